@@ -1,0 +1,1 @@
+"""Benchmarks against peers and papers. Each prints the table that docs/ shows."""

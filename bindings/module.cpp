@@ -1,0 +1,45 @@
+#include <exception>
+
+#include "ondelet/error.hpp"
+#include "support.hpp"
+
+namespace ondelet::bindings {
+namespace {
+
+void raise_as(const char* name, const Error& error) {
+  // A message may quote a user's bytes, which need not be UTF-8.
+  const py::object message = py::bytes(error.what()).attr("decode")("utf-8", "backslashreplace");
+  py::set_error(py::module_::import("ondelet._errors").attr(name), message);
+}
+
+void translate(std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param): pybind11's signature
+  try {
+    if (thrown) std::rethrow_exception(thrown);
+  } catch (const ArgumentError& error) {
+    raise_as("ArgumentError", error);
+  } catch (const DecodeError& error) {
+    raise_as("DecodeError", error);
+  } catch (const LimitError& error) {
+    raise_as("LimitError", error);
+  } catch (const Error& error) {
+    raise_as("Error", error);
+  }
+}
+
+void bind_all(py::module_& module) {
+  py::register_local_exception_translator(translate);
+  module.def("cpu_level", cpu_level);
+  const auto add = [&](const char* name, void (*bind)(py::module_&)) {
+    py::module_ topic = module.def_submodule(name);
+    bind(topic);
+  };
+  add("codec", bind_codec);
+  add("transforms", bind_transforms);
+  add("restore", bind_restore);
+  add("emd", bind_emd);
+}
+
+}  // namespace
+}  // namespace ondelet::bindings
+
+PYBIND11_MODULE(_core, module) { ondelet::bindings::bind_all(module); }

@@ -1,0 +1,7 @@
+#include "support.hpp"
+
+namespace ondelet::bindings {
+
+void bind_restore(py::module_& /*module*/) {}
+
+}  // namespace ondelet::bindings

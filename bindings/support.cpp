@@ -1,0 +1,69 @@
+#include "support.hpp"
+
+#include <array>
+#include <chrono>
+#include <cstdint>
+#include <string>
+
+namespace ondelet::bindings {
+namespace {
+
+// In the order of SampleType.
+constexpr std::array<const char*, 12> kTypeNames = {"bool",  "uint8",  "int8",  "uint16",  "int16",   "uint32",
+                                                    "int32", "uint64", "int64", "float16", "float32", "float64"};
+constexpr std::array<char, 12> kTypeKinds = {'b', 'u', 'i', 'u', 'i', 'u', 'i', 'u', 'i', 'f', 'f', 'f'};
+
+// Taking the GIL can mean waiting for another Python thread, so it is done sparingly.
+constexpr std::chrono::milliseconds kSignalInterval{50};
+
+template <class Void>
+BasicArrayView<Void> described(Void* data, const py::array& array) {
+  if (array.size() > 0 && !array.attr("flags").attr("aligned").cast<bool>()) {
+    throw py::type_error("expected an aligned array");
+  }
+  return {data,
+          sample_type_of(array.dtype()),
+          {array.shape(), array.shape() + array.ndim()},
+          {array.strides(), array.strides() + array.ndim()}};
+}
+
+}  // namespace
+
+SampleType sample_type_of(const py::dtype& dtype) {
+  for (std::size_t i = 0; i < kTypeKinds.size(); ++i) {
+    const auto type = static_cast<SampleType>(i);
+    if (dtype.kind() == kTypeKinds[i] && dtype.itemsize() == size_of(type) && dtype.attr("isnative").cast<bool>()) {
+      return type;
+    }
+  }
+  throw py::type_error("dtype=" + std::string(py::str(dtype)) +
+                       ": must be bool, an integer or a float of up to 64 bits");
+}
+
+py::dtype dtype_of(SampleType type) { return py::dtype(kTypeNames[static_cast<int>(type)]); }
+
+ArrayView view_of(const py::array& array) { return described(array.data(), array); }
+
+MutableArrayView mutable_view_of(py::array& array) { return described(array.mutable_data(), array); }
+
+Execution execution_of(int threads, py::handle progress) {
+  Execution execution;
+  execution.threads = threads;
+  if (!progress.is_none()) {
+    execution.progress = [progress](double fraction) {
+      const py::gil_scoped_acquire held;
+      progress(fraction);
+    };
+  }
+  execution.cancelled = [checked = std::chrono::steady_clock::now()]() mutable {
+    const auto now = std::chrono::steady_clock::now();
+    if (now - checked < kSignalInterval) return false;
+    checked = now;
+    const py::gil_scoped_acquire held;
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    return false;
+  };
+  return execution;
+}
+
+}  // namespace ondelet::bindings

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <cstdint>
+#include <cstring>
+
+#include "base/check.hpp"
+#include "base/integers.hpp"
+#include "ondelet/array.hpp"
+
+namespace ondelet::container {
+
+/// Writes the plain fields of headers. Fixed widths are little-endian; varints hold seven bits a byte, low ones first.
+class ByteWriter {
+ public:
+  void fixed(std::uint64_t value, int bytes) {
+    for (int i = 0; i < bytes; ++i) bytes_.push_back(static_cast<std::uint8_t>(value >> (8 * i)));
+  }
+  void varint(std::uint64_t value) {
+    for (; value >= 0x80; value >>= 7) fixed(value | 0x80, 1);
+    fixed(value, 1);
+  }
+  void signed_varint(std::int64_t value) { varint(zigzag(value)); }
+  void append(ByteView bytes) { bytes_.insert(bytes_.end(), bytes.data, bytes.data + bytes.size); }
+
+  Index size() const { return static_cast<Index>(bytes_.size()); }
+  Bytes finish() { return std::move(bytes_); }
+
+ private:
+  Bytes bytes_;
+};
+
+/// Reads what `ByteWriter` wrote, and throws `DecodeError` rather than pass the end.
+class ByteReader {
+ public:
+  explicit ByteReader(ByteView bytes) : rest_(bytes) {}
+
+  ByteView take(Index count) {
+    require_sound(count >= 0 && count <= rest_.size, "a field runs past the end of its data");
+    const ByteView taken(rest_.data, count);
+    rest_ = {rest_.data + count, rest_.size - count};
+    return taken;
+  }
+  std::uint64_t fixed(int bytes) {
+    const ByteView field = take(bytes);
+    std::uint64_t value = 0;
+    for (int i = 0; i < bytes; ++i) value |= std::uint64_t{field.data[i]} << (8 * i);
+    return value;
+  }
+  std::uint64_t varint() {
+    std::uint64_t value = 0;
+    for (int shift = 0;; shift += 7) {
+      const std::uint64_t byte = fixed(1);
+      require_sound(shift < 63 || byte <= 1, "a number is too long");
+      value |= (byte & 0x7F) << shift;
+      if (byte < 0x80) return value;
+    }
+  }
+  std::int64_t signed_varint() { return unzigzag(varint()); }
+  /// A varint that must lie in [least, most]; `fault` says what is wrong otherwise.
+  Index bounded(Index least, Index most, const char* fault) {
+    const auto value = static_cast<Index>(varint());
+    require_sound(value >= 0 && value >= least && value <= most, fault);
+    return value;
+  }
+
+  ByteView rest() const { return rest_; }
+
+ private:
+  ByteView rest_;
+};
+
+}  // namespace ondelet::container

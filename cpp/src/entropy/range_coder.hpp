@@ -1,0 +1,146 @@
+#pragma once
+
+#include <cstdint>
+#include <utility>
+
+#include "ondelet/array.hpp"
+
+namespace ondelet::entropy {
+
+/// Probabilities are fractions of 2^16.
+constexpr int kProbabilityBits = 16;
+constexpr std::uint32_t kCertain = 1U << kProbabilityBits;
+
+/// The project's one arithmetic coder. Its range has 64 bits and is refilled 32 at a time, which keeps the only
+/// branch of a decision rare.
+class RangeEncoder {
+ public:
+  /// `one` is the probability that the bit is set, from 1 to kCertain - 1.
+  void encode_bit(bool bit, std::uint32_t one) {
+    const std::uint64_t bound = (range_ >> kProbabilityBits) * one;
+    const std::uint64_t clear = static_cast<std::uint64_t>(bit) - 1;
+    narrow(bound & clear, bound + ((range_ - 2 * bound) & clear));
+  }
+
+  /// The symbol that owns [start, start + width) of 2^total_bits, with total_bits at most 24.
+  void encode_interval(std::uint32_t start, std::uint32_t width, int total_bits) {
+    const std::uint64_t unit = range_ >> total_bits;
+    narrow(unit * start, unit * width);
+  }
+
+  /// The low `count` bits of `value`, up to 64, all values being as likely.
+  void encode_bits(std::uint64_t value, int count) {
+    for (; count > 16; count -= 16) encode_interval((value >> (count - 16)) & 0xFFFF, 1, 16);
+    encode_interval(value & ((1U << count) - 1), 1, count);
+  }
+
+  /// The bytes written so far; `finish` adds at most five.
+  Index size() const { return static_cast<Index>(bytes_.size()); }
+
+  /// The shortest string that decodes to what was coded, given that the decoder reads zeros past its end.
+  Bytes finish() {
+    int spare_bits = 56;
+    while (((0 - low_) & ((std::uint64_t{1} << spare_bits) - 1)) >= range_) spare_bits -= 8;
+    advance((0 - low_) & ((std::uint64_t{1} << spare_bits) - 1));
+    shift_out();
+    shift_out();
+    while (!bytes_.empty() && bytes_.back() == 0) bytes_.pop_back();
+    return std::move(bytes_);
+  }
+
+ private:
+  void advance(std::uint64_t offset) { carries_ += __builtin_add_overflow(low_, offset, &low_); }
+
+  void narrow(std::uint64_t offset, std::uint64_t range) {
+    advance(offset);
+    range_ = range;
+    if (__builtin_expect(range_ >> 32 == 0, 0)) {
+      shift_out();
+      range_ <<= 32;
+    }
+  }
+
+  void shift_out() {
+    if (carries_ != 0) {
+      for (auto byte = bytes_.rbegin(); byte != bytes_.rend() && ++*byte == 0; ++byte) {
+      }
+      carries_ = 0;
+    }
+    for (int shift = 56; shift >= 32; shift -= 8) bytes_.push_back(static_cast<std::uint8_t>(low_ >> shift));
+    low_ <<= 32;
+  }
+
+  std::uint64_t low_ = 0;
+  std::uint64_t range_ = ~std::uint64_t{0};
+  std::uint64_t carries_ = 0;  // At most one between two refills.
+  Bytes bytes_;
+};
+
+/// Decodes any bytes to some symbols, and never fails; callers bound what they make of them.
+class RangeDecoder {
+ public:
+  explicit RangeDecoder(ByteView bytes) : bytes_(bytes) {
+    value_ = next_word() << 32;
+    value_ |= next_word();
+  }
+
+  bool decode_bit(std::uint32_t one) {
+    const std::uint64_t bound = (range_ >> kProbabilityBits) * one;
+    const bool bit = value_ < bound;
+    const std::uint64_t clear = static_cast<std::uint64_t>(bit) - 1;
+    narrow(bound & clear, bound + ((range_ - 2 * bound) & clear));
+    return bit;
+  }
+
+  /// A point of [0, 2^total_bits) inside the next symbol's interval, which `consume_interval` is then given.
+  std::uint32_t peek_interval(int total_bits) const {
+    const std::uint64_t point = value_ / (range_ >> total_bits);
+    return static_cast<std::uint32_t>(std::min(point, (std::uint64_t{1} << total_bits) - 1));
+  }
+
+  void consume_interval(std::uint32_t start, std::uint32_t width, int total_bits) {
+    const std::uint64_t unit = range_ >> total_bits;
+    narrow(unit * start, unit * width);
+  }
+
+  std::uint64_t decode_bits(int count) {
+    std::uint64_t value = 0;
+    for (; count > 16; count -= 16) value = value << 16 | decode_uniform(16);
+    return value << count | decode_uniform(count);
+  }
+
+ private:
+  std::uint32_t decode_uniform(int bits) {
+    const std::uint32_t value = peek_interval(bits);
+    consume_interval(value, 1, bits);
+    return value;
+  }
+
+  void narrow(std::uint64_t offset, std::uint64_t range) {
+    value_ -= offset;
+    range_ = range;
+    if (__builtin_expect(range_ >> 32 == 0, 0)) {
+      value_ = value_ << 32 | next_word();
+      range_ <<= 32;
+    }
+  }
+
+  std::uint64_t next_word() {
+    std::uint64_t word = 0;
+    if (position_ + 4 <= bytes_.size) {
+      const std::uint8_t* next = bytes_.data + position_;
+      word = std::uint32_t{next[0]} << 24 | std::uint32_t{next[1]} << 16 | std::uint32_t{next[2]} << 8 | next[3];
+    } else {
+      for (Index i = position_; i < position_ + 4; ++i) word = word << 8 | (i < bytes_.size ? bytes_.data[i] : 0);
+    }
+    position_ += 4;
+    return word;
+  }
+
+  ByteView bytes_;
+  Index position_ = 0;
+  std::uint64_t value_ = 0;
+  std::uint64_t range_ = ~std::uint64_t{0};
+};
+
+}  // namespace ondelet::entropy

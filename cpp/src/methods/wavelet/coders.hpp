@@ -1,0 +1,12 @@
+#pragma once
+
+#include <vector>
+
+#include "container/coder.hpp"
+
+namespace ondelet::methods {
+
+/// The published wavelet coders. Their ids run from 16 to 31.
+std::vector<container::Coder> wavelet_coders();
+
+}  // namespace ondelet::methods

@@ -1,0 +1,80 @@
+"""Checks of the arguments that many functions share. Each error names the argument, its value and the rule."""
+
+import math
+import numbers
+import operator
+from collections.abc import Callable, Collection
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Progress: TypeAlias = Callable[[float], object] | None
+ChannelAxis: TypeAlias = int | Literal["auto"] | None
+
+_MOST_AUTO_CHANNELS = 4
+
+
+def integer(name: str, value: Any, least: int = -(2**31), most: int = 2**31 - 1) -> int:
+    if isinstance(value, bool | np.bool_) or not hasattr(value, "__index__"):
+        raise TypeError(f"{name}={value!r}: must be an integer")
+    number = operator.index(value)
+    if number < least:
+        raise ValueError(f"{name}={number}: must be at least {least}")
+    if number > most:
+        raise ValueError(f"{name}={number}: must be at most {most}")
+    return number
+
+
+def real(name: str, value: Any, least: float = -math.inf, most: float = math.inf) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name}={value!r}: must be a number")
+    number = float(value)
+    if not math.isfinite(number):
+        raise ValueError(f"{name}={number}: must be finite")
+    if number < least:
+        raise ValueError(f"{name}={value}: must be at least {least}")
+    if number > most:
+        raise ValueError(f"{name}={value}: must be at most {most}")
+    return number
+
+
+def choice(name: str, value: Any, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name}={value!r}: must be one of {', '.join(map(repr, choices))}")
+    return value
+
+
+def execution(threads: int | None, progress: Progress) -> tuple[int, Progress]:
+    """The last two arguments of every heavy call into the extension."""
+    if progress is not None and not callable(progress):
+        raise TypeError(f"progress={progress!r}: must be callable or None")
+    return (0 if threads is None else integer("threads", threads, 1)), progress
+
+
+def native_array(name: str, value: ArrayLike) -> NDArray[Any]:
+    """The samples as the extension takes them, aligned and in this machine's byte order; copied only if need be."""
+    array = np.asarray(value)
+    if array.dtype.kind not in "biuf" or array.dtype.itemsize > 8:
+        raise TypeError(f"{name} has dtype {array.dtype}: must be bool, an integer or a float of up to 64 bits")
+    if not (array.dtype.isnative and array.flags.aligned):
+        array = array.astype(array.dtype.newbyteorder("="))
+    return array
+
+
+def require_finite(name: str, array: NDArray[Any]) -> None:
+    if array.dtype.kind == "f" and not (finite := np.isfinite(array)).all():
+        first = tuple(int(i) for i in np.unravel_index(np.argmin(finite), array.shape))
+        count = array.size - np.count_nonzero(finite)
+        raise ValueError(f"{name} must be finite, but has {count} NaN or infinite values, the first at {first}")
+
+
+def resolve_channel_axis(channel_axis: ChannelAxis, shape: tuple[int, ...]) -> int | None:
+    """The axis that holds channels, counted from the front, or None."""
+    if channel_axis is None:
+        return None
+    if isinstance(channel_axis, str):
+        if channel_axis != "auto":
+            raise ValueError(f"channel_axis={channel_axis!r}: must be an axis, None or 'auto'")
+        return len(shape) - 1 if len(shape) >= 3 and shape[-1] <= _MOST_AUTO_CHANNELS else None
+    return integer("channel_axis", channel_axis, -len(shape), len(shape) - 1) % len(shape)

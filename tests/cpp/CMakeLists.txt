@@ -1,0 +1,25 @@
+find_package(Catch2 2 REQUIRED)
+
+# Debian's prebuilt main is for x86 only.
+if(CMAKE_CROSSCOMPILING)
+  file(CONFIGURE OUTPUT catch_main.cpp CONTENT "#define CATCH_CONFIG_MAIN\n#include <catch2/catch.hpp>\n")
+  add_library(catch_main STATIC ${CMAKE_CURRENT_BINARY_DIR}/catch_main.cpp)
+  target_compile_options(catch_main PRIVATE -O0)
+  target_link_libraries(catch_main PUBLIC Catch2::Catch2)
+else()
+  add_library(catch_main ALIAS Catch2::Catch2WithMain)
+endif()
+
+# One program for each folder: tests/cpp/base becomes test_base.
+file(GLOB entries CONFIGURE_DEPENDS LIST_DIRECTORIES true RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
+foreach(folder IN LISTS entries)
+  file(GLOB test_sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  if(test_sources)
+    add_executable(test_${folder} ${test_sources})
+    ondelet_configure(test_${folder})
+    target_include_directories(test_${folder} PRIVATE .)
+    target_compile_options(test_${folder} PRIVATE -O1)
+    target_link_libraries(test_${folder} PRIVATE ondelet catch_main Eigen3::Eigen Threads::Threads)
+    add_test(NAME ${folder} COMMAND test_${folder} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/tests)
+  endif()
+endforeach()
