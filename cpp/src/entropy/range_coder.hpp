@@ -48,6 +48,14 @@ class RangeEncoder {
     return std::move(bytes_);
   }
 
+  /// For an embedded stream: every decision is settled (see `RangeDecoder::settles`), and any prefix may be kept.
+  Bytes finish_embedded() {
+    const Index whole = size() + 8;
+    Bytes bytes = finish();
+    bytes.resize(whole);
+    return bytes;
+  }
+
  private:
   void advance(std::uint64_t offset) { carries_ += __builtin_add_overflow(low_, offset, &low_); }
 
@@ -90,6 +98,14 @@ class RangeDecoder {
     const std::uint64_t clear = static_cast<std::uint64_t>(bit) - 1;
     narrow(bound & clear, bound + ((range_ - 2 * bound) & clear));
     return bit;
+  }
+
+  /// Whether the next bit is the same whatever followed the bytes present. A cut stream is sound until it is not.
+  bool settles(std::uint32_t one) const {
+    const Index missing = position_ - bytes_.size;
+    if (__builtin_expect(missing <= 0, 1)) return true;
+    const std::uint64_t bound = (range_ >> kProbabilityBits) * one;
+    return value_ >= bound || (missing < 8 && (bound - value_) >> (8 * missing) != 0);
   }
 
   /// A point of [0, 2^total_bits) inside the next symbol's interval, which `consume_interval` is then given.

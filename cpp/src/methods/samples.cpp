@@ -1,0 +1,145 @@
+#include "methods/samples.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "base/check.hpp"
+
+namespace ondelet::methods {
+namespace {
+
+using container::StreamFormat;
+
+constexpr float kRotation[3][3] = {
+    {0.57735027F, 0.57735027F, 0.57735027F}, {0.70710678F, 0, -0.70710678F}, {0.40824829F, -0.81649658F, 0.40824829F}};
+
+bool is_rotated(const StreamFormat& format) { return format.color == Color::rgb && format.channels == 3; }
+std::int32_t half_range(const StreamFormat& format) { return 1 << (format.bit_depth - 1); }
+std::int32_t centre(const StreamFormat& format) { return is_signed_integer(format.type) ? 0 : half_range(format); }
+
+void require_small_integers(const StreamFormat& format) {
+  require(has_small_integers(format), "the published methods take integer samples of 8 or 16 bits");
+}
+
+/// Calls `visit` with a value of the samples' type.
+template <class Visit>
+void with_sample_type(SampleType type, Visit visit) {
+  if (type == SampleType::int8) return visit(std::int8_t{});
+  if (type == SampleType::uint16) return visit(std::uint16_t{});
+  if (type == SampleType::int16) return visit(std::int16_t{});
+  return visit(std::uint8_t{});
+}
+
+void read_row(const StreamFormat& format, const ImageView& image, Index y, Index channel, std::int32_t* row) {
+  with_sample_type(format.type, [&, offset = centre(format)](auto sample) {
+    for (Index x = 0; x < image.cols; ++x) {
+      row[x] = *reinterpret_cast<const decltype(sample)*>(image.at(y, x, channel)) - offset;
+    }
+  });
+}
+
+void write_row(const StreamFormat& format, const std::int32_t* row, MutableImageView image, Index y, Index channel) {
+  with_sample_type(format.type, [=, offset = centre(format), half = half_range(format)](auto sample) {
+    for (Index x = 0; x < image.cols; ++x) {
+      *reinterpret_cast<decltype(sample)*>(image.at(y, x, channel)) = std::clamp(row[x], -half, half - 1) + offset;
+    }
+  });
+}
+
+/// A row of centred samples from the planes.
+void round_row(const StreamFormat& format, const Planes& planes, Index y, Index channel, std::int32_t* row) {
+  const float scale = std::ldexp(1.0F, format.bit_depth - 8);
+  const std::int32_t half = half_range(format);
+  const auto rounded = [=](float value) {
+    const float above_least = std::max(0.0F, value * scale + (static_cast<float>(half) + 0.5F));
+    return static_cast<std::int32_t>(std::min(above_least, static_cast<float>(2 * half - 1))) - half;
+  };
+  const Index cols = format.cols;
+  if (!is_rotated(format)) {
+    std::transform(planes[channel].row(y), planes[channel].row(y) + cols, row, rounded);
+    return;
+  }
+  for (Index x = 0; x < cols; ++x) {
+    row[x] = rounded(kRotation[0][channel] * planes[0](y, x) + kRotation[1][channel] * planes[1](y, x) +
+                     kRotation[2][channel] * planes[2](y, x));
+  }
+}
+
+}  // namespace
+
+bool has_small_integers(const StreamFormat& format) { return size_of(format.type) <= 2 && !is_float(format.type); }
+
+Plane<std::int32_t> read_channel(const StreamFormat& format, const ImageView& image, Index channel) {
+  require_small_integers(format);
+  Plane<std::int32_t> plane(format.rows, format.cols);
+  for (Index y = 0; y < format.rows; ++y) read_row(format, image, y, channel, plane.row(y));
+  return plane;
+}
+
+void write_channel(const StreamFormat& format, PlaneView<const std::int32_t> plane, const MutableImageView& image,
+                   Index channel) {
+  for (Index y = 0; y < format.rows; ++y) write_row(format, plane.row(y), image, y, channel);
+}
+
+Planes read_planes(const container::EncodeJob& job) {
+  const StreamFormat& format = job.format;
+  require_small_integers(format);
+  const float scale = std::ldexp(1.0F, 8 - format.bit_depth);
+  Planes planes = zero_planes(format);
+  std::vector<std::int32_t> row(format.cols);
+  const auto add_row = [&](float weight, float* target) {
+    for (Index x = 0; x < format.cols; ++x) target[x] += weight * static_cast<float>(row[x]);
+  };
+  for (Index y = 0; y < format.rows; ++y) {
+    for (Index channel = 0; channel < format.channels; ++channel) {
+      read_row(format, job.images[0], y, channel, row.data());
+      if (is_rotated(format)) {
+        for (int plane = 0; plane < 3; ++plane) add_row(scale * kRotation[plane][channel], planes[plane].row(y));
+      } else {
+        add_row(scale, planes[channel].row(y));
+      }
+    }
+  }
+  return planes;
+}
+
+void write_planes(const StreamFormat& format, const Planes& planes, const MutableImageView& image) {
+  std::vector<std::int32_t> row(format.cols);
+  for (Index y = 0; y < format.rows; ++y) {
+    for (Index channel = 0; channel < format.channels; ++channel) {
+      round_row(format, planes, y, channel, row.data());
+      write_row(format, row.data(), image, y, channel);
+    }
+  }
+}
+
+Planes zero_planes(const StreamFormat& format) {
+  Planes planes;
+  for (Index channel = 0; channel < format.channels; ++channel) planes.emplace_back(format.rows, format.cols, 0.0F);
+  return planes;
+}
+
+double psnr_of(const container::EncodeJob& job, const Planes& planes) {
+  const StreamFormat& format = job.format;
+  std::vector<std::int32_t> original(format.cols);
+  std::vector<std::int32_t> rebuilt(format.cols);
+  double error = 0;
+  for (Index y = 0; y < format.rows; ++y) {
+    for (Index channel = 0; channel < format.channels; ++channel) {
+      read_row(format, job.images[0], y, channel, original.data());
+      round_row(format, planes, y, channel, rebuilt.data());
+      std::uint64_t row_error = 0;
+      for (Index x = 0; x < format.cols; ++x) {
+        const std::uint64_t difference = static_cast<std::uint32_t>(std::abs(original[x] - rebuilt[x]));
+        row_error += difference * difference;
+      }
+      error += static_cast<double>(row_error);
+    }
+  }
+  if (error == 0) return std::numeric_limits<double>::infinity();
+  const double peak = 2.0 * half_range(format) - 1;
+  return 10 * std::log10(peak * peak * static_cast<double>(format.rows * format.cols * format.channels) / error);
+}
+
+}  // namespace ondelet::methods

@@ -1,0 +1,36 @@
+#pragma once
+
+// Between an image's samples and the planes that the published methods code.
+
+#include <cstdint>
+#include <vector>
+
+#include "container/coder.hpp"
+
+namespace ondelet::methods {
+
+/// One plane for each channel, centred on zero and in the units of 8-bit samples whatever the bit depth, so that a
+/// paper's steps and thresholds keep their meaning. RGB is rotated to (R+G+B)/√3, (R−B)/√2 and (R−2G+B)/√6: squared
+/// errors in the planes then add up to those in the samples.
+using Planes = std::vector<Plane<float>>;
+
+/// Whether the samples are integers of 8 or 16 bits, which is what the methods take.
+bool has_small_integers(const container::StreamFormat& format);
+
+/// One channel, centred on zero. Throws `ArgumentError` for a type that the methods do not take.
+Plane<std::int32_t> read_channel(const container::StreamFormat& format, const ImageView& image, Index channel);
+/// Undoes `read_channel`, clamping to the bit depth.
+void write_channel(const container::StreamFormat& format, PlaneView<const std::int32_t> plane,
+                   const MutableImageView& image, Index channel);
+
+/// The planes of the job's one image. Throws as `read_channel` does.
+Planes read_planes(const container::EncodeJob& job);
+/// Rounds and clamps any values, NaN included.
+void write_planes(const container::StreamFormat& format, const Planes& planes, const MutableImageView& image);
+
+Planes zero_planes(const container::StreamFormat& format);
+
+/// Of the samples that `write_planes` would give, against the job's image.
+double psnr_of(const container::EncodeJob& job, const Planes& planes);
+
+}  // namespace ondelet::methods

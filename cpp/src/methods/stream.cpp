@@ -1,0 +1,96 @@
+#include "methods/stream.hpp"
+
+#include <cmath>
+#include <string>
+#include <utility>
+
+#include "base/check.hpp"
+#include "base/portable_math.hpp"
+
+namespace ondelet::methods {
+
+using container::Target;
+
+container::Coder lossy_method(int id, MethodInfo info, decltype(container::Coder::encode) encode,
+                              decltype(container::Coder::decode) decode) {
+  container::Coder coder;
+  coder.id = id;
+  coder.version = 1;
+  coder.info = std::move(info);
+  coder.targets = {Target::bytes, Target::psnr};
+  coder.encode = encode;
+  coder.decode = decode;
+  return coder;
+}
+
+Index byte_budget(const container::EncodeJob& job) {
+  const auto goal = static_cast<Index>(std::min(job.goal, 1e15));
+  Index size = std::max<Index>(0, goal - job.stored_size({0}));
+  while (size > 0 && job.stored_size({size}) > goal) --size;
+  return size;
+}
+
+rd::Search step_search(const container::EncodeJob& job, double least, double most) {
+  rd::Search search;
+  search.least = least;
+  search.most = most;
+  if (job.target == Target::psnr) {
+    search.bound = rd::Bound::psnr_at_least;
+    search.goal = job.goal;
+    search.tolerance = 0.01;
+    search.fall_per_octave = 4;
+    search.guess = 12 * portable_exp2(std::clamp((36 - job.goal) / 5, -30.0, 30.0));
+  } else {
+    search.goal = static_cast<double>(byte_budget(job));
+    search.tolerance = std::floor(search.goal / 1000);
+    search.guess = static_cast<double>(job.format.rows * job.format.cols) / (search.goal + 1);
+  }
+  return search;
+}
+
+container::EncodedStream steer(const container::EncodeJob& job, const Context& context, const rd::Search& search,
+                               const std::function<Bytes(double)>& encode,
+                               const std::function<Planes(ByteView)>& decode) {
+  container::EncodedStream stream{container::Pieces(1), 0};
+  Bytes piece;
+  double left = 1;
+  const auto measure = [&](double parameter) {
+    piece = encode(parameter);
+    left *= 0.7;
+    context.report(1 - left);
+    return job.target == Target::psnr ? psnr_of(job, decode(piece)) : static_cast<double>(piece.size());
+  };
+  const rd::Found found = rd::search(search, measure, [&] { stream.pieces[0] = std::move(piece); });
+  if (job.target == Target::psnr) stream.psnr = found.value;
+  return stream;
+}
+
+void begin_decoding(const container::DecodeJob& job, Index bytes_per_sample) {
+  const container::StreamFormat& format = job.format;
+  require_sound(has_small_integers(format), "the method does not take this type of sample");
+  require_sound(format.images == 1 && job.pieces->count() == 1, "the method stores one image as one piece");
+  // Rows are padded, which is most of a narrow plane.
+  constexpr Index kPadding = 32;
+  const Index samples = checked_product(checked_product(format.rows, format.cols + kPadding), format.channels);
+  job.reserve_memory(checked_product(samples, bytes_per_sample));
+}
+
+void decode_piece(const container::DecodeJob& job, Index bytes_per_sample,
+                  const std::function<Planes(ByteView)>& decode) {
+  begin_decoding(job, bytes_per_sample);
+  if (job.images[0].data == nullptr) return;
+  Planes planes;
+  if (const std::optional<Bytes> piece = job.pieces->read(0)) {
+    try {
+      planes = decode(*piece);
+    } catch (const DecodeError& error) {
+      const std::string message = error.what();
+      const std::size_t colon = message.find(": ");
+      job.pieces->reject(0, message.c_str() + (colon == std::string::npos ? 0 : colon + 2));
+    }
+  }
+  if (planes.empty()) planes = zero_planes(job.format);
+  write_planes(job.format, planes, job.images[0]);
+}
+
+}  // namespace ondelet::methods

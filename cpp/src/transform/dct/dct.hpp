@@ -1,0 +1,23 @@
+#pragma once
+
+// The orthonormal DCT-II, in place, as scipy.fft.dctn(norm="ortho") computes it.
+
+#include <vector>
+
+#include "base/context.hpp"
+#include "ondelet/plane.hpp"
+
+namespace ondelet::transform {
+
+/// Of the whole plane, of any size, in n log n time.
+void forward_dct(PlaneView<float> plane, const Context& context = {});
+void inverse_dct(PlaneView<float> plane, const Context& context = {});
+
+/// Of each `block` × `block` square; those at the bottom and the right are as large as what is left.
+void forward_block_dct(PlaneView<float> plane, Index block, const Context& context = {});
+void inverse_block_dct(PlaneView<float> plane, Index block, const Context& context = {});
+
+/// The positions y * cols + x from low frequencies to high, in JPEG's zigzag.
+std::vector<Index> zigzag_scan(Index rows, Index cols);
+
+}  // namespace ondelet::transform
