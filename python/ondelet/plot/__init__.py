@@ -1,9 +1,9 @@
 """Pictures of transforms and decompositions. Each function returns a Matplotlib figure."""
 
-try:
-    import matplotlib  # noqa: F401
-except ImportError as error:
-    raise ImportError("ondelet.plot needs Matplotlib: pip install 'ondelet[plot]'") from error
+from .._extras import needs_extra as _needs_extra
+
+with _needs_extra("plot"):
+    import matplotlib as _matplotlib  # noqa: F401
 
 from ._emd import *
 from ._transforms import *

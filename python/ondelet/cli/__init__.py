@@ -1,0 +1,89 @@
+"""The `ondelet` command.
+
+Each module of `commands` is a command of its name. Its docstring is the help, whose first line is the summary; it has
+an `EXAMPLE`, `add_arguments(parser)` and `run(args)`, which returns the exit status.
+"""
+
+import argparse
+import importlib
+import os
+import pkgutil
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from .. import __version__
+from . import _console, commands
+from ._console import UsageError
+
+__all__ = ["main"]
+
+_EXAMPLE = """\
+ondelet compress photo.jpg --quality 70
+ondelet decompress photo.ond -o copy.png
+ondelet compress --help"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message} (see '{self.prog} --help')")
+
+
+def _examples(text: str) -> str:
+    return "examples:\n" + "\n".join(f"  {line.strip()}" for line in text.strip().splitlines())
+
+
+def _build_parser(only: str | None = None) -> argparse.ArgumentParser:
+    """If `only` names a command, the others are not imported."""
+    style = argparse.RawDescriptionHelpFormatter
+    parser = _Parser(
+        prog="ondelet",
+        description="Adaptive wavelet image coding.",
+        epilog=_examples(_EXAMPLE) + "\n\nexit status: 0 done, 1 a file failed or was damaged, 2 wrong usage",
+        formatter_class=style,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"ondelet {__version__}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    names = [module.name for module in pkgutil.iter_modules(commands.__path__) if not module.name.startswith("_")]
+    for name in [only] if only in names else names:
+        module = importlib.import_module(f"{commands.__name__}.{name}")
+        text = module.__doc__ or ""
+        command = subparsers.add_parser(
+            name,
+            help=text.partition("\n")[0],
+            description=text,
+            epilog=_examples(module.EXAMPLE),
+            formatter_class=style,
+            allow_abbrev=False,
+        )
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Runs the command line, by default this process's own, and returns its exit status."""
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    try:
+        if not arguments:
+            _build_parser().print_help(sys.stderr)
+            return _console.WRONG_USAGE
+        args = _build_parser(arguments[0]).parse_args(arguments)
+        with _console.warnings_as_lines():
+            status: int = args.run(args)
+        sys.stdout.flush()
+    except UsageError as error:
+        _console.complain(str(error))
+        return _console.WRONG_USAGE
+    except KeyboardInterrupt:
+        _console.complain("interrupted")
+        return _console.INTERRUPTED
+    except BrokenPipeError:
+        # The reader has left, as `head` does. Python would complain of it again when it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _console.FAILED
+    except Exception as error:
+        _console.complain(_console.cause(error))
+        return _console.FAILED
+    return status

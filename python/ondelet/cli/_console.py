@@ -1,0 +1,126 @@
+"""What the commands print. Names and metadata are other people's text, so everything passes through `escape`."""
+
+import json
+import logging
+import math
+import sys
+import threading
+import unicodedata
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, TextIO
+
+DONE, FAILED, WRONG_USAGE, INTERRUPTED = 0, 1, 2, 130
+
+# Controls, surrogates (the undecodable bytes of a file name), line breaks, and marks that reorder text.
+_HIDDEN_CATEGORIES = ("Cc", "Cs", "Zl", "Zp")
+_REORDERING = ("LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI")
+_LIBRARY_LOGGERS = ("tifffile", "imagecodecs")
+
+_collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+_printing = threading.Lock()
+
+
+class UsageError(Exception):
+    """The command line is wrong, whatever the files hold."""
+
+
+def escape(text: str) -> str:
+    """One line of plain text."""
+    return "".join(
+        ascii(char)[1:-1]
+        if unicodedata.category(char) in _HIDDEN_CATEGORIES or unicodedata.bidirectional(char) in _REORDERING
+        else char
+        for char in text
+    )
+
+
+def print_line(line: str, stream: TextIO | None = None) -> None:
+    stream = stream or sys.stdout
+    encoding = stream.encoding or "utf-8"
+    with _printing:
+        print(escape(line).encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+
+
+def print_json(fields: dict[str, Any], stream: TextIO | None = None) -> None:
+    """One object on one line. NumPy's values become plain ones, and NaN and infinities null."""
+    print_line(json.dumps(_plain(fields)).replace("\x7f", "\\u007f"), stream)
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def complain(message: str) -> None:
+    print_line(f"ondelet: {message}", sys.stderr)
+
+
+def cause(error: BaseException, subject: str | None = None) -> str:
+    """An exception in the command line's words. `subject` is a file that the line names already."""
+    if isinstance(error, OSError) and error.strerror:
+        where = "" if error.filename in (None, subject) else f"{error.filename}: "
+        return where + (
+            "exists already; --force overwrites it" if isinstance(error, FileExistsError) else error.strerror
+        )
+    if isinstance(error, MemoryError):
+        return "out of memory"
+    text = str(error) or type(error).__name__
+    return f"{text} (--max-memory raises the limit)" if "max_memory" in text else text
+
+
+def format_bytes(count: float) -> str:
+    for unit in ("B", "kB", "MB", "GB"):
+        if count < 999.5:
+            return f"{count:.3g} {unit}"
+        count /= 1000
+    return f"{count:.1f} TB"
+
+
+def _warn(message: str) -> None:
+    collected = _collected.get()
+    if collected is None:
+        complain(f"warning: {message}")
+    elif message not in collected:
+        collected.append(message)
+
+
+class _LogHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        # libpng remarks on how it is called, and on chunks that are kept without its help.
+        if not (message := record.getMessage()).startswith("PNG warning"):
+            _warn(message)
+
+
+@contextmanager
+def warnings_as_lines() -> Iterator[None]:
+    """Prints Python's warnings and the file libraries' logs as lines like our own."""
+    handler = _LogHandler(logging.WARNING)
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", UserWarning)
+        warnings.showwarning = lambda message, *_, **__: _warn(str(message))
+        for name in _LIBRARY_LOGGERS:
+            logging.getLogger(name).addHandler(handler)
+        try:
+            yield
+        finally:
+            for name in _LIBRARY_LOGGERS:
+                logging.getLogger(name).removeHandler(handler)
+
+
+@contextmanager
+def collect_warnings() -> Iterator[list[str]]:
+    """Holds back this thread's warnings, so that they can be told with the name of their file."""
+    collected: list[str] = []
+    token = _collected.set(collected)
+    try:
+        yield collected
+    finally:
+        _collected.reset(token)

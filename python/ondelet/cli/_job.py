@@ -1,0 +1,91 @@
+"""One input of a command, and the place for its result."""
+
+import errno
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, BinaryIO
+
+from .._atomic import atomic_write
+from .._formats import DEFAULT_MAX_MEMORY, read_picture, write_picture
+
+if TYPE_CHECKING:
+    from .._formats.picture import Picture
+
+STANDARD_STREAM = "-"
+
+
+@dataclass
+class Result:
+    """What a command has to say about one file: `lines` for people and `fields` for --json."""
+
+    lines: list[str]
+    fields: dict[str, Any] = field(default_factory=dict)
+    failed: bool = False
+
+
+@dataclass
+class Job:
+    name: str
+    output: str | None = None
+    suffix: str = ""  # of the output's format
+    force: bool = False
+    max_memory: int = DEFAULT_MAX_MEMORY
+    threads: int | None = None
+    progress: Callable[[float], object] | None = None  # Pass it on: it is also how Ctrl-C reaches other threads.
+
+    @cached_property
+    def source(self) -> Path | bytes:
+        """The file's path, or the bytes of a pipe, which can be read only once."""
+        if self.name == STANDARD_STREAM:
+            return sys.stdin.buffer.read()
+        path = Path(self.name)
+        return path if path.is_file() else path.read_bytes()
+
+    @property
+    def source_bytes(self) -> int:
+        return len(self.source) if isinstance(self.source, bytes) else self.source.stat().st_size
+
+    def read(self) -> "Picture":
+        return read_picture(self.source, self.max_memory)
+
+    def write(self, picture: "Picture") -> None:
+        with self.open_output() as file:
+            write_picture(file, picture, self.suffix)
+
+    def open_output(self) -> AbstractContextManager[BinaryIO]:
+        assert self.output is not None
+        return open_output(self.output, self.force)
+
+
+def check_output(name: str, force: bool) -> None:
+    """Refuses an existing file before the work rather than after it."""
+    if name != STANDARD_STREAM and not force and Path(name).is_file():
+        raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), name)
+
+
+@contextmanager
+def open_output(name: str, force: bool) -> Iterator[BinaryIO]:
+    """A seekable file whose content reaches `name`, or standard output, only if the block ends without an error."""
+    path = Path(name)
+    if name != STANDARD_STREAM and (path.is_file() or not path.exists()):
+        if not path.parent.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+        with atomic_write(path, overwrite=force) as file:
+            yield file
+        return
+    with tempfile.TemporaryFile() as spool:
+        yield spool
+        spool.seek(0)
+        if name == STANDARD_STREAM:
+            shutil.copyfileobj(spool, sys.stdout.buffer)
+            sys.stdout.buffer.flush()
+        else:
+            with path.open("wb") as device:
+                shutil.copyfileobj(spool, device)

@@ -1,0 +1,84 @@
+"""The options that commands share, and parsers of their values."""
+
+import argparse
+import math
+import re
+from collections.abc import Callable
+from decimal import Decimal
+
+from .._formats import DEFAULT_MAX_MEMORY, WRITABLE_SUFFIXES
+
+_BYTES_IN = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "ki": 2**10, "mi": 2**20, "gi": 2**30}
+
+
+def add_inputs(parser: argparse.ArgumentParser, what: str = "image files") -> None:
+    """IN..., --json, --quiet, --threads and --max-memory."""
+    parser.add_argument("inputs", nargs="+", metavar="IN", help=f"{what}, folders of them, or - for standard input")
+    common = parser.add_argument_group("common options")
+    common.add_argument("--json", action="store_true", help="print one JSON object for each file")
+    common.add_argument("--quiet", action="store_true", help="print only warnings and errors")
+    common.add_argument("--threads", type=integer(1), metavar="N", help="threads in all (default: one for each core)")
+    common.add_argument(
+        "--max-memory",
+        type=byte_count,
+        default=DEFAULT_MAX_MEMORY,
+        metavar="SIZE",
+        help="refuse to read an image that needs more (default: 4GiB)",
+    )
+
+
+def add_output(parser: argparse.ArgumentParser, default: str = "beside the input", *, formats: bool = False) -> None:
+    """-o and --force; for a command that writes images of any format, --format too."""
+    text = f"a file, a folder, or - for standard output (default: {default})"
+    parser.add_argument("-o", "--output", metavar="OUT", help=text)
+    parser.add_argument("-f", "--force", action="store_true", help="overwrite existing files")
+    if formats:
+        parser.add_argument(
+            "--format",
+            type=str.lower,
+            choices=[suffix[1:] for suffix in WRITABLE_SUFFIXES],
+            metavar="SUFFIX",
+            help="png, tif, pnm, jpg, npy or ond, where OUT has no suffix to tell",
+        )
+
+
+def integer(least: int, most: float = math.inf) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not re.fullmatch(r"[+-]?\d+", text):
+            raise argparse.ArgumentTypeError(f"{text!r} is not an integer")
+        _check_range(int(text), least, most)
+        return int(text)
+
+    return parse
+
+
+def number(least: float, most: float = math.inf, *, exclusive: bool = False) -> Callable[[str], float]:
+    """With `exclusive`, `least` itself is refused."""
+
+    def parse(text: str) -> float:
+        try:
+            value = float(text)
+        except ValueError:
+            value = math.nan
+        if not math.isfinite(value):
+            raise argparse.ArgumentTypeError(f"{text!r} is not a finite number")
+        if exclusive and value <= least:
+            raise argparse.ArgumentTypeError(f"{text} must be more than {least}")
+        _check_range(value, least, most)
+        return value
+
+    return parse
+
+
+def _check_range(value: float, least: float, most: float) -> None:
+    if not least <= value <= most:
+        rule = f"at least {least}" if value < least else f"at most {most}"
+        raise argparse.ArgumentTypeError(f"{value:g} must be {rule}")
+
+
+def byte_count(text: str) -> int:
+    match = re.fullmatch(r"(\d+\.?\d*|\.\d+) ?([kmg]i?|)b?", text.lower())
+    count = int(Decimal(match[1]) * _BYTES_IN[match[2]]) if match else 0
+    if not 0 < count < 2**63:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a size such as 5000, 200kB, 1.5MB or 2GiB")
+    return count
