@@ -1,0 +1,130 @@
+#include "codec/exact/alphabet.hpp"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+namespace ondelet::codec::exact {
+namespace {
+
+using Entries = std::vector<KeyTable::Entry>;
+
+/// Codes the gaps of an ascending list whose first key is known. An even spacing, rounded, costs little.
+void code_gaps(Duplex io, int shift, std::vector<std::uint64_t>& list) {
+  std::array<entropy::AdaptiveInteger, 3> models;
+  entropy::AdaptiveBit repeats;
+  std::uint64_t last = 0;
+  for (std::size_t i = 1; i < list.size(); ++i) {
+    const std::uint64_t gap = ((list[i] - list[i - 1]) >> shift) - 1;
+    if (last < 4) {
+      last = io.integer(gap, models[last != 0]);
+    } else if (io.bit(gap - last + 1 <= 2, repeats)) {
+      last += io.integer(gap - last + 1, models[2]) - 1;
+    } else {
+      last = io.integer(gap, models[1]);
+    }
+    list[i] = list[i - 1] + ((last + 1) << shift);
+  }
+}
+
+/// Within 0.09 of log2, and the same on every machine.
+double rough_log2(std::uint64_t value) {
+  const int whole = bit_width(value) - 1;
+  return whole + static_cast<double>(value) / static_cast<double>(std::uint64_t{1} << whole) - 1;
+}
+
+/// A listed key saves about the logarithm of the room around it, each time that it comes.
+bool list_pays(const Entries& entries, int shift, std::vector<std::uint64_t> list) {
+  double saved_bits = 0;
+  for (std::size_t i = 0; i < list.size(); ++i) {
+    const std::size_t before = i == 0 ? 0 : i - 1;
+    const std::size_t after = std::min(i + 1, list.size() - 1);
+    const double room = rough_log2((list[after] - list[before]) >> shift) - (after - before == 2);
+    saved_bits += entries[i].value * room;
+  }
+  entropy::RangeEncoder trial;
+  code_gaps(Duplex(trial), shift, list);
+  constexpr double kMargin = 1.5;
+  return saved_bits > kMargin * 8 * static_cast<double>(trial.size() + 4);
+}
+
+}  // namespace
+
+void KeyTable::grow() {
+  for (const Entry& entry : std::exchange(entries_, Entries(std::size_t{1} << ++bits_))) {
+    if (entry.value != 0) entries_[position_of(entry.key)] = entry;
+  }
+}
+
+Entries KeyTable::sorted() const {
+  Entries used;
+  used.reserve(size_);
+  std::copy_if(entries_.begin(), entries_.end(), std::back_inserter(used), [](Entry e) { return e.value != 0; });
+  std::sort(used.begin(), used.end(), [](Entry a, Entry b) { return a.key < b.key; });
+  return used;
+}
+
+void Census::add(const Row& keys) {
+  for (const std::uint64_t key : keys) {
+    const Index known = counts.size();
+    if (known < Alphabet::kLongestList) {
+      counts.add(key, 1);
+      if (counts.size() == known) continue;
+    }
+    least = std::min(least, key);
+    most = std::max(most, key);
+    any_bits |= key;
+    all_bits &= key;
+  }
+}
+
+Alphabet::Alphabet(Duplex io, const Census& census) {
+  if (census.counts.size() > 0) least_ = census.least;
+  if (census.counts.size() > 1) {
+    shift_ = __builtin_ctzll(census.any_bits ^ census.all_bits);
+    last_symbol_ = (census.most - least_) >> shift_;
+    if (census.counts.size() < kLongestList) {
+      const Entries entries = census.counts.sorted();
+      for (const KeyTable::Entry& entry : entries) list_.push_back(entry.key);
+      if (list_pays(entries, shift_, list_)) {
+        last_symbol_ = list_.size() - 1;
+        for (std::size_t i = 0; i < list_.size(); ++i) symbols_.add(list_[i], i + 1);
+      } else {
+        list_ = std::vector<std::uint64_t>();
+      }
+    }
+  }
+
+  // The keys of floats lie about 2^63.
+  constexpr std::uint64_t kMiddle = std::uint64_t{1} << 63;
+  if (io.flag(least_ > kMiddle / 2)) {
+    least_ = kMiddle + static_cast<std::uint64_t>(unzigzag(io.field(zigzag(least_ - kMiddle))));
+  } else {
+    least_ = io.field(least_);
+  }
+  last_symbol_ = io.field(last_symbol_);
+  if (last_symbol_ == 0) return;
+  shift_ = static_cast<int>(io.bits(shift_, 6));
+  if (last_symbol_ < kLongestList && io.flag(!list_.empty())) {
+    list_.resize(last_symbol_ + 1, least_);
+    code_gaps(io, shift_, list_);
+  }
+}
+
+void Alphabet::to_symbols(Row& keys) const {
+  if (list_.empty()) {
+    for (std::uint64_t& key : keys) key = std::min((key - least_) >> shift_, last_symbol_);
+  } else {
+    for (std::uint64_t& key : keys) key = std::max(symbols_.at(key), 1U) - 1;
+  }
+}
+
+void Alphabet::to_keys(Row& symbols) const {
+  if (list_.empty()) {
+    for (std::uint64_t& symbol : symbols) symbol = least_ + (std::min(symbol, last_symbol_) << shift_);
+  } else {
+    for (std::uint64_t& symbol : symbols) symbol = list_[std::min(symbol, last_symbol_)];
+  }
+}
+
+}  // namespace ondelet::codec::exact

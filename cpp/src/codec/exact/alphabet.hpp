@@ -1,0 +1,79 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "codec/exact/duplex.hpp"
+#include "codec/exact/samples.hpp"
+
+namespace ondelet::codec::exact {
+
+/// A hash table from keys to counts or symbols.
+class KeyTable {
+ public:
+  struct Entry {
+    std::uint64_t key = 0;
+    /// Zero marks a free entry.
+    std::uint32_t value = 0;
+  };
+
+  Index size() const { return size_; }
+  void add(std::uint64_t key, std::uint32_t amount) {
+    Entry& entry = entries_[position_of(key)];
+    const bool is_new = entry.value == 0;
+    entry = {key, entry.value + amount};
+    if (is_new && 2 * ++size_ > static_cast<Index>(entries_.size())) grow();
+  }
+  std::uint32_t at(std::uint64_t key) const { return entries_[position_of(key)].value; }
+  std::vector<Entry> sorted() const;
+
+ private:
+  std::size_t position_of(std::uint64_t key) const {
+    std::size_t position = key * kHashFactor >> (64 - bits_);
+    while (entries_[position].key != key && entries_[position].value != 0) {
+      position = (position + 1) & (entries_.size() - 1);
+    }
+    return position;
+  }
+  void grow();
+
+  int bits_ = 6;
+  Index size_ = 0;
+  std::vector<Entry> entries_ = std::vector<Entry>(std::size_t{1} << bits_);
+};
+
+/// What the encoder has seen of a channel's keys.
+struct Census {
+  std::uint64_t least = ~std::uint64_t{0};
+  std::uint64_t most = 0;
+  std::uint64_t any_bits = 0;
+  std::uint64_t all_bits = ~std::uint64_t{0};
+  /// Complete only while it is small enough to be listed.
+  KeyTable counts;
+
+  void add(const Row& keys);
+};
+
+/// Numbers the keys that a channel uses with symbols from 0 up: evenly, or by a list where the histogram is sparse.
+class Alphabet {
+ public:
+  static constexpr Index kLongestList = 1 << 16;
+
+  /// Chooses one and writes it, or reads it; a decoder's census is empty.
+  Alphabet(Duplex io, const Census& census);
+
+  std::uint64_t last_symbol() const { return last_symbol_; }
+  /// Both work in place, and stay within the alphabet whatever they are given.
+  void to_symbols(Row& keys) const;
+  void to_keys(Row& symbols) const;
+
+ private:
+  std::uint64_t least_ = 0;
+  int shift_ = 0;
+  std::uint64_t last_symbol_ = 0;
+  std::vector<std::uint64_t> list_;
+  /// One more than each listed key's symbol; the encoder's only.
+  KeyTable symbols_;
+};
+
+}  // namespace ondelet::codec::exact

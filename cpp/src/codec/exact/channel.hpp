@@ -1,0 +1,58 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "codec/exact/alphabet.hpp"
+#include "codec/exact/grid.hpp"
+#include "codec/exact/planes.hpp"
+
+namespace ondelet::codec::exact {
+
+/// The floats of one channel of one image that have no key.
+struct Verbatim {
+  /// One plane, with 1 where they are.
+  Planes mask;
+  /// In raster order; the encoder's only.
+  Row samples;
+};
+
+/// One channel of a piece, and the way from its samples through keys to planes of symbols, and back. A constant channel
+/// has no plane, and one of more than 2^32 symbols has two.
+class Channel {
+ public:
+  /// Surveys the images and writes what it found, or, given none, reads it. Adds its planes to `planes`.
+  Channel(Duplex io, const container::StreamFormat& format, const std::vector<ImageView>& images, Index number,
+          PlanesFormat& planes);
+
+  /// Fills this channel's planes from an image, and checks the samples that the decoder will have.
+  Verbatim split(const ImageView& image, Planes& planes, SampleCheck& check) const;
+  /// Writes or reads where an image's verbatim samples are. It follows the image's planes.
+  void code_mask(Duplex io, Verbatim& verbatim, const Context& context);
+  /// Writes the verbatim samples themselves.
+  void encode_verbatim(Duplex io, const Planes& planes, const Verbatim& verbatim);
+  /// Rebuilds row `y`, reading its verbatim samples.
+  void join(Duplex io, const Planes& planes, const Verbatim& verbatim, Index y, Row& samples);
+
+ private:
+  void samples_of(const Planes& planes, Index y, Row& samples) const;
+  std::uint64_t code_verbatim(Duplex io, std::uint64_t sample, std::uint64_t stand_in);
+
+  Index number_;
+  Index rows_;
+  Index cols_;
+  std::unique_ptr<Grid> grid_;
+  std::optional<Alphabet> alphabet_;
+  std::size_t first_plane_;
+  std::size_t plane_count_ = 0;
+
+  bool has_verbatim_ = false;
+  std::unique_ptr<PlanesModel> mask_model_;
+  Planes mask_before_;
+  std::uint64_t last_verbatim_ = 0;
+  entropy::AdaptiveBit repeats_;
+  entropy::AdaptiveInteger differences_;
+};
+
+}  // namespace ondelet::codec::exact

@@ -1,0 +1,94 @@
+#include <algorithm>
+#include <optional>
+
+#include "codec/exact/grid.hpp"
+
+namespace ondelet::codec::exact {
+namespace {
+
+constexpr std::uint64_t low_bits(Index count) { return ~std::uint64_t{0} >> (64 - count); }
+
+/// Cells of 2e + 1 values, one of them centred on zero. `nodata` cuts its cell into three parts, each with its own key.
+/// Works on levels: samples counted from the least that the bit depth allows.
+class IntegerGrid final : public Grid {
+ public:
+  explicit IntegerGrid(const container::StreamFormat& format)
+      : mask_(low_bits(8 * size_of(format.type))),
+        top_(low_bits(format.bit_depth)),
+        bias_(is_signed_integer(format.type) ? top_ / 2 + 1 : 0) {
+    constexpr double kWidestRadius = 0x1p61;
+    if (format.type != SampleType::boolean) {
+      radius_ = static_cast<std::uint64_t>(std::min(format.max_error, kWidestRadius));
+    }
+    step_ = 2 * radius_ + 1;
+    phase_ = (radius_ + step_ - bias_ % step_) % step_;
+    if (format.nodata && level_of(*format.nodata) <= top_) {
+      nodata_ = level_of(*format.nodata);
+      nodata_key_ = cell_of(*nodata_) + 1;
+    }
+  }
+
+  void to_keys(Row& samples, Row& keys) const override {
+    if (radius_ == 0) {
+      std::transform(samples.begin(), samples.end(), keys.begin(),
+                     [bias = bias_, mask = mask_](std::uint64_t sample) { return (sample + bias) & mask; });
+      return;
+    }
+    std::transform(samples.begin(), samples.end(), keys.begin(), [this](std::uint64_t sample) {
+      const std::uint64_t level = level_of(sample);
+      return cell_of(level) + (nodata_ && level >= *nodata_) + (nodata_ && level > *nodata_);
+    });
+    samples = keys;
+    to_samples(samples);
+  }
+
+  void to_samples(Row& keys) const override {
+    if (radius_ != 0) {
+      for (std::uint64_t& key : keys) key = level_at(key);
+    }
+    const std::uint64_t bias = bias_;
+    const std::uint64_t mask = mask_;
+    for (std::uint64_t& level : keys) level = (level - bias) & mask;
+  }
+
+ private:
+  using Wide = __int128;
+
+  std::uint64_t level_of(std::uint64_t sample) const { return (sample + bias_) & mask_; }
+  std::uint64_t cell_of(std::uint64_t level) const { return level / step_ + (level % step_ + phase_ >= step_); }
+
+  /// The cell's centre, or the level nearest to it that this key stands for.
+  std::uint64_t level_at(std::uint64_t key) const {
+    Wide least = 0;
+    Wide most = top_;
+    if (nodata_) {
+      if (key == nodata_key_) return *nodata_;
+      if (key < nodata_key_) {
+        most = Wide{*nodata_} - 1;
+      } else {
+        least = Wide{*nodata_} + 1;
+        key -= 2;
+      }
+    }
+    const Wide centre = Wide{key} * step_ + radius_ - phase_;
+    return static_cast<std::uint64_t>(std::min(std::max(centre, least), most));
+  }
+
+  std::uint64_t mask_;
+  std::uint64_t top_;
+  std::uint64_t bias_;
+  std::uint64_t radius_ = 0;
+  std::uint64_t step_;
+  /// How far level 0 lies into its cell.
+  std::uint64_t phase_;
+  std::optional<std::uint64_t> nodata_;
+  std::uint64_t nodata_key_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Grid> integer_grid(const container::StreamFormat& format) {
+  return std::make_unique<IntegerGrid>(format);
+}
+
+}  // namespace ondelet::codec::exact

@@ -1,0 +1,311 @@
+#include "codec/exact/patterns.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "codec/exact/samples.hpp"
+
+namespace ondelet::codec::exact {
+namespace {
+
+int table_bits(Index area, Index images) { return std::clamp(bit_width(area * images) + 1, 10, 18); }
+
+/// Logistic regression on hashed features, learnt online: each feature has a weight, and a step that shrinks as
+/// evidence for it gathers.
+class FeatureMixer {
+ public:
+  explicit FeatureMixer(int bits) : shift_(64 - bits), slots_(std::size_t{1} << bits) {}
+
+  template <std::size_t count>
+  bool code(Duplex io, bool bit, const std::array<std::uint64_t, count>& features) {
+    std::array<Slot*, count> slots;
+    float logit = 0;
+    for (std::size_t i = 0; i < count; ++i) {
+      slots[i] = &slots_[features[i] >> shift_];
+      logit += slots[i]->weight;
+    }
+    const float size = std::min(std::abs(logit), 24.0F);
+    const float root = 1 + size * (0.25F + size * 0.03125F);
+    const float rare = 1 / (1 + (root * root) * (root * root));
+    const std::uint32_t share = std::max(1, static_cast<int>(rare * entropy::kCertain));
+    bit = io.bit(bit, logit < 0 ? share : entropy::kCertain - share);
+
+    const float error = static_cast<float>(bit) - (logit < 0 ? rare : 1 - rare);
+    for (Slot* slot : slots) {
+      slot->evidence = std::min(slot->evidence + error * error, kMostEvidence);
+      slot->weight += kRate * error / std::sqrt(slot->evidence);
+    }
+    return bit;
+  }
+
+ private:
+  static constexpr float kRate = 0.6F;
+  static constexpr float kMostEvidence = 400;
+
+  struct Slot {
+    float weight = 0;
+    float evidence = 0.3F;
+  };
+
+  int shift_;
+  std::vector<Slot> slots_;
+};
+
+/// Whether a run goes on, with probabilities fine enough for a blank page.
+class RunBit {
+ public:
+  bool code(Duplex io, bool bit) {
+    bit = io.bit(bit, std::clamp<std::uint32_t>(one_ >> 14, 1, entropy::kCertain - 1));
+    one_ += ((bit ? 1 << 30 : 0) - one_) >> bit_width(count_ + 1);
+    count_ += count_ < 1023;
+    return bit;
+  }
+
+ private:
+  std::int32_t one_ = 1 << 29;
+  int count_ = 0;
+};
+
+/// Treats the tile as one string of pixels, image after image, so that every source of a copy is a distance back.
+class PatternModel final : public PlanesModel {
+ public:
+  explicit PatternModel(const PlanesFormat& format)
+      : format_(format),
+        margin_(3 * format.cols + 3),
+        colours_(margin_ + std::min<Index>(format.images, 2) * format.area()),
+        bits_(table_bits(format.area(), format.images)),
+        sightings_(std::size_t{1} << bits_),
+        mixer_(bits_) {
+    constexpr std::array<std::pair<int, int>, kNeighbours> kOffsets = {
+        {{0, 1}, {1, 0}, {1, -1}, {1, 1}, {0, 2}, {2, 0}, {1, -2}, {2, -1}, {1, 2}, {2, 1}, {0, 3}, {3, 0}}};
+    for (int i = 0; i < kNeighbours; ++i) {
+      distances_[i] = std::max<Index>(1, kOffsets[i].first * format.cols + kOffsets[i].second);
+    }
+  }
+
+  void code(Duplex io, Planes& planes, const Planes& before, const Context& context) override {
+    planes_ = &planes;
+    before_ = &before;
+    const Index area = format_.area();
+    if (start_ > area) std::copy_n(&colours_[margin_ + area], area, &colours_[margin_]);
+    here_ = &colours_[margin_ + std::min(start_, area)];
+    for (at_ = 0; at_ < area; ++at_, ++here_) {
+      if (at_ % 16384 == 0) context.checkpoint();
+      code_pixel(io);
+    }
+    start_ += area;
+  }
+
+  static Index memory(Index area, Index images) {
+    return 4 * (6 + std::min<Index>(images, 2)) * area + (Index{16} << table_bits(area, images));
+  }
+
+ private:
+  enum Neighbour { west, north, north_east, north_west, west_west, north_north };
+  static constexpr int kNeighbours = 12;
+  static constexpr int kOrders = 3;
+  static constexpr int kSources = 9;
+  static constexpr int kLongestRun = 64;
+
+  /// Where a neighbourhood was last seen.
+  struct Sighting {
+    std::uint32_t check = 0;
+    std::uint32_t position = 0;
+  };
+
+  /// Zero before the first image.
+  std::uint32_t symbol(std::size_t plane, Index distance) const {
+    if (distance <= at_) return (*planes_)[plane][at_ - distance];
+    return distance <= reach() ? (*before_)[plane][format_.area() + at_ - distance] : 0;
+  }
+  Index reach() const { return at_ + std::min(start_, format_.area()); }
+
+  /// Codes whether the pixel is a copy with `code_bit`, and makes it one if so.
+  template <class CodeBit>
+  bool code_copy(Duplex io, Index distance, CodeBit code_bit) {
+    bool same = io.encoding();
+    for (std::size_t plane = 0; same && plane < planes_->size(); ++plane) {
+      same = symbol(plane, 0) == symbol(plane, distance);
+    }
+    if (!code_bit(same)) return false;
+    for (std::size_t plane = 0; !io.encoding() && plane < planes_->size(); ++plane) {
+      (*planes_)[plane][at_] = symbol(plane, distance);
+    }
+    *here_ = here_[-distance];
+    return true;
+  }
+
+  void code_pixel(Duplex io) {
+    if (match_ > reach()) match_ = 0;
+    const std::uint32_t left = here_[-1];
+    std::uint32_t variety = 0;
+    for (int i = north; i <= north_north + 1; ++i) variety |= here_[-distances_[i]] ^ left;
+    const bool flat =
+        variety == 0 && (match_ == 0 || here_[-match_] == left) && (start_ == 0 || here_[-format_.area()] == left);
+    if (flat) {
+      RunBit& run = flat_runs_[(match_ == 0 ? 0 : 1 + bit_width(run_)) * 2 + (start_ > 0)];
+      if (code_copy(io, 1, [&](bool same) { return run.code(io, same); })) {
+        run_ += run_ < kLongestRun;
+        return;
+      }
+    }
+    code_busy_pixel(io, flat);
+  }
+
+  void code_busy_pixel(Duplex io, bool left_refused) {
+    std::array<std::uint32_t, kNeighbours> near;
+    std::array<std::uint64_t, kOrders> orders;
+    std::uint64_t state = 1;
+    for (int i = 0; i < kNeighbours; ++i) {
+      near[i] = here_[-distances_[i]];
+      state = hashed(state, near[i]);
+      if (i == 1) orders[2] = state;
+      if (i == 3) orders[1] = state;
+    }
+    orders[0] = state;
+
+    std::array<Index, kOrders> seen;
+    for (int order = 0; order < kOrders; ++order) {
+      const Sighting now{static_cast<std::uint32_t>(orders[order] >> 14) | 1, static_cast<std::uint32_t>(start_ + at_)};
+      const Sighting then = std::exchange(sightings_[orders[order] >> (64 - bits_)], now);
+      const Index distance = now.position - then.position;
+      seen[order] = then.check == now.check && distance <= reach() ? distance : 0;
+    }
+    const std::array<Index, kSources> sources = {match_,
+                                                 seen[0],
+                                                 start_ > 0 ? format_.area() : 0,
+                                                 seen[1],
+                                                 distances_[west],
+                                                 distances_[north],
+                                                 seen[2],
+                                                 distances_[north_east],
+                                                 distances_[north_west]};
+
+    if (!code_from_sources(io, sources, near, orders, left_refused)) spell(io);
+
+    if (match_ != 0 && here_[-match_] == *here_) {
+      run_ += run_ < kLongestRun;
+    } else if (match_ != 0 && run_ >= 16) {
+      // A long match outlives a slip.
+      run_ = 1;
+    } else {
+      const auto right = [this](Index distance) { return distance != 0 && here_[-distance] == *here_; };
+      match_ = right(seen[0]) ? seen[0] : right(seen[1]) ? seen[1] : 0;
+      run_ = 0;
+    }
+  }
+
+  /// Offers each different colour among the sources in turn.
+  bool code_from_sources(Duplex io, const std::array<Index, kSources>& sources,
+                         const std::array<std::uint32_t, kNeighbours>& near,
+                         const std::array<std::uint64_t, kOrders>& orders, bool left_refused) {
+    std::array<std::uint32_t, kSources> colours;
+    unsigned present = 0;
+    for (int i = 0; i < kSources; ++i) {
+      colours[i] = here_[-sources[i]];
+      present |= static_cast<unsigned>(sources[i] != 0) << i;
+    }
+    const auto equal_to = [](std::uint32_t colour, const auto& others) {
+      unsigned set = 0;
+      for (std::size_t i = 0; i < others.size(); ++i) set |= static_cast<unsigned>(others[i] == colour) << i;
+      return set;
+    };
+    unsigned open = left_refused ? present & ~equal_to(near[west], colours) : present;
+    for (std::uint64_t rank = left_refused; open != 0; ++rank) {
+      const int source = __builtin_ctz(open);
+      const std::uint32_t colour = colours[source];
+      const std::uint64_t support = present & equal_to(colour, colours);
+      const std::uint64_t shape = equal_to(colour, near);
+      const std::uint64_t later = rank > 0;
+      open &= ~support;
+      const std::array<std::uint64_t, 8> features = {
+          hashed(1, support << 16 | present << 4 | rank),
+          hashed(2, shape << 1 | later),
+          hashed(3, (support & 7) << 16 | bit_width(run_) << 8 | (present & 7) << 1 | later),
+          hashed(4, (shape & 63) << 16 | (history_ & 15) << 8 | std::min<std::uint64_t>(rank, 2)),
+          hashed(5, std::uint64_t{colour} << 8 | (shape & 15) << 1 | later),
+          hashed(orders[0], colour + (later << 32)),
+          hashed(orders[1], colour + (later << 32)),
+          hashed(orders[2], colour + (later << 32))};
+      if (code_copy(io, sources[source], [&](bool same) { return mixer_.code(io, same, features); })) {
+        history_ = history_ << 2 | later;
+        return true;
+      }
+    }
+    history_ = history_ << 2 | 2;
+    return false;
+  }
+
+  /// Codes each symbol from its top bit down, by what this tile has shown of colours and by how near its guesses are.
+  void spell(Duplex io) {
+    std::uint64_t colour = 0;
+    std::int64_t surprise = 0;
+    for (std::size_t plane = 0; plane < planes_->size(); ++plane) {
+      const std::uint32_t maximum = format_.maxima[plane];
+      const std::int64_t left = symbol(plane, distances_[west]);
+      const std::int64_t above = symbol(plane, distances_[north]);
+      const std::int64_t slope = left + above - symbol(plane, distances_[north_west]);
+      const std::int64_t median = std::clamp(slope, std::min(left, above), std::max(left, above));
+      const std::uint64_t activity = bit_width(std::abs(slope - left) + std::abs(slope - above) + std::abs(surprise) +
+                                               std::abs(above - symbol(plane, distances_[north_east])));
+      std::uint64_t value = 0;
+      for (int bit = bit_width(maximum) - 1; bit >= 0; --bit) {
+        const std::uint64_t split = value | std::uint64_t{1} << bit;
+        if (split > maximum) continue;
+        const auto side = [split, bit](std::int64_t guess) -> std::uint64_t {
+          const std::int64_t offset = guess - static_cast<std::int64_t>(split);
+          const int size = bit_width((offset < 0 ? ~offset : offset) * 4 >> bit);
+          return bit << 8 | std::min(size, 6) << 1 | (offset < 0);
+        };
+        const std::uint64_t node = hashed(8 + plane, split);
+        const std::uint64_t kind = std::min<std::size_t>(plane, 2) << 40;
+        const std::array<std::uint64_t, 6> features = {
+            node,
+            hashed(node, colour),
+            hashed(node + 1, plane == 0 ? here_[-1] : colour ^ here_[-1]),
+            hashed(node + 2, plane == 0 ? here_[-distances_[north]] : symbol(plane - 1, 0)),
+            hashed(6, kind | activity << 16 | side(median + surprise)),
+            hashed(7, kind | side(left + surprise) << 16 | side(above + surprise))};
+        if (mixer_.code(io, (symbol(plane, 0) >> bit & 1) != 0, features)) value = split;
+      }
+      (*planes_)[plane][at_] = value;
+      surprise = static_cast<std::int64_t>(value) - median;
+      colour = hashed(colour, value);
+    }
+    *here_ = planes_->size() == 1 ? symbol(0, 0) : colour >> 32;
+  }
+
+  PlanesFormat format_;
+  std::array<Index, kNeighbours> distances_;
+  Index margin_;
+  /// A hash of each pixel, zero for black. Two colours with one hash cost bits, and do no other harm.
+  std::vector<std::uint32_t> colours_;
+  int bits_;
+  std::vector<Sighting> sightings_;
+  FeatureMixer mixer_;
+  std::array<RunBit, 2 * (bit_width(kLongestRun) + 2)> flat_runs_;
+
+  Planes* planes_ = nullptr;
+  const Planes* before_ = nullptr;
+  /// The pixels of earlier images, the position in this one, and its place in `colours_`.
+  Index start_ = 0;
+  Index at_ = 0;
+  std::uint32_t* here_ = nullptr;
+  /// The distance of the repeat being followed, or zero, and how long it has held.
+  Index match_ = 0;
+  int run_ = 0;
+  /// Two bits for each of the last busy pixels: the first offer, a later one, or none.
+  std::uint64_t history_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<PlanesModel> pattern_model(const PlanesFormat& format) {
+  return std::make_unique<PatternModel>(format);
+}
+
+Index pattern_model_memory(Index area, Index images) { return PatternModel::memory(area, images); }
+
+}  // namespace ondelet::codec::exact

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <vector>
+
+#include "container/coder.hpp"
+
+namespace ondelet::codec::exact {
+
+// A piece is one tile of a few channels, through all images of a run. `format` has the piece's own sizes.
+
+Bytes encode_piece(const container::StreamFormat& format, const std::vector<ImageView>& images,
+                   container::Effort effort, const Context& context);
+
+/// Writes the part `wanted` of the tile to those images that have data. Returns whether its samples passed their check.
+bool decode_piece(const container::StreamFormat& format, ByteView bytes, const Rect& wanted,
+                  const std::vector<MutableImageView>& images, const Context& context);
+
+/// The most bytes that decoding such a piece allocates.
+Index working_memory(const container::StreamFormat& format);
+
+}  // namespace ondelet::codec::exact

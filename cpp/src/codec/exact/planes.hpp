@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "base/context.hpp"
+#include "codec/exact/duplex.hpp"
+
+namespace ondelet::codec::exact {
+
+/// One image of a tile as symbols: a list of planes, each in raster order.
+using Planes = std::vector<std::vector<std::uint32_t>>;
+
+struct PlanesFormat {
+  Index rows = 0;
+  Index cols = 0;
+  Index images = 1;
+  /// Each plane's greatest symbol, at least 1.
+  std::vector<std::uint32_t> maxima;
+
+  Index area() const { return rows * cols; }
+  Planes blank() const { return Planes(maxima.size(), std::vector<std::uint32_t>(area())); }
+};
+
+/// Codes the images of one tile, one after another, learning as it goes.
+class PlanesModel {
+ public:
+  virtual ~PlanesModel() = default;
+  /// Writes `planes`, or fills them. `before` is the image before, and empty for the first.
+  virtual void code(Duplex io, Planes& planes, const Planes& before, const Context& context) = 0;
+};
+
+}  // namespace ondelet::codec::exact
