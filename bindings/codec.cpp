@@ -1,7 +1,163 @@
+#include "ondelet/codec.hpp"
+
+#include <array>
+#include <cstring>
+#include <string>
+#include <string_view>
+
 #include "support.hpp"
 
 namespace ondelet::bindings {
+namespace {
 
-void bind_codec(py::module_& /*module*/) {}
+py::bytes bytes_of(const Bytes& bytes) { return {reinterpret_cast<const char*>(bytes.data()), bytes.size()}; }
+
+// A file from elsewhere may hold text that is not UTF-8.
+py::object text_of(const std::string& utf8) { return py::bytes(utf8).attr("decode")("utf-8", "replace"); }
+
+Metadata metadata_of(const py::dict& entries) {
+  Metadata metadata;
+  for (const auto& [key, value] : entries) {
+    const auto content = value.cast<std::string_view>();
+    auto& entry = metadata[key.cast<std::string>()];
+    if (py::isinstance<py::str>(value)) {
+      entry = std::string(content);
+    } else {
+      entry = Bytes(content.begin(), content.end());
+    }
+  }
+  return metadata;
+}
+
+py::dict dict_of(const Metadata& metadata) {
+  py::dict entries;
+  for (const auto& [key, value] : metadata) {
+    const auto* as_text = std::get_if<std::string>(&value);
+    entries[text_of(key)] = as_text ? text_of(*as_text) : bytes_of(std::get<Bytes>(value));
+  }
+  return entries;
+}
+
+// A file's bytes: a contiguous buffer, or an object with `size` and `read_at(offset, buffer)`. Python keeps it alive.
+struct Source {
+  explicit Source(py::handle source) {
+    if (PyObject_CheckBuffer(source.ptr()) != 0) {
+      const py::buffer_info buffer = py::reinterpret_borrow<py::buffer>(source).request();
+      size = buffer.size * buffer.itemsize;
+      read_at = [data = static_cast<const std::uint8_t*>(buffer.ptr)](Index offset, std::uint8_t* target, Index count) {
+        std::memcpy(target, data + offset, count);
+      };
+      return;
+    }
+    size = source.attr("size").cast<Index>();
+    read_at = [source](Index offset, std::uint8_t* target, Index count) {
+      const py::gil_scoped_acquire held;
+      source.attr("read_at")(offset, py::memoryview::from_memory(target, count));
+    };
+  }
+
+  Index size = 0;
+  Reader::ReadAt read_at;
+};
+
+py::bytes encode_array(const py::array& image, const py::dict& given, int threads, const py::object& progress) {
+  EncodeOptions options;
+  const auto take = [&](const char* name, auto& field) { field = given[name].cast<std::decay_t<decltype(field)>>(); };
+  const auto take_enum = [&](const char* name, auto& field) {
+    using Enum = typename std::decay_t<decltype(field)>::value_type;
+    if (!given[name].is_none()) field = static_cast<Enum>(given[name].cast<int>());
+  };
+  take("quality", options.quality);
+  take("bpp", options.bpp);
+  take("max_bytes", options.max_bytes);
+  take("psnr", options.psnr);
+  take("max_error", options.max_error);
+  options.effort = static_cast<Effort>(given["effort"].cast<int>());
+  take_enum("tune", options.tune);
+  take("method", options.method);
+  take("method_options", options.method_options);
+  take("channel_axis", options.channel_axis);
+  take_enum("color", options.color);
+  take("bit_depth", options.bit_depth);
+  take("nodata", options.nodata);
+  options.metadata = metadata_of(given["metadata"]);
+  const ArrayView view = view_of(image);
+  return bytes_of(without_gil(threads, progress, [&](const Execution& execution) {
+    options.execution = execution;
+    return encode(view, options);
+  }));
+}
+
+py::dict describe(const Reader& reader) {
+  const Info& info = reader.info();
+  using py::literals::operator""_a;
+  return py::dict("shape"_a = py::tuple(py::cast(info.shape)), "dtype"_a = dtype_of(info.type),
+                  "channel_axis"_a = info.channel_axis, "color"_a = static_cast<int>(info.color),
+                  "bit_depth"_a = info.bit_depth, "method"_a = info.method, "lossless"_a = info.lossless,
+                  "max_error"_a = info.max_error, "nodata"_a = info.nodata, "format_version"_a = info.format_version,
+                  "_tile"_a = py::tuple(py::cast(info.tile)));
+}
+
+py::tuple decode_array(const Reader& reader, const std::vector<std::array<Index, 3>>& index,
+                       const std::optional<std::array<Index, 4>>& region, int reduce, bool partial, Index max_memory,
+                       std::optional<py::array> out, int threads, const py::object& progress) {
+  DecodeOptions options;
+  for (const auto& [first, count, step] : index) options.index.push_back({first, count, step});
+  if (region) options.region = Rect{(*region)[0], (*region)[1], (*region)[2], (*region)[3]};
+  options.reduce = reduce;
+  options.partial = partial;
+  options.max_memory = max_memory;
+  const std::optional<MutableArrayView> given = out ? std::optional(mutable_view_of(*out)) : std::nullopt;
+  const auto allocate = [&](const std::vector<Index>& shape) {
+    const py::gil_scoped_acquire held;
+    out = py::array(dtype_of(reader.info().type), shape);
+    return mutable_view_of(*out);
+  };
+  const Damage damage = without_gil(threads, progress, [&](const Execution& execution) {
+    options.execution = execution;
+    return given ? reader.decode_into(*given, options) : reader.decode_with(allocate, options);
+  });
+  return py::make_tuple(*out, damage);
+}
+
+py::list list_methods() {
+  py::list methods;
+  for (const MethodInfo& method : published_methods()) {
+    py::list options;
+    for (const OptionInfo& option : method.options) {
+      options.append(py::make_tuple(option.name, option.help, option.default_value, option.minimum, option.maximum,
+                                    option.choices));
+    }
+    methods.append(py::make_tuple(method.name, method.summary, options));
+  }
+  return methods;
+}
+
+}  // namespace
+
+void bind_codec(py::module_& module) {
+  module.def("encode", encode_array);
+  module.def("published_methods", list_methods);
+  module.def("verify", [](py::handle file, int threads, const py::object& progress) {
+    const Source source(file);
+    return without_gil(threads, progress,
+                       [&](const Execution& execution) { return verify(source.size, source.read_at, execution); });
+  });
+  module.def("psnr", [](const py::array& a, const py::array& b, std::optional<double> peak, int threads,
+                        const py::object& progress) {
+    return without_gil(threads, progress, [peak, first = view_of(a), second = view_of(b)](const Execution& execution) {
+      return psnr(first, second, peak, execution);
+    });
+  });
+  py::class_<Reader>(module, "Reader", py::module_local())
+      .def(py::init([](py::handle file) {
+             const Source source(file);
+             return Reader(source.size, source.read_at);
+           }),
+           py::keep_alive<1, 2>())
+      .def("describe", describe)
+      .def("metadata", [](const Reader& reader, bool partial) { return dict_of(reader.metadata(partial)); })
+      .def("decode", decode_array);
+}
 
 }  // namespace ondelet::bindings

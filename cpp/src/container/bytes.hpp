@@ -9,6 +9,8 @@
 
 namespace ondelet::container {
 
+constexpr Index varint_size(std::uint64_t value) { return ceil_div(bit_width(value | 1), 7); }
+
 /// Writes the plain fields of headers. Fixed widths are little-endian; varints hold seven bits a byte, low ones first.
 class ByteWriter {
  public:

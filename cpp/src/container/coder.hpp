@@ -3,6 +3,7 @@
 // The contract between the container and a coder. A file holds streams; a stream is a short run of images of one
 // format, which one coder turns into pieces. The container stores, indexes and checks pieces without looking inside.
 
+#include <algorithm>
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -11,6 +12,7 @@
 #include "base/context.hpp"
 #include "base/image.hpp"
 #include "ondelet/array.hpp"
+#include "ondelet/effort.hpp"
 #include "ondelet/methods.hpp"
 
 namespace ondelet::container {
@@ -36,8 +38,8 @@ struct StreamFormat {
 using Pieces = std::vector<Bytes>;
 
 enum class Target { lossless, max_error, quality, bytes, psnr };
-enum class Effort { fast, normal, best };
-enum class Tune { psnr, visual };
+using ondelet::Effort;
+using ondelet::Tune;
 
 struct EncodeJob {
   StreamFormat format;
@@ -85,7 +87,8 @@ struct DecodeJob {
   Rect region;
   /// One for each image of the stream, of the region's size; `data` is null for those that are not wanted.
   std::vector<MutableImageView> images;
-  /// To be called with the working memory needed, before it is allocated. Throws `LimitError` if that is too much.
+  /// To be called with the working memory needed, before it is allocated; calls add up. Throws `LimitError` if that
+  /// is too much.
   std::function<void(Index bytes)> reserve_memory;
 };
 
@@ -103,6 +106,10 @@ struct Coder {
   bool decodes_reduced = false;
   EncodedStream (*encode)(const EncodeJob&, const Context&) = nullptr;
   void (*decode)(const DecodeJob&, const Context&) = nullptr;
+  /// The tile at the top left, if regions are cheapest along a grid of them.
+  Rect (*first_tile)(const StreamFormat&) = nullptr;
+
+  bool takes(Target target) const { return std::find(targets.begin(), targets.end(), target) != targets.end(); }
 };
 
 }  // namespace ondelet::container

@@ -1,1 +1,7 @@
-__all__: list[str] = []
+from .. import methods
+from .decoding import decode, imread
+from .encoding import encode, imwrite
+from .inspection import info, verify
+from .quality import psnr
+
+__all__ = ["decode", "encode", "imread", "imwrite", "info", "methods", "psnr", "verify"]

@@ -1,0 +1,157 @@
+#pragma once
+
+// Compression: `encode`, `decode`, `info`, `verify`, `psnr` and the `Reader`.
+
+#include <array>
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
+
+#include "ondelet/array.hpp"
+#include "ondelet/effort.hpp"
+#include "ondelet/error.hpp"
+#include "ondelet/execution.hpp"
+#include "ondelet/methods.hpp"
+
+namespace ondelet {
+
+/// Holds any sample of any type exactly.
+using Number = std::variant<std::int64_t, std::uint64_t, double>;
+
+/// UTF-8 keys to bytes or UTF-8 text. "icc", "exif" and "xmp" have their usual meaning; "ondelet:" keys are reserved.
+using Metadata = std::map<std::string, std::variant<Bytes, std::string>>;
+
+/// The last axis is channels if there are three or more axes and it has at most 4 entries.
+inline constexpr int kAutoChannelAxis = -1000;
+
+/// At most one of the five targets may be set; with none the file is lossless.
+struct EncodeOptions {
+  /// From 0 to 100.
+  std::optional<double> quality;
+  /// Bits per pixel, all channels together. Like `max_bytes`, it is never exceeded by the whole file.
+  std::optional<double> bpp;
+  std::optional<Index> max_bytes;
+  /// A floor for each image, alpha left out, with a peak of 2^bit_depth - 1.
+  std::optional<double> psnr;
+  /// Bounds every sample's error. The only lossy target for floats and for integers of over 16 bits.
+  std::optional<double> max_error;
+
+  Effort effort = Effort::normal;
+  /// By default visual for 8-bit colour, unless the target is `psnr`.
+  std::optional<Tune> tune;
+  /// One of `published_methods()`, or empty for the default coders.
+  std::string method;
+  MethodOptions method_options;
+
+  /// An axis (negative ones count from the end), or nothing for one channel. Of the other axes the last two are rows
+  /// and columns, and any before them make a stack.
+  std::optional<int> channel_axis = kAutoChannelAxis;
+  /// By default grey, grey_alpha, rgb and rgba for 1 to 4 channels. An alpha stays exact under every target.
+  std::optional<Color> color;
+  /// The bits in use. `quality` and `psnr` need it for 16-bit types.
+  std::optional<int> bit_depth;
+  /// A value that stays exact under `max_error`, and that no other sample turns into.
+  std::optional<Number> nodata;
+  Metadata metadata;
+
+  Execution execution;
+};
+
+/// The entries `first`, `first + step`, ... of one axis of a stack.
+struct Range {
+  Index first = 0;
+  Index count = 1;
+  Index step = 1;
+};
+
+struct DecodeOptions {
+  /// For the leading axes of a stack; the others are taken whole. The result keeps every axis.
+  std::vector<Range> index;
+  /// The part wanted of each image, after `reduce`.
+  std::optional<Rect> region;
+  /// Each side is divided by 2^reduce, rounded up. A preview, whose exact values are not promised.
+  int reduce = 0;
+  /// Gives what a damaged file still holds, in place of a `DecodeError`. The header must be sound.
+  bool partial = false;
+  /// The bytes that the call may allocate.
+  Index max_memory = Index{1} << 32;
+
+  Execution execution;
+};
+
+/// What a file's header says.
+struct Info {
+  std::vector<Index> shape;
+  SampleType type = SampleType::uint8;
+  std::optional<int> channel_axis;
+  Color color = Color::grey;
+  int bit_depth = 8;
+  /// "exact" or "lossy" for the default coders, or a published method's name.
+  std::string method;
+  bool lossless = false;
+  /// The bound on each sample's error where there is one: 0 for a lossless file.
+  std::optional<double> max_error;
+  std::optional<Number> nodata;
+  int format_version = 0;
+  /// Decoding in parts is cheapest on a grid of this many images of the stack, rows and columns.
+  std::array<Index, 3> tile = {1, 1, 1};
+};
+
+/// One line of text for each damaged part of a file.
+using Damage = std::vector<std::string>;
+
+/// A decoded array, packed, its last axis varying fastest.
+struct Decoded {
+  SampleType type = SampleType::uint8;
+  std::vector<Index> shape;
+  Bytes samples;
+  /// What a partial decode had to do without.
+  Damage damage;
+
+  ArrayView view() const { return {samples.data(), type, shape, {}}; }
+};
+
+/// An open file, which reads only the bytes that each call needs. Any number of threads may use one at once.
+class Reader {
+ public:
+  /// Fills all `count` bytes of `buffer` from `offset` on, or throws. It is called from several threads at once.
+  using ReadAt = std::function<void(Index offset, std::uint8_t* buffer, Index count)>;
+  using Allocate = std::function<MutableArrayView(const std::vector<Index>& shape)>;
+
+  /// Both read and check the header. `file` must outlive the reader.
+  explicit Reader(ByteView file);
+  Reader(Index size, ReadAt read_at);
+
+  const Info& info() const;
+  /// With `partial`, damaged entries are left out in place of a `DecodeError`.
+  Metadata metadata(bool partial = false) const;
+
+  /// The shape that `decode` gives.
+  std::vector<Index> shape(const DecodeOptions& options) const;
+  Decoded decode(const DecodeOptions& options = {}) const;
+  /// Decodes into the caller's array, which has the file's sample type, `shape(options)` and any strides.
+  Damage decode_into(const MutableArrayView& out, const DecodeOptions& options = {}) const;
+  /// Decodes into an array that `allocate` makes, once the file's length and `max_memory` have been checked.
+  Damage decode_with(const Allocate& allocate, const DecodeOptions& options = {}) const;
+
+ private:
+  struct State;
+  std::shared_ptr<const State> state_;
+};
+
+Bytes encode(const ArrayView& image, const EncodeOptions& options = {});
+Decoded decode(ByteView file, const DecodeOptions& options = {});
+Info info(ByteView file);
+/// Checks every byte against its checksum. Empty for a sound file; an unreadable header counts as damage.
+Damage verify(ByteView file, const Execution& execution = {});
+Damage verify(Index size, Reader::ReadAt read_at, const Execution& execution = {});
+
+/// The peak signal-to-noise ratio over all samples, in dB: infinite for equal arrays. Only uint8 has a default peak.
+double psnr(const ArrayView& a, const ArrayView& b, std::optional<double> peak = {}, const Execution& execution = {});
+
+}  // namespace ondelet

@@ -1,0 +1,11 @@
+#pragma once
+
+namespace ondelet {
+
+/// How much time to spend for a better result. Python calls `normal` "default".
+enum class Effort { fast, normal, best };
+
+/// What a lossy coder spends its bits on.
+enum class Tune { psnr, visual };
+
+}  // namespace ondelet

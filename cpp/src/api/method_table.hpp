@@ -1,0 +1,27 @@
+#pragma once
+
+#include <string>
+
+#include "container/coder.hpp"
+
+namespace ondelet::api {
+
+constexpr int kExactMethod = 0;
+constexpr int kLossyMethod = 1;
+
+/// The coder that a file names. Throws `DecodeError` if this release has none.
+const container::Coder& stored_coder(int id, int version);
+const container::Coder& exact_coder();
+const container::Coder& lossy_coder();
+/// Throws `ArgumentError` if there is none of this name.
+const container::Coder& published_coder(const std::string& name);
+
+/// Every option that the method declares: those given, checked, and the defaults of the others.
+MethodOptions completed_options(const MethodInfo& method, const MethodOptions& given);
+
+/// Only the exact coder takes other types.
+constexpr bool is_8_or_16_bit_integer(SampleType type) {
+  return type >= SampleType::uint8 && type <= SampleType::int16;
+}
+
+}  // namespace ondelet::api

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "container/header.hpp"
+#include "ondelet/codec.hpp"
+
+namespace ondelet::container {
+
+/// A file whose head has been read and checked. It never changes, so threads can share it.
+class File {
+ public:
+  /// A stream's entry in the index.
+  struct Stream {
+    Index offset = 0;
+    Index pieces = 0;
+    /// The pieces' sizes, as varints that have been checked.
+    ByteView sizes;
+  };
+
+  explicit File(ByteView bytes);
+  File(Index size, Reader::ReadAt read_at);
+  File(const File&) = delete;
+  File& operator=(const File&) = delete;
+
+  const Header& header() const { return header_; }
+  const std::vector<std::uint64_t>& section_tags() const { return section_tags_; }
+  Stream sections() const { return stream(-1); }
+  Stream stream(Index number) const;
+
+  Index size() const { return size_; }
+  /// Says so if the file is shorter or longer than its index.
+  std::optional<std::string> length_fault() const;
+  /// As much of this range as the file holds.
+  Bytes read(Index offset, Index count) const;
+
+ private:
+  // Where a stream begins in the head and in the file.
+  struct Start {
+    std::int32_t entry;
+    std::int32_t pieces;
+    Index offset;
+  };
+
+  ByteReader read_head();
+  void read_index(ByteReader reader, Index offset);
+
+  Index size_;
+  Reader::ReadAt read_at_;
+  Bytes head_;
+  Header header_;
+  std::vector<std::uint64_t> section_tags_;
+  std::vector<Start> starts_;
+  Index end_ = 0;
+};
+
+}  // namespace ondelet::container

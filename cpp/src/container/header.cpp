@@ -1,0 +1,184 @@
+#include "container/header.hpp"
+
+#include <cmath>
+#include <limits>
+
+#include "base/samples.hpp"
+#include "container/limits.hpp"
+
+namespace ondelet::container {
+namespace {
+
+// Odd tags are required, and their contents stand in the head.
+constexpr std::uint64_t kBitDepthTag = 1;
+constexpr std::uint64_t kMaxErrorTag = 3;
+constexpr std::uint64_t kNodataTag = 5;
+
+constexpr std::uint64_t kHasSections = 0x80;
+enum ChannelPlace { kNoChannels, kChannelsLast, kChannelsElsewhere };
+
+void write_shape(const Header& header, ByteWriter& writer) {
+  const auto axes = static_cast<Index>(header.shape.size());
+  const ChannelPlace place = !header.channel_axis               ? kNoChannels
+                             : *header.channel_axis == axes - 1 ? kChannelsLast
+                                                                : kChannelsElsewhere;
+  writer.fixed(axes << 2 | place, 1);
+  if (place == kChannelsElsewhere) writer.varint(*header.channel_axis);
+  for (int axis = 0; axis < axes; ++axis) {
+    if (axis != header.channel_axis || !channels_of(header.color)) writer.varint(header.shape[axis]);
+  }
+}
+
+void read_shape(ByteReader& reader, Header& header) {
+  const std::uint64_t layout = reader.fixed(1);
+  const auto axes = static_cast<int>(layout >> 2);
+  const std::uint64_t place = layout & 3;
+  const std::optional<Index> channels = channels_of(header.color);
+  require_sound(place == kNoChannels ? channels.value_or(1) == 1 : place <= kChannelsElsewhere && axes > 0,
+                "the channel axis is impossible");
+  if (place != kNoChannels) {
+    header.channel_axis = place == kChannelsLast ? axes - 1 : reader.bounded(0, axes - 1, "no such channel axis");
+  }
+  for (int axis = 0; axis < axes; ++axis) {
+    const bool implied = axis == header.channel_axis && channels;
+    header.shape.push_back(implied ? *channels : reader.bounded(0, kLongestAxis, "an axis is too long"));
+  }
+  check_limits(header.shape, header.channel_axis);
+}
+
+void read_required_section(std::uint64_t tag, ByteReader content, Header& header) {
+  if (tag == kBitDepthTag) {
+    require_sound(!is_float(header.type), "floats have a bit depth");
+    header.bit_depth = content.bounded(1, full_depth(header.type), "the bit depth does not fit the sample type");
+  } else if (tag == kMaxErrorTag) {
+    const auto bytes = static_cast<int>(std::clamp<Index>(content.rest().size, 1, 8));
+    const std::uint64_t bits = content.fixed(bytes) << (64 - 8 * bytes);
+    header.max_error = load_sample<double>(&bits);
+    require_sound(!header.lossless && std::isfinite(header.max_error) && header.max_error > 0 &&
+                      (is_float(header.type) || header.max_error == std::floor(header.max_error)),
+                  "the error bound is impossible");
+  } else if (tag == kNodataTag) {
+    header.nodata = content.fixed(size_of(header.type));
+    require_sound(header.type != SampleType::boolean || *header.nodata <= 1, "nodata is not a boolean");
+  } else {
+    throw DecodeError(text("the file needs a newer Ondelet: it has a required section with tag ", tag));
+  }
+  require_sound(content.rest().size == 0, "a section is too long");
+}
+
+}  // namespace
+
+void check_limits(const std::vector<Index>& shape, std::optional<int> channel_axis) {
+  const auto at_most = [](Index value, Index most, const char* what) {
+    if (value > most) throw LimitError(text("a file holds at most ", most, " ", what, ", not ", value));
+  };
+  at_most(static_cast<Index>(shape.size()), kMostAxes, "axes");
+  if (channel_axis) at_most(shape[*channel_axis], kMostChannels, "channels");
+  Index samples = 1;
+  for (const Index length : shape) {
+    at_most(length, kLongestAxis, "entries along an axis");
+    samples = checked_product(samples, std::max<Index>(length, 1));
+  }
+  at_most(samples, kMostSamples, "samples");
+}
+
+std::optional<Index> channels_of(Color color) {
+  if (color == Color::channels) return std::nullopt;
+  return color == Color::cmyk ? 4 : static_cast<Index>(color) + 1;
+}
+
+Index Header::stream_count(Index layer) const {
+  const Axes all = axes();
+  return all.samples() == 0 ? 0 : ceil_div(all.images, layers[layer].run_length);
+}
+
+Index Header::stream_count() const { return stream_count(0) + (layers.size() > 1 ? stream_count(1) : 0); }
+
+StreamPlace Header::place(Index stream) const {
+  const Axes all = axes();
+  StreamPlace place;
+  if (stream >= stream_count(0)) {
+    place.layer = 1;
+    stream -= stream_count(0);
+  }
+  const Index run_length = layers[place.layer].run_length;
+  place.first_image = stream * run_length;
+  const Index images = std::min(run_length, all.images - place.first_image);
+  place.format = {type, bit_depth, color, images, all.rows, all.cols, all.channels, max_error, nodata};
+  if (place.layer == 1) {
+    place.first_channel = all.channels - 1;
+    place.format.color = Color::grey;
+    place.format.channels = 1;
+    place.format.max_error = 0;
+  } else if (layer_count() == 2) {
+    place.format.color = color == Color::rgba ? Color::rgb : Color::grey;
+    place.format.channels = all.channels - 1;
+  }
+  return place;
+}
+
+void write_header(const Header& header, const std::vector<std::uint64_t>& skippable_tags, ByteWriter& writer) {
+  ByteWriter sections;
+  auto count = static_cast<Index>(skippable_tags.size());
+  const auto add_required = [&](std::uint64_t tag, std::uint64_t value, int bytes) {
+    sections.varint(tag);
+    sections.varint(bytes);
+    sections.fixed(value, bytes);
+    ++count;
+  };
+  if (header.bit_depth != full_depth(header.type)) add_required(kBitDepthTag, header.bit_depth, 1);
+  if (header.max_error > 0) {
+    const auto bits = load_sample<std::uint64_t>(&header.max_error);
+    const int zero_bytes = __builtin_ctzll(bits) / 8;
+    add_required(kMaxErrorTag, bits >> (8 * zero_bytes), 8 - zero_bytes);
+  }
+  if (header.nodata) add_required(kNodataTag, *header.nodata, size_of(header.type));
+  for (const std::uint64_t tag : skippable_tags) sections.varint(tag);
+  if (count > kMostSections) throw LimitError(text("a file holds at most ", kMostSections, " sections, not ", count));
+
+  writer.fixed(static_cast<int>(header.type) | static_cast<int>(header.color) << 4 | (count > 0 ? kHasSections : 0), 1);
+  write_shape(header, writer);
+  for (const Layer& layer : header.layers) {
+    writer.varint(layer.method);
+    writer.varint(2 * layer.version + (header.lossless || &layer != header.layers.data() ? 1 : 0));
+    if (header.axes().images > 1) writer.varint(layer.run_length);
+  }
+  if (count > 0) writer.varint(count);
+  writer.append(sections.finish());
+}
+
+Header read_header(ByteReader& reader, std::vector<std::uint64_t>& skippable_tags) {
+  constexpr Index kMostInt = std::numeric_limits<int>::max();
+  Header header;
+  const std::uint64_t kind = reader.fixed(1);
+  header.type = static_cast<SampleType>(kind & 15);
+  header.color = static_cast<Color>((kind >> 4) & 7);
+  require_sound(header.type <= SampleType::float64, "the sample type is unknown");
+  require_sound(header.color <= Color::channels, "the colour model is unknown");
+  header.bit_depth = full_depth(header.type);
+  read_shape(reader, header);
+
+  const Index images = header.axes().images;
+  for (Index number = 0; number < header.layer_count(); ++number) {
+    Layer& layer = header.layers.emplace_back();
+    layer.method = reader.bounded(0, kMostInt, "the method is unknown");
+    const Index coding = reader.bounded(0, kMostInt, "the method's version is unknown");
+    layer.version = coding / 2;
+    if (number == 0) header.lossless = coding % 2 == 1;
+    require_sound(number == 0 || coding % 2 == 1, "the alpha is not lossless");
+    if (images > 1) layer.run_length = reader.bounded(1, images, "the streams' length is impossible");
+  }
+
+  for (Index left = kind & kHasSections ? reader.bounded(1, kMostSections, "too many sections") : 0; left > 0; --left) {
+    const std::uint64_t tag = reader.varint();
+    if (tag % 2 == 0) {
+      skippable_tags.push_back(tag);
+    } else {
+      const Index size = reader.bounded(0, kMostHeadBytes, "a section is too long");
+      read_required_section(tag, ByteReader(reader.take(size)), header);
+    }
+  }
+  return header;
+}
+
+}  // namespace ondelet::container

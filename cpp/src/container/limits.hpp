@@ -1,0 +1,24 @@
+#pragma once
+
+// What a file may hold. Writers refuse more, and readers check these before they allocate. docs/format.md lists them.
+
+#include "ondelet/plane.hpp"
+
+namespace ondelet::container {
+
+constexpr Index kMostAxes = 32;
+constexpr Index kLongestAxis = (Index{1} << 31) - 1;
+constexpr Index kMostChannels = 65535;
+/// Axes of length 0 count as 1 here.
+constexpr Index kMostSamples = Index{1} << 48;
+/// So that a few bytes cannot claim a huge image. Writers pad a file that would be smaller.
+constexpr Index kMostSamplesPerByte = Index{1} << 22;
+/// In all the streams of a file together.
+constexpr Index kMostPieces = Index{1} << 24;
+constexpr Index kMostPieceBytes = Index{1} << 36;
+constexpr Index kMostHeadBytes = Index{1} << 27;
+constexpr Index kMostSections = 4096;
+/// In all the sections of a file together.
+constexpr Index kMostMetadataBytes = Index{1} << 28;
+
+}  // namespace ondelet::container

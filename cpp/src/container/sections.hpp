@@ -1,0 +1,24 @@
+#pragma once
+
+// The sections that a reader may skip. Their contents are the pieces of a stream that comes before the images'.
+
+#include <cstdint>
+#include <vector>
+
+#include "container/coder.hpp"
+#include "ondelet/codec.hpp"
+
+namespace ondelet::container {
+
+constexpr std::uint64_t kPaddingTag = 0;
+
+struct Sections {
+  std::vector<std::uint64_t> tags;
+  Pieces contents;
+};
+
+/// One section for each entry.
+Sections sections_of(const Metadata& metadata);
+Metadata read_metadata(const std::vector<std::uint64_t>& tags, const PieceSource& contents);
+
+}  // namespace ondelet::container

@@ -1,0 +1,126 @@
+#include "container/stream_reader.hpp"
+
+#include <algorithm>
+
+#include "container/index.hpp"
+
+namespace ondelet::container {
+
+StreamReader::StreamReader(const File& file, Index stream, bool tolerant)
+    : file_(file), stream_(stream), tolerant_(tolerant) {
+  const File::Stream entry = stream == kSections ? file.sections() : file.stream(stream);
+  ByteReader sizes(entry.sizes);
+  PieceLayout layout;
+  pieces_.reserve(entry.pieces);
+  for (Index piece = 0; piece < entry.pieces; ++piece) {
+    const auto size = static_cast<Index>(sizes.varint());
+    const bool opens_group = size > 0 && (groups_.empty() || layout.closes_group(size));
+    const Index offset = entry.offset + layout.add(size);
+    if (opens_group) groups_.push_back({offset, kChecksumBytes, piece, piece});
+    if (size > 0) {
+      groups_.back().size += size;
+      groups_.back().last_piece = piece;
+    }
+    pieces_.push_back({offset, size, static_cast<Index>(groups_.size()) - 1});
+  }
+  visited_.resize(groups_.size());
+}
+
+Index StreamReader::buffer_memory(int threads) const {
+  Index largest = 0;
+  Index total = 0;
+  for (const Group& group : groups_) {
+    largest = std::max(largest, std::min(group.size, file_.size()));
+    total += group.size;
+  }
+  return std::min({largest * threads, total, file_.size()});
+}
+
+std::optional<Bytes> StreamReader::read(Index piece) const {
+  require_sound(piece >= 0 && piece < count(), "a stream has too few pieces");
+  const Piece& wanted = pieces_[piece];
+  if (wanted.size == 0) return Bytes();
+  const Group& group = groups_[wanted.group];
+  if (group.offset + group.size > file_.size()) {
+    require_sound(tolerant_, "it is cut short");
+    // The cut took the checksum. It says nothing against the pieces before it, which are the coarse ones.
+    if (wanted.offset + wanted.size <= file_.size()) return read_remains(piece);
+    return std::nullopt;
+  }
+
+  const auto cut_out = [&](const Bytes& bytes) {
+    const std::uint8_t* first = bytes.data() + (wanted.offset - group.offset);
+    return Bytes(first, first + wanted.size);
+  };
+  {
+    const std::scoped_lock lock(mutex_);
+    if (kept_group_ == wanted.group) return cut_out(kept_);
+  }
+  std::optional<Bytes> bytes = read_group(wanted.group);
+  if (!bytes || group.first_piece == group.last_piece) return bytes;
+  const std::scoped_lock lock(mutex_);
+  kept_group_ = wanted.group;
+  kept_ = std::move(*bytes);
+  return cut_out(kept_);
+}
+
+std::optional<Bytes> StreamReader::read_group(Index number) const {
+  const Group& group = groups_[number];
+  Bytes bytes = file_.read(group.offset, group.size);
+  {
+    const std::scoped_lock lock(mutex_);
+    visited_[number] = true;
+  }
+  if (!is_sealed(bytes)) {
+    fault(group.first_piece, group.last_piece, "wrong checksum");
+    return std::nullopt;
+  }
+  bytes.resize(group.size - kChecksumBytes);
+  return bytes;
+}
+
+Bytes StreamReader::read_remains(Index piece) const {
+  require_sound(piece >= 0 && piece < count(), "a stream has too few pieces");
+  return file_.read(pieces_[piece].offset, pieces_[piece].size);
+}
+
+void StreamReader::reject(Index piece, const char* what) const { fault(piece, piece, what); }
+
+void StreamReader::reject_all(const std::string& what) const { fault(-1, -1, what); }
+
+void StreamReader::check_rest(const Context& context) const {
+  std::vector<Index> unread;
+  for (Index number = 0; number < static_cast<Index>(groups_.size()); ++number) {
+    if (!visited_[number] && groups_[number].offset + groups_[number].size <= file_.size()) unread.push_back(number);
+  }
+  if (!unread.empty()) context.parallel_for(static_cast<Index>(unread.size()), [&](Index i) { read_group(unread[i]); });
+}
+
+std::string StreamReader::name() const {
+  if (stream_ == kSections) return "metadata";
+  const StreamPlace place = file_.header().place(stream_);
+  const Index last = place.first_image + place.format.images - 1;
+  const std::string images = file_.header().axes().images == 1 ? "image"
+                             : last == place.first_image       ? text("image ", last)
+                                                               : text("images ", place.first_image, " to ", last);
+  return place.layer == 1 ? "alpha of " + images : images;
+}
+
+void StreamReader::fault(Index first_piece, Index last_piece, const std::string& what) const {
+  const std::string pieces = first_piece < 0             ? ""
+                             : first_piece == last_piece ? text(", piece ", first_piece)
+                                                         : text(", pieces ", first_piece, " to ", last_piece);
+  const std::string line = name() + pieces + ": " + what;
+  require_sound(tolerant_, line.c_str());
+  const std::scoped_lock lock(mutex_);
+  faults_.emplace(first_piece, line);
+}
+
+Damage StreamReader::damage() const {
+  const std::scoped_lock lock(mutex_);
+  Damage lines;
+  for (const auto& [piece, line] : faults_) lines.push_back(line);
+  return lines;
+}
+
+}  // namespace ondelet::container

@@ -1,0 +1,91 @@
+"""What a file says about itself, and whether it is sound."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .. import _arguments
+from .._arguments import Progress
+from .._core import codec
+from . import sources
+from .encoding import COLORS
+
+
+@dataclass(frozen=True, kw_only=True)
+class Info:
+    """What a file's header and metadata say."""
+
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+    channel_axis: int | None
+    color: str
+    bit_depth: int
+    method: str
+    """For the default coders "exact" or "lossy"; otherwise one of `methods.names()`."""
+    lossless: bool
+    max_error: float | None
+    """The bound on each sample's error where there is one: 0 for a lossless file."""
+    nodata: int | float | None
+    metadata: dict[str, bytes | str]
+    format_version: int
+    _tile: tuple[int, int, int] = field(repr=False)
+    """Decoding in parts is cheapest on a grid of this many images of the stack, rows and columns."""
+
+
+def info(data_or_path: sources.Data | sources.File, *, partial: bool = False) -> Info:
+    """Describe a file from its header and metadata, without reading its images.
+
+    Parameters
+    ----------
+    data_or_path : bytes, str, path or binary file
+    partial : bool
+        Leaves damaged metadata out, in place of a `DecodeError`.
+
+    Returns
+    -------
+    Info
+        With `shape`, `dtype`, `channel_axis`, `color`, `bit_depth`, `method`, `lossless`, `max_error`, `nodata`,
+        `metadata` and `format_version`.
+
+    Examples
+    --------
+    >>> import numpy as np, ondelet as od
+    >>> facts = od.info(od.encode(np.zeros((4, 6, 3), np.uint8), metadata={"title": "night"}))
+    >>> facts.shape, facts.color, facts.lossless, facts.metadata
+    ((4, 6, 3), 'rgb', True, {'title': 'night'})
+    """
+    with sources.either(data_or_path) as source:
+        reader = codec.Reader(source)
+        facts = reader.describe()
+        facts["color"] = COLORS[facts["color"]]
+        return Info(**facts, metadata=reader.metadata(_arguments.flag("partial", partial)))
+
+
+def verify(
+    data_or_path: sources.Data | sources.File, *, threads: int | None = None, progress: Progress = None
+) -> list[str]:
+    """Check every byte of a file against its checksum, without decoding it.
+
+    Parameters
+    ----------
+    data_or_path : bytes, str, path or binary file
+    threads : int, optional
+        By default the cores that this process may use.
+    progress : callable, optional
+        Given the fraction done.
+
+    Returns
+    -------
+    list of str
+        A line for each damaged part; empty for a sound file.
+
+    Examples
+    --------
+    >>> import numpy as np, ondelet as od
+    >>> data = od.encode(np.eye(8))
+    >>> od.verify(data), len(od.verify(data[:-1]))
+    ([], 1)
+    """
+    with sources.either(data_or_path) as source:
+        return codec.verify(source, *_arguments.execution(threads, progress))
