@@ -9,6 +9,10 @@ namespace ondelet {
 constexpr Index ceil_div(Index value, Index divisor) { return (value + divisor - 1) / divisor; }
 constexpr Index round_up(Index value, Index multiple) { return ceil_div(value, multiple) * multiple; }
 
+/// For a positive divisor, and a value of either sign.
+constexpr Index floor_div(Index value, Index divisor) { return value / divisor - (value % divisor < 0); }
+constexpr Index floor_mod(Index value, Index divisor) { return value - floor_div(value, divisor) * divisor; }
+
 /// A side divided by 2^times, rounded up.
 constexpr Index halved(Index side, int times = 1) { return side == 0 ? 0 : ((side - 1) >> times) + 1; }
 

@@ -10,18 +10,11 @@
 namespace ondelet::transform {
 namespace {
 
-constexpr double kSqrt2 = 1.4142135623730951;
-
-LiftingStep predict(double weight) { return {LiftingStep::Kind::predict, 0, {weight, weight}}; }
-LiftingStep update(double weight) { return {LiftingStep::Kind::update, -1, {weight, weight}}; }
-
 Index longest_step_reach(const Lifting& lifting) {
   Index reach = 1;
   for (const LiftingStep& step : lifting.steps) reach = std::max(reach, step_reach(step));
   return reach;
 }
-
-Index half_size(Index size, int parity) { return (size + 1 - parity) / 2; }
 
 /// Strips are long enough to hide the rows that neighbours both compute, and large enough to be worth a thread.
 Index strip_rows(const Lifting& lifting, Index cols) {
@@ -33,15 +26,15 @@ Index strip_rows(const Lifting& lifting, Index cols) {
 
 const Lifting& cdf97() {
   constexpr double kDcGain = 1.230174104914001;
-  static const Lifting lifting{
-      {predict(-1.586134342059924), update(-0.052980118572961), predict(0.882911075530934), update(0.443506852043971)},
-      kSqrt2 / kDcGain,
-      -kDcGain / kSqrt2};
+  static const Lifting lifting{{predict_pair(-1.586134342059924), update_pair(-0.052980118572961),
+                                predict_pair(0.882911075530934), update_pair(0.443506852043971)},
+                               kSqrt2 / kDcGain,
+                               -kDcGain / kSqrt2};
   return lifting;
 }
 
 const Lifting& cdf53() {
-  static const Lifting lifting{{predict(-0.5), update(0.25)}, kSqrt2, -1 / kSqrt2};
+  static const Lifting lifting{{predict_pair(-0.5), update_pair(0.25)}, kSqrt2, -1 / kSqrt2};
   return lifting;
 }
 

@@ -12,6 +12,13 @@
 namespace ondelet::transform {
 
 constexpr int kMostStepTaps = 32;
+constexpr double kSqrt2 = 1.4142135623730951;
+
+inline LiftingStep predict_pair(double weight) { return {LiftingStep::Kind::predict, 0, {weight, weight}}; }
+inline LiftingStep update_pair(double weight) { return {LiftingStep::Kind::update, -1, {weight, weight}}; }
+
+/// How many of `size` samples are even (0) or odd (1).
+inline Index half_size(Index size, int parity) { return (size + 1 - parity) / 2; }
 
 /// 1 if the step changes the odd samples, 0 if the even.
 inline int target_parity(const LiftingStep& step) { return step.kind == LiftingStep::Kind::predict ? 1 : 0; }

@@ -3,24 +3,14 @@
 #include <algorithm>
 #include <catch2/catch.hpp>
 #include <cstdint>
-#include <random>
 #include <vector>
 
 #include "base/integers.hpp"
 #include "cpu_levels.hpp"
+#include "transform/noise.hpp"
 
 namespace ondelet::transform {
 namespace {
-
-template <class T>
-Plane<T> noise(Index rows, Index cols) {
-  std::mt19937 random(rows * 1000 + cols);
-  Plane<T> plane(rows, cols);
-  for (Index y = 0; y < rows; ++y) {
-    std::generate_n(plane.row(y), cols, [&] { return static_cast<T>(random() % 65536) / 7; });
-  }
-  return plane;
-}
 
 template <class T>
 bool same(const Plane<T>& a, const Plane<T>& b) {
