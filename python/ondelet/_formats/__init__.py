@@ -26,6 +26,9 @@ class Format:
     suffixes: tuple[str, ...]
     writable: bool = True
 
+    def starts(self, prefix: bytes) -> bool:
+        return bool(re.match(self.signature, prefix, re.DOTALL))
+
 
 ONDELET = Format("Ondelet", "ond", rb"\x89OND", (".ond",))
 FORMATS = (
@@ -49,7 +52,7 @@ def format_of_suffix(suffix: str) -> Format | None:
 def format_of_content(source: Path | bytes) -> Format | None:
     with _open(source) as file:
         start = file.read(_SIGNATURE_BYTES)
-    return next((each for each in FORMATS if re.match(each.signature, start, re.DOTALL)), None)
+    return next((each for each in FORMATS if each.starts(start)), None)
 
 
 def read_picture(source: Path | bytes, max_memory: int = DEFAULT_MAX_MEMORY) -> "Picture":

@@ -3,7 +3,7 @@
 import io
 import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -71,7 +71,7 @@ def without_cmyk(picture: Picture, name: str) -> Picture:
 
     keys.warn_of_loss(f"{name} cannot hold CMYK: converted to 8-bit RGB; .tif keeps it")
     rows, columns, _ = picture.samples.shape
-    inks = Image.frombytes("CMYK", (columns, rows), full_range(picture, np.uint8).tobytes())
+    inks = Image.frombytes("CMYK", (columns, rows), full_range(picture, "uint8").tobytes())
     metadata = dict(picture.metadata)
     rgb = None
     if profile := metadata.pop(keys.ICC, None):
@@ -80,7 +80,7 @@ def without_cmyk(picture: Picture, name: str) -> Picture:
     return Picture.of(np.asarray(rgb or inks.convert("RGB")), metadata)
 
 
-def full_range(picture: Picture, dtype: type[np.uint8] | type[np.uint16]) -> NDArray[Any]:
+def full_range(picture: Picture, dtype: Literal["uint8", "uint16"]) -> NDArray[Any]:
     """The samples scaled so that white is the largest value of `dtype`."""
     white = np.iinfo(dtype).max
     if picture.peak == white:

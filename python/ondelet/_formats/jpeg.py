@@ -6,7 +6,6 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, BinaryIO
 
-import numpy as np
 from PIL import Image, JpegImagePlugin
 
 from . import convert, plain
@@ -55,7 +54,7 @@ def write(file: BinaryIO, picture: Picture) -> None:
     if keys.EXIF in left:
         picture = convert.upright(picture, "JPEG with so much Exif")
     rows, columns, _ = picture.samples.shape
-    image = Image.frombytes(_MODES[picture.color], (columns, rows), convert.full_range(picture, np.uint8).tobytes())
+    image = Image.frombytes(_MODES[picture.color], (columns, rows), convert.full_range(picture, "uint8").tobytes())
     image.save(file, "JPEG", quality=_QUALITY, subsampling="4:4:4", **options)
     keys.warn_of_dropped("JPEG cannot hold all the metadata", left)
 

@@ -4,7 +4,7 @@ import re
 import warnings
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 Metadata: TypeAlias = dict[str, bytes | str]
 
@@ -20,17 +20,18 @@ PNM_MAXVAL = "pnm:maxval"
 TIFF_DEPTH = "tiff:258:SHORT"
 TIFF_PHOTOMETRIC = "tiff:262:SHORT"
 TIFF_EXTRA_SAMPLES = "tiff:338:SHORT"
+ZARR_LAYOUT = "zarr:layout"
 MIN_IS_WHITE = "0"
 PREMULTIPLIED = "1"
 
 # These say how a format laid out the samples. Another format loses nothing by leaving them out.
-LAYOUT = frozenset({PNG_DEPTH, PNM_MAXVAL, TIFF_DEPTH, TIFF_PHOTOMETRIC, TIFF_EXTRA_SAMPLES})
+LAYOUT = frozenset({PNG_DEPTH, PNM_MAXVAL, TIFF_DEPTH, TIFF_PHOTOMETRIC, TIFF_EXTRA_SAMPLES, ZARR_LAYOUT})
 COLOUR_PROFILE = frozenset({ICC, "png:iCCP", "png:gAMA", "png:cHRM", "png:sRGB", "png:cICP"})
 
 EXIF_PREFIX = b"Exif\0\0"
 ORIENTATION_TAG = 274
 
-_SPECIAL_KEY = re.compile(rf"({ICC}|{EXIF}|{XMP}|{RESOLUTION})\Z|(png|jpeg|tiff|pnm|text|ondelet):")
+_SPECIAL_KEY = re.compile(rf"({ICC}|{EXIF}|{XMP}|{RESOLUTION})\Z|(png|jpeg|tiff|pnm|zarr|text|ondelet):")
 _SHAPE_DESCRIPTION = re.compile(r'ImageJ=|shape=|\{.*"shape":|.*<(\w+:)?OME[\s>]', re.DOTALL)
 # GeoTIFF's pixel scale, tie points, matrix and rational polynomials, and ImageJ's overlays.
 _POSITION_KEY = re.compile(r"tiff:(33550|33922|34264|50844|50838|50839):")
@@ -106,12 +107,16 @@ def stripped(metadata: Metadata) -> Metadata:
     """Only what it takes to show the samples as before: the colour profile, the orientation and the layout."""
     kept = {key: value for key, value in metadata.items() if key in COLOUR_PROFILE or key in LAYOUT}
     if (turn := orientation(metadata)) != 1:
-        from PIL import Image
-
-        exif = Image.Exif()
-        exif[ORIENTATION_TAG] = turn
-        kept[EXIF] = exif.tobytes().removeprefix(EXIF_PREFIX)
+        kept[EXIF] = exif_block({ORIENTATION_TAG: turn})
     return kept
+
+
+def exif_block(tags: dict[int, Any]) -> bytes:
+    from PIL import Image
+
+    exif = Image.Exif()
+    exif.update(tags)
+    return exif.tobytes().removeprefix(EXIF_PREFIX)
 
 
 class Resolution(NamedTuple):

@@ -131,7 +131,7 @@ def _expanded(name: bytes, content: bytes, header: _Header, chunks: dict[bytes, 
 def write(file: BinaryIO, picture: Picture) -> None:
     picture = convert.without_cmyk(convert.single_image(picture, "PNG"), "PNG")
     rows, columns, channels = picture.samples.shape
-    samples = convert.full_range(picture, np.uint16 if picture.depth > 8 else np.uint8)
+    samples = convert.full_range(picture, "uint16" if picture.depth > 8 else "uint8")
     left = dict(picture.metadata)
     depth = _grey_depth(picture, samples) if channels == 1 else 8
     if depth == 8 and picture.peak not in (1, 255, 65535):

@@ -31,7 +31,7 @@ def read(file: BinaryIO, max_memory: int) -> Picture:
         pages = _full_pages(tiff)
         page = pages[0]
         samples = _read_samples(tiff, pages, max_memory)
-        metadata = tiff_tags.read(pages) | tiff_exif.read(file, page)
+        metadata = tiff_exif.gathered(tiff_tags.read(pages), file, page)
         axis = samples.ndim - page.ndim + page.axes.index("S") if "S" in page.axes else None
         picture = Picture(samples, "channels", axis, nodata=tiff_tags.nodata(metadata, samples), metadata=metadata)
         if page.photometric == PHOTOMETRIC.PALETTE and axis is None:
@@ -154,14 +154,17 @@ def write(file: BinaryIO, picture: Picture) -> None:
         else:
             left.setdefault(_MAX_SAMPLE_VALUE, str(2**picture.depth - 1))
     exif = tiff_exif.take(left)
-    options |= tiff_tags.take_options(left, picture.nodata)
+    options |= tiff_tags.take_options(left, picture.nodata, samples)
     options["extratags"] += tiff_exif.placeholders(exif)
     # Pages alone make a stack of one axis. For any other shape tifffile adds a description of its own.
     is_described = any(keys.describes_shape(key, value) for key, value in picture.metadata.items())
-    is_plain = len(picture.plane_shape) == 2 or (len(picture.plane_shape) == 3 and picture.plane_shape[0] > 1)
-    options["metadata"] = None if is_described or (is_plain and samples.shape[-1] > 1) else {}
+    is_plain = len(picture.plane_shape) in (2, 3)
+    options["metadata"] = None if is_described or (is_plain and 1 not in samples.shape) else {}
+    if picture.samples.ndim == 1:
+        keys.warn_of_loss("TIFF cannot hold a 1-D array: wrote it as one row; .npy keeps the shape")
     big = samples.nbytes > _MOST_CLASSIC_BYTES
-    with tifffile.TiffWriter(tifffile.FileHandle(file, "wb", name="image.tif"), bigtiff=big, byteorder="<") as writer:
+    handle = tifffile.FileHandle(file, "wb", name="image.tif")
+    with tifffile.TiffWriter(handle, bigtiff=big, byteorder=tiff_tags.byte_order(picture.metadata)) as writer:
         writer.write(samples, **options)
     tiff_exif.append(file, exif)
     keys.warn_of_dropped("TIFF cannot hold all the metadata", left)
@@ -180,10 +183,8 @@ def _arrange(picture: Picture) -> tuple[NDArray[Any], dict[str, Any]]:
         "photometric": int(picture.metadata.get(keys.TIFF_PHOTOMETRIC, photometric)),
         "extrasamples": extra or None,
     }
-    if axis is None:
+    if axis is None or channels == 1:
         return np.atleast_2d(samples), options
-    if channels == 1:
-        return np.atleast_2d(samples.squeeze(axis)), options
     if axis == samples.ndim - 3:
         return samples, options | {"planarconfig": "separate"}
     samples = np.moveaxis(samples, axis, -1)

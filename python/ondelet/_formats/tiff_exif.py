@@ -15,29 +15,29 @@ from .metadata import Metadata
 Directories = dict[int, dict[int, Any]]
 
 _DIRECTORY_TAGS = (ExifTags.IFD.Exif, ExifTags.IFD.GPSInfo)
-_CAMERA_TAGS = (ExifTags.Base.Make, ExifTags.Base.Model)
+_CAMERA_TAGS = (ExifTags.Base.Make, ExifTags.Base.Model, ExifTags.Base.DateTime)
 
 
-def read(file: BinaryIO, page: Any) -> Metadata:
+def gathered(metadata: Metadata, file: BinaryIO, page: Any) -> Metadata:
+    """Adds an Exif block if the page has an orientation or directories, and moves the camera's tags into it."""
     turn = int(page.tags.valueof(keys.ORIENTATION_TAG, 1))
     if turn == 1 and not any(code in page.tags for code in _DIRECTORY_TAGS):
-        return {}
-    exif = Image.Exif()
-    exif[keys.ORIENTATION_TAG] = turn
-    exif.update({code: page.tags.valueof(code) for code in _CAMERA_TAGS if code in page.tags})
+        return metadata
+    metadata = dict(metadata)
+    main: dict[int, Any] = {keys.ORIENTATION_TAG: turn}
+    for code in _CAMERA_TAGS:
+        if text := metadata.pop(tiff_tags.key_of(code, DATATYPE.ASCII), None):
+            main[code] = keys.as_bytes(text)
     try:
         stored = Image.Exif()
         stored.bigtiff = page.parent.is_bigtiff
         stored.endian = page.parent.byteorder
         stored.load_from_fp(file, page.offset)
-        exif.update(_directories(stored))
-        block = exif.tobytes()
+        block = keys.exif_block(main | _directories(stored))
     except Exception as error:  # Pillow raises many kinds for damaged Exif.
         keys.warn_of_loss(f"dropped Exif, which is damaged ({error})")
-        exif.clear()
-        exif[keys.ORIENTATION_TAG] = turn
-        block = exif.tobytes()
-    return {keys.EXIF: block.removeprefix(keys.EXIF_PREFIX)}
+        block = keys.exif_block(main)
+    return metadata | {keys.EXIF: block}
 
 
 def _directories(exif: Image.Exif) -> Directories:
@@ -99,14 +99,16 @@ def placeholders(directories: Directories) -> list[tuple[int, int, int, int, boo
 
 
 def append(file: BinaryIO, directories: Directories) -> None:
-    """Adds the directories to a finished little-endian file, and turns the placeholders into pointers to them."""
+    """Adds the directories to a finished file, and turns the placeholders into pointers to them."""
     if not directories:
         return
     file.seek(0)
     with tifffile.TiffFile(file, name="image.tif") as tiff:
         places = {code: tiff.pages.first.tags[code - 1].offset for code in directories}
-        header, entry = (b"II+\0\x08" + bytes(11), "<HHQQ") if tiff.is_bigtiff else (b"II*\0" + bytes(4), "<HHII")
+        entry = tiff.byteorder + ("HHQQ" if tiff.is_bigtiff else "HHII")
         pointer_type = DATATYPE.LONG8 if tiff.is_bigtiff else DATATYPE.LONG
+        file.seek(0)
+        header = file.read(16 if tiff.is_bigtiff else 8)
     for code, tags in directories.items():
         file.write(bytes(file.seek(0, io.SEEK_END) % 2))
         offset = file.tell()

@@ -3,7 +3,7 @@
 import math
 import re
 from fractions import Fraction
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import tifffile
@@ -18,12 +18,13 @@ _TEXT_KEYS = {269: "Title", 270: keys.DESCRIPTION, 305: "Software", 315: "Author
 _BYTES_KEYS = {700: keys.XMP, 34675: keys.ICC}
 RESOLUTION_TAGS = (282, 283, 296)
 _UNITS = {1: "none", 2: "inch", 3: "centimeter"}
+_IMAGEJ_BLOCK = "tiff:50839:BYTE"
 _NODATA = "tiff:42113:ASCII"
 
 # How the samples are stored, which the writer decides anew.
 _STORAGE_TAGS = frozenset(
     {254, 255, 256, 257, 258, 259, 262, 266, 273, 277, 278, 279, 284, 288, 289, 292, 293, 297, 317, 320, 322, 323}
-    | {324, 325, 330, 338, 339, 347, *range(512, 522), 530, 532, 32995, 32996, 32997, 32998, 50674}
+    | {324, 325, 330, 338, 339, 347, *range(512, 522), 530, 531, 532, 32995, 32996, 32997, 32998, 50674}
 )
 _EXIF_TAGS = frozenset({keys.ORIENTATION_TAG, 34665, 34853})
 # Their values point at other places in the file: Exif's interoperability, Zeiss LSM, MetaMorph, Olympus.
@@ -106,10 +107,10 @@ def nodata(metadata: Metadata, samples: NDArray[Any]) -> float | None:
     return None
 
 
-def take_options(metadata: Metadata, nodata: float | None) -> dict[str, Any]:
-    """Moves what fits from `metadata` into arguments for a little-endian `TiffWriter.write`."""
-    if nodata is not None:
-        metadata[_NODATA] = repr(nodata)
+def take_options(metadata: Metadata, missing: float | None, samples: NDArray[Any]) -> dict[str, Any]:
+    """Moves what fits from `metadata` into arguments for `TiffWriter.write`."""
+    if missing is not None and missing != nodata(metadata, samples):
+        metadata[_NODATA] = repr(missing)
     options: dict[str, Any] = {"software": False, "extratags": []}
     if density := Resolution.of(metadata):
         x, y, unit = density.per("centimeter") if density.unit == "meter" else density
@@ -132,8 +133,8 @@ def _rational(value: Fraction) -> tuple[int, int]:
     return value.as_integer_ratio()
 
 
-def _tag(key: str, value: bytes | str) -> tuple[int, int, int, bytes, bool] | None:
-    """Code, type, count, stored bytes and "first page only", or None for an entry that is no tag."""
+def _tag(key: str, value: bytes | str) -> tuple[int, int, int, Any, bool] | None:
+    """Code, type, count, value and "first page only", or None for an entry that is no tag."""
     codes = {name: code for code, name in (_TEXT_KEYS | _BYTES_KEYS).items()}
     if key in codes:
         code = codes[key]
@@ -144,13 +145,14 @@ def _tag(key: str, value: bytes | str) -> tuple[int, int, int, bytes, bool] | No
         return None
     if code in _STORAGE_TAGS:
         return None
-    if datatype == DATATYPE.ASCII:
-        stored = keys.as_bytes(value) + b"\0"
-    elif datatype in _BYTES_TYPES:
-        stored = keys.as_bytes(value)
-    else:
-        stored = np.array(value.split()).astype(_number_type(datatype, "<")).tobytes()
-    count = len(stored) // _number_type(datatype, "<").itemsize if datatype != DATATYPE.ASCII else len(stored)
-    if datatype in (DATATYPE.RATIONAL, DATATYPE.SRATIONAL):
-        count //= 2
-    return code, datatype, count, stored, code != keys.ORIENTATION_TAG
+    if datatype == DATATYPE.ASCII or datatype in _BYTES_TYPES:
+        stored = keys.as_bytes(value) + (b"\0" if datatype == DATATYPE.ASCII else b"")
+        return code, datatype, len(stored), stored, True
+    numbers = np.array(value.split()).astype(_number_type(datatype, "=")).tolist()
+    count = len(numbers) // 2 if datatype in (DATATYPE.RATIONAL, DATATYPE.SRATIONAL) else len(numbers)
+    return code, datatype, count, numbers[0] if len(numbers) == 1 else numbers, code != keys.ORIENTATION_TAG
+
+
+def byte_order(metadata: Metadata) -> Literal["<", ">"]:
+    """ImageJ's block of bytes is read in the order of the file around it."""
+    return ">" if keys.as_bytes(metadata.get(_IMAGEJ_BLOCK, b"")).startswith(b"IJIJ") else "<"

@@ -1,0 +1,68 @@
+"""Describe .ond files from their headers.
+
+Nothing is decoded; `ondelet verify` checks the rest of a file.
+"""
+
+import argparse
+import math
+
+import ondelet as od
+
+from ..._formats import ONDELET
+from .. import _console, _options
+from .._batch import run_batch
+from .._job import Job, Result
+
+EXAMPLE = """
+ondelet info photo.ond
+ondelet info --json photos/
+"""
+
+_MOST_CHARACTERS = 100
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    _options.add_inputs(parser, ".ond files")
+
+
+def run(args: argparse.Namespace) -> int:
+    return run_batch(args, _describe, formats=[ONDELET])
+
+
+def _describe(job: Job) -> Result:
+    from ..._formats import metadata, ond
+
+    info, size = od.info(job.source), job.source_bytes
+    pixels = math.prod(ond.plane_shape(info))
+    bpp = 8 * size / pixels if pixels else math.nan
+    fidelity = "lossless" if info.lossless else f"error at most {info.max_error:g}" if info.max_error else "lossy"
+    rows = [
+        ("shape", " x ".join(map(str, info.shape))),
+        ("samples", f"{info.dtype.name}, {info.bit_depth} bits, {info.color}"),
+        ("coding", f"{fidelity} (method {info.method}, format version {info.format_version})"),
+        ("size", f"{size} bytes" + (f", {bpp:.3g} bpp" if pixels else "")),
+        *([("nodata", str(info.nodata))] if info.nodata is not None else []),
+        *((metadata.describe(key), _excerpt(value)) for key, value in info.metadata.items()),
+    ]
+    names = (
+        "shape",
+        "color",
+        "channel_axis",
+        "bit_depth",
+        "method",
+        "lossless",
+        "max_error",
+        "nodata",
+        "format_version",
+    )
+    fields = {name: getattr(info, name) for name in names} | {"dtype": info.dtype.name, "bytes": size, "bpp": bpp}
+    fields["metadata"] = {
+        key: value if isinstance(value, str) else {"bytes": len(value)} for key, value in info.metadata.items()
+    }
+    return Result([job.name, *(f"  {name:<12} {value}" for name, value in rows)], fields)
+
+
+def _excerpt(value: bytes | str) -> str:
+    if isinstance(value, bytes):
+        return f"({_console.format_bytes(len(value))})"
+    return value if len(value) <= _MOST_CHARACTERS else f"{value[:_MOST_CHARACTERS]}... ({len(value)} characters)"

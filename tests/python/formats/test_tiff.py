@@ -1,0 +1,200 @@
+import imagecodecs
+import numpy as np
+import pytest
+import tifffile
+from file_cases import ramp, round_trip, run
+from PIL import Image
+
+import ondelet as od
+
+GEO_TAGS = [
+    (33550, "d", 3, (0.1, 0.1, 0.0), True),
+    (33922, "d", 6, (0, 0, 0, 500000.123456789, 4e6, 0), True),
+    (34735, "H", 8, (1, 1, 0, 1, 3072, 0, 1, 32633), True),
+    (34737, "s", 0, "WGS 84 / UTM zone 33N|", True),
+    (42113, "s", 0, "-9999", True),
+]
+
+
+@pytest.fixture
+def source(tmp_path):
+    return tmp_path / "in.tif"
+
+
+def layout(path):
+    with tifffile.TiffFile(path) as tiff:
+        page = tiff.pages.first
+        return len(tiff.pages), page.shape, page.photometric, page.extrasamples, page.bitspersample
+
+
+@pytest.mark.parametrize(
+    ("shape", "dtype", "color", "options"),
+    [
+        ((40, 50), "u2", "grey", {"tile": (16, 16), "compression": "zlib", "predictor": True}),
+        ((9, 11), "i2", "grey", {"byteorder": ">"}),
+        ((9, 11), "f2", "grey", {}),
+        ((9, 11), "f4", "grey", {"bigtiff": True}),
+        ((9, 11), "f8", "grey", {"byteorder": ">"}),
+        ((9, 11), "u4", "grey", {"compression": "lzw"}),
+        ((9, 11), "?", "grey", {"photometric": "minisblack"}),
+        ((9, 1), "u1", "grey", {}),
+        ((9, 11, 3), "u2", "rgb", {"photometric": "rgb"}),
+        ((9, 11, 4), "u2", "rgba", {"photometric": "rgb", "extrasamples": ["unassalpha"]}),
+        ((9, 11, 4), "u1", "rgba", {"photometric": "rgb", "extrasamples": ["assocalpha"]}),
+        ((9, 11, 4), "u2", "channels", {"photometric": "rgb", "extrasamples": ["unspecified"]}),
+        ((9, 11, 4), "u1", "cmyk", {"photometric": "separated"}),
+        ((9, 11, 3), "u1", "channels", {"photometric": "cielab"}),
+        ((9, 11, 3), "u1", "channels", {"photometric": "ycbcr", "subsampling": (1, 1)}),
+        ((9, 11, 7), "u2", "channels", {"photometric": "minisblack", "planarconfig": "contig"}),
+        ((3, 9, 11), "u1", "rgb", {"photometric": "rgb", "planarconfig": "separate"}),
+        ((2, 5, 9, 11), "u2", "channels", {"photometric": "minisblack", "planarconfig": "separate"}),
+        ((3, 9, 11), "u2", "grey", {"photometric": "minisblack"}),
+        ((5, 9, 3), "u1", "grey", {"photometric": "minisblack"}),
+        ((2, 9, 11, 3), "u1", "rgb", {"photometric": "rgb"}),
+        ((2, 5, 9, 11), "u2", "grey", {}),
+        ((6, 9, 11), "u2", "grey", {"truncate": True}),
+    ],
+)
+@pytest.mark.parametrize("metadata", [{}, None], ids=["described", "bare"])
+def test_samples_and_layout_come_back(source, shape, dtype, color, options, metadata, capsys):
+    if options.get("truncate") and metadata is None:
+        options = {}
+    tifffile.imwrite(source, ramp(shape, dtype), metadata=metadata, **options)
+    copy = round_trip(source)
+    np.testing.assert_array_equal(tifffile.imread(copy), tifffile.imread(source), strict=True)
+    assert layout(copy)[1:] == layout(source)[1:]
+    assert od.info(source.with_name("stored.ond")).color == color
+    assert not capsys.readouterr().err
+
+
+def test_pages_written_one_by_one_make_a_stack(source, capsys):
+    stack = ramp((3, 9, 11), "u2")
+    with tifffile.TiffWriter(source) as writer:
+        for number, page in enumerate(stack):
+            writer.write(page, description=f"page {number}", metadata=None)
+    np.testing.assert_array_equal(tifffile.imread(round_trip(source)), stack)
+    assert "not those of later pages: dropped Description" in capsys.readouterr().err
+    with tifffile.TiffWriter(source) as writer:
+        for page in stack:
+            writer.write(page)
+    np.testing.assert_array_equal(tifffile.imread(round_trip(source)), stack)
+
+
+@pytest.mark.parametrize("dtype", ["?", "u1", "u2"])
+def test_min_is_white_keeps_its_look_and_its_values(source, dtype):
+    image = ramp((9, 11), dtype)
+    tifffile.imwrite(source, image, photometric="miniswhite")
+    assert layout(round_trip(source)) == layout(source)
+    np.testing.assert_array_equal(tifffile.imread(round_trip(source)), image)
+    np.testing.assert_array_equal(Image.open(round_trip(source, ".png")), ~image)
+
+
+@pytest.mark.parametrize("scale", [256, 257, 251])
+def test_a_palette_is_expanded(source, scale):
+    indices, colours = ramp((9, 11)), np.random.default_rng(0).integers(0, 256, (3, 256), np.uint16)
+    tifffile.imwrite(source, indices, colormap=colours * scale, metadata=None)
+    expected = colours * scale if scale == 251 else colours.astype(np.uint8)
+    np.testing.assert_array_equal(tifffile.imread(round_trip(source)), expected.T[indices], strict=True)
+
+
+def test_premultiplied_alpha_is_undone_for_png(source):
+    tifffile.imwrite(source, np.array([[[17, 34, 51, 51]]], np.uint8), photometric="rgb", extrasamples=["assocalpha"])
+    assert imagecodecs.imread(round_trip(source, ".png")).tolist() == [[[85, 170, 255, 51]]]
+
+
+def test_jpeg_in_tiff_is_rgb(source):
+    tifffile.imwrite(source, ramp((32, 32, 3)), compression="jpeg")
+    copy = round_trip(source)
+    np.testing.assert_array_equal(Image.open(copy), tifffile.imread(source))
+    assert Image.open(copy).mode == "RGB"
+
+
+def test_a_declared_depth_is_kept(source, tmp_path):
+    image = ramp((9, 12), "u2", 4095)
+    tifffile.imwrite(source, image)
+    copy = round_trip(source, ".tif", "--bit-depth", 12)
+    np.testing.assert_array_equal(tifffile.imread(copy), image)
+    assert run("compress", copy) == 0
+    assert od.info(tmp_path / "copy.ond").bit_depth == 12
+
+
+def test_packed_samples_stay_packed(source):
+    image = ramp((9, 12), "u2", 4095)
+    try:
+        tifffile.imwrite(source, image, bitspersample=12)
+    except NotImplementedError:
+        pytest.skip("this imagecodecs cannot pack bits")
+    copy = round_trip(source)
+    np.testing.assert_array_equal(tifffile.imread(copy), image)
+    assert layout(copy) == layout(source)
+
+
+@pytest.mark.parametrize("byteorder", "<>")
+def test_geotiff_tags_resolution_and_nodata_survive(source, byteorder, capsys):
+    heights = ramp((20, 30), "f4", 800)
+    heights[3:5] = -9999
+    tags = [*GEO_TAGS, (65000, "2i", 2, (-1, 3, 5, 7), True), (65001, "B", 3, b"\0\1\2", True)]
+    options = {"resolution": ((1000, 3), (250, 1)), "resolutionunit": "CENTIMETER", "description": "höhe".encode()}
+    tifffile.imwrite(source, heights, extratags=tags, byteorder=byteorder, metadata=None, **options)
+    with tifffile.TiffFile(source) as before, tifffile.TiffFile(round_trip(source, ".tif", "--max-error", 7)) as after:
+        assert after.geotiff_metadata == before.geotiff_metadata
+        for code in (270, 282, 283, 296, 305, 65000, 65001, *(tag[0] for tag in GEO_TAGS)):
+            assert after.pages.first.tags[code].value == before.pages.first.tags[code].value
+        np.testing.assert_array_equal(after.asarray() == -9999, heights == -9999)
+        assert np.abs(after.asarray() - heights).max() <= 7
+    assert not capsys.readouterr().err
+
+
+def test_tags_that_a_crop_makes_untrue_are_dropped_aloud(source, tmp_path, capsys):
+    tifffile.imwrite(source, ramp((20, 30), "i2"), extratags=GEO_TAGS, resolution=(100, 100))
+    assert run("compress", source) == 0
+    assert run("decompress", tmp_path / "in.ond", "-o", tmp_path / "crop.tif", "--region", "2:8,:", "--reduce", 1) == 0
+    assert "ModelTiepointTag" in capsys.readouterr().err
+    with tifffile.TiffFile(tmp_path / "crop.tif") as tiff:
+        assert 33922 not in tiff.pages.first.tags
+        assert (tiff.series[0].shape, tiff.pages.first.resolution) == ((6, 15), (50, 50))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"ome": True, "metadata": {"axes": "ZCYX", "PhysicalSizeX": 0.1, "PhysicalSizeXUnit": "µm"}},
+        {"imagej": True, "metadata": {"axes": "ZCYX", "spacing": 0.5, "unit": "um"}, "resolution": (10, 10)},
+        {"imagej": True, "byteorder": ">", "metadata": {"axes": "ZCYX", "Info": "lens", "Ranges": (0, 9, 1, 8)}},
+    ],
+)
+def test_microscope_stacks_keep_their_axes_and_voxel_size(source, options, capsys):
+    stack = ramp((3, 2, 9, 11), "u2")
+    tifffile.imwrite(source, stack, **options)
+    with tifffile.TiffFile(source) as before, tifffile.TiffFile(round_trip(source)) as after:
+        assert (after.ome_metadata, after.imagej_metadata) == (before.ome_metadata, before.imagej_metadata)
+        assert (after.series[0].axes, after.pages.first.resolution) == ("ZCYX", before.pages.first.resolution)
+        np.testing.assert_array_equal(after.asarray(), stack)
+    assert not capsys.readouterr().err
+
+
+def test_pyramid_levels_are_dropped_aloud(source, capsys):
+    image = ramp((32, 32))
+    with tifffile.TiffWriter(source) as writer:
+        writer.write(image, subifds=1)
+        writer.write(image[::2, ::2], subfiletype=1)
+    np.testing.assert_array_equal(tifffile.imread(round_trip(source)), image)
+    assert "pyramid levels" in capsys.readouterr().err
+
+
+def test_pages_of_different_sizes_are_refused(source, capsys):
+    with tifffile.TiffWriter(source) as writer:
+        writer.write(ramp((8, 8)))
+        writer.write(ramp((8, 9)))
+    assert run("compress", source) == 1
+    assert "page 2 differs" in capsys.readouterr().err
+
+
+def test_a_stack_cut_anywhere_is_refused(source, capsys):
+    first, *rest = map(Image.fromarray, ramp((3, 16, 16)))
+    first.save(source, save_all=True, append_images=rest)
+    data = source.read_bytes()
+    for length in range(4, len(data) - 16, 29):
+        source.write_bytes(data[:length])
+        assert run("compress", source) == 1, length
+        assert capsys.readouterr().err.count("\n") == 1
