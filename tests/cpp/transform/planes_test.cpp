@@ -1,10 +1,14 @@
 // The transforms of whole planes that the coders use. The Python tests compare their values with PyWavelets.
 
 #include <algorithm>
+#include <array>
 #include <catch2/catch.hpp>
 #include <cmath>
 #include <cstdint>
 
+#include "cpu_levels.hpp"
+#include "kernels/band_costs.hpp"
+#include "transform/directional_lifting.hpp"
 #include "transform/noise.hpp"
 #include "transform/pyramid.hpp"
 
@@ -50,6 +54,44 @@ TEST_CASE("a packed band's norm is that of its synthesis function", "[pyramid]")
     synthesize_pyramid<double>(wavelet, 2, plane);
     CHECK(distance(plane, Plane<double>(kSide, kSide, 0)) == Approx(band.norm()));
   }
+}
+
+TEST_CASE("directional lifting inverts", "[directional]") {
+  DirectionalLifting lifting;
+  lifting.adaptive = GENERATE(false, true);
+  lifting.block = 4;
+  for (const Index rows : {1, 2, 23}) {
+    for (const Index cols : {1, 5, 34}) {
+      Plane<double> plane = noise<double>(rows, cols);
+      const auto slopes = analyze_choosing_slopes<double>(lifting, 3, kSlopeLagrangian, plane);
+      synthesize_along_slopes<double>(lifting, slopes, plane);
+      CHECK(distance(plane, noise<double>(rows, cols)) < 1e-7);
+    }
+  }
+}
+
+TEMPLATE_TEST_CASE("cost kernels match libm, with the same bits at every level", "[costs]", float, double) {
+  constexpr Index kCount = 2100;
+  Plane<TestType> band = noise<TestType>(1, kCount);
+  std::array<double, 4> expected{};
+  for (Index i = 0; i < kCount; ++i) {
+    band(0, i) = i % 9 == 0 ? 0 : (band(0, i) - 3000) / 1000;
+    const double size = std::abs(band(0, i));
+    if (size == 0) continue;
+    expected[0] -= size * size * std::log(size * size);
+    expected[1] += std::log(size * size);
+    expected[2] += std::pow(size, 1.5);
+    expected[3] += std::min(size * size, 4.0);
+  }
+  const auto run = [&](kernels::CpuLevel level) {
+    const auto& sums = kernels::at_level<kernels::BandCostKernels<TestType>>(level);
+    const TestType* x = band.row(0);
+    return std::array{sums.energy_entropy(x, kCount), sums.log_energy(x, kCount), sums.power_sum(x, kCount, 1.5),
+                      sums.capped_energy(x, kCount, 2)};
+  };
+  const auto baseline = run(kernels::CpuLevel::baseline);
+  for (int k = 0; k < 4; ++k) CHECK(baseline[k] == Approx(expected[k]).epsilon(sizeof(TestType) == 4 ? 1e-6 : 1e-13));
+  for (const auto level : testing::cpu_levels()) CHECK(run(level) == baseline);
 }
 
 }  // namespace
