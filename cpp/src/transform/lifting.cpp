@@ -10,12 +10,6 @@
 namespace ondelet::transform {
 namespace {
 
-Index longest_step_reach(const Lifting& lifting) {
-  Index reach = 1;
-  for (const LiftingStep& step : lifting.steps) reach = std::max(reach, step_reach(step));
-  return reach;
-}
-
 /// Strips are long enough to hide the rows that neighbours both compute, and large enough to be worth a thread.
 Index strip_rows(const Lifting& lifting, Index cols) {
   constexpr Index kLeastSamples = 1 << 16;

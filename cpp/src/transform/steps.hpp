@@ -34,6 +34,12 @@ inline Index step_reach(const LiftingStep& step) {
   return std::max(std::abs(tap_distance(step, 0)), std::abs(tap_distance(step, tap_count(step) - 1)));
 }
 
+inline Index longest_step_reach(const Lifting& lifting) {
+  Index reach = 1;
+  for (const LiftingStep& step : lifting.steps) reach = std::max(reach, step_reach(step));
+  return reach;
+}
+
 /// out = base + sign * (the step's term), where `source(k)` gives the samples under tap k.
 template <class T, class Source>
 void apply_step(const kernels::LiftingKernels<T>& kernels, const LiftingStep& step, int sign, T* out, const T* base,

@@ -5,10 +5,12 @@
 #include <catch2/catch.hpp>
 #include <cmath>
 #include <cstdint>
+#include <vector>
 
 #include "cpu_levels.hpp"
 #include "kernels/band_costs.hpp"
 #include "transform/directional_lifting.hpp"
+#include "transform/lattice/lattice_transform.hpp"
 #include "transform/noise.hpp"
 #include "transform/pyramid.hpp"
 
@@ -67,6 +69,43 @@ TEST_CASE("directional lifting inverts", "[directional]") {
       synthesize_along_slopes<double>(lifting, slopes, plane);
       CHECK(distance(plane, noise<double>(rows, cols)) < 1e-7);
     }
+  }
+}
+
+TEST_CASE("directionlets invert on a view, and a constant leaves no detail", "[lattice]") {
+  SchemeOptions options;
+  options.wavelet = Wavelet(GENERATE("cdf9/7", "haar", "db2", "10/18"));
+  options.directions = GENERATE(std::vector<Direction>{{1, 1}, {-1, 1}}, std::vector<Direction>{{0, 1}, {2, -1}});
+  for (const Index rows : {1, 7, 32}) {
+    for (const Index cols : {1, 16, 45}) {
+      CAPTURE(options.wavelet.name(), rows, cols);
+      const LatticeTransform transform(options, 2, rows, cols);
+      std::vector<double> values(rows * cols);
+      Plane<double> plane(rows, cols, 1);
+      if (rows == 32 && cols > 1) {
+        transform.analyze<double>(plane, values.data());
+        const auto details = values.begin() + transform.leaves()[0].size;
+        CHECK(std::count_if(details, values.end(), [](double value) { return std::abs(value) > 1e-9; }) == 0);
+      }
+      transform.analyze<double>(noise<double>(rows, cols), values.data());
+      transform.synthesize<double>(values.data(), plane);
+      CHECK(distance(plane, noise<double>(rows, cols)) < 1e-6);
+      const std::vector<Index> parents = transform.parents();
+      for (Index i = transform.leaves()[0].size; i < rows * cols; ++i) REQUIRE((parents[i] >= 0 && parents[i] < i));
+    }
+  }
+}
+
+TEST_CASE("along the axes, the zerotrees of directionlets are the standard ones", "[lattice]") {
+  SchemeOptions options;
+  options.steps = {1, 1};
+  const LatticeTransform transform(options, 2, 16, 16);
+  const std::vector<Index> parents = transform.parents();
+  for (int band = 1; band <= 3; ++band) {
+    const Index coarse = transform.leaves()[band].offset;
+    const Index fine = transform.leaves()[band + 3].offset;
+    for (Index i = 0; i < 16; ++i) CHECK(parents[coarse + i] == i);
+    for (Index i = 0; i < 64; ++i) CHECK(parents[fine + i] == coarse + i / 16 * 4 + i % 8 / 2);
   }
 }
 

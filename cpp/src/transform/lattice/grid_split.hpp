@@ -1,0 +1,49 @@
+#pragma once
+
+#include <vector>
+
+#include "base/context.hpp"
+#include "transform/borders.hpp"
+#include "transform/lattice/grid.hpp"
+
+namespace ondelet::transform {
+
+/// One 1-D wavelet step along the co-lines of a grid, for T = float or double. Each line is continued past its own
+/// ends.
+class GridSplit {
+ public:
+  GridSplit(Wavelet wavelet, Grid whole, const Generators& generators);
+
+  const Grid& whole() const { return whole_; }
+  /// Where the low (0) and high (1) coefficients stand.
+  const Grid& half(int which) const { return halves_[which]; }
+
+  template <class T>
+  void analyze(const T* samples, Pair<T*> bands, const Context& context) const;
+  template <class T>
+  void synthesize(Pair<const T*> bands, T* samples, const Context& context) const;
+
+ private:
+  /// A sample that the filters cannot reach, such as one alone on its line in a corner. An even one takes the gain of
+  /// the low band, and an odd one is predicted from the nearest even one, so that a constant still leaves no detail.
+  struct Stray {
+    Index in_whole;
+    Index in_half;
+    /// In the whole grid; -1 if there is none.
+    Index partner;
+  };
+
+  void find_strays();
+  /// Calls `visit(points)` for each line's part that starts on an even sample and has at least two.
+  template <class Visit>
+  void for_each_line(const Context& context, const Visit& visit) const;
+
+  Wavelet wavelet_;
+  Direction along_;
+  Grid whole_;
+  Pair<Grid> halves_;
+  double low_gain_;
+  Pair<std::vector<Stray>> strays_;
+};
+
+}  // namespace ondelet::transform

@@ -1,0 +1,146 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "base/integers.hpp"
+#include "kernels/dispatch.hpp"
+#include "transform/lattice/grid_split.hpp"
+#include "transform/lifting.hpp"
+#include "transform/steps.hpp"
+
+namespace ondelet::transform {
+
+/// Lifts along a direction as the rows of a grid flow by, like LiftingWindow. All co-lines advance together: along a
+/// row, each sample's neighbour on its line is a fixed number of rows and places away, so the row kernels do the work.
+template <class T>
+class GridWindow {
+ public:
+  /// The even or the odd samples of one row of the whole grid.
+  struct Part {
+    T* data = nullptr;
+    Index count = 0;
+    Point first;
+    /// Where they start in their half's storage.
+    Index start = 0;
+  };
+
+  GridWindow(const GridSplit& split, const Lifting& lifting, Direction along, int sign)
+      : split_(split),
+        lifting_(lifting),
+        kernels_(kernels::active<kernels::LiftingKernels<T>>()),
+        along_(along),
+        sign_(sign),
+        spacing_(split.half(0).lattice().spacing),
+        rows_per_step_(along.y / split.whole().lattice().row_spacing),
+        reach_(longest_step_reach(lifting)),
+        step_lag_(reach_ * std::abs(rows_per_step_)),
+        lag_(step_lag_ * static_cast<Index>(lifting.steps.size())),
+        depth_(Index{1} << bit_width(std::min(split.whole().rows(), lag_ + step_lag_))),
+        buffer_(2 * depth_, ceil_div(split.whole().image_cols(), spacing_)),
+        slots_(depth_),
+        sources_(reach_ + 1) {}
+
+  /// Calls `load(row, parts)` for each row that [begin, end) depends on, and `store(row, parts)` once each is lifted.
+  template <class Load, class Store>
+  void run(Index begin, Index end, const Load& load, const Store& store) {
+    const Index rows = split_.whole().rows();
+    const auto count = static_cast<Index>(lifting_.steps.size());
+    for (Index newest = std::max<Index>(0, begin - lag_); newest < end + lag_; ++newest) {
+      if (newest < rows) load(newest, open(newest));
+      for (Index turn = 0; turn < count; ++turn) {
+        const Index row = newest - (turn + 1) * step_lag_;
+        if (row >= std::max<Index>(0, begin - (count - 1 - turn) * step_lag_) && row < rows) {
+          lift(lifting_.steps[sign_ > 0 ? turn : count - 1 - turn], row);
+        }
+      }
+      if (newest - lag_ >= begin) store(newest - lag_, slot(newest - lag_));
+    }
+  }
+
+ private:
+  /// The samples at one distance along the lines from a part: sample i meets `data[i + shift]`.
+  struct Source {
+    const T* data = nullptr;
+    Index shift = 0;
+    Index count = 0;
+  };
+
+  Pair<Part>& slot(Index row) { return slots_[row & (depth_ - 1)]; }
+  Source& source(Index distance) { return sources_[(distance + reach_) / 2]; }
+
+  const Pair<Part>& open(Index row) {
+    for (const int half : {0, 1}) {
+      const Grid& grid = split_.half(half);
+      const Index own = grid.row_at(split_.whole().point(row, 0).y);
+      T* data = buffer_.row(2 * (row & (depth_ - 1)) + half);
+      slot(row)[half] =
+          own < 0 ? Part{data, 0, {}, 0} : Part{data, grid.count(own), grid.point(own, 0), grid.start(own)};
+    }
+    return slot(row);
+  }
+
+  void lift(const LiftingStep& step, Index row) {
+    const int parity = target_parity(step);
+    const Part& target = slot(row)[parity];
+    if (target.count == 0) return;
+    const Index reach = step_reach(step);
+    Index begin = 0;
+    Index end = target.count;
+    for (Index distance = -reach; distance <= reach; distance += 2) {
+      const Index other = row + distance * rows_per_step_;
+      Source& found = source(distance) = {};
+      if (other >= 0 && other < split_.whole().rows()) {
+        const Part& part = slot(other)[1 - parity];
+        found = {part.data, (target.first.x + distance * along_.x - part.first.x) / spacing_, part.count};
+      }
+      begin = std::max(begin, -found.shift);
+      end = std::min(end, found.count - found.shift);
+    }
+    if (begin < end) {
+      const auto under_tap = [&](int k) {
+        const Source& found = source(tap_distance(step, k));
+        return found.data + (found.shift + begin);
+      };
+      apply_step(kernels_, step, sign_, target.data + begin, target.data + begin, under_tap, end - begin);
+    } else {
+      begin = end = 0;
+    }
+    for (Index i = 0; i < begin; ++i) lift_near_end(step, reach, target, i);
+    for (Index i = end; i < target.count; ++i) lift_near_end(step, reach, target, i);
+  }
+
+  /// For a sample whose line ends within reach, and is mirrored there.
+  void lift_near_end(const LiftingStep& step, Index reach, const Part& target, Index i) {
+    const Point point = target.first + Point{i * spacing_, 0};
+    Index before = 0;
+    Index after = 0;
+    while (before < reach && split_.whole().in_image(point - (before + 1) * along_)) ++before;
+    while (after < reach && split_.whole().in_image(point + (after + 1) * along_)) ++after;
+    if (before + after == 0) return;
+    T sum = 0;
+    for (int k = 0; k < tap_count(step); ++k) {
+      const Source& found = source(mirrored(before + tap_distance(step, k), before + after + 1) - before);
+      sum += static_cast<T>(step.taps[k]) * found.data[i + found.shift];
+    }
+    target.data[i] += static_cast<T>(sign_) * sum;
+  }
+
+  const GridSplit& split_;
+  const Lifting& lifting_;
+  const kernels::LiftingKernels<T>& kernels_;
+  Direction along_;
+  int sign_;
+  Index spacing_;
+  Index rows_per_step_;
+  Index reach_;
+  Index step_lag_;
+  Index lag_;
+  /// A power of two.
+  Index depth_;
+  Plane<T> buffer_;
+  std::vector<Pair<Part>> slots_;
+  std::vector<Source> sources_;
+};
+
+}  // namespace ondelet::transform

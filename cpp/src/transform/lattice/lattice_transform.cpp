@@ -1,0 +1,223 @@
+#include "transform/lattice/lattice_transform.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "base/check.hpp"
+#include "base/integers.hpp"
+#include "transform/buffer.hpp"
+#include "transform/planes.hpp"
+
+namespace ondelet::transform {
+namespace {
+
+Index total_size(const std::vector<Grid>& grids) {
+  Index size = 0;
+  for (const Grid& grid : grids) size += grid.size();
+  return size;
+}
+
+/// Calls `move(in_whole, stride, in_cosets, count)` for each row of each coset, a few rows of the whole at a time.
+template <class Move>
+void for_coset_rows(const Grid& whole, const std::vector<Grid>& cosets, const Context& context, const Move& move) {
+  const Index spacing = whole.lattice().spacing;
+  context.parallel_ranges(whole.rows(), rows_per_task(whole.image_cols() / spacing), [&](Index begin, Index end) {
+    Index offset = 0;
+    for (const Grid& coset : cosets) {
+      const auto rows_above = [&](Index row) {
+        return ceil_div(whole.point(0, 0).y + row * whole.lattice().row_spacing - coset.point(0, 0).y,
+                        coset.lattice().row_spacing);
+      };
+      for (Index row = rows_above(begin); row < std::min(rows_above(end), coset.rows()); ++row) {
+        if (coset.count(row) == 0) continue;
+        move(whole.index_of(coset.point(row, 0)), coset.lattice().spacing / spacing, offset + coset.start(row),
+             coset.count(row));
+      }
+      offset += coset.size();
+    }
+  });
+}
+
+/// The point of a grid's lattice around which `point` lies, with ties going to the earlier one.
+Point enclosing(const Grid& grid, const Generators& generators, Point point) {
+  const Direction from = point - grid.origin();
+  const Index determinant = cross(generators.along, generators.across);
+  const auto rounded = [&](Index scaled) {
+    const Index size = std::abs(determinant);
+    return floor_div(2 * (determinant < 0 ? -scaled : scaled) + size - 1, 2 * size);
+  };
+  return grid.origin() + rounded(cross(from, generators.across)) * generators.along +
+         rounded(cross(generators.along, from)) * generators.across;
+}
+
+}  // namespace
+
+LatticeTransform::LatticeTransform(const SchemeOptions& options, int levels, Index rows, Index cols)
+    : rows_(rows), cols_(cols) {
+  require(!options.wavelet.varying_update(), "wavelet: a space-varying update needs an integer transform");
+  root_ = plan(make_scheme(options, levels), options.wavelet, {Grid({}, {}, rows, cols)}, 0);
+}
+
+LatticeTransform::Node LatticeTransform::plan(const SchemeNode& scheme, const Wavelet& wavelet, std::vector<Grid> grids,
+                                              Index offset) {
+  Node node;
+  node.offset = offset;
+  node.size = total_size(grids);
+  if (scheme.children.empty()) {
+    leaves_.push_back({scheme.band, offset, node.size, scheme.generators, std::move(grids)});
+    return node;
+  }
+  const Lattice lattice(scheme.generators);
+  if (!grids.empty() && lattice.determinant() > grids[0].lattice().determinant()) {
+    for (Grid& grid : std::exchange(grids, {})) {
+      std::vector<Grid> cosets = grid.cosets(lattice);
+      grids.insert(grids.end(), cosets.begin(), cosets.end());
+      node.regrouped.emplace_back(std::move(grid), std::move(cosets));
+    }
+  }
+  for (Grid& grid : grids) node.splits.emplace_back(wavelet, std::move(grid), scheme.generators);
+  for (const int half : {0, 1}) {
+    std::vector<Grid> halves;
+    halves.reserve(node.splits.size());
+    for (const GridSplit& split : node.splits) halves.push_back(split.half(half));
+    node.children.push_back(plan(scheme.children[half], wavelet, std::move(halves), offset));
+    offset += node.children.back().size;
+  }
+  return node;
+}
+
+/// Bands on their way move to and fro between two buffers, each within its own range, and end in the second.
+template <class T>
+class LatticeTransform::Pass {
+ public:
+  Pass(T* spare, T* last, const Context& context) : buffers_{last, spare}, context_(context.silent()) {}
+
+  /// Takes a node's samples to its leaves, which end in `last`. They come from outside, or from the buffer of `side`.
+  void analyze(const Node& node, const T* samples) const {
+    if (!node.regrouped.empty()) {
+      T* sorted = place(node, side_of_splits(node));
+      regroup(node, [&](Index whole, Index stride, Index coset, Index count) {
+        for (Index i = 0; i < count; ++i) sorted[coset + i] = samples[whole + i * stride];
+      });
+      samples = sorted;
+    }
+    if (node.children.empty()) {
+      if (samples != place(node, 0)) std::copy_n(samples, node.size, place(node, 0));
+      return;
+    }
+    const int to = 1 - side_of_splits(node);
+    const Pair<T*> halves{place(node.children[0], to), place(node.children[1], to)};
+    for_splits(node, [&](const GridSplit& split, Index whole, Pair<Index> at) {
+      split.analyze<T>(samples + whole, {halves[0] + at[0], halves[1] + at[1]}, context_);
+    });
+    for (const int half : {0, 1}) {
+      const Node& child = node.children[half];
+      if (side(child) != to) std::copy_n(halves[half], child.size, place(child, side(child)));
+      analyze(child, place(child, side(child)));
+    }
+  }
+
+  /// The reverse, from leaves that are only read. The node's samples go to `samples`.
+  void synthesize(const Node& node, const T* coefficients, T* samples) const {
+    if (node.children.empty()) {
+      std::copy_n(coefficients + node.offset, node.size, samples);
+      return;
+    }
+    T* merged = node.regrouped.empty() ? samples : other_place(node, samples);
+    T* below = other_place(node, merged);
+    Pair<const T*> halves{};
+    for (const int half : {0, 1}) {
+      const Node& child = node.children[half];
+      T* own = below + (child.offset - node.offset);
+      if (!child.children.empty()) synthesize(child, coefficients, own);
+      halves[half] = child.children.empty() ? coefficients + child.offset : own;
+    }
+    for_splits(node, [&](const GridSplit& split, Index whole, Pair<Index> at) {
+      split.synthesize<T>({halves[0] + at[0], halves[1] + at[1]}, merged + whole, context_);
+    });
+    regroup(node, [&](Index whole, Index stride, Index coset, Index count) {
+      for (Index i = 0; i < count; ++i) samples[whole + i * stride] = merged[coset + i];
+    });
+  }
+
+ private:
+  // Counting back along the high halves spares them, and so most of the samples, any copy.
+  static int side_of_splits(const Node& node) { return 1 - side(node.children[1]); }
+  static int side(const Node& node) {
+    return node.children.empty() ? 0 : side_of_splits(node) ^ static_cast<int>(!node.regrouped.empty());
+  }
+
+  T* place(const Node& node, int which) const { return buffers_[which] + node.offset; }
+  T* other_place(const Node& node, const T* taken) const { return place(node, taken == place(node, 0)); }
+
+  template <class Move>
+  void regroup(const Node& node, const Move& move) const {
+    Index offset = 0;
+    for (const auto& [grid, cosets] : node.regrouped) {
+      for_coset_rows(grid, cosets, context_, [&](Index whole, Index stride, Index coset, Index count) {
+        move(offset + whole, stride, offset + coset, count);
+      });
+      offset += grid.size();
+    }
+  }
+
+  template <class Visit>
+  static void for_splits(const Node& node, const Visit& visit) {
+    Index whole = 0;
+    Pair<Index> halves{};
+    for (const GridSplit& split : node.splits) {
+      if (split.whole().size() > 0) visit(split, whole, halves);
+      whole += split.whole().size();
+      for (const int half : {0, 1}) halves[half] += split.half(half).size();
+    }
+  }
+
+  Pair<T*> buffers_;
+  Context context_;
+};
+
+template <class T>
+void LatticeTransform::analyze(PlaneView<const T> image, T* coefficients, const Context& context) const {
+  Buffer<T> packed(image.stride == cols_ ? 0 : image.size());
+  if (image.stride != cols_) copy_plane<T>(image, {packed.data(), rows_, cols_, cols_});
+  Buffer<T> spare(image.size());
+  Pass<T>(spare.data(), coefficients, context).analyze(root_, image.stride == cols_ ? image.data : packed.data());
+}
+
+template <class T>
+void LatticeTransform::synthesize(const T* coefficients, PlaneView<T> image, const Context& context) const {
+  Buffer<T> packed(image.stride == cols_ ? 0 : image.size());
+  T* samples = image.stride == cols_ ? image.data : packed.data();
+  Buffer<T> spare(image.size());
+  Pass<T>(spare.data(), samples, context).synthesize(root_, coefficients, samples);
+  if (image.stride != cols_) copy_plane<T>({samples, rows_, cols_, cols_}, image);
+}
+
+std::vector<Index> LatticeTransform::parents() const {
+  std::vector<Index> result(rows_ * cols_, -1);
+  for (auto leaf = leaves_.begin() + 1; leaf != leaves_.end(); ++leaf) {
+    const auto coarser = std::find_if(leaves_.begin() + 1, leaf, [&](const Leaf& other) {
+      return other.band.level == leaf->band.level + 1 && other.band.name == leaf->band.name;
+    });
+    Index offset = leaf->offset;
+    for (std::size_t coset = 0; coset < leaf->grids.size(); ++coset) {
+      const Leaf& above = coarser != leaf && coarser->grids[coset].size() > 0 ? *coarser : leaves_[0];
+      const Grid& grid = above.grids[coset];
+      Index first = above.offset;
+      for (std::size_t earlier = 0; earlier < coset; ++earlier) first += above.grids[earlier].size();
+      leaf->grids[coset].for_each([&](Point point, Index index) {
+        const Point parent = enclosing(grid, above.generators, point);
+        result[offset + index] = first + grid.index_of(grid.in_image(parent) ? parent : grid.nearest(point));
+      });
+      offset += leaf->grids[coset].size();
+    }
+  }
+  return result;
+}
+
+template void LatticeTransform::analyze(PlaneView<const float>, float*, const Context&) const;
+template void LatticeTransform::analyze(PlaneView<const double>, double*, const Context&) const;
+template void LatticeTransform::synthesize(const float*, PlaneView<float>, const Context&) const;
+template void LatticeTransform::synthesize(const double*, PlaneView<double>, const Context&) const;
+
+}  // namespace ondelet::transform
