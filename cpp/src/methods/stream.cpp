@@ -65,7 +65,8 @@ container::EncodedStream steer(const container::EncodeJob& job, const Context& c
   return stream;
 }
 
-void begin_decoding(const container::DecodeJob& job, Index bytes_per_sample) {
+void read_piece(const container::DecodeJob& job, Index bytes_per_sample, Cut cut,
+                const std::function<void(ByteView)>& write_image) {
   const container::StreamFormat& format = job.format;
   require_sound(has_small_integers(format), "the method does not take this type of sample");
   require_sound(format.images == 1 && job.pieces->count() == 1, "the method stores one image as one piece");
@@ -73,24 +74,27 @@ void begin_decoding(const container::DecodeJob& job, Index bytes_per_sample) {
   constexpr Index kPadding = 32;
   const Index samples = checked_product(checked_product(format.rows, format.cols + kPadding), format.channels);
   job.reserve_memory(checked_product(samples, bytes_per_sample));
-}
-
-void decode_piece(const container::DecodeJob& job, Index bytes_per_sample,
-                  const std::function<Planes(ByteView)>& decode) {
-  begin_decoding(job, bytes_per_sample);
   if (job.images[0].data == nullptr) return;
-  Planes planes;
-  if (const std::optional<Bytes> piece = job.pieces->read(0)) {
+
+  std::optional<Bytes> piece = job.pieces->read(0);
+  if (!piece && cut == Cut::decodes) piece = job.pieces->read_remains(0);
+  if (piece) {
     try {
-      planes = decode(*piece);
+      write_image(*piece);
+      return;
     } catch (const DecodeError& error) {
       const std::string message = error.what();
       const std::size_t colon = message.find(": ");
       job.pieces->reject(0, message.c_str() + (colon == std::string::npos ? 0 : colon + 2));
     }
   }
-  if (planes.empty()) planes = zero_planes(job.format);
-  write_planes(job.format, planes, job.images[0]);
+  write_planes(format, zero_planes(format), job.images[0]);
+}
+
+void decode_piece(const container::DecodeJob& job, Index bytes_per_sample,
+                  const std::function<Planes(ByteView)>& decode, Cut cut) {
+  read_piece(job, bytes_per_sample, cut,
+             [&](ByteView piece) { write_planes(job.format, decode(piece), job.images[0]); });
 }
 
 }  // namespace ondelet::methods

@@ -27,11 +27,16 @@ container::EncodedStream steer(const container::EncodeJob& job, const Context& c
                                const std::function<Bytes(double parameter)>& encode,
                                const std::function<Planes(ByteView piece)>& decode);
 
-/// Checks the format and the count of pieces, and reserves `bytes_per_sample` of working memory for each sample.
-void begin_decoding(const container::DecodeJob& job, Index bytes_per_sample);
+/// What a partial decode makes of a cut piece.
+enum class Cut { is_lost, decodes };
 
-/// All of a lossy method's decoder but `decode`, which may throw `DecodeError`. A lost piece leaves mid-grey.
+/// Checks the format, reserves `bytes_per_sample` of working memory for each sample, and hands the piece to
+/// `write_image`, which may throw `DecodeError`. In a partial decode, a lost piece leaves mid-grey.
+void read_piece(const container::DecodeJob& job, Index bytes_per_sample, Cut cut,
+                const std::function<void(ByteView piece)>& write_image);
+
+/// `read_piece` for a method that rebuilds `Planes`.
 void decode_piece(const container::DecodeJob& job, Index bytes_per_sample,
-                  const std::function<Planes(ByteView piece)>& decode);
+                  const std::function<Planes(ByteView piece)>& decode, Cut cut = Cut::is_lost);
 
 }  // namespace ondelet::methods

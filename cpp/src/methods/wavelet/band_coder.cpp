@@ -1,0 +1,107 @@
+#include "methods/wavelet/band_coder.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+#include <vector>
+
+namespace ondelet::methods {
+namespace {
+
+/// Magnitudes count for no more than this in a context, which keeps sums in range.
+constexpr std::uint32_t kLargestSeen = 1 << 20;
+
+/// 0, 1, 2, 3, then two classes to an octave.
+int half_octave(std::uint32_t value) {
+  if (value < 4) return static_cast<int>(value);
+  const int width = bit_width(value);
+  return 2 * width - 2 + static_cast<int>((value >> (width - 2)) & 1);
+}
+
+bool has_nonzero(PlaneView<const std::int32_t> band) {
+  for (Index y = 0; y < band.rows; ++y) {
+    if (std::any_of(band.row(y), band.row(y) + band.cols, [](std::int32_t value) { return value != 0; })) return true;
+  }
+  return false;
+}
+
+struct Seen {
+  std::uint32_t magnitude = 0;
+  /// A fading mean of the magnitudes above and to the left, in 1/1024.
+  std::uint32_t haze = 0;
+  int sign = 0;
+};
+
+}  // namespace
+
+/// `near` is about ten times the mean magnitude of the nearest neighbours, and `far` is their haze.
+template <class Channel>
+std::int32_t BandCoder::code_magnitude(Channel& channel, std::int32_t magnitude, std::uint32_t near,
+                                       std::uint32_t far) {
+  // Among small values the haze is a context of its own; among large ones it steadies the estimate.
+  const bool small = near < 8;
+  const std::uint32_t expected = small ? near : std::max<std::uint32_t>(8, (near + far / 100) / 2);
+  const int far_class = small ? std::clamp(bit_width(far) - 5, 0, kFarClasses - 1) : 0;
+  AdaptiveBit* above = above_[std::min(half_octave(expected), kNearClasses - 1)][far_class];
+  const int plain = std::max(0, bit_width(expected) - 6);
+
+  const std::int32_t top = magnitude >> plain;
+  std::int64_t coded = 0;
+  while (coded < kUnary && channel.bit(above[coded], top > coded)) ++coded;
+  if (coded == kUnary) coded += escape_.code(channel, top - kUnary);
+  if (plain > 0) coded = coded << plain | channel.plain_bits(magnitude & ((1 << plain) - 1), plain);
+  return static_cast<std::int32_t>(std::min<std::int64_t>(coded, kLargest));
+}
+
+template <class Channel>
+void BandCoder::code(Channel& channel, PlaneView<std::int32_t> band, const Context& context) {
+  if (band.empty()) return;
+  if (!channel.bit(any_, Channel::kWrites && has_nonzero(band))) {
+    for (Index y = 0; y < band.rows; ++y) std::fill_n(band.row(y), band.cols, 0);
+    return;
+  }
+  constexpr Index kMargin = 2;
+  const Index width = band.cols + 2 * kMargin;
+  std::vector<Seen> rows(3 * width);
+  SignModel signs;
+  for (Index y = 0; y < band.rows; ++y) {
+    if (y % 64 == 63) context.checkpoint();
+    Seen* here = &rows[(y + 2) % 3 * width + kMargin];
+    const Seen* up = &rows[(y + 1) % 3 * width + kMargin];
+    const Seen* two_up = &rows[y % 3 * width + kMargin];
+    here[-1] = here[-2] = {up[0].magnitude, up[0].haze, 0};
+    for (Index x = 0; x < band.cols; ++x) {
+      const std::uint32_t near = 3 * (here[x - 1].magnitude + up[x].magnitude) + up[x - 1].magnitude +
+                                 up[x + 1].magnitude + here[x - 2].magnitude + two_up[x].magnitude;
+      const std::uint32_t far = here[x - 1].haze / 4 + up[x].haze / 4 + here[x - 1].haze / 8 + up[x + 1].haze / 8 * 3;
+      const std::int32_t value = Channel::kWrites ? band(y, x) : 0;
+      const std::int32_t magnitude = code_magnitude(channel, std::abs(value), near, far);
+      const int sign = magnitude == 0 ? 0 : signs.code(channel, value < 0, here[x - 1].sign, up[x].sign) ? -1 : 1;
+      band(y, x) = sign * magnitude;
+      const std::uint32_t seen = std::min<std::uint32_t>(magnitude, kLargestSeen);
+      here[x] = {seen, far - far / 4 + 256 * seen, sign};
+    }
+    here[band.cols] = {here[band.cols - 1].magnitude, here[band.cols - 1].haze, 0};
+  }
+}
+
+template void BandCoder::code(DecisionWriter&, PlaneView<std::int32_t>, const Context&);
+template void BandCoder::code(DecisionReader&, PlaneView<std::int32_t>, const Context&);
+template void BandCoder::code(DecisionCounter&, PlaneView<std::int32_t>, const Context&);
+
+void quantize(const rd::DeadZoneQuantizer& quantizer, PlaneView<const float> band, PlaneView<std::int32_t> indices) {
+  for (Index y = 0; y < band.rows; ++y) {
+    std::transform(band.row(y), band.row(y) + band.cols, indices.row(y), [quantizer](float value) {
+      const std::int32_t magnitude = std::min(quantizer.magnitude_index(std::abs(value)), BandCoder::kLargest);
+      return value < 0 ? -magnitude : magnitude;
+    });
+  }
+}
+
+void dequantize(const rd::DeadZoneQuantizer& quantizer, PlaneView<const std::int32_t> indices, PlaneView<float> band) {
+  for (Index y = 0; y < band.rows; ++y) {
+    std::transform(indices.row(y), indices.row(y) + band.cols, band.row(y),
+                   [quantizer](std::int32_t index) { return quantizer.value(index); });
+  }
+}
+
+}  // namespace ondelet::methods

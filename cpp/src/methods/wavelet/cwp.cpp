@@ -1,0 +1,157 @@
+// Constrained wavelet packets: SPIHT on a packet basis whose bands still form trees (Linderhed 2004, §2.3.4 and §3.3).
+
+#include <map>
+#include <set>
+
+#include "methods/options.hpp"
+#include "methods/stream.hpp"
+#include "methods/wavelet/basis.hpp"
+#include "methods/wavelet/decisions.hpp"
+#include "methods/wavelet/embedded.hpp"
+#include "methods/wavelet/forecast.hpp"
+#include "methods/wavelet/methods.hpp"
+#include "rd/prune.hpp"
+#include "transform/costs.hpp"
+
+namespace ondelet::methods {
+namespace {
+
+using container::EncodeJob;
+using container::StreamFormat;
+using Paths = std::set<std::uint64_t>;
+
+/// Set if some octave band is split. If not, the rest of the piece is that of `spiht`.
+constexpr int kPacketsFlag = 2;
+
+const std::vector<std::string> kCosts = {"lp", "entropy", "histogram", "log-energy", "rate-distortion"};
+constexpr Cost::Kind kCostKinds[] = {Cost::Kind::lp, Cost::Kind::entropy, Cost::Kind::histogram, Cost::Kind::log_energy,
+                                     Cost::Kind::rate_distortion};
+
+/// The search for the cheapest basis that obeys Rules A and B. A packet that is a leaf in one octave may be split once
+/// in the next finer one, and stays split in all after it: so a choice for a packet pays for its finer octaves too.
+class ConstrainedSearch {
+ public:
+  struct Node {
+    int band;
+    bool may_split;
+  };
+
+  ConstrainedSearch(const Basis& full, std::vector<double> costs) : full_(full), costs_(std::move(costs)) {
+    finer_.resize(full.size());
+  }
+
+  Paths best_splits(int levels) {
+    for (int orientation = transform::kHL; orientation <= transform::kHH && levels > 0; ++orientation) {
+      for (int level = levels; level > 1; --level) {
+        pair_up(Basis::low_band(level) + orientation, Basis::low_band(level - 1) + orientation);
+      }
+      rd::prune(*this, Node{Basis::low_band(levels) + orientation, false});
+    }
+    return splits_;
+  }
+
+  template <class Visit>
+  bool for_children(const Node& node, Visit visit) const {
+    const int first = node.may_split ? full_.bands()[node.band].first_child : 0;
+    for (int i = 0; i < 4 && first != 0; ++i) visit(Node{first + i, false});
+    return first != 0;
+  }
+  double leaf_cost(const Node& node) {
+    return costs_[node.band] + (finer_[node.band] == 0 ? 0 : rd::prune(*this, Node{finer_[node.band], true}));
+  }
+  static double split_cost(const Node& /*node*/) { return 0; }
+  void decide(const Node& node, bool split) {
+    if (split) splits_.insert(full_.bands()[node.band].path);
+  }
+
+ private:
+  void pair_up(int band, int finer) {
+    finer_[band] = finer;
+    const int first = full_.bands()[band].first_child;
+    for (int i = 0; i < 4 && first != 0; ++i) pair_up(first + i, full_.bands()[finer].first_child + i);
+  }
+
+  const Basis& full_;
+  std::vector<double> costs_;
+  /// The same packet of the next finer octave; 0 in the finest.
+  std::vector<int> finer_;
+  Paths splits_;
+};
+
+Paths best_splits(const Settings& settings, const Planes& planes, const Cost& cost, const Context& context) {
+  Basis full(settings.wavelet, settings.levels, planes[0].rows(), planes[0].cols());
+  grow_linked_bands(full, settings.levels, [](const Basis::Band&) { return true; });
+  std::vector<double> costs(full.size());
+  full.analyze(planes, context, [&](int band, Index /*channel*/, PlaneView<const float> values) {
+    if (!full.bands()[band].is_low()) costs[band] += transform::band_cost(cost, values);
+  });
+  return ConstrainedSearch(full, std::move(costs)).best_splits(settings.levels);
+}
+
+/// Grows the basis, with one decision for each band that may be split again. A reader's `splits` are empty.
+template <class Channel>
+std::vector<LinkedBand> code_packets(Channel& channel, Basis& basis, int levels, const Paths& splits) {
+  AdaptiveBit model;
+  return grow_linked_bands(basis, levels,
+                           [&](const Basis::Band& band) { return channel.bit(model, splits.count(band.path) != 0); });
+}
+
+Planes rebuild(const StreamFormat& format, ByteView piece, const Context& context) {
+  container::ByteReader header(piece);
+  const Settings settings = Settings::read(header);
+  Basis basis(settings.wavelet, settings.levels, format.rows, format.cols);
+  std::vector<LinkedBand> bands;
+  if ((settings.flags & kPacketsFlag) != 0) {
+    DecisionReader reader(read_counted(header));
+    bands = code_packets(reader, basis, settings.levels, {});
+  } else {
+    bands = grow_linked_bands(basis, settings.levels);
+  }
+  const EmbeddedTrees trees(TreeCoder::spiht, settings, format, bands);
+  return basis.synthesize(decode_trees(format, trees, header.rest(), context), context);
+}
+
+container::EncodedStream encode_with(const EncodeJob& job, Settings settings, const Planes& planes, const Paths& splits,
+                                     const Context& context) {
+  Basis basis(settings.wavelet, settings.levels, job.format.rows, job.format.cols);
+  DecisionWriter writer;
+  const EmbeddedTrees trees(TreeCoder::spiht, settings, job.format,
+                            code_packets(writer, basis, settings.levels, splits));
+  container::ByteWriter header;
+  settings.flags |= splits.empty() ? 0 : kPacketsFlag;
+  settings.write(header);
+  if (!splits.empty()) write_counted(header, writer.finish());
+  return encode_embedded(job, header.finish(), trees, basis.analyze(planes, context), rebuild, context);
+}
+
+container::EncodedStream encode(const EncodeJob& job, const Context& context) {
+  const Settings settings = embedded_settings(job);
+  const Planes planes = read_planes(job);
+  Cost cost;
+  cost.kind = kCostKinds[choice_of(job.options, "cost", kCosts)];
+  cost.p = real_of(job.options, "p");
+  const Basis octaves(settings.wavelet, settings.levels, job.format.rows, job.format.cols);
+  cost.step = 1.5 * forecast(job, octaves.analyze(planes, context)).threshold;
+
+  // No cost knows what the trees will really take, so the packets have to beat the plain basis in a real file.
+  container::EncodedStream plain = encode_with(job, settings, planes, {}, context.part(0, 0.4));
+  const Paths splits = best_splits(settings, planes, cost, context);
+  if (splits.empty()) return plain;
+  container::EncodedStream packets = encode_with(job, settings, planes, splits, context.part(0.6, 1));
+  return is_better(job, packets, plain, rebuild, context) ? packets : plain;
+}
+
+void decode(const container::DecodeJob& job, const Context& context) { decode_embedded(job, rebuild, context); }
+
+}  // namespace
+
+container::Coder cwp_method(int id) {
+  const MethodInfo info{"cwp",
+                        "SPIHT on a constrained wavelet packet basis (Linderhed 2004).",
+                        {wavelet_option(), levels_option(), arithmetic_option(),
+                         choice_option("cost", "the additive cost that the basis minimises", kCosts),
+                         real_option("p", "the power of the cost lp", 1, 0.1, 2)}};
+  return lossy_method(id, info, encode, decode);
+}
+
+}  // namespace ondelet::methods

@@ -1,0 +1,142 @@
+#include "methods/wavelet/embedded.hpp"
+
+#include <cmath>
+
+#include "methods/options.hpp"
+#include "methods/stream.hpp"
+#include "methods/wavelet/forecast.hpp"
+#include "methods/wavelet/set_partitioning.hpp"
+#include "methods/wavelet/zerotrees.hpp"
+
+namespace ondelet::methods {
+namespace {
+
+using container::EncodedStream;
+using container::EncodeJob;
+using container::StreamFormat;
+
+constexpr Index kDecoderBytesPerSample = 64;
+
+/// The thresholds: powers of two times the finest step, of which at most kMostBitPlanes are coded.
+struct Ladder {
+  static constexpr int kStoredBits = 6;
+
+  int height = 0;
+
+  int planes() const { return std::min(height, kMostBitPlanes); }
+  float unit(const StreamFormat& format) const { return std::ldexp(finest_step(format), height - planes()); }
+};
+
+Ladder ladder_for(const StreamFormat& format, const Sheet& sheet) {
+  float peak = 0;
+  for (const float value : sheet.values) peak = std::max(peak, std::abs(value));
+  return {bit_width(static_cast<std::uint64_t>(std::min(peak / finest_step(format), 0x1p62)))};
+}
+
+template <class Channel>
+SignificantList code_trees(Channel& channel, const EmbeddedTrees& trees, Ladder& ladder, const BitPlanes& truth,
+                           const Context& context) {
+  SignificantList significant;
+  try {
+    ladder.height = static_cast<int>(channel.plain_bits(ladder.height, Ladder::kStoredBits));
+    if (trees.coder == TreeCoder::spiht) {
+      code_spiht(channel, trees.forest, trees.layout, truth, ladder.planes(), significant, context);
+    } else {
+      ZerotreeModels models;
+      ZerotreeCoder<Channel> coder(channel, models, trees.forest, trees.layout, truth, significant, context);
+      for (int plane = ladder.planes() - 1; plane >= 0; --plane) coder.code_plane(plane);
+    }
+  } catch (const EndOfStream&) {
+    context.checkpoint();
+  }
+  return significant;
+}
+
+/// Gives prefixes of one stream, coding no more of it than they call for.
+class GrowingStream {
+ public:
+  GrowingStream(const StreamFormat& format, const EmbeddedTrees& trees, const Sheet& sheet, const Context& context)
+      : trees_(trees),
+        context_(context),
+        ladder_(ladder_for(format, sheet)),
+        truth_(trees.forest, sheet.values.data(), ladder_.unit(format)) {}
+
+  /// If more has to be coded, `reserve` bytes are.
+  ByteView prefix(Index size, Index reserve) {
+    if (size > limit_ && static_cast<Index>(bytes_.size()) == limit_) {
+      limit_ = reserve;
+      EmbeddedWriter writer(limit_, trees_.arithmetic);
+      code_trees(writer, trees_, ladder_, truth_, context_);
+      bytes_ = writer.finish();
+    }
+    return {bytes_.data(), std::clamp<Index>(size, 0, static_cast<Index>(bytes_.size()))};
+  }
+
+ private:
+  const EmbeddedTrees& trees_;
+  const Context& context_;
+  Ladder ladder_;
+  BitPlanes truth_;
+  Index limit_ = 0;
+  Bytes bytes_;
+};
+
+Bytes joined(Bytes header, ByteView body) {
+  header.insert(header.end(), body.data, body.data + body.size);
+  return header;
+}
+
+}  // namespace
+
+OptionInfo arithmetic_option() {
+  return flag_option("arithmetic", "code the decisions arithmetically, rather than at one bit each", true);
+}
+
+Settings embedded_settings(const EncodeJob& job) {
+  return Settings::of(job, flag_of(job.options, "arithmetic") ? kArithmeticFlag : 0);
+}
+
+EncodedStream encode_embedded(const EncodeJob& job, const Bytes& header, const EmbeddedTrees& trees, const Sheet& sheet,
+                              const PieceDecoder& decode, const Context& context) {
+  GrowingStream stream(job.format, trees, sheet, context);
+  if (job.target == container::Target::bytes) {
+    const Index size = byte_budget(job) - static_cast<Index>(header.size());
+    return {{joined(header, stream.prefix(size, size))}, 0};
+  }
+  // The parameter is the reciprocal of the length.
+  const double longest = 16.0 * static_cast<double>(sheet.values.size()) + 64;
+  rd::Search search = step_search(job, 1 / longest, 2);
+  search.guess = 1 / (forecast(job, sheet).bytes + 1);
+  const auto cut = [&](double parameter) {
+    const auto size = static_cast<Index>(1 / parameter);
+    return joined(header, stream.prefix(size, size + size / 4));
+  };
+  return steer(job, context, search, cut, [&](ByteView piece) { return decode(job.format, piece, context); });
+}
+
+bool is_better(const EncodeJob& job, const EncodedStream& a, const EncodedStream& b, const PieceDecoder& decode,
+               const Context& context) {
+  const auto size = [](const EncodedStream& stream) { return static_cast<Index>(stream.pieces[0].size()); };
+  if (job.target == container::Target::psnr) {
+    return std::min(a.psnr, b.psnr) >= job.goal ? size(a) < size(b) : a.psnr > b.psnr;
+  }
+  if (std::max(size(a), size(b)) > byte_budget(job)) return size(a) < size(b);
+  return psnr_of(job, decode(job.format, a.pieces[0], context)) >
+         psnr_of(job, decode(job.format, b.pieces[0], context));
+}
+
+Sheet decode_trees(const StreamFormat& format, const EmbeddedTrees& trees, ByteView bytes, const Context& context) {
+  EmbeddedReader reader(bytes, trees.arithmetic);
+  Ladder ladder;
+  const SignificantList significant = code_trees(reader, trees, ladder, {}, context);
+  Sheet sheet(trees.layout);
+  significant.rebuild(trees.forest, ladder.unit(format), sheet.values.data());
+  return sheet;
+}
+
+void decode_embedded(const container::DecodeJob& job, const PieceDecoder& decode, const Context& context) {
+  decode_piece(
+      job, kDecoderBytesPerSample, [&](ByteView piece) { return decode(job.format, piece, context); }, Cut::decodes);
+}
+
+}  // namespace ondelet::methods

@@ -1,0 +1,56 @@
+// The two embedded coders on a plain wavelet transform.
+
+#include "methods/options.hpp"
+#include "methods/stream.hpp"
+#include "methods/wavelet/basis.hpp"
+#include "methods/wavelet/embedded.hpp"
+#include "methods/wavelet/methods.hpp"
+#include "methods/wavelet/settings.hpp"
+
+namespace ondelet::methods {
+namespace {
+
+struct OctaveTrees {
+  Basis basis;
+  EmbeddedTrees trees;
+
+  OctaveTrees(TreeCoder coder, const Settings& settings, const container::StreamFormat& format)
+      : basis(settings.wavelet, settings.levels, format.rows, format.cols),
+        trees(coder, settings, format, grow_linked_bands(basis, settings.levels)) {}
+};
+
+template <TreeCoder coder>
+Planes rebuild(const container::StreamFormat& format, ByteView piece, const Context& context) {
+  container::ByteReader reader(piece);
+  const OctaveTrees octaves(coder, Settings::read(reader), format);
+  return octaves.basis.synthesize(decode_trees(format, octaves.trees, reader.rest(), context), context);
+}
+
+template <TreeCoder coder>
+container::EncodedStream encode(const container::EncodeJob& job, const Context& context) {
+  const Settings settings = embedded_settings(job);
+  const OctaveTrees octaves(coder, settings, job.format);
+  container::ByteWriter header;
+  settings.write(header);
+  const Sheet sheet = octaves.basis.analyze(read_planes(job), context);
+  return encode_embedded(job, header.finish(), octaves.trees, sheet, rebuild<coder>, context);
+}
+
+template <TreeCoder coder>
+container::Coder row(int id, const char* name, const char* summary) {
+  const auto decode = [](const container::DecodeJob& job, const Context& context) {
+    decode_embedded(job, rebuild<coder>, context);
+  };
+  return lossy_method(id, {name, summary, {wavelet_option(), levels_option(), arithmetic_option()}}, encode<coder>,
+                      decode);
+}
+
+}  // namespace
+
+container::Coder ezw_method(int id) { return row<TreeCoder::ezw>(id, "ezw", "Embedded zerotrees (Shapiro 1993)."); }
+
+container::Coder spiht_method(int id) {
+  return row<TreeCoder::spiht>(id, "spiht", "Set partitioning in hierarchical trees (Said and Pearlman 1996).");
+}
+
+}  // namespace ondelet::methods

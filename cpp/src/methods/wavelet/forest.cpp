@@ -1,0 +1,70 @@
+#include "methods/wavelet/forest.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace ondelet::methods {
+namespace {
+
+struct Coefficient {
+  int band;
+  std::int32_t y;
+  std::int32_t x;
+};
+
+/// The children, along one axis, of position `at` out of `size`.
+std::pair<Index, Index> children_along(Index at, Index size, int spread, Index child_size) {
+  return {at * spread, at + 1 == size ? child_size : std::min(child_size, (at + 1) * spread)};
+}
+
+}  // namespace
+
+Forest forest_of_bands(const std::vector<LinkedBand>& bands, const SheetLayout& layout) {
+  const auto is_root = [&](const LinkedBand& band) { return band.parent < 0 || bands[band.parent].area.empty(); };
+  std::vector<std::vector<int>> child_bands(bands.size());
+  for (int band = 0; band < static_cast<int>(bands.size()); ++band) {
+    if (!is_root(bands[band])) child_bands[bands[band].parent].push_back(band);
+  }
+
+  Forest forest;
+  const Index total = layout.rows * layout.cols * layout.channels;
+  forest.place.resize(total);
+  forest.kind.resize(total);
+  forest.first_child.assign(total + 1, static_cast<Node>(total));
+  Node count = 0;
+  // Only the nodes that may have children wait their turn.
+  std::vector<std::pair<Node, Coefficient>> parents;
+  const auto add = [&](int band, Index origin, std::pair<Index, Index> rows, std::pair<Index, Index> cols) {
+    for (Index y = rows.first; y < rows.second; ++y) {
+      for (Index x = cols.first; x < cols.second; ++x, ++count) {
+        forest.place[count] = static_cast<std::int32_t>(origin + y * layout.stride() + x);
+        forest.kind[count] = bands[band].kind;
+        if (!child_bands[band].empty()) parents.push_back({count, {band, static_cast<Node>(y), static_cast<Node>(x)}});
+      }
+    }
+  };
+
+  for (Index channel = 0; channel < layout.channels; ++channel) {
+    for (int band = 0; band < static_cast<int>(bands.size()); ++band) {
+      const Rect& area = bands[band].area;
+      if (is_root(bands[band])) add(band, layout.place(channel, area.top, area.left), {0, area.rows}, {0, area.cols});
+    }
+  }
+  forest.roots = count;
+  for (Node linked = 0; !parents.empty();) {
+    for (const auto& [node, parent] : std::exchange(parents, {})) {
+      while (linked <= node) forest.first_child[linked++] = count;
+      const Rect& own = bands[parent.band].area;
+      const Index corner = forest.place[node] - (own.top + parent.y) * layout.stride() - (own.left + parent.x);
+      for (const int band : child_bands[parent.band]) {
+        const Rect& area = bands[band].area;
+        add(band, corner + area.top * layout.stride() + area.left,
+            children_along(parent.y, own.rows, bands[band].spread, area.rows),
+            children_along(parent.x, own.cols, bands[band].spread, area.cols));
+      }
+    }
+  }
+  return forest;
+}
+
+}  // namespace ondelet::methods

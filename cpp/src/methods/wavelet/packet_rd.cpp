@@ -1,0 +1,194 @@
+// The packet basis and each band's quantiser, chosen together by rate and distortion (Ramchandran and Vetterli 1993;
+// Linderhed 2004, §2.3.2).
+
+#include <algorithm>
+#include <map>
+
+#include "base/portable_math.hpp"
+#include "methods/options.hpp"
+#include "methods/stream.hpp"
+#include "methods/wavelet/band_coder.hpp"
+#include "methods/wavelet/basis.hpp"
+#include "methods/wavelet/forecast.hpp"
+#include "methods/wavelet/methods.hpp"
+#include "methods/wavelet/settings.hpp"
+#include "rd/prune.hpp"
+
+namespace ondelet::methods {
+namespace {
+
+using container::EncodeJob;
+using container::StreamFormat;
+
+constexpr int kMostQuantizers = 8;
+/// λ, in squares of the base step.
+constexpr double kLambda = 0.125;
+/// About what a leaf's flags, its choice of quantiser and the learning of its signs cost.
+constexpr double kBitsPerLeaf = 3;
+
+/// Choice 0 is the base step; the others lie by turns above and below it, a fifth of an octave apart.
+rd::DeadZoneQuantizer quantizer_of(float base_step, int choice) {
+  const auto step = static_cast<float>(base_step * portable_exp2(-0.2 * static_cast<double>(unzigzag(choice))));
+  return {step, 0.66F * step, 0.41F};
+}
+
+/// Grows the tree from the root. Small bands, other than the low one, are never split.
+template <class Decide>
+Basis grow_basis(const Settings& settings, const StreamFormat& format, Decide splits) {
+  Basis basis(settings.wavelet, 0, format.rows, format.cols);
+  for (int i = 0; i < basis.size(); ++i) {
+    const Basis::Band& band = basis.bands()[i];
+    const bool can_split =
+        band.packed.level < settings.levels && (band.is_low() || band.area().rows * band.area().cols >= 64);
+    if (can_split && splits(band)) basis.split(i);
+  }
+  return basis;
+}
+
+/// What the encoder chose for a band.
+struct Choice {
+  bool split = false;
+  /// For each channel; -1 drops the band.
+  std::vector<int> quantizers;
+};
+using Choices = std::map<std::uint64_t, Choice>;
+
+double squared_error(const rd::DeadZoneQuantizer& quantizer, PlaneView<const float> band,
+                     PlaneView<const std::int32_t> indices) {
+  double error = 0;
+  for (Index y = 0; y < band.rows; ++y) {
+    for (Index x = 0; x < band.cols; ++x) {
+      const float difference = std::abs(band(y, x)) - quantizer.magnitude(std::abs(indices(y, x)));
+      error += difference * difference;
+    }
+  }
+  return error;
+}
+
+/// Equation 2.3 for every band of the full tree and every quantiser, then the pruning. The rates are those of `models`.
+Choices choose(const EncodeJob& job, const Settings& settings, const Planes& planes, float step, BandCoder& models,
+               const Context& context) {
+  const Basis full = grow_basis(settings, job.format, [](const Basis::Band&) { return true; });
+  const double lambda = kLambda * step * step;
+  const int quantizers = integer_of(job.options, "quantizers");
+  std::vector<rd::PrunedNode> nodes(full.size());
+  std::vector<Choice> choices(full.size(), {false, std::vector<int>(planes.size(), -1)});
+  full.analyze(planes, context, [&](int band, Index channel, PlaneView<const float> values) {
+    Plane<std::int32_t> indices(values.rows, values.cols, 0);
+    double least = squared_error(quantizer_of(step, 0), values, indices);
+    for (int choice = 0; choice < quantizers; ++choice) {
+      const rd::DeadZoneQuantizer quantizer = quantizer_of(step, choice);
+      quantize(quantizer, values, indices);
+      DecisionCounter counter(false);
+      models.code(counter, indices.view(), context);
+      const double cost = squared_error(quantizer, values, indices) + lambda * (counter.bits() + kBitsPerLeaf);
+      if (cost >= least) continue;
+      least = cost;
+      choices[band].quantizers[channel] = choice;
+    }
+    nodes[band].leaf_cost += least + lambda;
+  });
+  for (int band = 0; band < full.size(); ++band) {
+    nodes[band].first_child = full.bands()[band].first_child;
+    nodes[band].children = nodes[band].first_child == 0 ? 0 : 4;
+    nodes[band].split_cost = lambda;
+  }
+  rd::prune(nodes);
+  Choices by_path;
+  for (int band = 0; band < full.size(); ++band) {
+    by_path[full.bands()[band].path] = {nodes[band].split, std::move(choices[band].quantizers)};
+  }
+  return by_path;
+}
+
+/// The tree, as one decision for each band that could be split. A reader's `choices` are empty.
+template <class Channel>
+Basis code_basis(Channel& channel, const Settings& settings, const StreamFormat& format, const Choices& choices) {
+  AdaptiveBit split[kMostLevels];
+  return grow_basis(settings, format, [&](const Basis::Band& band) {
+    return channel.bit(split[band.packed.level], Channel::kWrites && choices.at(band.path).split);
+  });
+}
+
+/// Each leaf's quantiser and indices. A writer without `choices` uses the base step throughout.
+template <class Channel>
+void code_leaves(Channel& channel, const Basis& basis, const Choices& choices, float step, Sheet& sheet,
+                 BandCoder& models, const Context& context) {
+  ChoiceModel<4> choice_model;
+  for (Index plane = 0; plane < sheet.layout.channels; ++plane) {
+    for (const int leaf : basis.leaves()) {
+      const Basis::Band& band = basis.bands()[leaf];
+      const int chosen = choices.empty() ? 0 : choices.at(band.path).quantizers[plane];
+      const int choice = choice_model.code(channel, chosen + 1, kMostQuantizers + 1) - 1;
+      if (choice < 0) continue;
+      const rd::DeadZoneQuantizer quantizer = quantizer_of(step, choice);
+      const PlaneView<float> values = sheet.plane(plane).crop(band.area());
+      Plane<std::int32_t> indices(values.rows, values.cols);
+      if (Channel::kWrites) quantize(quantizer, values, indices);
+      models.code(channel, indices.view(), context);
+      if (!Channel::kWrites) dequantize(quantizer, indices, values);
+    }
+  }
+}
+
+Planes rebuild(const StreamFormat& format, ByteView piece, const Context& context) {
+  container::ByteReader header(piece);
+  const Settings settings = Settings::read(header);
+  const StoredStep step(header);
+  DecisionReader reader(header.rest());
+  const Basis basis = code_basis(reader, settings, format, {});
+  Sheet sheet{SheetLayout(format)};
+  BandCoder models;
+  code_leaves(reader, basis, {}, step.value(), sheet, models, context);
+  return basis.synthesize(sheet, context);
+}
+
+container::EncodedStream encode(const EncodeJob& job, const Context& context) {
+  const Settings settings = Settings::of(job);
+  const Planes planes = read_planes(job);
+  Basis basis(settings.wavelet, settings.levels, job.format.rows, job.format.cols);
+  Sheet sheet = basis.analyze(planes, context);
+  const Forecast expected = forecast(job, sheet);
+  rd::Search search = step_search(job, finest_step(job.format), 4 * expected.norm + 1);
+  search.guess = 1.3 * expected.threshold;
+
+  // The choices are made for the step that the plain wavelet basis needs, with the models that it leaves; the step is
+  // then searched with the choices held.
+  Choices choices;
+  BandCoder models;
+  const auto encode_at = [&](double base_step) {
+    const StoredStep step(base_step);
+    DecisionWriter writer;
+    code_basis(writer, settings, job.format, choices);
+    models = {};
+    code_leaves(writer, basis, choices, step.value(), sheet, models, context);
+    container::ByteWriter piece;
+    settings.write(piece);
+    step.write(piece);
+    piece.append(writer.finish());
+    return piece.finish();
+  };
+  DecisionCounter trainer(true);
+  code_leaves(trainer, basis, choices, search.guess, sheet, models, context);
+  choices = choose(job, settings, planes, search.guess, models, context);
+  basis = grow_basis(settings, job.format, [&](const Basis::Band& band) { return choices.at(band.path).split; });
+  sheet = basis.analyze(planes, context);
+  return steer(job, context, search, encode_at, [&](ByteView piece) { return rebuild(job.format, piece, context); });
+}
+
+void decode(const container::DecodeJob& job, const Context& context) {
+  decode_piece(job, 96, [&](ByteView piece) { return rebuild(job.format, piece, context); });
+}
+
+}  // namespace
+
+container::Coder packet_rd_method(int id) {
+  const MethodInfo info{
+      "packet-rd",
+      "A packet basis and quantisers chosen by rate and distortion (Ramchandran and Vetterli 1993).",
+      {wavelet_option(), levels_option(),
+       integer_option("quantizers", "how many steps each band chooses among", 3, 1, kMostQuantizers)}};
+  return lossy_method(id, info, encode, decode);
+}
+
+}  // namespace ondelet::methods

@@ -1,0 +1,164 @@
+#include "methods/wavelet/set_partitioning.hpp"
+
+#include <algorithm>
+
+#include "methods/wavelet/surroundings.hpp"
+
+namespace ondelet::methods {
+namespace {
+
+template <class Channel>
+class SetPartitioner {
+ public:
+  SetPartitioner(Channel& channel, const Forest& forest, const SheetLayout& layout, const BitPlanes& truth,
+                 SignificantList& significant, const Context& context)
+      : channel_(channel),
+        forest_(forest),
+        truth_(truth),
+        significant_(significant),
+        context_(context),
+        around_(layout) {
+    for (Node root = 0; root < forest.roots; ++root) {
+      pixels_.push_back(root);
+      if (forest.has_children(root)) sets_.push_back({root, kDescendants, kOld});
+    }
+  }
+
+  void code_plane(int plane) {
+    plane_ = plane;
+    const Index known = significant_.size();
+    sort_pixels();
+    sort_sets();
+    significant_.refine(channel_, refinement_, plane, known);
+  }
+
+ private:
+  /// The paper's types A and B.
+  enum Type : std::uint8_t { kDescendants, kFurtherDescendants };
+  /// A set that has just come out of a significant one is likelier to be significant, and the last of them may be sure.
+  enum Age : std::uint8_t { kOld, kNew, kLastNew };
+  struct Set {
+    Node node;
+    Type type;
+    Age age;
+  };
+  static constexpr int kActivities = Surroundings::kActivities;
+  static constexpr int kCrowds = Surroundings::kCrowds;
+
+  void sort_pixels() {
+    context_.checkpoint();
+    std::size_t kept = 0;
+    for (const Node node : pixels_) {
+      AdaptiveBit& model = old_pixel_[forest_.kind[node].octave][around_.activity(forest_.place[node])];
+      if (!code_pixel(node, &model)) pixels_[kept++] = node;
+    }
+    pixels_.resize(kept);
+  }
+
+  /// With no model, the pixel is sure to be significant.
+  bool code_pixel(Node node, AdaptiveBit* model) {
+    if (model && !channel_.bit(*model, Channel::kWrites && truth_.reaches(node, plane_))) return false;
+    code_significant(channel_, signs_, forest_, truth_, node, plane_, around_, significant_);
+    return true;
+  }
+
+  void sort_sets() {
+    std::size_t kept = 0;
+    bool sibling_split = false;
+    for (std::size_t i = 0; i < sets_.size(); ++i) {
+      if (i % 16384 == 0) context_.checkpoint();
+      const Set set = sets_[i];
+      const bool split = set.type == kDescendants ? test_descendants(set, sibling_split) : test_further(set);
+      if (set.type == kDescendants) sibling_split = set.age == kNew && (sibling_split || split);
+      if (!split) {
+        sets_[kept++] = {set.node, set.type, kOld};
+        continue;
+      }
+      around_.mark_split(forest_.place[set.node], set.type, 1);
+      set.type == kDescendants ? split_descendants(set.node) : split_further(set.node);
+    }
+    sets_.resize(kept);
+  }
+
+  bool descendants_reach(Node node) const { return Channel::kWrites && truth_.tops_below[node] >> plane_ != 0; }
+
+  bool test_descendants(const Set& set, bool sibling_split) {
+    if (set.age == kLastNew && !sibling_split) return true;
+    const Index place = forest_.place[set.node];
+    const Surroundings::Cell& cell = around_.at(place);
+    const int history = set.age == kOld ? 0 : sibling_split ? 1 : 2;
+    const int own = cell.sign != 0 ? 2 + static_cast<int>(cell.weight > 5) : static_cast<int>(cell.weight > 2);
+    AdaptiveBit& model =
+        descendants_[history][forest_.has_grandchildren(set.node)][own][around_.crowd(place, kDescendants)];
+    return channel_.bit(model, descendants_reach(set.node));
+  }
+
+  bool test_further(const Set& set) {
+    int significant_children = 0;
+    bool reaches = false;
+    for (Node child = forest_.first_child[set.node]; child < forest_.first_child[set.node + 1]; ++child) {
+      significant_children += around_.at(forest_.place[child]).sign != 0;
+      reaches |= descendants_reach(child);
+    }
+    if (significant_children == 0) return true;
+    const int neighbours = around_.crowd(forest_.place[set.node], kFurtherDescendants);
+    return channel_.bit(further_[set.age == kOld][std::min(significant_children, 3) - 1][neighbours], reaches);
+  }
+
+  void split_descendants(Node node) {
+    const bool goes_on = forest_.has_grandchildren(node);
+    const Node end = forest_.first_child[node + 1];
+    bool found = false;
+    for (Node child = forest_.first_child[node]; child < end; ++child) {
+      const int left = found ? 0 : std::min(end - child, 4);
+      AdaptiveBit& model = new_pixel_[goes_on][left][around_.activity(forest_.place[child])];
+      if (code_pixel(child, left == 1 && !goes_on ? nullptr : &model)) {
+        found = true;
+      } else {
+        pixels_.push_back(child);
+      }
+    }
+    if (goes_on) sets_.push_back({node, kFurtherDescendants, kNew});
+  }
+
+  void split_further(Node node) {
+    for (Node child = forest_.first_child[node]; child < forest_.first_child[node + 1]; ++child) {
+      if (forest_.has_children(child)) sets_.push_back({child, kDescendants, kNew});
+    }
+    sets_.back().age = kLastNew;
+  }
+
+  Channel& channel_;
+  const Forest& forest_;
+  const BitPlanes& truth_;
+  SignificantList& significant_;
+  const Context& context_;
+  Surroundings around_;
+  int plane_ = 0;
+  /// The lists of insignificant pixels and of insignificant sets.
+  std::vector<Node> pixels_;
+  std::vector<Set> sets_;
+
+  AdaptiveBit old_pixel_[4][kActivities];
+  AdaptiveBit new_pixel_[2][5][kActivities];
+  AdaptiveBit descendants_[3][2][4][kCrowds];
+  AdaptiveBit further_[2][3][kCrowds];
+  BandSignModels signs_;
+  std::array<AdaptiveBit, 2> refinement_;
+};
+
+}  // namespace
+
+template <class Channel>
+void code_spiht(Channel& channel, const Forest& forest, const SheetLayout& layout, const BitPlanes& truth, int planes,
+                SignificantList& significant, const Context& context) {
+  SetPartitioner<Channel> partitioner(channel, forest, layout, truth, significant, context);
+  for (int plane = planes - 1; plane >= 0; --plane) partitioner.code_plane(plane);
+}
+
+template void code_spiht(EmbeddedWriter&, const Forest&, const SheetLayout&, const BitPlanes&, int, SignificantList&,
+                         const Context&);
+template void code_spiht(EmbeddedReader&, const Forest&, const SheetLayout&, const BitPlanes&, int, SignificantList&,
+                         const Context&);
+
+}  // namespace ondelet::methods

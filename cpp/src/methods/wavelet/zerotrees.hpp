@@ -1,0 +1,100 @@
+#pragma once
+
+// EZW: embedded zerotrees (Shapiro 1993; Velisavljević 2005, algorithm 5.2).
+
+#include <vector>
+
+#include "methods/wavelet/surroundings.hpp"
+
+namespace ondelet::methods {
+
+/// The four symbols are sent as binary decisions: significant or not, then the sign, or else isolated zero or root.
+struct ZerotreeModels {
+  AdaptiveBit significant[4][2][2][Surroundings::kActivities];
+  AdaptiveBit isolated[4][2][4][Surroundings::kCrowds];
+  BandSignModels signs;
+  std::array<AdaptiveBit, 2> refinement;
+};
+
+/// The bit planes of one forest.
+template <class Channel>
+class ZerotreeCoder {
+ public:
+  ZerotreeCoder(Channel& channel, ZerotreeModels& models, const Forest& forest, const SheetLayout& layout,
+                const BitPlanes& truth, SignificantList& significant, const Context& context)
+      : channel_(channel),
+        models_(models),
+        forest_(forest),
+        truth_(truth),
+        significant_(significant),
+        context_(context),
+        around_(layout),
+        open_(forest.size()) {}
+
+  /// Shapiro refines to half the threshold after each dominant pass. Those bits buy less than the next dominant pass
+  /// does, so here they follow it.
+  void code_plane(int plane) {
+    const Index known = significant_.size();
+    dominant_pass(plane);
+    significant_.refine(channel_, models_.refinement, plane, known);
+  }
+
+ private:
+  static constexpr int kUnforced = 0;
+  struct Parent {
+    Node node;
+    bool is_isolated;
+  };
+
+  void dominant_pass(int plane) {
+    parents_.clear();
+    for (Node root = 0; root < forest_.roots; ++root) code_node(root, plane, kUnforced);
+    for (std::size_t i = 0; i < parents_.size(); ++i) {
+      if (i % 16384 == 16383) context_.checkpoint();
+      const auto [parent, is_isolated] = parents_[i];
+      const Node end = forest_.first_child[parent + 1];
+      bool owed = is_isolated;
+      for (Node child = forest_.first_child[parent]; child < end; ++child) {
+        owed &= !code_node(child, plane, owed ? std::min(end - child, 3) : kUnforced);
+      }
+    }
+  }
+
+  /// Whether its symbol is other than a zerotree root. Under an isolated zero some child's must be, and until one is,
+  /// `chances` counts the children that are left, up to 3.
+  bool code_node(Node node, int plane, int chances) {
+    const Index place = forest_.place[node];
+    const bool has_children = forest_.has_children(node);
+    // A coefficient found in an earlier pass counts as zero, so that it does not prevent a zerotree.
+    const bool is_old = around_.at(place).sign != 0;
+    AdaptiveBit& model = models_.significant[chances][has_children][open_[node]][around_.activity(place)];
+    const bool is_new = !is_old && channel_.bit(model, Channel::kWrites && truth_.reaches(node, plane));
+    if (is_new) code_significant(channel_, models_.signs, forest_, truth_, node, plane, around_, significant_);
+    if (!has_children) return is_new;
+
+    const bool opens = is_new || channel_.bit(isolated_model(node, chances, is_old),
+                                              Channel::kWrites && (truth_.tops_below[node] >> plane & 1));
+    if (opens != open_[node]) around_.mark_split(place, 0, opens ? 1 : -1);
+    open_[node] = opens;
+    if (opens) parents_.push_back({node, !is_new});
+    return opens;
+  }
+
+  AdaptiveBit& isolated_model(Node node, int chances, bool is_old) {
+    const int history = 2 * static_cast<int>(is_old) + open_[node];
+    return models_.isolated[chances][forest_.has_grandchildren(node)][history][around_.crowd(forest_.place[node], 0)];
+  }
+
+  Channel& channel_;
+  ZerotreeModels& models_;
+  const Forest& forest_;
+  const BitPlanes& truth_;
+  SignificantList& significant_;
+  const Context& context_;
+  Surroundings around_;
+  /// By node: whether its children were scanned when it last was.
+  std::vector<std::uint8_t> open_;
+  std::vector<Parent> parents_;
+};
+
+}  // namespace ondelet::methods
