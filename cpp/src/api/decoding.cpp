@@ -31,25 +31,20 @@ void decode_and_shrink(const container::Coder& coder, const container::DecodeJob
     return;
   }
 
-  const Index size = size_of(format.type);
-  const Index pixel = format.channels * size;
-  std::vector<Plane<std::uint8_t>> buffers;
+  const Index bytes = area.rows * area.cols * format.channels * size_of(format.type);
+  const auto wanted = std::count_if(job.images.begin(), job.images.end(), [](const auto& image) { return image.data; });
+  job.reserve_memory(wanted * bytes);
+  // A plane, unlike a vector, touches no memory before the coder has looked at the file.
+  Plane<std::uint8_t> buffers(1, wanted * bytes);
+  Index used = 0;
   for (MutableImageView& image : simpler.images) {
-    if (image.data != nullptr) {
-      job.reserve_memory(area.rows * round_up(area.cols * pixel, 64));
-      Plane<std::uint8_t>& buffer = buffers.emplace_back(area.rows, area.cols * pixel);
-      image = {buffer.row(0), format.type, 0, 0, format.channels, buffer.stride(), pixel, size};
-    }
-    image.rows = area.rows;
-    image.cols = area.cols;
+    std::uint8_t* data = image.data == nullptr ? nullptr : buffers.row(0) + bytes * used++;
+    image = MutableImageView::packed(data, format.type, area.rows, area.cols, format.channels);
   }
   coder.decode(simpler, context.part(0, 0.9));
   for (std::size_t i = 0; i < job.images.size(); ++i) {
-    const MutableImageView& decoded = simpler.images[i];
-    if (decoded.data == nullptr) continue;
-    const ImageView source{decoded.data,    format.type,        area.rows, area.cols,
-                           format.channels, decoded.row_stride, pixel,     size};
-    shrink(source, area, rest, job.region, format.nodata, job.images[i], context.silent());
+    if (job.images[i].data == nullptr) continue;
+    shrink(simpler.images[i].read_only(), area, rest, job.region, format.nodata, job.images[i], context.silent());
   }
 }
 
@@ -101,6 +96,8 @@ Damage Decoding::decode_stream(Index number, const MutableStack& out, Index shar
   const container::Layer& layer = file_.header().layers[place.layer];
   MemoryBudget memory(options_.max_memory, options_.max_memory - share);
   memory.reserve(StreamReader::index_memory(file_.stream(number).pieces));
+  // The job's list of images, and the copies of it that are handed on.
+  memory.reserve(3 * place.format.images * Index{sizeof(MutableImageView)});
   const StreamReader pieces(file_, number, options_.partial);
   memory.reserve(pieces.buffer_memory(context.threads()));
 
@@ -110,6 +107,7 @@ Damage Decoding::decode_stream(Index number, const MutableStack& out, Index shar
   job.pieces = &pieces;
   job.reduce = selection_.reduce();
   job.region = selection_.region();
+  job.images.reserve(place.format.images);
   job.reserve_memory = [&](Index bytes) { memory.reserve(bytes); };
   for (Index image = 0; image < place.format.images; ++image) {
     const std::optional<Index> wanted = selection_.place_of(place.first_image + image);

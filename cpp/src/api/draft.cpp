@@ -5,6 +5,7 @@
 #include <limits>
 #include <numeric>
 
+#include "api/folded_coder.hpp"
 #include "api/method_table.hpp"
 #include "api/streams.hpp"
 #include "container/index.hpp"
@@ -25,6 +26,12 @@ std::vector<Index> numbers_from(Index first, Index end) {
   return numbers;
 }
 
+container::Layer layer_for(const container::Coder& coder, const Axes& axes) {
+  const bool folds = coder.id == kExactMethod && is_worth_folding(axes);
+  const Index run_length = folds ? folded_run_length(axes) : coder.run_length;
+  return {folds ? kFoldedMethod : coder.id, coder.version, std::clamp<Index>(axes.images, 1, run_length)};
+}
+
 Index stored_size(const std::vector<Index>& piece_sizes) {
   return container::index_size(piece_sizes) + container::body_size(piece_sizes);
 }
@@ -32,13 +39,12 @@ Index stored_size(const std::vector<Index>& piece_sizes) {
 }  // namespace
 
 Draft::Draft(const Request& request, const container::Coder& coder, Target target, const Context& context)
-    : request_(&request), coder_(&coder), target_(target), header_(request.header) {
+    : request_(&request), target_(target), header_(request.header) {
   header_.lossless = target == Target::lossless;
   if (target != Target::max_error) header_.max_error = 0;
   const Axes& axes = request.stack.axes();
   for (Index layer = 0; layer < header_.layer_count(); ++layer) {
-    const container::Coder& used = layer == 0 ? coder : exact_coder();
-    header_.layers.push_back({used.id, used.version, std::clamp<Index>(axes.images, 1, used.run_length)});
+    header_.layers.push_back(layer_for(layer == 0 ? coder : exact_coder(), axes));
   }
   const Index count = header_.stream_count();
   if (count > container::kMostPieces) {
@@ -69,7 +75,7 @@ void Draft::encode_streams(const std::vector<Index>& numbers, const std::functio
                            const Context& context) {
   for_each_stream(static_cast<Index>(numbers.size()), context, [&](Index i, const Context& inner) {
     const container::StreamPlace place = header_.place(numbers[i]);
-    const container::Coder& coder = place.layer == 0 ? *coder_ : exact_coder();
+    const container::Coder& coder = coder_with_id(header_.layers[place.layer].method);
     container::EncodeJob job;
     job.format = place.format;
     for (Index image = 0; image < place.format.images; ++image) {
@@ -106,7 +112,7 @@ void Draft::fit_size(const std::vector<Index>& numbers, const Context& context) 
     const double each = static_cast<double>(std::max<Index>(bytes, 0)) / static_cast<double>(images);
     const auto share = [each](Index run) { return std::floor(each * static_cast<double>(run)); };
     encode_streams(open, share, round == 0 ? context : context.silent());
-    if (count == 1) return;
+    if (count == 1) break;
     if (meets_target() && static_cast<double>(size()) >= (1 - kSlack) * request_->goal) return;
 
     std::vector<Index> still_open;

@@ -26,7 +26,6 @@ class Draft {
   void fit_size(const std::vector<Index>& numbers, const Context& context);
 
   const Request* request_;
-  const container::Coder* coder_;
   container::Target target_;
   container::Header header_;
   std::vector<container::EncodedStream> streams_;

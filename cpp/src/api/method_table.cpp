@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "api/folded_coder.hpp"
 #include "base/check.hpp"
 #include "codec/exact/coder.hpp"
 #include "container/plain_file.hpp"
@@ -18,6 +19,7 @@ using container::Coder;
 const std::vector<Coder>& table() {
   static const std::vector<Coder> rows = [] {
     std::vector<Coder> all = {codec::exact_coder()};
+    all.push_back(folded_coder(all.front()));
     for (const auto& family : {methods::wavelet_coders(), methods::emd_coders()}) {
       all.insert(all.end(), family.begin(), family.end());
     }
@@ -26,7 +28,7 @@ const std::vector<Coder>& table() {
   return rows;
 }
 
-bool is_published(const Coder& coder) { return coder.id != kExactMethod && coder.id != kLossyMethod; }
+bool is_published(const Coder& coder) { return !is_exact(coder.id) && coder.id != kLossyMethod; }
 
 template <class Items, class Name>
 std::string listed(const Items& items, const Name& name) {
@@ -54,6 +56,8 @@ OptionValue checked_value(const OptionInfo& option, OptionValue value) {
   return value;
 }
 
+}  // namespace
+
 const Coder& coder_with_id(int id) {
   if (id == container::kUpscaleHintsMethod) throw DecodeError("the file holds upscaling hints, not an image");
   for (const Coder& coder : table()) {
@@ -62,8 +66,6 @@ const Coder& coder_with_id(int id) {
   throw DecodeError(text("the file needs a newer Ondelet: its method has the id ", id));
 }
 
-}  // namespace
-
 const Coder& stored_coder(int id, int version) {
   const Coder& coder = coder_with_id(id);
   if (version > coder.version) {
@@ -71,9 +73,6 @@ const Coder& stored_coder(int id, int version) {
   }
   return coder;
 }
-
-const Coder& exact_coder() { return coder_with_id(kExactMethod); }
-const Coder& lossy_coder() { return coder_with_id(kLossyMethod); }
 
 const Coder& published_coder(const std::string& name) {
   for (const Coder& coder : table()) {

@@ -8,11 +8,16 @@ namespace ondelet::api {
 
 constexpr int kExactMethod = 0;
 constexpr int kLossyMethod = 1;
+constexpr int kFoldedMethod = 2;
 
-/// The coder that a file names. Throws `DecodeError` if this release has none.
+constexpr bool is_exact(int method) { return method == kExactMethod || method == kFoldedMethod; }
+
+/// Throws `DecodeError` if this release has none.
+const container::Coder& coder_with_id(int id);
+/// The same, for the version that a file names.
 const container::Coder& stored_coder(int id, int version);
-const container::Coder& exact_coder();
-const container::Coder& lossy_coder();
+inline const container::Coder& exact_coder() { return coder_with_id(kExactMethod); }
+inline const container::Coder& lossy_coder() { return coder_with_id(kLossyMethod); }
 /// Throws `ArgumentError` if there is none of this name.
 const container::Coder& published_coder(const std::string& name);
 

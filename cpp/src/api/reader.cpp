@@ -18,14 +18,14 @@ Info describe(const container::Header& header) {
   for (const container::Layer& layer : header.layers) {
     const container::Coder& coder = api::stored_coder(layer.method, layer.version);
     const bool is_alpha = &layer != header.layers.data();
-    require_sound(coder.id == api::kExactMethod || (api::is_8_or_16_bit_integer(header.type) && !is_alpha),
+    require_sound(api::is_exact(coder.id) || (api::is_8_or_16_bit_integer(header.type) && !is_alpha),
                   "its method does not take such samples");
     require_sound(layer.run_length <= coder.run_length, "its streams are too long for their method");
   }
   const container::Coder& coder = api::stored_coder(header.layers[0].method, header.layers[0].version);
   const bool bounded = header.lossless || header.max_error > 0;
   require_sound(bounded ? coder.takes(header.lossless ? container::Target::lossless : container::Target::max_error)
-                        : coder.id != api::kExactMethod,
+                        : !api::is_exact(coder.id),
                 "its method does not have such a target");
 
   Info info;

@@ -123,9 +123,9 @@ void check_depth(const ImageView& image, int bit_depth, Index top, Index bottom)
   const auto magnitude = [](T value) -> T {
     return std::is_signed_v<T> ? value ^ (value >> (8 * sizeof(T) - 1)) : value;
   };
-  const bool packed = image.channel_stride == sizeof(T) && image.col_stride == image.channels * Index{sizeof(T)};
+
   for (Index y = top; y < bottom; ++y) {
-    if (packed) {
+    if (image.has_packed_rows()) {
       T bits = 0;
       const std::uint8_t* row = image.at(y, 0, 0);
       for (Index i = 0; i < image.cols * image.channels; ++i) bits |= magnitude(load_sample<T>(row + i * sizeof(T)));

@@ -26,7 +26,7 @@ template <class T>
 T mean_around(const ImageView& source, Index y, Index x, Index channel, Index factor,
               const std::optional<std::uint64_t>& nodata) {
   const T centre = load_sample<T>(source.at(y, x, channel));
-  if (factor == 1 || !kAveraged<T> || !is_data<T>(source.at(y, x, channel), nodata)) return centre;
+  if (!kAveraged<T> || !is_data<T>(source.at(y, x, channel), nodata)) return centre;
   const Rect window = Rect{y, x, 1, 1}.grown(factor - 1).intersected({0, 0, source.rows, source.cols});
   // Differences from the centre keep a flat area exact.
   const auto base = static_cast<double>(centre);
@@ -56,6 +56,10 @@ Rect footprint(const Rect& region, int reduce, Index rows, Index cols) {
 
 void shrink(const ImageView& source, const Rect& area, int reduce, const Rect& region,
             std::optional<std::uint64_t> nodata, const MutableImageView& target, const Context& context) {
+  if (reduce == 0) {
+    copy_samples(source.crop(region.shifted(-area.top, -area.left)), target);
+    return;
+  }
   const Index factor = Index{1} << reduce;
   const Index task_rows = ceil_div(ceil_div(kTaskSamples, target.cols * target.channels), factor * factor);
   context.parallel_ranges(target.rows, task_rows, [&](Index begin, Index end) {

@@ -18,6 +18,16 @@ struct BasicImageView {
   Index col_stride = 0;
   Index channel_stride = 0;
 
+  /// Over samples with no gaps, the channels varying fastest.
+  static BasicImageView packed(Byte* data, SampleType type, Index rows, Index cols, Index channels) {
+    const Index pixel = channels * size_of(type);
+    return {data, type, rows, cols, channels, cols * pixel, pixel, size_of(type)};
+  }
+
+  bool has_packed_rows() const { return channel_stride == size_of(type) && col_stride == channels * channel_stride; }
+  BasicImageView<const std::uint8_t> read_only() const {
+    return {data, type, rows, cols, channels, row_stride, col_stride, channel_stride};
+  }
   Byte* at(Index y, Index x, Index channel) const {
     return data + y * row_stride + x * col_stride + channel * channel_stride;
   }
@@ -30,5 +40,8 @@ struct BasicImageView {
 };
 using ImageView = BasicImageView<const std::uint8_t>;
 using MutableImageView = BasicImageView<std::uint8_t>;
+
+/// Both have one size and type.
+void copy_samples(const ImageView& source, const MutableImageView& target);
 
 }  // namespace ondelet

@@ -10,9 +10,9 @@ constexpr Index kMostAxes = 32;
 constexpr Index kLongestAxis = (Index{1} << 31) - 1;
 constexpr Index kMostChannels = 65535;
 /// Axes of length 0 count as 1 here.
-constexpr Index kMostSamples = Index{1} << 48;
+constexpr Index kMostSamples = Index{1} << 44;
 /// So that a few bytes cannot claim a huge image. Writers pad a file that would be smaller.
-constexpr Index kMostSamplesPerByte = Index{1} << 22;
+constexpr Index kMostSamplesPerByte = Index{1} << 18;
 /// In all the streams of a file together.
 constexpr Index kMostPieces = Index{1} << 24;
 constexpr Index kMostPieceBytes = Index{1} << 36;
