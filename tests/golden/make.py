@@ -1,0 +1,142 @@
+"""Adds the stored files that are missing, each with the pixels that it must give. It never rewrites one.
+
+python tests/golden/make.py [--only PATTERN] [--folder FOLDER]
+"""
+
+import argparse
+import fnmatch
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import ondelet as od
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "python"))
+from codec_support import ALL_TYPES, encode_if_taken, noise, photo, scene
+
+EFFORTS = ("fast", "default", "best")
+
+
+def samples(dtype, rows=20, cols=24, channels=None):
+    """A picture over much of the type's range, with the values that need care."""
+    dtype, picture = np.dtype(dtype), scene(rows, cols, channels)
+    if dtype.kind == "b":
+        return picture > 0.5
+    if dtype.kind == "f":
+        array = (300 * picture - 100).astype(dtype)
+        array.flat[:5] = np.nan, np.inf, -np.inf, -0.0, np.finfo(dtype).smallest_subnormal
+        return array
+    limits = np.iinfo(dtype)
+    array = (limits.min + 0.99 * picture * (limits.max - limits.min)).astype(dtype)
+    array.flat[0], array.flat[1] = limits.min, limits.max
+    return array
+
+
+def drawing():
+    image = np.tile(np.where(noise((8, 6, 1), "?"), [20, 20, 20], [250, 240, 200]), (6, 10, 1)).astype("u1")
+    image[10:30, 20:50] = 30, 90, 200
+    return image
+
+
+def stack(images, channels=None):
+    return np.stack([np.roll(photo(20, 26, channels), shift, axis=1) for shift in range(images)])
+
+
+def exact_cases():
+    for effort in EFFORTS:
+        pictures = {
+            "grey": photo(72, 80),
+            "rgb": photo(40, 48, 3),
+            "12-bit": (4095 * scene(40, 48)).astype("u2"),
+            "sparse": photo(32, 32).astype("u2") ** 2,
+            "drawing": drawing(),
+            "stack": stack(10),
+        }
+        for name, picture in pictures.items():
+            yield f"{effort}-{name}", picture, {"effort": effort}
+        yield f"{effort}-bounded-rgb", photo(32, 32, 3), {"effort": effort, "max_error": 2}
+    for dtype in map(np.dtype, ALL_TYPES):
+        yield dtype.name, samples(dtype), {}
+        if dtype.kind != "b":
+            bound = 0.1 if dtype.kind == "f" else 4 ** (dtype.itemsize * 2 - 1)
+            yield f"{dtype.name}-bounded", samples(dtype), {"max_error": bound}
+    holes = noise((20, 24), "u1") < 30
+    yield "nodata-int16", np.where(holes, -9999, samples("i2")), {"max_error": 300, "nodata": -9999}
+    yield "nodata-float32", np.where(holes, 9.97e36, samples("f4")).astype("f4"), {"max_error": 0.5, "nodata": 9.97e36}
+    yield "noise", noise((12, 12), "u2"), {}
+    yield "constant", np.full((9, 9), 7, "u1"), {}
+    yield "bit-depth", photo(12, 12) // 8, {"bit_depth": 5}
+    yield "rgba", photo(12, 12, 4), {}
+    yield "bounded-alpha", photo(12, 12, 2), {"max_error": 3}
+    yield "cmyk", photo(12, 12, 4), {"color": "cmyk"}
+    yield "channels-first", np.moveaxis(photo(8, 8, 19), -1, 0), {"channel_axis": 0}
+    yield "folded", stack(12)[:, :5, :6], {}
+    yield "folded-thin", photo(12, 16, 3), {"channel_axis": None, "max_error": 1}
+    yield "row", photo(1, 100)[0], {}
+    yield "scalar", np.array(1.5), {}
+    yield "tiles", np.tile(scene(52, 52) > 0.5, (10, 10)), {}
+
+
+def lossy_cases():
+    for effort in EFFORTS:
+        yield f"{effort}-grey", photo(72, 80), {"effort": effort, "quality": 85}
+        yield f"{effort}-rgb-visual", photo(67, 93, 3), {"effort": effort, "quality": 60}
+        yield f"{effort}-rgb-psnr", photo(48, 40, 3), {"effort": effort, "psnr": 44}
+        yield f"{effort}-16-bit", samples("u2", 32, 32), {"effort": effort, "psnr": 80, "bit_depth": 16}
+    for dtype in map(np.dtype, ("i1", "i2")):
+        yield dtype.name, samples(dtype), {"quality": 60, "bit_depth": 8 * dtype.itemsize}
+    yield "12-bit", (4095 * scene(24, 24, 3)).astype("u2"), {"quality": 60, "bit_depth": 12}
+    yield "alpha-stack", stack(10, 4), {"quality": 60}
+    yield "cmyk", photo(20, 20, 4), {"quality": 60, "color": "cmyk"}
+    yield "channels", photo(16, 16, 7), {"quality": 60, "channel_axis": -1}
+    yield "row", photo(1, 100)[0], {"quality": 60}
+    yield "tiles-across", photo(24, 1100), {"quality": 60}
+    yield "tiles-down", photo(1100, 24), {"quality": 60}
+
+
+def container_cases():
+    """Empty arrays have no streams, so these depend on no coder."""
+    yield "empty", np.zeros((0, 0), "u1"), {}
+    metadata = {"icc": bytes(range(256)) * 20, "title": "crépuscule", "": b""}
+    yield (
+        "sections",
+        np.zeros((2, 3, 0, 200), "i2"),
+        {"channel_axis": 1, "bit_depth": 12, "nodata": -7, "metadata": metadata},
+    )
+
+
+def published_cases(method):
+    yield "grey", photo(32, 40), {"method": method, "psnr": 30}
+    yield "rgb", photo(17, 20, 3), {"method": method, "max_bytes": 450}
+    yield "lossless", photo(16, 18), {"method": method}
+
+
+def cases():
+    """Each case's name starts with its coder's and a dot."""
+    families = {"container": container_cases(), "exact": exact_cases(), "lossy": lossy_cases()}
+    families |= {method: published_cases(method) for method in od.methods.names()}
+    for family, members in families.items():
+        for name, array, options in members:
+            yield f"{family}.{name}", array, options
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", default="*", help="names such as 'exact.*'")
+    parser.add_argument("--folder", type=Path, default=Path(__file__).parent / "files")
+    arguments = parser.parse_args()
+    arguments.folder.mkdir(parents=True, exist_ok=True)
+    added = 0
+    for name, array, options in cases():
+        path = arguments.folder / f"{name}.ond"
+        if fnmatch.fnmatch(name, arguments.only) and not path.exists() and (data := encode_if_taken(array, **options)):
+            assert od.info(data).method == name.split(".")[0].replace("container", "exact"), name
+            np.save(path.with_suffix(".npy"), od.decode(data))
+            path.write_bytes(data)
+            added += 1
+    print(f"added {added} files to {arguments.folder}")
+
+
+if __name__ == "__main__":
+    main()

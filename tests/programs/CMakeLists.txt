@@ -1,0 +1,16 @@
+# Checks that need no test framework, and so are cheap to build for other CPUs and under sanitizers.
+add_executable(check_golden check_golden.cpp)
+ondelet_configure(check_golden)
+target_compile_options(check_golden PRIVATE -O1)
+target_link_libraries(check_golden PRIVATE ondelet)
+
+# Needs clang; `./run fuzz` builds it.
+add_executable(fuzz_decode EXCLUDE_FROM_ALL fuzz_decode.cpp)
+ondelet_configure(fuzz_decode)
+target_link_libraries(fuzz_decode PRIVATE ondelet -fsanitize=fuzzer)
+
+# This puts the example before the project's warnings and lint; the test below builds it as a user would.
+add_library(example OBJECT EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/examples/cpp/example.cpp)
+ondelet_configure(example)
+
+add_test(NAME golden COMMAND check_golden ${PROJECT_SOURCE_DIR}/tests/golden/files)

@@ -1,0 +1,95 @@
+// Decodes each NAME.ond of a folder and compares it with NAME.npy. It also encodes the default coders' pictures again
+// and prints the new files' hashes, which have to be the same on every CPU.
+
+#include <algorithm>
+#include <cstdlib>
+#include <filesystem>
+#include <fstream>
+#include <iostream>
+#include <iterator>
+#include <set>
+#include <string>
+
+#include "base/samples.hpp"
+#include "ondelet/codec.hpp"
+
+namespace ondelet {
+namespace {
+
+namespace fs = std::filesystem;
+
+Bytes contents(const fs::path& path) {
+  std::ifstream file(path, std::ios::binary);
+  if (!file) throw Error("cannot read " + path.string());
+  return {std::istreambuf_iterator<char>(file), {}};
+}
+
+// Version 1 of the format gives the header's length in bytes 8 and 9.
+Bytes samples_of_npy(const Bytes& npy) { return {npy.begin() + 10 + npy.at(8) + 256 * npy.at(9), npy.end()}; }
+
+bool within_one(const Decoded& decoded, const Bytes& expected) {
+  return visit_sample_type(decoded.type, [&](auto zero) {
+    const auto value = [](const std::uint8_t& first) {
+      return static_cast<double>(load_sample<decltype(zero)>(&first));
+    };
+    for (std::size_t i = 0; i < expected.size(); i += sizeof zero) {
+      if (std::abs(value(decoded.samples[i]) - value(expected[i])) > 1) return false;
+    }
+    return true;
+  });
+}
+
+void print_new_hashes(const Decoded& decoded, const Info& facts) {
+  EncodeOptions options;
+  options.channel_axis = facts.channel_axis;
+  options.color = facts.color;
+  options.bit_depth = facts.bit_depth;
+  options.nodata = facts.nodata;
+  options.max_error = facts.max_error;
+  for (const Effort effort : {Effort::fast, Effort::normal, Effort::best}) {
+    options.effort = effort;
+    EncodeOptions chosen = options;
+    if (!facts.max_error) {
+      if (effort == Effort::fast) chosen.psnr = 35;
+      if (effort == Effort::normal) chosen.max_bytes = 200 + decoded.samples.size() / 8;
+      if (effort == Effort::best) chosen.quality = 60;
+    }
+    const Bytes file = encode(decoded.view(), chosen);
+    std::cout << ' ' << file.size() << ':' << std::hash<std::string>()({file.begin(), file.end()});
+  }
+}
+
+bool check(fs::path path) try {
+  const Bytes file = contents(path);
+  const Info facts = info(file);
+  const Decoded decoded = decode(file);
+  const Bytes expected = samples_of_npy(contents(path.replace_extension(".npy")));
+  // A published method may rebuild its pixels in floating point.
+  const bool published = facts.method != "exact" && facts.method != "lossy";
+  const bool good = published && !facts.lossless
+                        ? decoded.samples.size() == expected.size() && within_one(decoded, expected)
+                        : decoded.samples == expected;
+  if (!good) throw Error("other pixels than those stored");
+  std::cout << path.stem().string();
+  if (!published) print_new_hashes(decoded, facts);
+  std::cout << '\n';
+  return true;
+} catch (const Error& error) {
+  std::cerr << path.stem().string() << ": " << error.what() << '\n';
+  return false;
+}
+
+}  // namespace
+}  // namespace ondelet
+
+int main(int count, char** arguments) {
+  std::set<std::filesystem::path> paths;
+  for (int i = 1; i < count; ++i) {
+    for (const auto& entry : std::filesystem::directory_iterator(arguments[i])) {
+      if (entry.path().extension() == ".ond") paths.insert(entry.path());
+    }
+  }
+  const auto good = static_cast<std::size_t>(std::count_if(paths.begin(), paths.end(), ondelet::check));
+  std::cerr << good << " of " << paths.size() << " files give their pixels on " << ondelet::cpu_level() << '\n';
+  return good == paths.size() && good > 0 ? EXIT_SUCCESS : EXIT_FAILURE;
+}
