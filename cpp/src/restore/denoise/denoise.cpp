@@ -1,0 +1,214 @@
+#include "ondelet/denoise.hpp"
+
+#include <cstring>
+
+#include "base/check.hpp"
+#include "restore/denoise/statistics.hpp"
+#include "restore/images.hpp"
+
+namespace ondelet::restore {
+namespace {
+
+constexpr Index kWorkingBytes = 200'000'000;
+constexpr Index kLeastTileSide = 128;
+// The bands of a tile this large still stay near the core.
+constexpr Index kTransformSide = 256;
+// Gaussian noise passes this once in 500 million samples, so a larger estimate is the image's own.
+constexpr float kLargestNoise = 6;
+
+using Run = std::vector<PlaneStatistics>;
+
+/// Denoises the tiles of one run of channels of one image.
+class TileDenoiser {
+ public:
+  TileDenoiser(const Statistics& statistics, const Run& run, const ImageView& image)
+      : estimator_(statistics.estimator()),
+        group_passes_(statistics.settings.group_passes),
+        run_(run),
+        image_(image),
+        whole_{0, 0, image.rows, image.cols} {}
+
+  void denoise(const Rect& tile, const MutableImageView& out, const Context& context) const {
+    std::vector<Field> noise;
+    for (const PlaneStatistics& plane : run_) noise.push_back(first_estimate(plane, around(tile, 0), context));
+    for (int pass = 0; pass < group_passes_ && !run_.empty(); ++pass) {
+      noise = refined(std::move(noise), pass, around(tile, pass + 1), context);
+    }
+    subtract(noise, tile, out);
+  }
+
+ private:
+  /// What is needed of the image once `passes` are done.
+  Rect around(const Rect& tile, int passes) const {
+    return tile.grown((group_passes_ - passes) * kGroupReach).intersected(whole_);
+  }
+
+  Field first_estimate(const PlaneStatistics& plane, const Rect& area, const Context& context) const {
+    Field noise(area);
+    const Tiling tiling(area, kTransformSide);
+    for (Index i = 0; i < tiling.count(); ++i) {
+      const Rect part = tiling[i];
+      Rect wide = part;
+      wide.cols = std::max<Index>(part.cols, kernels::DenoiseKernels::kLeastCount);
+      const Field noisy = read_component(plane.component, image_, wide.grown(estimator_.reach()));
+      const Field estimate = estimator_.noise(plane.directional, noisy, wide, context);
+      for (Index y = part.top; y < part.bottom(); ++y) {
+        std::copy_n(estimate.at(y, part.left), part.cols, noise.at(y, part.left));
+      }
+    }
+    return noise;
+  }
+
+  std::vector<Field> refined(std::vector<Field> noise, int pass, const Rect& area, const Context& context) const {
+    const Rect wide = area.grown(kGroupReach);
+    const Rect known = wide.intersected(whole_);
+    std::vector<Field> noisy(run_.size());
+    std::vector<Field> pilots(run_.size());
+    std::vector<GroupPlane> planes;
+    for (std::size_t p = 0; p < run_.size(); ++p) {
+      noisy[p] = read_component(run_[p].component, image_, wide);
+      pilots[p] = Field(wide);
+      for (Index y = known.top; y < known.bottom(); ++y) {
+        std::transform(noisy[p].at(y, known.left), noisy[p].at(y, known.right()), noise[p].at(y, known.left),
+                       pilots[p].at(y, known.left), std::minus<>());
+      }
+      pilots[p].mirror_borders(image_.rows, image_.cols);
+      noise[p] = {};
+      planes.push_back({&noisy[p], &pilots[p], &run_[p].autocorrelation});
+    }
+    return group_noise(planes, pass, whole_, area, context);
+  }
+
+  void subtract(const std::vector<Field>& noise, const Rect& tile, const MutableImageView& out) const {
+    const ImageView source = image_.crop(tile);
+    const MutableImageView target = out.crop(tile);
+    std::vector<double> row(tile.cols);
+    for (Index c = 0; c < image_.channels; ++c) {
+      const bool has_noise = std::any_of(run_.begin(), run_.end(),
+                                         [&](const PlaneStatistics& p) { return p.component.to_channel[c] != 0; });
+      for (Index y = 0; y < tile.rows; ++y) {
+        if (!has_noise) {  // As bytes, since a double does not hold every integer.
+          for (Index x = 0; x < tile.cols; ++x) std::memcpy(target.at(y, x, c), source.at(y, x, c), size_of(out.type));
+          continue;
+        }
+        read_row(source, y, c, row.data());
+        for (std::size_t p = 0; p < run_.size(); ++p) {
+          const float* estimate = noise[p].at(tile.top + y, tile.left);
+          const double weight = run_[p].component.to_channel[c];
+          for (Index x = 0; x < tile.cols; ++x) {
+            row[x] -= weight * std::max(-kLargestNoise, std::min(kLargestNoise, estimate[x]));
+          }
+        }
+        write_row(row.data(), target, y, c);
+      }
+    }
+  }
+
+  DirectionalEstimator estimator_;
+  int group_passes_;
+  const Run& run_;
+  ImageView image_;
+  Rect whole_;
+};
+
+/// A bound on the memory that one thread takes.
+Index bytes_for_tile(const Statistics& statistics, Index side) {
+  constexpr Index kBandsHeld = 36;
+  constexpr Index kFieldsPerPlane = 5;
+  const Index grouped = side + 2 * kGroupReach * statistics.settings.group_passes;
+  const Index transformed = std::min(grouped, kTransformSide) + 2 * statistics.estimator().reach();
+  const Index planes = std::min(statistics.settings.channels, kMostMixed);
+  return Index{sizeof(float)} * (kBandsHeld * transformed * transformed + kFieldsPerPlane * planes * grouped * grouped);
+}
+
+/// The same call, on no more threads than the working memory allows.
+Context within_memory(Execution execution, Index bytes_per_thread) {
+  const Index most = std::max<Index>(1, kWorkingBytes / bytes_per_thread);
+  execution.threads = static_cast<int>(std::min<Index>(Context(execution).threads(), most));
+  return Context(execution);
+}
+
+/// Large tiles waste the least on margins; small ones keep more threads at work. No result depends on the choice.
+Index tile_side(const Statistics& statistics, const Stack& stack, int threads) {
+  Index side = statistics.settings.group_passes > 0 ? 4 * kTransformSide : kTransformSide;
+  for (; side > kLeastTileSide; side /= 2) {
+    const Index tiles = stack.axes().images * Tiling({0, 0, stack.axes().rows, stack.axes().cols}, side).count();
+    if (tiles >= threads && threads * bytes_for_tile(statistics, side) <= kWorkingBytes) break;
+  }
+  return side;
+}
+
+/// `execution`, its progress going from `begin` to `end`.
+Execution part_of(Execution execution, double begin, double end) {
+  if (execution.progress) {
+    execution.progress = [=, whole = execution.progress](double done) { whole(end - (1 - done) * (end - begin)); };
+  }
+  return execution;
+}
+
+Statistics estimated(const ArrayView& image, const DenoiseOptions& options, const Execution& execution) {
+  constexpr Index kBytesPerThread = 14'000'000;
+  const Context context = within_memory(execution, kBytesPerThread);
+  Statistics statistics = estimate_statistics(image, options, context);
+  context.report(1);
+  return statistics;
+}
+
+}  // namespace
+}  // namespace ondelet::restore
+
+namespace ondelet {
+
+NoiseModel::NoiseModel(restore::Statistics statistics)
+    : statistics_(std::make_shared<restore::Statistics>(std::move(statistics))) {}
+
+NoiseModel::NoiseModel(const ArrayView& image, const DenoiseOptions& options, const Execution& execution)
+    : NoiseModel(restore::estimated(image, options, execution)) {}
+
+double NoiseModel::sigma() const { return statistics_->settings.sigma; }
+
+Index NoiseModel::overlap() const {
+  return round_up(statistics_->estimator().reach() + statistics_->settings.group_passes * restore::kGroupReach,
+                  alignment());
+}
+
+Index NoiseModel::alignment() const { return statistics_->settings.group_passes > 0 ? restore::kGroupSpacing : 1; }
+
+Effort NoiseModel::effort() const { return statistics_->settings.effort; }
+
+void NoiseModel::denoise(const ArrayView& image, const MutableArrayView& out, const Execution& execution) const {
+  using restore::kMostMixed;
+  const restore::Statistics& statistics = *statistics_;
+  const Stack source = restore::input_stack("image", image);
+  require(source.axes().channels == statistics.settings.channels, "image has ", source.axes().channels,
+          " channels: must have the model's ", statistics.settings.channels);
+  const MutableStack target = restore::output_stack(out, image.type, image.shape);
+  require(source.axes().samples() == 0 || out.data != image.data, "out is the image itself: must be other memory");
+  restore::require_finite("image", source);
+
+  const Index side = restore::tile_side(statistics, source, Context(execution).threads());
+  const Context context = restore::within_memory(execution, restore::bytes_for_tile(statistics, side));
+  const restore::Tiling tiling({0, 0, source.axes().rows, source.axes().cols}, side);
+  const auto runs = static_cast<Index>(statistics.runs.size());
+  context.parallel_for(source.axes().images * runs * tiling.count(), [&](Index task) {
+    const Index number = task / tiling.count() / runs;
+    const Index run = task / tiling.count() % runs;
+    const Index first = run * kMostMixed;
+    const Index count = std::min(kMostMixed, source.axes().channels - first);
+    restore::TileDenoiser(statistics, statistics.runs[run], source.image(number).channel_range(first, count))
+        .denoise(tiling[task % tiling.count()], target.image(number).channel_range(first, count), context.serial());
+  });
+}
+
+Bytes NoiseModel::save() const { return restore::save_statistics(*statistics_); }
+
+NoiseModel NoiseModel::load(ByteView bytes) { return NoiseModel(restore::load_statistics(bytes)); }
+
+void denoise(const ArrayView& image, const MutableArrayView& out, const DenoiseOptions& options,
+             const Execution& execution) {
+  constexpr double kModelShare = 0.1;
+  NoiseModel(image, options, restore::part_of(execution, 0, kModelShare))
+      .denoise(image, out, restore::part_of(execution, kModelShare, 1));
+}
+
+}  // namespace ondelet

@@ -1,0 +1,42 @@
+#pragma once
+
+// Undecimated Haar directionlets over a tile. No border rule is needed: each step leaves a smaller area.
+
+#include <vector>
+
+#include "restore/field.hpp"
+
+namespace ondelet::restore {
+
+struct Level {
+  /// Each step splits every band so far into the half sum and half difference of two samples this far apart.
+  std::vector<Offset> steps;
+  /// The coefficients of a band that are modelled together, the centre first.
+  std::vector<Offset> neighbours;
+  /// Whether they are joined by the coefficient at the same place in the next level.
+  bool has_parent = false;
+
+  /// The low band, number 0, included.
+  int bands() const { return 1 << steps.size(); }
+};
+
+/// The levels of one transform, the finest first.
+using Frame = std::vector<Level>;
+
+/// S-AWT(M, 1, 1) with the neighbourhoods of equation 6.18. M is `direction` and its perpendicular.
+Frame isotropic_frame(Offset direction, int levels);
+/// S-AWT(M, 2, 1) with the neighbourhoods of equation 6.19.
+Frame oriented_frame(Offset direction, int levels);
+
+/// How far analysis, or synthesis, reaches through the first `levels` levels.
+Index filter_reach(const Frame& frame, std::size_t levels);
+/// The farthest pixel that a coefficient's neighbourhood depends on.
+Index analysis_reach(const Frame& frame);
+
+using Bands = std::vector<Field>;
+
+Bands analyze(const Level& level, const Field& low);
+/// A band without samples stands for zeros.
+Field synthesize(const Level& level, Bands bands);
+
+}  // namespace ondelet::restore

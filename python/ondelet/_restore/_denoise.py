@@ -1,0 +1,194 @@
+"""Removing Gaussian noise."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .._arguments import ChannelAxis, Progress, execution, real, resolve_channel_axis
+from .._core import restore as core
+from ._images import Images, place_of
+
+EFFORTS = ("fast", "default", "best")
+DENOISE_METHODS = ("combined", "smooth", "oriented", "undecimated", "threshold")
+
+Sigma: TypeAlias = float | Sequence[float] | NDArray[Any] | None
+
+
+class NoiseModel:
+    """All that denoising estimates from a whole image; made by `noise_model`.
+
+    A block gives the same samples as the whole image if it has every channel, starts at multiples of `alignment`,
+    and has `overlap` more pixels on each side that is not a border of the image.
+    """
+
+    __module__ = "ondelet"
+
+    def __init__(self, state: core.NoiseModel) -> None:
+        self._state = state
+
+    @property
+    def sigma(self) -> float:
+        """The noise's standard deviation, in the image's units: the root mean square over the noisy channels."""
+        return self._state.sigma()
+
+    @property
+    def overlap(self) -> int:
+        """The pixels that a block needs beyond those it keeps. It is a multiple of `alignment`."""
+        return self._state.overlap()
+
+    @property
+    def alignment(self) -> int:
+        """What a block's first row and column must be multiples of."""
+        return self._state.alignment()
+
+    def __repr__(self) -> str:
+        return f"NoiseModel(sigma={self.sigma:.4g}, overlap={self.overlap}, alignment={self.alignment})"
+
+
+def noise_model(
+    image: ArrayLike,
+    *,
+    sigma: Sigma = None,
+    noise: ArrayLike | None = None,
+    effort: str = "default",
+    method: str | None = None,
+    channel_axis: ChannelAxis = "auto",
+    threads: int | None = None,
+    progress: Progress = None,
+) -> NoiseModel:
+    """Estimate what `denoise` needs from a whole image, so that it can be denoised in blocks.
+
+    Parameters
+    ----------
+    image : array_like
+        An image or a stack. Of a Dask, Zarr or HDF5 array only about a million pixels are read.
+    sigma, effort, method, channel_axis, threads, progress
+        As for `denoise`.
+    noise : array_like, optional
+        In place of `sigma`, a sample of the noise alone, such as a dark frame, with the image's channels on the same
+        axis. It may be correlated between pixels and between channels. Its mean is ignored.
+
+    Returns
+    -------
+    NoiseModel
+
+    Examples
+    --------
+    >>> import numpy as np, ondelet as od
+    >>> noisy = np.random.default_rng(0).normal(100, 5, (64, 256))
+    >>> model = od.noise_model(noisy)
+    >>> round(model.sigma)
+    5
+    >>> left = od.denoise(noisy[:, : 128 + model.overlap], model=model)[:, :128]
+    >>> np.array_equal(left, od.denoise(noisy)[:, :128])
+    True
+    """
+    images = _sampled(image, channel_axis)
+    sample = None if noise is None else Images("noise", noise, channel_axis).view
+    options = _sigmas(sigma), sample, *_choices(effort, method)
+    return NoiseModel(core.NoiseModel(images.view, options, *execution(threads, progress)))
+
+
+def denoise(
+    image: ArrayLike,
+    *,
+    sigma: Sigma = None,
+    effort: str = "default",
+    method: str | None = None,
+    model: NoiseModel | None = None,
+    channel_axis: ChannelAxis = "auto",
+    threads: int | None = None,
+    progress: Progress = None,
+) -> NDArray[Any]:
+    """Remove Gaussian noise, by Bayes least squares on undecimated directionlets (Velisavljević 2005).
+
+    Parameters
+    ----------
+    image : array_like
+        An image or a stack, of any integer or float type. A stack's images share one estimate of the noise.
+    sigma : float or sequence of float, optional
+        The noise's standard deviation in the image's own units, for all channels or for each. A channel with 0 is
+        left as it is. By default it is estimated.
+    effort : {"default", "fast", "best"}
+        "default" is the thesis's method, "fast" uses one of its six transforms, and "best" adds Wiener passes over
+        groups of similar patches.
+    method : {"combined", "smooth", "oriented", "undecimated", "threshold"}, optional
+        Another of the thesis's estimates, in place of the effort's own.
+    model : NoiseModel, optional
+        From `noise_model`, for correlated noise or for one block of a larger image. It takes the place of `sigma`,
+        `effort` and `method`.
+    channel_axis : int, None or "auto"
+        By default the last of three or more axes, if it has at most 4 entries.
+    threads : int, optional
+        By default, the cores that this process may use. The result does not depend on it.
+    progress : callable, optional
+        Given the fraction done.
+
+    Returns
+    -------
+    numpy.ndarray
+        Of the image's shape and type.
+
+    Examples
+    --------
+    >>> import numpy as np, ondelet as od
+    >>> clean = np.add.outer(np.arange(128.0), np.arange(128.0))
+    >>> noisy = clean + np.random.default_rng(0).normal(0, 20, clean.shape)
+    >>> bool(np.std(od.denoise(noisy) - clean) < 4)
+    True
+    """
+    images = Images("image", image, channel_axis)
+    options = _sigmas(sigma), None, *_choices(effort, method)
+    out = images.empty()
+    if model is None:
+        core.denoise(images.view, images.view_of(out), options, *execution(threads, progress))
+    else:
+        _check_model(model, sigma, effort, method)
+        model._state.denoise(images.view, images.view_of(out), *execution(threads, progress))
+    return images.finished(out)
+
+
+def _sigmas(sigma: Any) -> list[float]:
+    if sigma is None:
+        return []
+    values = np.ravel(np.asarray(sigma, dtype=object))
+    if values.size == 0:
+        raise ValueError(f"sigma={sigma!r}: must have one value, or one for each channel")
+    return [real("sigma", value, 0) for value in values]
+
+
+def _choices(effort: str, method: str | None) -> tuple[int, int | None]:
+    return place_of("effort", effort, EFFORTS), None if method is None else place_of("method", method, DENOISE_METHODS)
+
+
+def _check_model(model: object, sigma: Sigma, effort: str, method: str | None) -> None:
+    if not isinstance(model, NoiseModel):
+        raise TypeError(f"model={model!r}: must come from noise_model")
+    other_effort = None if effort in ("default", EFFORTS[model._state.effort()]) else effort
+    for name, value in (("sigma", sigma), ("effort", other_effort), ("method", method)):
+        if value is not None:
+            raise ValueError(f"{name}={value!r}: the model already holds it, so give it to noise_model")
+
+
+def _sampled(image: Any, channel_axis: ChannelAxis) -> Images:
+    """The image; or, of an array that is read only when it is sliced, the parts that a model is estimated from."""
+    shape = tuple(getattr(image, "shape", ()))
+    if isinstance(image, np.ndarray) or len(shape) < 2 or 0 in shape:
+        return Images("image", image, channel_axis)
+    channels = resolve_channel_axis(channel_axis, shape)
+    axes = [axis for axis in range(len(shape)) if axis != channels]
+    if len(axes) < 2:
+        return Images("image", image, channel_axis)
+    *stack, rows, cols = (shape[axis] for axis in axes)
+    parts = []
+    for number, top, bottom, left, right in core.windows(math.prod(stack), rows, cols):
+        index = [slice(None)] * len(shape)
+        firsts = (slice(int(i), int(i) + 1) for i in np.unravel_index(number, stack))
+        for axis, extent in zip(axes, (*firsts, slice(top, bottom), slice(left, right)), strict=True):
+            index[axis] = extent
+        parts.append(image[tuple(index)])
+    # Dask keeps the stack lazy, and so computes each chunk once for all the parts.
+    return Images("image", np.stack(parts), None if channels is None else channels + 1)

@@ -1,0 +1,79 @@
+"""Remove noise from images.
+
+The strength of the noise is estimated unless --sigma or --noise gives it. The depth and the
+metadata are kept, and alpha and missing samples stay as they are.
+"""
+
+import argparse
+from typing import TYPE_CHECKING, Any
+
+import ondelet as od
+
+from .. import _options
+from .._batch import run_batch
+from .._job import Job, Result
+from .._plan import Naming
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+    from ..._formats.picture import Picture
+
+EXAMPLE = """
+ondelet denoise photo.png -o clean.png
+ondelet denoise scans/ -o clean/ --sigma 12 --effort best
+ondelet denoise frame.tif --noise dark-frame.tif
+"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    _options.add_inputs(parser)
+    _options.add_output(parser, "the input's name with -denoised", formats=True)
+    strength = parser.add_mutually_exclusive_group().add_argument
+    strength("--sigma", type=_options.number(0), metavar="S", help="the noise's standard deviation, in sample values")
+    strength("--noise", metavar="FILE", help="a sample of the noise alone, which may be correlated")
+    parser.add_argument("--effort", choices=("fast", "default", "best"), default="default", help="time against quality")
+    parser.add_argument(
+        "--method",
+        choices=("combined", "smooth", "oriented", "undecimated", "threshold"),
+        help="another estimate in place of the effort's own",
+    )
+
+
+def _colors(picture: "Picture", samples: "NDArray[Any]") -> "NDArray[Any]":
+    """A view of samples that are laid out like the picture's: channels last, and without alpha."""
+    import numpy as np
+
+    last = samples[..., None] if picture.channel_axis is None else np.moveaxis(samples, picture.channel_axis, -1)
+    return last[..., :-1] if picture.has_alpha else last
+
+
+def run(args: argparse.Namespace) -> int:
+    import numpy as np
+
+    def work(job: Job) -> Result:
+        picture = job.read()
+        noise = None
+        if args.noise is not None:
+            sample = Job(args.noise, max_memory=job.max_memory).read()
+            noise = _colors(sample, sample.samples)
+
+        samples = picture.samples.copy()
+        colors = _colors(picture, samples)
+        known = np.isfinite(colors)
+        if picture.nodata is not None:
+            known &= colors != picture.nodata
+        filled = colors
+        if not known.all():  # A flat patch does not sway the estimate of the noise.
+            filled = np.where(known, colors, colors.dtype.type(np.median(colors[known]) if known.any() else 0))
+
+        common: dict[str, Any] = {"channel_axis": -1, "threads": job.threads}
+        model = od.noise_model(filled, sigma=args.sigma, noise=noise, effort=args.effort, method=args.method, **common)
+        clean = od.denoise(filled, model=model, progress=job.progress, **common)
+        if picture.nodata is not None:
+            known &= clean != picture.nodata
+        np.copyto(colors, clean, where=known)
+        job.write(picture.with_samples(samples))
+        return Result([f"{job.name} -> {job.output}: sigma {model.sigma:.3g}"], {"sigma": model.sigma})
+
+    return run_batch(args, work, Naming(tag="-denoised"))

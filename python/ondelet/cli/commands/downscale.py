@@ -1,0 +1,80 @@
+"""Shrink images by 2, 4 or 8, in a way that upscale can undo.
+
+With --hints it also writes the filters with which upscale comes closer to the original. They
+fit only the small file as it is written. The depth and the metadata are kept.
+"""
+
+import argparse
+import io
+from fractions import Fraction
+from pathlib import Path
+
+import ondelet as od
+
+from ..._formats import read_picture, write_picture
+from .. import _options, _scaling
+from .._batch import run_batch
+from .._console import UsageError
+from .._job import Job, Result, check_output, open_output
+from .._plan import Naming
+
+EXAMPLE = """
+ondelet downscale photo.png -o small.png --factor 4
+ondelet downscale photo.png -o small.jpg --hints small.hints --hints-size 2kB
+"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    _options.add_inputs(parser)
+    _options.add_output(parser, "the input's name with -small", formats=True)
+    _scaling.add_scaling(parser, "where to write hints")
+    parser.add_argument("--hints-size", type=_options.byte_count, metavar="SIZE", help="the most that hints may take")
+    parser.set_defaults(factor=2, model="average")
+
+
+def run(args: argparse.Namespace) -> int:
+    is_folder = _scaling.hints_are_a_folder(args)
+    if args.hints is None and args.hints_size is not None:
+        raise UsageError("--hints-size needs --hints")
+
+    def work(job: Job) -> Result:
+        assert job.output is not None
+        if args.hints is not None:
+            path = _scaling.hints_path(args.hints, is_folder, job.output)
+            if Path(path).resolve() in (Path(job.name).resolve(), Path(job.output).resolve()):
+                raise ValueError(f"the hints would overwrite the image {path}")
+            check_output(path, job.force)
+        picture = _scaling.read_whole(job)
+        small = od.downscale(
+            picture.samples,
+            factor=args.factor,
+            model=args.model,
+            channel_axis=picture.channel_axis,
+            threads=job.threads,
+            progress=job.progress if args.hints is None else None,
+        )
+        result = Result([f"{job.name} -> {job.output}"], {"shape": small.shape})
+        reduced = picture.with_samples(small, Fraction(1, args.factor))
+        if args.hints is None:
+            job.write(reduced)
+            return result
+
+        encoded = io.BytesIO()
+        write_picture(encoded, reduced, job.suffix)
+        hints = od.upscale_hints(
+            picture.samples,
+            read_picture(encoded.getvalue(), job.max_memory).samples,  # as a lossy format leaves it
+            model=args.model,
+            max_bytes=args.hints_size,
+            channel_axis=picture.channel_axis,
+            threads=job.threads,
+            progress=job.progress,
+        )
+        with job.open_output() as image_file, open_output(path, job.force) as hints_file:
+            image_file.write(encoded.getvalue())
+            hints_file.write(hints)
+        result.lines[0] += f", and {len(hints)} bytes of hints in {path}"
+        result.fields |= {"hints": path, "hints_bytes": len(hints)}
+        return result
+
+    return run_batch(args, work, Naming(tag="-small"))
