@@ -33,7 +33,7 @@ Index byte_budget(const container::EncodeJob& job) {
 rd::Search step_search(const container::EncodeJob& job, double least, double most) {
   rd::Search search;
   search.least = least;
-  search.most = most;
+  search.most = std::max(least, most);
   if (job.target == Target::psnr) {
     search.bound = rd::Bound::psnr_at_least;
     search.goal = job.goal;

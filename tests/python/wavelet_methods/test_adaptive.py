@@ -7,7 +7,7 @@ from skimage import data
 from skimage.metrics import peak_signal_noise_ratio as psnr
 
 import ondelet as od
-from ondelet.methods import Adl, Cwp, Hic, Lifting, Spiht
+from ondelet.methods import Adl, Cwp, Directionlet, Hic, Lifting, Spiht
 
 PHOTO = data.camera()[64:192, 192:320]
 Y, X = np.indices((128, 128))
@@ -34,6 +34,18 @@ def test_directional_lifting_follows_slanted_stripes(interpolation):
     stripes = (128 + 90 * np.sin(np.where(X < 64, Y + 0.5 * X, Y - 0.75 * X))).astype(np.uint8)
     plain = Spiht(wavelet="cdf5/3", levels=3)
     assert at_rate(stripes, Adl(levels=3, interpolation=interpolation)) > at_rate(stripes, plain) + 3
+
+
+@pytest.mark.parametrize("kind", ["isotropic", "anisotropic"])
+def test_directionlets_gain_by_following_edges(kind):
+    diamond = np.where(abs(X - 61) + abs(Y - 66) < 50, 230, 20).astype(np.uint8)
+    upright, skewed = (at_rate(diamond, Directionlet(kind=kind, directions=count), 0.15) for count in (2, 4))
+    assert skewed > max(upright, at_rate(diamond, "ezw", 0.15)) + 3
+
+
+def test_directionlets_code_an_image_of_several_tiles():
+    strip = data.astronaut()[100:117, :301]
+    assert psnr(strip, od.decode(od.encode(strip, psnr=38, method="directionlet"))) == pytest.approx(38.05, abs=0.05)
 
 
 def test_the_searched_dead_zone_beats_poor_ones():

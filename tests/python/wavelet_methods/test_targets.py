@@ -7,9 +7,9 @@ from skimage.metrics import peak_signal_noise_ratio as psnr
 
 import ondelet as od
 from ondelet._peers import JPEG_2000
-from ondelet.methods import Adl, Cwp, Ezw, Hic, PacketRd, Spiht
+from ondelet.methods import Adl, Cwp, Directionlet, Ezw, Hic, PacketRd, Spiht
 
-LOSSY = ["hic", "ezw", "spiht", "cwp", "packet-rd", "adl"]
+LOSSY = ["hic", "ezw", "spiht", "cwp", "packet-rd", "adl", "directionlet"]
 VARIANTS = [
     Hic(assignment="max"),
     Hic(wavelet="10/18", levels=2, dead_zone=0.75),
@@ -20,6 +20,8 @@ VARIANTS = [
     PacketRd(wavelet="coif1", quantizers=8),
     Adl(interpolation="adaptive", block=8, lagrangian=12.5, smoothness=20),
     Adl(wavelet="cdf9/7", arithmetic=False, levels=2),
+    Directionlet(kind="anisotropic", directions=4, depth=1),
+    Directionlet(kind="isotropic", wavelet="db2", levels=3, depth=7, directions=3),
 ]
 GREY = data.camera()[100:228, 200:328]
 RGB = data.astronaut()[60:127, 170:271]
@@ -42,7 +44,9 @@ def test_each_method_is_near_jpeg_2000_or_above(method):
     image = data.camera()[64:320, 128:384]
     peer = JPEG_2000.encode(image, 0.5)
     ours = od.decode(od.encode(image, max_bytes=len(peer), method=method))
-    assert psnr(image, ours) > psnr(image, JPEG_2000.decode(peer, image)) - (0.3 if method == "ezw" else 0)
+    assert psnr(image, ours) > psnr(image, JPEG_2000.decode(peer, image)) - (
+        0.3 if method in ("ezw", "directionlet") else 0
+    )
 
 
 @pytest.mark.parametrize("method", LOSSY)
@@ -95,3 +99,9 @@ def test_threads_do_not_change_the_file(method):
 def test_what_cannot_be_honoured_is_refused_by_name(options, named):
     with pytest.raises(ValueError, match=named):
         od.encode(GREY, **options)
+
+
+@pytest.mark.parametrize("method", LOSSY)
+def test_few_bits_of_depth_and_no_signal(method):
+    zeros = np.zeros((12, 9), np.int8)
+    np.testing.assert_array_equal(od.decode(od.encode(zeros, psnr=50, bit_depth=2, method=method)), zeros)

@@ -1,6 +1,7 @@
 #include "methods/wavelet/forest.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 namespace ondelet::methods {
@@ -63,6 +64,30 @@ Forest forest_of_bands(const std::vector<LinkedBand>& bands, const SheetLayout& 
             children_along(parent.x, own.cols, bands[band].spread, area.cols));
       }
     }
+  }
+  return forest;
+}
+
+Forest forest_of_parents(const std::vector<Index>& parents, const std::vector<std::int32_t>& places,
+                         const std::vector<BandKind>& kinds) {
+  // A counting sort by parent: those of parent p end up between starts[p + 1] and starts[p + 2].
+  const auto count = static_cast<Node>(parents.size());
+  std::vector<Node> starts(count + 3);
+  for (const Index parent : parents) ++starts[parent + 3];
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  std::vector<Node> by_parent(count);
+  for (Node i = 0; i < count; ++i) by_parent[starts[parents[i] + 2]++] = i;
+
+  Forest forest{starts[1], std::vector<Node>(count + 1, count), std::vector<std::int32_t>(count),
+                std::vector<BandKind>(count)};
+  std::vector<Node> order(count);
+  auto end = std::copy_n(by_parent.begin(), forest.roots, order.begin());
+  for (Node node = 0; node < count; ++node) {
+    const Node i = order[node];
+    forest.first_child[node] = static_cast<Node>(end - order.begin());
+    forest.place[node] = places[i];
+    forest.kind[node] = kinds[i];
+    end = std::copy(by_parent.begin() + starts[i + 1], by_parent.begin() + starts[i + 2], end);
   }
   return forest;
 }

@@ -49,4 +49,8 @@ struct LinkedBand {
 /// The trees of every channel of a sheet. A band with no parent, or an empty one, holds roots.
 Forest forest_of_bands(const std::vector<LinkedBand>& bands, const SheetLayout& layout);
 
+/// The trees of coefficients that each name a parent, or -1. Siblings keep their order.
+Forest forest_of_parents(const std::vector<Index>& parents, const std::vector<std::int32_t>& places,
+                         const std::vector<BandKind>& kinds);
+
 }  // namespace ondelet::methods

@@ -2,7 +2,10 @@
 // Linderhed 2004, §2.3.2).
 
 #include <algorithm>
+#include <cmath>
+#include <limits>
 #include <map>
+#include <utility>
 
 #include "base/portable_math.hpp"
 #include "methods/options.hpp"
@@ -22,9 +25,9 @@ using container::StreamFormat;
 
 constexpr int kMostQuantizers = 8;
 /// λ, in squares of the base step.
-constexpr double kLambda = 0.125;
-/// About what a leaf's flags, its choice of quantiser and the learning of its signs cost.
-constexpr double kBitsPerLeaf = 3;
+constexpr double kLambda = 0.11;
+/// About what it costs to name a step other than the base one.
+constexpr double kBitsOfOtherStep = 3;
 
 /// Choice 0 is the base step; the others lie by turns above and below it, a fifth of an octave apart.
 rd::DeadZoneQuantizer quantizer_of(float base_step, int choice) {
@@ -48,7 +51,7 @@ Basis grow_basis(const Settings& settings, const StreamFormat& format, Decide sp
 /// What the encoder chose for a band.
 struct Choice {
   bool split = false;
-  /// For each channel; -1 drops the band.
+  /// For each channel.
   std::vector<int> quantizers;
 };
 using Choices = std::map<std::uint64_t, Choice>;
@@ -72,16 +75,17 @@ Choices choose(const EncodeJob& job, const Settings& settings, const Planes& pla
   const double lambda = kLambda * step * step;
   const int quantizers = integer_of(job.options, "quantizers");
   std::vector<rd::PrunedNode> nodes(full.size());
-  std::vector<Choice> choices(full.size(), {false, std::vector<int>(planes.size(), -1)});
+  std::vector<Choice> choices(full.size(), {false, std::vector<int>(planes.size())});
   full.analyze(planes, context, [&](int band, Index channel, PlaneView<const float> values) {
-    Plane<std::int32_t> indices(values.rows, values.cols, 0);
-    double least = squared_error(quantizer_of(step, 0), values, indices);
+    Plane<std::int32_t> indices(values.rows, values.cols);
+    double least = std::numeric_limits<double>::infinity();
     for (int choice = 0; choice < quantizers; ++choice) {
       const rd::DeadZoneQuantizer quantizer = quantizer_of(step, choice);
       quantize(quantizer, values, indices);
       DecisionCounter counter(false);
       models.code(counter, indices.view(), context);
-      const double cost = squared_error(quantizer, values, indices) + lambda * (counter.bits() + kBitsPerLeaf);
+      const double cost =
+          squared_error(quantizer, values, indices) + lambda * (counter.bits() + (choice == 0 ? 1 : kBitsOfOtherStep));
       if (cost >= least) continue;
       least = cost;
       choices[band].quantizers[channel] = choice;
@@ -114,13 +118,12 @@ Basis code_basis(Channel& channel, const Settings& settings, const StreamFormat&
 template <class Channel>
 void code_leaves(Channel& channel, const Basis& basis, const Choices& choices, float step, Sheet& sheet,
                  BandCoder& models, const Context& context) {
-  ChoiceModel<4> choice_model;
+  ChoiceModel<3> choice_model;
   for (Index plane = 0; plane < sheet.layout.channels; ++plane) {
     for (const int leaf : basis.leaves()) {
       const Basis::Band& band = basis.bands()[leaf];
       const int chosen = choices.empty() ? 0 : choices.at(band.path).quantizers[plane];
-      const int choice = choice_model.code(channel, chosen + 1, kMostQuantizers + 1) - 1;
-      if (choice < 0) continue;
+      const int choice = choice_model.code(channel, chosen, kMostQuantizers);
       const rd::DeadZoneQuantizer quantizer = quantizer_of(step, choice);
       const PlaneView<float> values = sheet.plane(plane).crop(band.area());
       Plane<std::int32_t> indices(values.rows, values.cols);
@@ -152,12 +155,13 @@ container::EncodedStream encode(const EncodeJob& job, const Context& context) {
   rd::Search search = step_search(job, finest_step(job.format), 4 * expected.norm + 1);
   search.guess = 1.3 * expected.threshold;
 
-  // The choices are made for the step that the plain wavelet basis needs, with the models that it leaves; the step is
-  // then searched with the choices held.
   Choices choices;
   BandCoder models;
+  DecisionCounter trainer(true);
+  code_leaves(trainer, basis, choices, search.guess, sheet, models, context);
+  double latest_step = 0;
   const auto encode_at = [&](double base_step) {
-    const StoredStep step(base_step);
+    const StoredStep step(latest_step = base_step);
     DecisionWriter writer;
     code_basis(writer, settings, job.format, choices);
     models = {};
@@ -168,12 +172,18 @@ container::EncodedStream encode(const EncodeJob& job, const Context& context) {
     piece.append(writer.finish());
     return piece.finish();
   };
-  DecisionCounter trainer(true);
-  code_leaves(trainer, basis, choices, search.guess, sheet, models, context);
-  choices = choose(job, settings, planes, search.guess, models, context);
-  basis = grow_basis(settings, job.format, [&](const Basis::Band& band) { return choices.at(band.path).split; });
-  sheet = basis.analyze(planes, context);
-  return steer(job, context, search, encode_at, [&](ByteView piece) { return rebuild(job.format, piece, context); });
+
+  // The choices are made for the step that the plain basis would need, and held while the step is searched. If it ends
+  // far from there, they are made once more.
+  container::EncodedStream stream;
+  for (const Context& round : {context.part(0, 0.6), context.part(0.6, 1)}) {
+    choices = choose(job, settings, planes, search.guess, models, context);
+    basis = grow_basis(settings, job.format, [&](const Basis::Band& band) { return choices.at(band.path).split; });
+    sheet = basis.analyze(planes, context);
+    stream = steer(job, round, search, encode_at, [&](ByteView piece) { return rebuild(job.format, piece, context); });
+    if (std::abs(latest_step / std::exchange(search.guess, latest_step) - 1) < 0.2) break;
+  }
+  return stream;
 }
 
 void decode(const container::DecodeJob& job, const Context& context) {

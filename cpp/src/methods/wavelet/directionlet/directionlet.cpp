@@ -1,0 +1,177 @@
+// Zerotree coding of directionlets, with segments, directions and bits chosen by Lagrangian cost (Velisavljević 2005,
+// chapter 5).
+
+#include <algorithm>
+#include <cmath>
+
+#include "methods/options.hpp"
+#include "methods/stream.hpp"
+#include "methods/wavelet/basis.hpp"
+#include "methods/wavelet/directionlet/segmentation.hpp"
+#include "methods/wavelet/embedded.hpp"
+#include "methods/wavelet/forecast.hpp"
+#include "methods/wavelet/methods.hpp"
+
+namespace ondelet::methods {
+namespace {
+
+using container::EncodedStream;
+using container::EncodeJob;
+using container::StreamFormat;
+
+const std::vector<std::string> kKinds = {"both", "isotropic", "anisotropic"};
+
+/// The quadtrees, and then each leaf's lattice. A reader's `given` is empty.
+template <class Channel>
+Segmentation code_segmentation(Channel& channel, const StreamFormat& format, const Segmentation& given) {
+  AdaptiveBit split[kDeepestSegment];
+  Segmentation segments = grow_segments(format.rows, format.cols, [&](int i, const SegmentNode& node) {
+    return channel.bit(split[node.depth], Channel::kWrites && given[i].first_child != 0);
+  });
+  AdaptiveBit is_standard;
+  ChoiceModel<5> other;
+  for (std::size_t i = 0; i < segments.size(); ++i) {
+    const int lattice = Channel::kWrites ? given[i].lattice : 0;
+    if (segments[i].first_child != 0 || channel.bit(is_standard, lattice == 0)) continue;
+    segments[i].lattice = 1 + other.code(channel, lattice - 1, static_cast<int>(lattices().size()) - 1);
+  }
+  return segments;
+}
+
+Planes rebuild(const StreamFormat& format, ByteView piece, const Context& context) {
+  container::ByteReader header(piece);
+  LatticeTreesCache plans(Settings::read(header));
+  const float unit = StoredStep(header).value();
+  DecisionReader reader(header.rest());
+  SegmentModels models;
+  Planes planes = zero_planes(format);
+  for (const SegmentNode& segment : code_segmentation(reader, format, {})) {
+    if (segment.first_child != 0) continue;
+    context.checkpoint();
+    const LatticeTrees& trees = plans.get(segment.lattice, segment.area);
+    for (Plane<float>& plane : planes) {
+      trees.synthesize(read_segment(reader, models, trees, unit, context), plane.view().crop(segment.area));
+    }
+  }
+  return planes;
+}
+
+std::vector<int> candidate_lattices(const MethodOptions& options) {
+  const std::string& kind = text_of(options, "kind");
+  std::vector<int> candidates;
+  for (int i = 0; i < static_cast<int>(lattices().size()); ++i) {
+    const Lattice& lattice = lattices()[i];
+    const bool is_of_kind = kind == "both" || lattice.anisotropic == (kind == "anisotropic");
+    if (is_of_kind && std::max(lattice.along, lattice.across) < integer_of(options, "directions"))
+      candidates.push_back(i);
+  }
+  return candidates;
+}
+
+/// Codes given segments, with the last threshold, and so λ, steered to the target (algorithm 5.1).
+class Steerer {
+ public:
+  Steerer(const EncodeJob& job, const Settings& settings, const Planes& planes, const Forecast& expected)
+      : job_(job),
+        settings_(settings),
+        planes_(planes),
+        search_(step_search(job, 2 * finest_step(job.format), 4 * expected.norm + 1)),
+        unit_(static_cast<float>(expected.threshold)) {}
+
+  /// Those of the latest trial.
+  float unit() const { return unit_; }
+  const SegmentModels& models() const { return models_; }
+
+  EncodedStream encode(const Segmentation& segments, const Context& context) {
+    LatticeTreesCache plans(settings_);
+    std::vector<Part> parts;
+    for (const SegmentNode& segment : segments) {
+      if (segment.first_child != 0) continue;
+      context.checkpoint();
+      const LatticeTrees& trees = plans.get(segment.lattice, segment.area);
+      for (const Plane<float>& plane : planes_)
+        parts.push_back({&trees, trees.analyze(plane.view().crop(segment.area))});
+    }
+    search_.guess = unit_;
+    return steer(
+        job_, context, search_, [&](double unit) { return encode_at(StoredStep(unit), segments, parts, context); },
+        [&](ByteView piece) { return rebuild(job_.format, piece, context); });
+  }
+
+ private:
+  struct Part {
+    const LatticeTrees* trees;
+    SegmentCoefficients coefficients;
+  };
+
+  Bytes encode_at(const StoredStep& unit, const Segmentation& segments, const std::vector<Part>& parts,
+                  const Context& context) {
+    unit_ = unit.value();
+    models_ = {};
+    DecisionWriter writer;
+    code_segmentation(writer, job_.format, segments);
+    for (const auto& [trees, coefficients] : parts) {
+      context.checkpoint();
+      SegmentEncoder(models_, *trees, coefficients, unit_, context).write(writer, models_, context);
+    }
+    container::ByteWriter piece;
+    settings_.write(piece);
+    unit.write(piece);
+    piece.append(writer.finish());
+    return piece.finish();
+  }
+
+  const EncodeJob& job_;
+  const Settings& settings_;
+  const Planes& planes_;
+  rd::Search search_;
+  float unit_;
+  SegmentModels models_;
+};
+
+EncodedStream encode(const EncodeJob& job, const Context& context) {
+  Settings settings = Settings::of(job);
+  const Planes planes = read_planes(job);
+  const Basis octaves(settings.wavelet, settings.levels, job.format.rows, job.format.cols);
+  Steerer steerer(job, settings, planes, forecast(job, octaves.analyze(planes, context)));
+  if (integer_of(job.options, "levels") == 0) settings.levels = kMostLevels;
+  const std::vector<int> candidates = candidate_lattices(job.options);
+
+  // Whole tiles give the search its λ and its models, and are the stream to beat.
+  Segmentation segments =
+      grow_segments(job.format.rows, job.format.cols, [](int, const SegmentNode&) { return false; });
+  for (SegmentNode& tile : segments) tile.lattice = candidates[0];
+  EncodedStream best = steerer.encode(segments, context.part(0, 0.1));
+
+  // Better segments leave bytes for a lower λ, at which still other segments may be best.
+  SegmentSearch search(planes, settings, candidates, integer_of(job.options, "depth"));
+  for (const Context& round : {context.part(0.1, 0.8), context.part(0.8, 1)}) {
+    const float searched_at = steerer.unit();
+    segments = search.best(searched_at, steerer.models(), round.part(0, 0.85));
+    EncodedStream stream = steerer.encode(segments, round.part(0.85, 1));
+    if (is_better(job, stream, best, rebuild, context)) best = std::move(stream);
+    if (std::abs(steerer.unit() / searched_at - 1) < 0.1) break;
+  }
+  return best;
+}
+
+void decode(const container::DecodeJob& job, const Context& context) {
+  decode_piece(job, 96, [&](ByteView piece) { return rebuild(job.format, piece, context); });
+}
+
+}  // namespace
+
+container::Coder directionlet_method(int id) {
+  const MethodInfo info{
+      "directionlet",
+      "Zerotrees of directionlets on a quadtree of segments (Velisavljević 2005).",
+      {wavelet_option(),
+       integer_option("levels", "levels of the transform; 0 gives each segment all it has room for", 0, 0, kMostLevels),
+       choice_option("kind", "the transforms that a segment may take: S-WT, S-AWT(2, 1), or either", kKinds),
+       integer_option("directions",
+                      "2 are rows and columns, 4 add the diagonals as in the thesis, 8 the slopes between", 8, 2, 8),
+       integer_option("depth", "the most times that a tile of 512 by 512 is quartered", 4, 0, kDeepestSegment)}};
+  return lossy_method(id, info, encode, decode);
+}
+
+}  // namespace ondelet::methods

@@ -1,0 +1,77 @@
+#include "methods/wavelet/directionlet/segment_coder.hpp"
+
+#include <cstdlib>
+
+#include "rd/quantizer.hpp"
+
+namespace ondelet::methods {
+namespace {
+
+constexpr int kMostPlanesDropped = 2;
+
+/// A reader's `truth` is empty, and it fills the header.
+template <class Channel>
+SignificantList code_segment(Channel& channel, SegmentModels& models, const LatticeTrees& trees, const BitPlanes& truth,
+                             SegmentEncoder::Header& header, const Context& context) {
+  const std::int32_t size = models.level.code(channel, std::abs(header.level));
+  header.level = size != 0 && channel.bit(models.level_sign, header.level < 0) ? -size : size;
+  SignificantList significant;
+  header.first = models.first_plane.code(channel, header.first, kMostBitPlanes + 1);
+  if (header.first == 0) return significant;
+  header.last = models.last_plane.code(channel, header.last, kMostPlanesDropped + 1);
+  ZerotreeCoder coder(channel, models.zerotrees, trees.forest(), trees.layout(), truth, significant, context);
+  for (int plane = header.first - 1; plane >= header.last; --plane) coder.code_plane(plane);
+  return significant;
+}
+
+}  // namespace
+
+double price_of_a_bit(float unit) { return 0.17 * unit * unit; }
+
+SegmentEncoder::SegmentEncoder(SegmentModels models, const LatticeTrees& trees, const SegmentCoefficients& coefficients,
+                               float unit, const Context& context)
+    : trees_(trees), truth_(trees.forest(), coefficients.values.data(), unit) {
+  const auto quantizer = rd::DeadZoneQuantizer::uniform(unit);
+  header_.level = quantizer.index(coefficients.level);
+  const double level_error = coefficients.level - quantizer.value(header_.level);
+  double energy = level_error * level_error;
+  for (const double value : coefficients.values) energy += value * value;
+
+  const double price = price_of_a_bit(unit);
+  // The models have seen too few headers to price them.
+  constexpr double kBitsOfRange = 4;
+  const double level_bits = 3 + bit_width(std::abs(header_.level));
+  cost_ = energy + price * (level_bits + 1);
+  if (truth_.count == 0) return;
+
+  DecisionCounter counter(true);
+  SignificantList significant;
+  ZerotreeCoder coder(counter, models.zerotrees, trees.forest(), trees.layout(), truth_, significant, context);
+  for (int plane = truth_.count - 1; plane >= 0; --plane) {
+    coder.code_plane(plane);
+    if (plane > kMostPlanesDropped) continue;
+    const double distortion = energy - significant.energy_removed(trees.forest(), unit, coefficients.values.data());
+    const double cost = distortion + price * (level_bits + kBitsOfRange + counter.bits());
+    if (cost >= cost_) continue;
+    cost_ = cost;
+    header_.first = truth_.count;
+    header_.last = plane;
+  }
+}
+
+void SegmentEncoder::write(DecisionWriter& writer, SegmentModels& models, const Context& context) const {
+  Header header = header_;
+  code_segment(writer, models, trees_, truth_, header, context);
+}
+
+SegmentCoefficients read_segment(DecisionReader& reader, SegmentModels& models, const LatticeTrees& trees, float unit,
+                                 const Context& context) {
+  SegmentEncoder::Header header;
+  const SignificantList significant = code_segment(reader, models, trees, {}, header, context);
+  SegmentCoefficients coefficients{rd::DeadZoneQuantizer::uniform(unit).value(header.level),
+                                   std::vector<float>(trees.layout().size())};
+  significant.rebuild(trees.forest(), unit, coefficients.values.data());
+  return coefficients;
+}
+
+}  // namespace ondelet::methods
