@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "kernels/thin_plate.hpp"
+#include "spline/pyramid.hpp"
+
+namespace ondelet::spline {
+
+/// A sparse U for which U^T U is nearly the inverse of the anchored thin-plate matrix. With the knots ordered from
+/// coarse to fine, each row predicts one knot from the nearest earlier ones (Schäfer, Katzfuss and Owhadi 2021).
+class Preconditioner {
+ public:
+  /// `points` are the `knots`, anchored.
+  void build(const std::vector<Knot>& knots, const std::vector<kernels::AnchoredPoint>& points, Index rows, Index cols,
+             const Context& context);
+  void apply(const std::vector<double>& residual, std::vector<double>& result) const;
+
+ private:
+  KnotPyramid pyramid_;
+  std::vector<std::int32_t> stencils_;
+  std::vector<float> entries_;
+};
+
+}  // namespace ondelet::spline
