@@ -1,7 +1,99 @@
+#include "ondelet/emd.hpp"
+
 #include "support.hpp"
 
 namespace ondelet::bindings {
+namespace {
 
-void bind_emd(py::module_& /*module*/) {}
+using Input = PlaneView<const double>;
+
+Layout layout_of(bool image) { return image ? Layout::image : Layout::signals; }
+
+py::array indices_of(const std::vector<Pixel>& pixels) {
+  Plane<std::int64_t> indices(2, static_cast<Index>(pixels.size()));
+  for (Index i = 0; i < indices.cols(); ++i) {
+    indices(0, i) = pixels[i].row;
+    indices(1, i) = pixels[i].col;
+  }
+  return array_of(std::move(indices));
+}
+
+py::tuple decompose(const py::array& x, int envelope, int stop, std::optional<double> tolerance,
+                    std::optional<int> max_sifts, std::optional<int> max_imfs,
+                    std::optional<std::tuple<int, double, std::uint64_t>> trials, int threads, py::handle progress) {
+  const Input input = plane_of<const double>(x);
+  const EmdOptions options{static_cast<Envelope>(envelope), static_cast<StopRule>(stop), tolerance, max_sifts, max_imfs};
+  Decomposition result = without_gil(threads, progress, [&](const Execution& execution) {
+    if (!trials) return emd(input, options, execution);
+    const auto [count, noise, seed] = *trials;
+    return ensemble_emd(input, options, {count, noise, seed}, execution);
+  });
+  py::list imfs;
+  for (Plane<double>& imf : result.imfs) imfs.append(array_of(std::move(imf)));
+  return py::make_tuple(imfs, array_of(std::move(result.residue)), array_of(std::move(result.sifts)),
+                        array_of(std::move(result.converged)));
+}
+
+py::tuple analytic(const py::array& x, double sample_rate, int threads, py::handle progress) {
+  const Input input = plane_of<const double>(x);
+  AnalyticSignals result =
+      without_gil(threads, progress, [&](const Execution& execution) { return hilbert(input, sample_rate, execution); });
+  return py::make_tuple(array_of(std::move(result.amplitude)), array_of(std::move(result.phase)),
+                        array_of(std::move(result.frequency)));
+}
+
+py::array spectrum(const py::array& amplitude, const py::array& frequency, Index frequency_bins, Index time_bins,
+                   double highest) {
+  const Input heights = plane_of<const double>(amplitude);
+  const Input places = plane_of<const double>(frequency);
+  return array_of(without_gil(1, py::none(), [&](const Execution&) {
+    return hilbert_spectrum(heights, places, frequency_bins, time_bins, highest);
+  }));
+}
+
+py::tuple find_extrema(const py::array& x, bool image, double threshold) {
+  const Input input = plane_of<const double>(x);
+  const Extrema found =
+      without_gil(1, py::none(), [&](const Execution&) { return extrema(input, layout_of(image), threshold); });
+  return py::make_tuple(indices_of(found.maxima), indices_of(found.minima));
+}
+
+py::array redraw(const py::array& x, int envelope, double threshold, int threads, py::handle progress) {
+  const Input input = plane_of<const double>(x);
+  return array_of(without_gil(threads, progress, [&](const Execution& execution) {
+    return redraw_from_extrema(input, static_cast<Envelope>(envelope), threshold, execution);
+  }));
+}
+
+py::tuple measure(const py::array& x, bool image, double threshold, int threads, py::handle progress) {
+  const Input input = plane_of<const double>(x);
+  Empiquency result = without_gil(threads, progress, [&](const Execution& execution) {
+    return empiquency(input, layout_of(image), threshold, execution);
+  });
+  return py::make_tuple(array_of(std::move(result.frequency)), array_of(std::move(result.amplitude)));
+}
+
+py::array surface(const py::array& points, const std::vector<double>& values, Index rows, Index cols, int kind,
+                  int threads, py::handle progress) {
+  const auto pairs = plane_of<const std::int64_t>(points);
+  if (pairs.cols != 2) throw py::type_error("expected pairs of a row and a column");
+  std::vector<Pixel> pixels(pairs.rows);
+  for (Index i = 0; i < pairs.rows; ++i) pixels[i] = {pairs(i, 0), pairs(i, 1)};
+  return array_of(without_gil(threads, progress, [&](const Execution& execution) {
+    return thin_plate(pixels, values, rows, cols, static_cast<Envelope>(kind), execution);
+  }));
+}
+
+}  // namespace
+
+void bind_emd(py::module_& module) {
+  module.def("decompose", decompose);
+  module.def("hilbert", analytic);
+  module.def("hilbert_spectrum", spectrum);
+  module.def("extrema", find_extrema);
+  module.def("redraw", redraw);
+  module.def("empiquency", measure);
+  module.def("thin_plate", surface);
+}
 
 }  // namespace ondelet::bindings

@@ -1,0 +1,30 @@
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arguments import Progress
+
+_Plane: TypeAlias = NDArray[np.float64]
+
+def decompose(
+    x: _Plane,
+    envelope: int,
+    stop: int,
+    tolerance: float | None,
+    max_sifts: int | None,
+    max_imfs: int | None,
+    ensemble: tuple[int, float, int] | None,
+    threads: int,
+    progress: Progress,
+    /,
+) -> tuple[list[_Plane], _Plane, NDArray[np.int64], NDArray[np.bool_]]: ...
+def hilbert(x: _Plane, sample_rate: float, threads: int, progress: Progress, /) -> tuple[_Plane, _Plane, _Plane]: ...
+def hilbert_spectrum(amplitude: _Plane, frequency: _Plane, bins: int, time_bins: int, highest: float, /) -> _Plane: ...
+def extrema(x: _Plane, image: bool, threshold: float, /) -> tuple[NDArray[np.int64], NDArray[np.int64]]: ...
+def redraw(x: _Plane, envelope: int, threshold: float, threads: int, progress: Progress, /) -> _Plane: ...
+def empiquency(x: _Plane, image: bool, threshold: float, threads: int, progress: Progress, /) -> tuple[_Plane, _Plane]: ...
+def thin_plate(
+    points: NDArray[np.int64], values: Sequence[float], rows: int, cols: int, kind: int, threads: int, progress: Progress, /
+) -> _Plane: ...

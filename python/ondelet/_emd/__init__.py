@@ -1,1 +1,17 @@
-__all__: list[str] = []
+from .decomposition import Decomposition, eemd, emd
+from .hilbert import HilbertHuang, hilbert_huang
+from .oscillation import Empiquency, Extrema, empiquency, extrema
+from .scattered import thin_plate
+
+__all__ = [
+    "Decomposition",
+    "Empiquency",
+    "Extrema",
+    "HilbertHuang",
+    "eemd",
+    "emd",
+    "empiquency",
+    "extrema",
+    "hilbert_huang",
+    "thin_plate",
+]

@@ -1,0 +1,123 @@
+#include "emd/envelopes.hpp"
+
+#include <algorithm>
+
+#include "emd/extrema.hpp"
+
+namespace ondelet::modes {
+namespace {
+
+/// Below this many samples, a second thread costs more than it saves.
+constexpr Index kLeastShared = 4096;
+
+class SignalEnvelopes final : public Envelopes {
+ public:
+  SignalEnvelopes(spline::CurveKind kind, Index length) : kind_(kind) {
+    for (Plane<double>& canvas : drawn_) canvas = spline::Curve::canvas(length);
+  }
+
+  bool draw(PlaneView<const double> mode, const Context& /*context*/) override {
+    const double* signal = mode.row(0);
+    find_turns(signal, mode.cols, turns_);
+    if (turns_.size() < 3) return false;
+    const Turn end{static_cast<double>(mode.cols - 1), signal[mode.cols - 1]};
+    const std::vector<Turn> before = continued(turns_.begin(), {0, signal[0]});
+    const std::vector<Turn> after = continued(turns_.rbegin(), end);
+    const std::size_t first_maximum = starts_with_maximum(signal, turns_) ? 0 : 1;
+    for (std::size_t side = 0; side < 2; ++side) {
+      const std::size_t first = first_maximum ^ side;
+      curve_.clear();
+      for (std::size_t i = before.size(); i-- > 0;) {
+        if (i % 2 != first) curve_.add(before[i].position, before[i].value);
+      }
+      for (std::size_t i = first; i < turns_.size(); i += 2) curve_.add(turns_[i].position, turns_[i].value);
+      for (std::size_t i = (turns_.size() + first) % 2; i < after.size(); i += 2) {
+        curve_.add(after[i].position, after[i].value);
+      }
+      curve_.draw(kind_, mode.cols, drawn_[side]);
+    }
+    return true;
+  }
+
+ private:
+  /// The turns beyond one end, going outwards and still alternating, by the mirror rule of Rilling, Flandrin and
+  /// Gonçalvès (2003). `inward` runs from the turn nearest to that end.
+  template <class Iterator>
+  std::vector<Turn> continued(Iterator inward, const Turn& end) const {
+    const Index known = std::min<Index>(static_cast<Index>(turns_.size()), 5);
+    const auto distance = [&](Index i) { return std::abs(inward[i].position - end.position); };
+    const bool end_is_turn = std::abs(end.value - inward[0].value) >= std::abs(inward[1].value - inward[0].value);
+    const bool reaches_end = distance(known - 2) >= 2 * distance(0);
+    // About the nearest turn if the images then reach past the end, and else about the end, which becomes a turn.
+    const bool about_end = end_is_turn || !reaches_end;
+    const double axis = about_end ? end.position : inward[0].position;
+    std::vector<Turn> turns;
+    if (about_end) turns.push_back({end.position, end_is_turn ? end.value : inward[1].value});
+    for (Index i = about_end ? 0 : 1; i < known; ++i) turns.push_back({2 * axis - inward[i].position, inward[i].value});
+    return turns;
+  }
+
+  spline::CurveKind kind_;
+  std::vector<Turn> turns_;
+  spline::Curve curve_;
+};
+
+class ImageEnvelopes final : public Envelopes {
+ public:
+  explicit ImageEnvelopes(Envelope envelope) : envelope_(envelope) {}
+
+  bool draw(PlaneView<const double> mode, const Context& context) override {
+    find_peaks(mode, peaks_);
+    if (peaks_.maxima.empty() || peaks_.minima.empty() || peaks_.maxima.size() + peaks_.minima.size() <= 4) return false;
+    const Context shared = mode.size() < kLeastShared ? context.serial() : context.silent();
+    shared.parallel_for(2, [&](Index side) {
+      if (!interpolators_[side]) {
+        interpolators_[side] = interpolator(envelope_, mode.rows, mode.cols, shared);
+        drawn_[side] = Plane<double>(mode.rows, mode.cols, 0);
+      }
+      const std::vector<spline::Knot>& extrema = side == 0 ? peaks_.maxima : peaks_.minima;
+      const std::vector<spline::Knot> frame = border(mode, static_cast<Index>(extrema.size()), side == 0 ? 1 : -1);
+      interpolators_[side]->draw(merged(extrema, frame), drawn_[side], shared);
+    });
+    return true;
+  }
+
+ private:
+  /// Points on the frame, as far apart as the extrema, each with the most extreme value near it. Linderhed does not
+  /// say which values hers have; that of the nearest extremum lets the modes grow without bound.
+  static std::vector<spline::Knot> border(PlaneView<const double> mode, Index extrema, double sign) {
+    const double spacing = knot_spacing(mode.rows, mode.cols, extrema);
+    std::vector<spline::Knot> knots = frame_knots(mode, spacing);
+    for (spline::Knot& knot : knots) {
+      const Rect window = Rect{knot.y, knot.x, 1, 1}.grown(std::lround(spacing / 2));
+      const PlaneView<const double> near = mode.crop(window.intersected({0, 0, mode.rows, mode.cols}));
+      double best = sign * knot.value;
+      for (Index y = 0; y < near.rows; ++y) {
+        double in_row = sign * knot.value;
+        for (Index x = 0; x < near.cols; ++x) in_row = std::max(in_row, sign * near(y, x));
+        best = std::max(best, in_row);
+      }
+      knot.value = sign * best;
+    }
+    return knots;
+  }
+
+  Envelope envelope_;
+  Peaks peaks_;
+  std::array<std::unique_ptr<spline::Interpolator>, 2> interpolators_;
+};
+
+}  // namespace
+
+std::unique_ptr<spline::Interpolator> interpolator(Envelope envelope, Index rows, Index cols, const Context& context) {
+  if (envelope == Envelope::triangle_cubic) return spline::triangle_cubic();
+  if (envelope == Envelope::thin_plate_local) return spline::local_thin_plate(rows, cols);
+  return spline::thin_plate(rows, cols, context);
+}
+
+std::unique_ptr<Envelopes> Envelopes::make(Envelope envelope, Index cols) {
+  if (joins_signals(envelope)) return std::make_unique<SignalEnvelopes>(curve_kind(envelope), cols);
+  return std::make_unique<ImageEnvelopes>(envelope);
+}
+
+}  // namespace ondelet::modes
