@@ -9,6 +9,33 @@ namespace {
 
 /// Below this many samples, a second thread costs more than it saves.
 constexpr Index kLeastShared = 4096;
+/// The seams between triangles would leave false extrema in every residue, and sifting would never end (Linderhed,
+/// section 5.2.2). They are smoothed over this share of the spacing of the knots.
+constexpr double kSeamSmoothing = 0.22;
+
+/// A two-sided exponential filter along rows and columns, whose response falls by 1/e over `reach` pixels.
+void smooth(Plane<double>& plane, double reach) {
+  constexpr Index kRowsTogether = 8;
+  const double memory = std::exp(-1 / reach);
+  const auto follow = [memory](double& value, double before) { value = (1 - memory) * value + memory * before; };
+  const Index rows = plane.rows();
+  const Index cols = plane.cols();
+  for (Index top = 0; top < rows; top += kRowsTogether) {
+    const Index bottom = std::min(rows, top + kRowsTogether);
+    for (Index x = 1; x < cols; ++x) {
+      for (Index y = top; y < bottom; ++y) follow(plane(y, x), plane(y, x - 1));
+    }
+    for (Index x = cols - 2; x >= 0; --x) {
+      for (Index y = top; y < bottom; ++y) follow(plane(y, x), plane(y, x + 1));
+    }
+    for (Index y = std::max<Index>(top, 1); y < bottom; ++y) {
+      for (Index x = 0; x < cols; ++x) follow(plane(y, x), plane(y - 1, x));
+    }
+  }
+  for (Index y = rows - 2; y >= 0; --y) {
+    for (Index x = 0; x < cols; ++x) follow(plane(y, x), plane(y + 1, x));
+  }
+}
 
 class SignalEnvelopes final : public Envelopes {
  public:
@@ -76,8 +103,9 @@ class ImageEnvelopes final : public Envelopes {
         drawn_[side] = Plane<double>(mode.rows, mode.cols, 0);
       }
       const std::vector<spline::Knot>& extrema = side == 0 ? peaks_.maxima : peaks_.minima;
-      const std::vector<spline::Knot> frame = border(mode, static_cast<Index>(extrema.size()), side == 0 ? 1 : -1);
-      interpolators_[side]->draw(merged(extrema, frame), drawn_[side], shared);
+      const double spacing = knot_spacing(mode.rows, mode.cols, static_cast<Index>(extrema.size()));
+      interpolators_[side]->draw(merged(extrema, border(mode, spacing, side == 0 ? 1 : -1)), drawn_[side], shared);
+      if (envelope_ == Envelope::triangle_cubic) smooth(drawn_[side], kSeamSmoothing * spacing);
     });
     return true;
   }
@@ -85,8 +113,7 @@ class ImageEnvelopes final : public Envelopes {
  private:
   /// Points on the frame, as far apart as the extrema, each with the most extreme value near it. Linderhed does not
   /// say which values hers have; that of the nearest extremum lets the modes grow without bound.
-  static std::vector<spline::Knot> border(PlaneView<const double> mode, Index extrema, double sign) {
-    const double spacing = knot_spacing(mode.rows, mode.cols, extrema);
+  static std::vector<spline::Knot> border(PlaneView<const double> mode, double spacing, double sign) {
     std::vector<spline::Knot> knots = frame_knots(mode, spacing);
     for (spline::Knot& knot : knots) {
       const Rect window = Rect{knot.y, knot.x, 1, 1}.grown(std::lround(spacing / 2));

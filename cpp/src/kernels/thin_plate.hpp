@@ -17,10 +17,10 @@ struct AnchoredPoint {
 /// The entries in a row of the preconditioner.
 constexpr int kStencil = 32;
 
-constexpr int kMostPatchKnots = 96;
+constexpr int kMostPatchKnots = 192;
 
 /// A local spline: a plane, plus the sum of weight * (q ln q - q), q being the squared distance to a knot. Its
-/// coordinates are centred, and scaled so that no q exceeds 1.
+/// coordinates are centred, and scaled so that no q exceeds 1.5.
 struct Patch {
   int count;
   float y[kMostPatchKnots];
@@ -43,6 +43,7 @@ struct PatchLattice {
 
 /// Lattices are written in whole vectors, so their buffers need this many spare samples.
 constexpr int kLatticeSlack = 64;
+constexpr int kStampStride = 176;
 /// The scratch memory of `fit_patches`, which must be aligned to 64 bytes.
 constexpr int kPatchScratchFloats = 16 * kMostPatchKnots * (kMostPatchKnots + 4) / 2;
 
@@ -54,6 +55,9 @@ struct ThinPlateKernels {
   void (*fit_patches)(Patch* patches, std::ptrdiff_t count, float* scratch);
   /// Writes the lattice's rows one after another.
   void (*sample_patch)(const Patch& patch, const PatchLattice& lattice, float* samples);
+  /// The same on whole pixels, faster: knot i's kernel is read from a table, at `stamps[i]` for the first sample.
+  /// Rows of the table are `kStampStride` apart, and up to 16 samples past the lattice are read each way.
+  void (*stamp_patch)(const Patch& patch, const PatchLattice& lattice, const float* const* stamps, float* samples);
 };
 
 }  // namespace ondelet::kernels

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <memory>
+#include <utility>
 #include <vector>
 
 #include "base/context.hpp"
@@ -28,6 +30,13 @@ inline std::int64_t squared_distance(const Knot& a, const Knot& b) {
 }
 
 inline bool in_raster_order(const Knot& a, const Knot& b) { return a.y != b.y ? a.y < b.y : a.x < b.x; }
+
+/// The least and the greatest value of one knot or more.
+inline std::pair<double, double> value_range(const std::vector<Knot>& knots) {
+  std::pair range(knots[0].value, knots[0].value);
+  for (const Knot& knot : knots) range = {std::min(range.first, knot.value), std::max(range.second, knot.value)};
+  return range;
+}
 
 /// Draws surfaces of one size through scattered pixels. It keeps its working memory from one to the next, and so
 /// serves one caller at a time.

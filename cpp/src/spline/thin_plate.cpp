@@ -122,9 +122,8 @@ class ThinPlate final : public Interpolator {
     if (count <= kMostDenseKnots && count * count * count <= kDenseBreakEven * static_cast<double>(rows_ * cols_)) {
       solve_directly(weights);
     } else {
-      const auto [low, high] = std::minmax_element(knots.begin(), knots.end(),
-                                                   [](const Knot& a, const Knot& b) { return a.value < b.value; });
-      solve_iteratively(weights, kTolerance * (high->value - low->value), anchors, context);
+      const auto [low, high] = value_range(knots);
+      solve_iteratively(weights, kTolerance * (high - low), anchors, context);
     }
     render(weights, anchors, surface, context);
   }

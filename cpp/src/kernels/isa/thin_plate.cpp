@@ -40,14 +40,16 @@ struct Cholesky {
   int size;
 
   V* panel(int row) const { return factor + (row / 4) * (row / 4 + 1) * 8; }
-  V& at(int row, int col) const { return panel(row)[4 * col + row % 4]; }
 
   /// `entry(i, j)` gives the matrix; a pivot that rounding has eaten is raised to `least_pivot`.
   template <class Entry>
   void decompose(const Entry& entry, T least_pivot) const {
     for (int top = 0; top < size; top += 4) {
       V* rows = panel(top);
-      for (int k = 0; k < 4 * (top + 4); ++k) rows[k] = entry(top + k % 4, k / 4);
+      for (int col = 0; col < top + 4; ++col) {
+#pragma GCC unroll 4
+        for (int i = 0; i < 4; ++i) rows[4 * col + i] = entry(top + i, col);
+      }
       for (int left = 0; left <= top; left += 4) eliminate(rows, panel(left), left, least_pivot);
     }
   }
@@ -80,17 +82,24 @@ struct Cholesky {
   static double root(double value) { return __builtin_sqrt(value); }
 
   void solve_lower(V* values) const {
-    for (int i = 0; i < size; ++i) {
-      V sum = values[i];
-      for (int k = 0; k < i; ++k) sum -= at(i, k) * values[k];
-      values[i] = sum * at(i, i);
+    for (int top = 0; top < size; top += 4) {
+      const V* rows = panel(top);
+      V sums[4] = {values[top], values[top + 1], values[top + 2], values[top + 3]};
+      for (int k = 0; k < top; ++k) {
+        for (int i = 0; i < 4; ++i) sums[i] -= rows[4 * k + i] * values[k];
+      }
+      for (int i = 0; i < 4; ++i) {
+        for (int k = top; k < top + i; ++k) sums[i] -= rows[4 * k + i] * values[k];
+        values[top + i] = sums[i] * rows[4 * (top + i) + i];
+      }
     }
   }
 
   void solve_upper(V* values) const {
     for (int i = size - 1; i >= 0; --i) {
-      const V solved = values[i] *= at(i, i);
-      for (int k = 0; k < i; ++k) values[k] -= at(i, k) * solved;
+      const V* row = panel(i) + i % 4;
+      const V solved = values[i] *= row[4 * i];
+      for (int k = 0; k < i; ++k) values[k] -= row[4 * k] * solved;
     }
   }
 };
@@ -208,18 +217,21 @@ void fit_patches(Patch* patches, std::ptrdiff_t count, float* scratch) {
   }
 }
 
+inline Floats lane_numbers() {
+  constexpr float kNumbers[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+  return load(kNumbers);
+}
+
 void sample_patch(const Patch& patch, const PatchLattice& lattice, float* samples) {
   constexpr int kWidth = kLanes<float>;
   constexpr int kTogether = 2;
-  Floats lane = {};
-  for (int i = 0; i < kWidth; ++i) lane[i] = static_cast<float>(i);
   const auto cols = static_cast<float>(lattice.cols);
   for (int first = 0; first < lattice.rows * lattice.cols; first += kTogether * kWidth) {
     Floats y[kTogether];
     Floats x[kTogether];
     Floats sum[kTogether];
     for (int v = 0; v < kTogether; ++v) {
-      const Floats index = lane + static_cast<float>(first + v * kWidth);
+      const Floats index = lane_numbers() + static_cast<float>(first + v * kWidth);
       const auto row =
           __builtin_convertvector(__builtin_convertvector((index + 0.5F) / cols, Vector<std::int32_t>), Floats);
       y[v] = lattice.top + lattice.step * row;
@@ -237,11 +249,36 @@ void sample_patch(const Patch& patch, const PatchLattice& lattice, float* sample
   }
 }
 
+void stamp_patch(const Patch& patch, const PatchLattice& lattice, const float* const* stamps, float* samples) {
+  constexpr int kWidth = kLanes<float>;
+  constexpr int kTogether = 6;
+  for (int left = 0; left < lattice.cols; left += kWidth) {
+    const Floats x = lattice.left + lattice.step * (lane_numbers() + static_cast<float>(left));
+    const auto inside = lane_numbers() < static_cast<float>(lattice.cols - left);
+    for (int top = 0; top < lattice.rows; top += kTogether) {
+      Floats sum[kTogether];
+      for (int v = 0; v < kTogether; ++v) {
+        const float y = lattice.top + lattice.step * static_cast<float>(top + v);
+        sum[v] = patch.level + patch.slope_y * y + patch.slope_x * x;
+      }
+      for (int i = 0; i < patch.count; ++i) {
+        const float* stamp = stamps[i] + top * kStampStride + left;
+        for (int v = 0; v < kTogether; ++v) sum[v] += patch.weights[i] * load(stamp + v * kStampStride);
+      }
+      for (int v = 0; v < kTogether; ++v) {
+        if (top + v >= lattice.rows) continue;
+        float* target = samples + (top + v) * lattice.cols + left;
+        store(target, inside ? sum[v] : load(target));
+      }
+    }
+  }
+}
+
 }  // namespace
 
 template <>
 const ThinPlateKernels& compiled<ThinPlateKernels, kTarget>() {
-  static constexpr ThinPlateKernels kKernels{inverse_factor, fit_patches, sample_patch};
+  static constexpr ThinPlateKernels kKernels{inverse_factor, fit_patches, sample_patch, stamp_patch};
   return kKernels;
 }
 
