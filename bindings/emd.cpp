@@ -22,7 +22,8 @@ py::tuple decompose(const py::array& x, int envelope, int stop, std::optional<do
                     std::optional<int> max_sifts, std::optional<int> max_imfs,
                     std::optional<std::tuple<int, double, std::uint64_t>> trials, int threads, py::handle progress) {
   const Input input = plane_of<const double>(x);
-  const EmdOptions options{static_cast<Envelope>(envelope), static_cast<StopRule>(stop), tolerance, max_sifts, max_imfs};
+  const EmdOptions options{static_cast<Envelope>(envelope), static_cast<StopRule>(stop), tolerance, max_sifts,
+                           max_imfs};
   Decomposition result = without_gil(threads, progress, [&](const Execution& execution) {
     if (!trials) return emd(input, options, execution);
     const auto [count, noise, seed] = *trials;
@@ -36,8 +37,8 @@ py::tuple decompose(const py::array& x, int envelope, int stop, std::optional<do
 
 py::tuple analytic(const py::array& x, double sample_rate, int threads, py::handle progress) {
   const Input input = plane_of<const double>(x);
-  AnalyticSignals result =
-      without_gil(threads, progress, [&](const Execution& execution) { return hilbert(input, sample_rate, execution); });
+  AnalyticSignals result = without_gil(
+      threads, progress, [&](const Execution& execution) { return hilbert(input, sample_rate, execution); });
   return py::make_tuple(array_of(std::move(result.amplitude)), array_of(std::move(result.phase)),
                         array_of(std::move(result.frequency)));
 }

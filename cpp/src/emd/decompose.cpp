@@ -100,7 +100,8 @@ class TrialNoise {
   Plane<double> added_to(PlaneView<const double> clean, Index trial, double deviation) const {
     Plane<double> noisy = raw(trial);
     for (Index y = 0; y < clean.rows; ++y) {
-      for (Index x = 0; x < clean.cols; ++x) noisy(y, x) = clean(y, x) + deviation * gain_ * (noisy(y, x) - mean_(y, x));
+      for (Index x = 0; x < clean.cols; ++x)
+        noisy(y, x) = clean(y, x) + deviation * gain_ * (noisy(y, x) - mean_(y, x));
     }
     return noisy;
   }
@@ -167,7 +168,8 @@ Decomposition ensemble_emd(PlaneView<const double> input, const EmdOptions& opti
   capped.max_imfs = options.max_imfs.value_or(std::max(1, bit_width(std::max(items.rows(), items.cols())) - 2));
   const TrialNoise noise(ensemble, items.rows(), items.cols(), context);
   std::vector<double> deviations(items.count());
-  for (Index item = 0; item < items.count(); ++item) deviations[item] = ensemble.noise * standard_deviation(items[item]);
+  for (Index item = 0; item < items.count(); ++item)
+    deviations[item] = ensemble.noise * standard_deviation(items[item]);
 
   // Trials run in waves and are added in order, so that neither memory nor rounding depends on their timing.
   std::vector<Modes> means(items.count());

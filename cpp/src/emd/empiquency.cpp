@@ -45,14 +45,16 @@ Empiquency measure_empiquency(PlaneView<const double> mode, Layout layout, doubl
       measure_line(mode.row(y), mode.cols, threshold, turns, [&](Index x, double f, double a) { offer(y, x, f, a); });
     }
   });
-  context.part(0.5, 1).parallel_ranges(layout == Layout::image ? mode.cols : 0, kLinesPerTask, [&](Index begin, Index end) {
-    std::vector<Turn> turns;
-    std::vector<double> column(mode.rows);
-    for (Index x = begin; x < end; ++x) {
-      for (Index y = 0; y < mode.rows; ++y) column[y] = mode(y, x);
-      measure_line(column.data(), mode.rows, threshold, turns, [&](Index y, double f, double a) { offer(y, x, f, a); });
-    }
-  });
+  context.part(0.5, 1).parallel_ranges(layout == Layout::image ? mode.cols : 0, kLinesPerTask,
+                                       [&](Index begin, Index end) {
+                                         std::vector<Turn> turns;
+                                         std::vector<double> column(mode.rows);
+                                         for (Index x = begin; x < end; ++x) {
+                                           for (Index y = 0; y < mode.rows; ++y) column[y] = mode(y, x);
+                                           measure_line(column.data(), mode.rows, threshold, turns,
+                                                        [&](Index y, double f, double a) { offer(y, x, f, a); });
+                                         }
+                                       });
   return result;
 }
 

@@ -95,7 +95,8 @@ class ImageEnvelopes final : public Envelopes {
 
   bool draw(PlaneView<const double> mode, const Context& context) override {
     find_peaks(mode, peaks_);
-    if (peaks_.maxima.empty() || peaks_.minima.empty() || peaks_.maxima.size() + peaks_.minima.size() <= 4) return false;
+    if (peaks_.maxima.empty() || peaks_.minima.empty() || peaks_.maxima.size() + peaks_.minima.size() <= 4)
+      return false;
     const Context shared = mode.size() < kLeastShared ? context.serial() : context.silent();
     shared.parallel_for(2, [&](Index side) {
       if (!interpolators_[side]) {

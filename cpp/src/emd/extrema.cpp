@@ -138,7 +138,8 @@ std::vector<Knot> frame_knots(PlaneView<const double> image, double spacing) {
   const auto stops = [&](Index size) {
     const Index gaps = std::clamp<Index>(std::lround(static_cast<double>(size - 1) / spacing), 1, size - 1);
     std::vector<std::int32_t> positions;
-    for (Index i = 0; i <= gaps; ++i) positions.push_back(static_cast<std::int32_t>((i * (size - 1) + gaps / 2) / gaps));
+    for (Index i = 0; i <= gaps; ++i)
+      positions.push_back(static_cast<std::int32_t>((i * (size - 1) + gaps / 2) / gaps));
     return positions;
   };
   const std::vector<std::int32_t> across = stops(image.cols);

@@ -67,7 +67,8 @@ Plane<double> hilbert_spectrum(PlaneView<const double> amplitude, PlaneView<cons
       for (Index i = begin; i < end; ++i) {
         const double share = frequency(row, i) / highest_frequency;
         if (share >= 0 && share <= 1) {
-          const Index bin = std::min(frequency_bins - 1, static_cast<Index>(share * static_cast<double>(frequency_bins)));
+          const Index bin =
+              std::min(frequency_bins - 1, static_cast<Index>(share * static_cast<double>(frequency_bins)));
           spectrum(bin, time) += amplitude(row, i) / static_cast<double>(end - begin);
         }
       }

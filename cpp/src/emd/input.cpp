@@ -29,9 +29,7 @@ void check_image_size(Index rows, Index cols) {
   }
 }
 
-void check_threshold(double threshold) {
-  require(threshold >= 0, "threshold=", threshold, ": must be at least 0");
-}
+void check_threshold(double threshold) { require(threshold >= 0, "threshold=", threshold, ": must be at least 0"); }
 
 Normalisation Normalisation::of(PlaneView<const double> samples) {
   if (samples.empty()) return {};

@@ -65,7 +65,8 @@ Extrema extrema(PlaneView<const double> input, Layout layout, double threshold) 
   for (Index row = 0; row < input.rows; ++row) {
     modes::find_turns(input.row(row), input.cols, turns);
     for (std::size_t k = 0; k < turns.size(); ++k) {
-      add(modes::starts_with_maximum(input.row(row), turns) == (k % 2 == 0), row, static_cast<Index>(turns[k].position));
+      add(modes::starts_with_maximum(input.row(row), turns) == (k % 2 == 0), row,
+          static_cast<Index>(turns[k].position));
     }
   }
   return result;
@@ -101,14 +102,16 @@ Plane<double> thin_plate(const std::vector<Pixel>& points, const std::vector<dou
   std::vector<Knot> knots;
   for (const auto& [row, col] : points) {
     if (row < 0 || row >= rows || col < 0 || col >= cols) {
-      throw ArgumentError(text("points[", knots.size(), "]=(", row, ", ", col, "): lies outside shape=(", rows, ", ", cols, ")"));
+      throw ArgumentError(
+          text("points[", knots.size(), "]=(", row, ", ", col, "): lies outside shape=(", rows, ", ", cols, ")"));
     }
     knots.push_back({static_cast<std::int32_t>(row), static_cast<std::int32_t>(col), values[knots.size()]});
   }
   std::sort(knots.begin(), knots.end(), spline::in_raster_order);
   const auto twice = std::adjacent_find(knots.begin(), knots.end(),
                                         [](const Knot& a, const Knot& b) { return a.y == b.y && a.x == b.x; });
-  if (twice != knots.end()) throw ArgumentError(text("duplicate points: (", twice->y, ", ", twice->x, ") is given twice"));
+  if (twice != knots.end())
+    throw ArgumentError(text("duplicate points: (", twice->y, ", ", twice->x, ") is given twice"));
   const auto off_line = [&](const Knot& knot) { return spline::orientation(knots[0], knots[1], knot) != 0; };
   require(std::any_of(knots.begin(), knots.end(), off_line), "collinear points: all ", knots.size(),
           " lie on one line, which leaves the slope across it open");

@@ -29,7 +29,8 @@ bool is_flat(PlaneView<const double> samples) {
 
 template <class Map>
 void map_samples(PlaneView<const double> source, Plane<double>& target, Map map) {
-  for (Index y = 0; y < source.rows; ++y) std::transform(source.row(y), source.row(y) + source.cols, target.row(y), map);
+  for (Index y = 0; y < source.rows; ++y)
+    std::transform(source.row(y), source.row(y) + source.cols, target.row(y), map);
 }
 
 }  // namespace
@@ -65,7 +66,9 @@ Modes Sifter::decompose(PlaneView<const double> input, const Context& context) {
   const Normalisation unit = Normalisation::of(input);
   Modes modes{{}, Plane<double>(input.rows, input.cols)};
   map_samples(input, modes.residue, [unit](double value) { return unit.applied(value); });
-  const auto done_after = [&](int imfs) { return (1 - std::pow(kWorkLeft, imfs)) / (1 - std::pow(kWorkLeft, max_imfs_)); };
+  const auto done_after = [&](int imfs) {
+    return (1 - std::pow(kWorkLeft, imfs)) / (1 - std::pow(kWorkLeft, max_imfs_));
+  };
   for (int k = 0; k < max_imfs_ && !is_flat(modes.residue); ++k) {
     Mode mode{std::exchange(modes.residue, Plane<double>(input.rows, input.cols, 0))};
     extract(mode, modes.residue, context.part(done_after(k), done_after(k + 1)));

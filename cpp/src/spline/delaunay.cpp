@@ -90,7 +90,8 @@ std::vector<Triangle> Delaunay::triangulate(const std::vector<Knot>& knots, Inde
     return static_cast<std::int32_t>(std::lower_bound(knots.begin(), knots.end(), corner, in_raster_order) -
                                      knots.begin());
   };
-  const std::array<std::int32_t, 6> corners = {0, index_of(0, cols - 1), count - 1, count - 1, index_of(rows - 1, 0), 0};
+  const std::array<std::int32_t, 6> corners = {0,         index_of(0, cols - 1), count - 1,
+                                               count - 1, index_of(rows - 1, 0), 0};
   for (edge_count_ = 0; edge_count_ < 6; ++edge_count_) {
     set(edge_count_, corners[edge_count_], edge_count_ == 5 ? 2 : kNone);
   }

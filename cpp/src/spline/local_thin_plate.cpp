@@ -93,9 +93,9 @@ class LocalThinPlate final : public Interpolator {
     scale_ = high > offset_ ? high - offset_ : 1;
     const std::vector<Cell> cells = planner_.plan(knots);
     pieces_.resize(cells.size());
-    context.part(0, 0.8).parallel_ranges(static_cast<Index>(cells.size()), kPatchesPerTask, [&](Index begin, Index end) {
-      fit(&cells[begin], &pieces_[begin], end - begin);
-    });
+    context.part(0, 0.8).parallel_ranges(
+        static_cast<Index>(cells.size()), kPatchesPerTask,
+        [&](Index begin, Index end) { fit(&cells[begin], &pieces_[begin], end - begin); });
     std::vector<std::vector<const Piece*>> bands(ceil_div(frame_.rows, kBand));
     for (const Piece& piece : pieces_) {
       for (Index i = piece.drawn.top / kBand; i * kBand < piece.drawn.bottom(); ++i) bands[i].push_back(&piece);
@@ -114,7 +114,8 @@ class LocalThinPlate final : public Interpolator {
     const auto spacing = [&](const Rect& area) {
       return std::sqrt(static_cast<double>(area.rows * area.cols) / static_cast<double>(planner_.count(area) + 1));
     };
-    piece.step = std::max<Index>(1, static_cast<Index>(std::min(spacing(cell.near), spacing(piece.drawn)) / kSamplesPerKnot));
+    piece.step =
+        std::max<Index>(1, static_cast<Index>(std::min(spacing(cell.near), spacing(piece.drawn)) / kSamplesPerKnot));
   }
 
   /// Fills in a patch, and returns where its spline is to be computed.
@@ -184,7 +185,8 @@ class LocalThinPlate final : public Interpolator {
     for (const Piece* piece : pieces) {
       const Rect area = piece->drawn.intersected(band);
       const Index cols = area.cols;
-      for (Index x = 0; x < cols; ++x) across[x] = fade(area.left + x, piece->core.left, piece->core.right(), piece->rim);
+      for (Index x = 0; x < cols; ++x)
+        across[x] = fade(area.left + x, piece->core.left, piece->core.right(), piece->rim);
       const Index first = (area.top - piece->drawn.top) / piece->step;
       if (piece->step > 1) widen(*piece, first, (area.bottom() - 1 - piece->drawn.top) / piece->step + 3, wide);
       for (Index y = area.top; y < area.bottom(); ++y) {
@@ -194,7 +196,8 @@ class LocalThinPlate final : public Interpolator {
           const auto taps = cubic_taps(static_cast<float>(row % piece->step) / static_cast<float>(piece->step));
           const float* w = &wide[(row / piece->step - first) * cols];
           for (Index x = 0; x < cols; ++x) {
-            between[x] = taps[0] * w[x] + taps[1] * w[cols + x] + (taps[2] * w[2 * cols + x] + taps[3] * w[3 * cols + x]);
+            between[x] =
+                taps[0] * w[x] + taps[1] * w[cols + x] + (taps[2] * w[2 * cols + x] + taps[3] * w[3 * cols + x]);
           }
         }
         const float down = fade(y, piece->core.top, piece->core.bottom(), piece->rim);

@@ -33,8 +33,6 @@ class Decomposition:
         The input's axis of time, or its axes of rows and columns.
     """
 
-    __module__ = "ondelet"
-
     imfs: Floats
     residue: Floats
     sifts: NDArray[np.int64]

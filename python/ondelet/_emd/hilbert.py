@@ -30,8 +30,6 @@ class HilbertHuang:
         The arrays' axis of time.
     """
 
-    __module__ = "ondelet"
-
     amplitude: Floats
     phase: Floats
     frequency: Floats
@@ -72,9 +70,13 @@ class HilbertHuang:
         """
         bins = _arguments.integer("bins", bins, 1)
         length = self.amplitude.shape[self.axis]
-        spans = _arguments.integer("time_bins", min(length, _MOST_TIME_BINS) if time_bins is None else time_bins, 1, length)
+        spans = _arguments.integer(
+            "time_bins", min(length, _MOST_TIME_BINS) if time_bins is None else time_bins, 1, length
+        )
         highest = self.sample_rate / 2 if max_frequency is None else _arguments.real("max_frequency", max_frequency)
-        amplitude, frequency = (np.moveaxis(each, (0, self.axis), (-2, -1)) for each in (self.amplitude, self.frequency))
+        amplitude, frequency = (
+            np.moveaxis(each, (0, self.axis), (-2, -1)) for each in (self.amplitude, self.frequency)
+        )
         cells = np.empty((*amplitude.shape[:-2], bins, spans))
         for place in np.ndindex(amplitude.shape[:-2]):
             planes = np.ascontiguousarray(amplitude[place]), np.ascontiguousarray(frequency[place])

@@ -24,8 +24,6 @@ class Extrema:
         One array of indices for each axis, as from `numpy.nonzero`: ``x[e.maxima]`` are the values.
     """
 
-    __module__ = "ondelet"
-
     maxima: Indices
     minima: Indices
     _samples: NDArray[Any]
@@ -108,8 +106,6 @@ class Empiquency:
     axes : tuple of int
         The axis of time, or the axes of rows and columns.
     """
-
-    __module__ = "ondelet"
 
     frequency: Floats
     amplitude: Floats

@@ -61,7 +61,8 @@ def _find(name: str, formats: Collection[Format]) -> Iterator[tuple[str, Path]]:
         subfolders[:] = sorted(each for each in subfolders if not each.startswith("."))
         passed_over += [Path(folder, each) for each in subfolders if Path(folder, each).is_symlink()]
         for path in sorted(Path(folder, each) for each in files if not each.startswith(".")):
-            found = _format_in_folder(path)
+            by_name = (each for each in formats if path.suffix.lower() in each.suffixes)
+            found = _format_in_folder(path) or next(by_name, None)
             if found in formats:
                 taken += 1
                 yield str(path), path.relative_to(name)

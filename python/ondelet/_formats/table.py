@@ -1,0 +1,211 @@
+"""One column of numbers from a CSV file, as people and spreadsheets save them. What is ambiguous is refused."""
+
+import codecs
+import csv
+import io
+import re
+import unicodedata
+import warnings
+from collections import Counter
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+_NUMBERS = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:[1-9]\d{{0,2}}(?:[{groups} '’]\d{{3}})+|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?"
+    )
+    for mark, groups in ((".", ","), (",", "."))
+}
+_MISSING = re.compile(r"|-+|\?|#?n/?a|null|none|[+-]?(nan|inf|infinity)", re.IGNORECASE)
+_SPOILT = re.compile(rf"{_MISSING.pattern}|#\S+[!?]|[\W\d]*\d[\W\dT]*|\w*\W*\d+[.,]\d+\W*\w*", re.IGNORECASE)
+_SUMMARY = re.compile(r"(grand |sub)?total|sum(me)?|mean|average", re.IGNORECASE)
+_CLOCK = re.compile(r"(t|id|index|sample|year|month|week|day|hour|minute|second|date|time(stamp)?)s?(\W.*)?", re.I)
+_ROWS_TO_JUDGE_BY = 500
+
+Row = tuple[int, list[str]]  # the line's number, and its cells
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    values: NDArray[np.float64]
+
+
+def read_column(data: bytes, column: str | None = None, decimal: str | None = None) -> Column:
+    """`column` is a heading or a number from 1, and `decimal` is "." or ","."""
+    text = _decode(data)
+    declared = re.match(r'"?sep=(.)"?\r?\n', text)
+    separator = declared[1] if declared else _find_separator(text, decimal)
+    names, rows = _find_table(_split(text, separator))
+    index = _choose(names, rows, column)
+    name = names[index] or f"column {index + 1}"
+    for line, cells in rows:
+        if not _is_number(cells[index]):
+            fault = "has no value" if _MISSING.fullmatch(cells[index]) else f"is {cells[index]!r}, not a number"
+            raise ValueError(f"line {line}: {name} {fault}")
+    mark = decimal or _find_decimal_mark(rows, index, separator)
+    for line, cells in rows:
+        if not _NUMBERS[mark].fullmatch(cells[index]):
+            raise ValueError(f"line {line}: {cells[index]!r} is not a number whose decimal mark is {mark!r}")
+    return Column(name, np.array([_value(cells[index], mark) for _, cells in rows]))
+
+
+def _decode(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = data.decode("utf-16", "replace")
+    elif len(data) > 1 and data[:4].count(0) == 2:
+        text = data.decode("utf-16-le" if data[0] else "utf-16-be", "replace")
+    else:
+        try:
+            text = data.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            text = data.decode("cp1252", "replace")
+    if "\0" in text:
+        raise ValueError("not an image, a .npy array, a WAV sound or a table of text")
+    return text.replace("\ufeff", "").replace("\N{MINUS SIGN}", "-").rstrip("\x1a")
+
+
+def _split(text: str, separator: str | None) -> list[Row]:
+    """The rows that hold something. With no separator there is one column."""
+    lines = io.StringIO(text.replace("\t", " ") if separator == " " else text, newline=None)
+    reader = csv.reader(
+        map(str.strip, lines) if separator == " " else lines, delimiter=separator or "\x1f", skipinitialspace=True
+    )
+    try:
+        rows = [(reader.line_num, [unicodedata.normalize("NFKC", cell).strip() for cell in row]) for row in reader]
+    except csv.Error as error:
+        raise ValueError(f"line {reader.line_num}: {error}; is a quotation mark left open?") from None
+    return [(line, cells) for line, cells in rows if any(cells)]
+
+
+def _is_number(cell: str) -> bool:
+    return any(pattern.fullmatch(cell) for pattern in _NUMBERS.values())
+
+
+def _value(cell: str, mark: str) -> float:
+    return float(re.sub(rf"[^-+\deE{mark}]", "", cell).replace(",", "."))
+
+
+def _find_separator(text: str, decimal: str | None) -> str | None:
+    sample = "\n".join(text.splitlines()[:_ROWS_TO_JUDGE_BY])
+    whole = [cells[0] for _, cells in _split(sample, None)]
+    numbers = [cell for cell in whole if _is_number(cell)]
+    for separator in "\t;|, ":
+        rows = [cells for _, cells in _split(sample, separator) if any(map(_is_number, cells))]
+        if 2 * sum(len(cells) > 1 for cells in rows) <= len(rows):
+            continue
+        if separator != "," or len(numbers) < len(rows) - 1 or not numbers:
+            return separator
+        # Each line, such as 12,5, is one number or two. A heading tells, and so does a line without a comma.
+        first = whole.index(numbers[0])
+        if decimal:
+            return None if decimal == "," else ","
+        if first > 0 and "," in whole[first - 1]:
+            return ","
+        if first > 0 or any("," not in cell for cell in numbers):
+            return None
+        raise ValueError(f"{numbers[0]!r} may be one number or two: give --decimal comma or --decimal point")
+    return None
+
+
+def _find_table(rows: list[Row]) -> tuple[list[str], list[Row]]:
+    """The headings, and the rows of data, all of one width. Titles, comments and totals are left out."""
+    with_numbers = [cells for _, cells in rows if any(map(_is_number, cells))][:_ROWS_TO_JUDGE_BY]
+    if not with_numbers:
+        raise ValueError("no numbers were found: it must be an image, a .npy array, a WAV sound or a table")
+    width = Counter(map(len, with_numbers)).most_common(1)[0][0]
+    rows = [(line, cells + [""] * (width - len(cells))) for line, cells in rows]
+    typical = Counter(tuple(map(_has_digit, cells[:width])) for cells in with_numbers).most_common(1)[0][0]
+    with_digits = [i for i, digits in enumerate(typical) if digits]
+
+    def is_data(cells: list[str]) -> bool:
+        if _SUMMARY.fullmatch(cells[0]) or not any(map(_is_number, cells)):
+            return False
+        return _has_digit(cells[0]) or all(_has_digit(cells[i]) or _MISSING.fullmatch(cells[i]) for i in with_digits)
+
+    def is_spoilt(cells: list[str]) -> bool:
+        """A first or last row of data whose number is lost must not pass for a heading or a footer."""
+        if _SUMMARY.fullmatch(cells[0]) or (width > 1 and _are_units(cells)):
+            return False
+        return any(_SPOILT.fullmatch(cells[i]) for i in with_digits if cells[i])
+
+    kept = [i for i, (_, cells) in enumerate(rows) if is_data(cells)]
+    if not kept:
+        raise ValueError("no rows of numbers were found")
+    first, last = kept[0], kept[-1]
+    while first > 0 and is_spoilt(rows[first - 1][1]):
+        first -= 1
+    while last + 1 < len(rows) and is_spoilt(rows[last + 1][1]):
+        last += 1
+    above = [cells for _, cells in rows[:first]]
+    # Of a heading and a line of units below it, the heading is the first.
+    full = [
+        cells for cells in above if not any(cells[width:]) and all(cells[i] for i in with_digits[1:] or with_digits)
+    ]
+    heading = full[-2] if width > 1 and len(full) > 1 and _are_units(full[-1]) else full[-1] if full else [""] * width
+    for line, cells in rows[last + 1 :]:
+        if not cells[0].startswith("#"):
+            warnings.warn(
+                f"line {line} is taken for a footer and left out: {' '.join(cells).strip()[:40]!r}", stacklevel=1
+            )
+    body = [row for row in rows[first : last + 1] if row[1] not in above and not row[1][0].startswith("# ")]
+    for line, cells in body:
+        if any(cells[width:]):
+            raise ValueError(f"line {line} has {len(cells)} cells, where the others have {width}")
+    return [name.lstrip("# ") for name in heading[:width]], body
+
+
+def _has_digit(cell: str) -> bool:
+    return any(map(str.isdigit, cell))
+
+
+def _are_units(cells: list[str]) -> bool:
+    return all(re.fullmatch(r"|-|[(\[].*[)\]]", cell) for cell in cells)
+
+
+def _choose(names: list[str], rows: list[Row], column: str | None) -> int:
+    numeric = [i for i in range(len(names)) if 2 * sum(_is_number(cells[i]) for _, cells in rows) >= len(rows)]
+    listing = ", ".join(f"{i + 1} ({names[i]})" if names[i] else str(i + 1) for i in numeric)
+    if column is not None:
+        wanted = unicodedata.normalize("NFKC", column).strip().casefold()
+        named = [i for i, name in enumerate(names) if name.casefold() == wanted]
+        if len(named) > 1:
+            raise ValueError(f"{len(named)} columns are named {column!r}: give --column a number, of {listing}")
+        if named or (column.isdecimal() and 1 <= int(column) <= len(names)):
+            return named[0] if named else int(column) - 1
+        raise ValueError(f"there is no column {column!r}: those with numbers are {listing}")
+    signals = [i for i in numeric if not _CLOCK.fullmatch(names[i]) and not _counts([cells[i] for _, cells in rows])]
+    if len(signals) == 1 or len(names) == len(numeric) == 1:
+        return (signals or numeric)[0]
+    if not numeric:
+        raise ValueError(f"no column holds numbers: line {rows[0][0]} reads {' '.join(rows[0][1])[:60]!r}")
+    raise ValueError(f"choose a column with --column: those with numbers are {listing}")
+
+
+def _counts(cells: list[str]) -> bool:
+    """Whether a column only rises or only falls, as times and row numbers do."""
+    for mark, pattern in _NUMBERS.items():
+        if all(map(pattern.fullmatch, cells)):
+            values = [_value(cell, mark) for cell in cells]
+            if len({a < b for a, b in pairwise(values) if a != b}) <= 1:
+                return True
+    return False
+
+
+def _find_decimal_mark(rows: list[Row], index: int, separator: str | None) -> str:
+    """The column's own numbers decide, and else the others'; 1.234 and 1,234 can be read both ways."""
+    own = [(line, cells[index]) for line, cells in rows]
+    doubtful = [(line, cell) for line, cell in own if "." in cell or "," in cell]
+    if not doubtful:
+        return "."
+    for _, cell in own + [(line, cell) for line, cells in rows for cell in cells]:
+        marks = [mark for mark, pattern in _NUMBERS.items() if pattern.fullmatch(cell)]
+        if len(marks) == 1:
+            return marks[0]
+    line, cell = doubtful[0]
+    if separator != ";" and "." in cell:
+        return "."
+    raise ValueError(f"line {line}: {cell!r} can be read in two ways: give --decimal comma or --decimal point")

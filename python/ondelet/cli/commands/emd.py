@@ -1,0 +1,161 @@
+"""Sift a signal or an image into its intrinsic mode functions.
+
+Reads an image (each channel is sifted alone), a .npy array, a WAV sound or a column of a CSV file. Writes NAME-emd.npz,
+which holds imfs, residue, sifts and converged, and a picture of them, NAME-emd.png.
+"""
+
+import argparse
+import re
+import threading
+import warnings
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import ondelet as od
+
+from ..._formats import FORMATS, Format, format_of_content
+from .. import _options
+from .._batch import run_batch
+from .._console import UsageError
+from .._job import STANDARD_STREAM, Job, Result, check_output, open_output
+from .._plan import Naming
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+EXAMPLE = """
+ondelet emd photo.png --envelope thin-plate-local
+ondelet emd sunspots.csv --column sunspots --trials 100
+"""
+
+_WAV = Format("WAV", "wav", rb"RIFF....WAVE", (".wav",), writable=False)
+_TABLE = Format("CSV", "table", b"", (".csv", ".tsv"), writable=False)
+_PLOT_SUFFIXES = (".png", ".pdf", ".svg")
+_DRAWING = threading.Lock()  # Matplotlib is not thread-safe.
+
+
+@dataclass
+class _Input:
+    samples: "NDArray[Any]"
+    layout: dict[str, Any] = field(default_factory=dict)
+    sample_rate: float | None = None
+    column: str | None = None
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    _options.add_inputs(parser, "images, .npy, WAV or CSV files")
+    _options.add_output(parser, "NAME-emd.npz beside the input")
+    picture = parser.add_mutually_exclusive_group()
+    picture.add_argument("--plot", metavar="FILE", help="the picture, as .png, .pdf or .svg (default: beside OUT)")
+    picture.add_argument("--no-plot", action="store_true", help="draw no picture")
+    parser.add_argument("--column", metavar="NAME|N", help="of a table, or the channel of a sound; counted from 1")
+    parser.add_argument("--decimal", choices=["point", "comma"], help="a table's decimal mark, where it is unclear")
+    parser.add_argument("--axis", type=_options.integer(-64, 63), metavar="N", help="sift an array along this axis")
+    parser.add_argument(
+        "--envelope",
+        choices=["cubic", "hermite", "thin-plate", "thin-plate-local", "triangle-cubic"],
+        metavar="E",
+        help="for signals cubic (default) or hermite; for images thin-plate (default), thin-plate-local or triangle-cubic",
+    )
+    parser.add_argument("--max-imfs", type=_options.integer(1), metavar="N", help="stop after this many modes")
+    parser.add_argument("--stop", choices=["rms", "max", "fixed"], default="rms", help="when a mode is finished")
+    parser.add_argument("--tolerance", type=_options.number(0, exclusive=True), metavar="T", help="of the stop rule")
+    parser.add_argument("--max-sifts", type=_options.integer(1), metavar="N", help="for each mode")
+    parser.add_argument("--trials", type=_options.integer(2), metavar="N", help="average this many noisy trials")
+    parser.add_argument(
+        "--noise", type=_options.number(0, 1000), metavar="S", help="their share of noise (default: 0.2)"
+    )
+    parser.add_argument("--seed", type=_options.integer(0, 2**64 - 1), metavar="N", help="of that noise (default: 0)")
+
+
+def run(args: argparse.Namespace) -> int:
+    ensemble = {name: value for name in ("trials", "noise", "seed") if (value := getattr(args, name)) is not None}
+    if ensemble and args.trials is None:
+        raise UsageError("--noise and --seed need --trials")
+    if args.plot and Path(args.plot).suffix.lower() not in _PLOT_SUFFIXES:
+        raise UsageError(f"{args.plot}: the picture's suffix must be one of {', '.join(_PLOT_SUFFIXES)}")
+    if args.plot and (len(args.inputs) > 1 or Path(args.inputs[0]).is_dir()):
+        raise UsageError("--plot names one file: leave it out for several inputs")
+    options = {name: getattr(args, name) for name in ("envelope", "max_imfs", "stop", "tolerance", "max_sifts")}
+
+    def work(job: Job) -> Result:
+        import numpy as np
+
+        plot = _plot_name(job, args)
+        source = _read(job, args)
+        if source.samples.size == 0:
+            raise ValueError("holds no samples")
+        decompose = od.eemd if ensemble else od.emd
+        d = decompose(
+            source.samples, **source.layout, **options, **ensemble, threads=job.threads, progress=job.progress
+        )
+        with job.open_output() as file:
+            np.savez(file, imfs=d.imfs, residue=d.residue, sifts=d.sifts, converged=d.converged)
+        if plot:
+            _draw(d, source.sample_rate, plot, job.force)
+        late = [number for number, done in enumerate(d.converged, 1) if not done.all()]
+        lines = [
+            f"{job.name}{f' ({source.column})' if source.column else ''}: {len(d.imfs)} IMFs of "
+            f"{' x '.join(map(str, d.residue.shape))} samples -> {job.output}{f', {plot}' if plot else ''}"
+        ]
+        if late:
+            lines.append(f"  sifting ended before the stop rule was met in IMF {', '.join(map(str, late))}")
+        fields = {"imfs": len(d.imfs), "shape": d.residue.shape, "column": source.column, "plot": plot}
+        return Result(lines, fields | {"sifts": d.sifts.tolist(), "converged": d.converged.tolist()})
+
+    return run_batch(args, work, Naming(".npz", "-emd", (".npz",)), (*FORMATS, _WAV, _TABLE))
+
+
+def _plot_name(job: Job, args: argparse.Namespace) -> str | None:
+    assert job.output is not None
+    if args.no_plot or (job.output == STANDARD_STREAM and not args.plot):
+        return None
+    try:
+        import ondelet.plot  # noqa: F401
+    except ImportError as error:
+        if args.plot:
+            raise
+        warnings.warn(f"no picture is drawn: {error}", stacklevel=1)
+        return None
+    name: str = args.plot or str(Path(job.output).with_suffix(".png"))
+    if Path(name).resolve() in (Path(job.name).resolve(), Path(job.output).resolve()):
+        raise ValueError(f"the picture would overwrite {name}: give --plot or --no-plot")
+    check_output(name, job.force)
+    return name
+
+
+def _read(job: Job, args: argparse.Namespace) -> _Input:
+    from ..._formats.table import read_column
+    from ..._formats.wav import read_wav
+
+    if format_of_content(job.source) is not None:
+        if args.column is not None:
+            raise ValueError("--column is for tables and sounds; --axis sifts an array's rows or columns")
+        picture = job.read()
+        if picture.nodata is not None and (picture.samples == picture.nodata).any():
+            raise ValueError(f"has samples marked as missing ({picture.nodata}): fill them first")
+        layout = {"channel_axis": picture.channel_axis} if args.axis is None else {"axis": args.axis}
+        return _Input(picture.samples, layout)
+    if args.axis is not None:
+        raise ValueError("--axis is for arrays and images; --column chooses from a table or a sound")
+    if job.source_bytes > job.max_memory:
+        raise ValueError(f"its {job.source_bytes} bytes are more than --max-memory")
+    data = job.source if isinstance(job.source, bytes) else job.source.read_bytes()
+    if not re.match(_WAV.signature, data, re.DOTALL):
+        column = read_column(data, args.column, {"point": ".", "comma": ","}.get(args.decimal))
+        return _Input(column.values, column=column.name)
+    sound, rate = read_wav(data)
+    channels = [str(number + 1) for number in range(sound.shape[1])]
+    if args.column is None:
+        return _Input(sound[:, 0] if len(channels) == 1 else sound, {"axis": 0}, rate)
+    if args.column not in channels:
+        raise ValueError(f"there is no channel {args.column!r}: the sound has {len(channels)}")
+    return _Input(sound[:, channels.index(args.column)], {}, rate, f"channel {args.column}")
+
+
+def _draw(d: "od.Decomposition", sample_rate: float | None, name: str, force: bool) -> None:
+    from ... import plot
+
+    with _DRAWING, open_output(name, force) as file:
+        plot.imfs(d, sample_rate=sample_rate).savefig(file, format=Path(name).suffix[1:].lower())

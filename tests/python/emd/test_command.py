@@ -1,0 +1,118 @@
+import json
+import wave
+
+import numpy as np
+import pytest
+from PIL import Image
+from scipy.io import wavfile
+
+import ondelet as od
+from ondelet._formats.table import read_column
+from ondelet._formats.wav import read_wav
+from ondelet.cli import main
+
+VALUES = [1.5, -20.25, 3000.0, 4.75, -5.5, 6.0]
+
+
+def table(heading, row, number=str):
+    return heading + "".join(row.format(i=i + 1, v=number(value)) for i, value in enumerate(VALUES))
+
+
+def comma(value):
+    return str(value).replace(".", ",")
+
+
+TABLES = {
+    "bare": table("", "{v}\n"),
+    "heading": table("level\n", "{v}\r\n"),
+    "time column": table("time,level\n", "{i},{v}\n"),
+    "unnamed counter": table("", "{i},{v}\n"),
+    "dates and words": table("day,site,level\n", "2024-01-0{i},Köln,{v}\n"),
+    "semicolons": table("Tag;Wert\n", "0{i}.01.2024;{v}\n", comma),
+    "one column of decimal commas": table("Wert\n", "{v}\n", comma),
+    "quoted decimal commas": table('"t","Wert"\n', '"{i}","{v}"\n', comma),
+    "tabs": table("t\tlevel\t\n", "{i}\t{v}\t\n"),
+    "spaces": table("#  t  level\n", "  {i}   {v}\n"),
+    "title and empty rows": table("Gauge 7, January 2024\n\nt,level\n(s),(m)\n,\n", "{i},{v}\n\n"),
+    "thousands": table("sep=;\nt;level\n", "{i};{v}\n", "{:,.2f}".format),
+}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("name", TABLES)
+def test_tables_as_people_save_them(name, encoding):
+    assert read_column(TABLES[name].encode(encoding)).values.tolist() == VALUES
+
+
+def test_a_footer_is_left_out_with_a_warning():
+    with pytest.warns(UserWarning, match="line 8 is taken for a footer"):
+        assert read_column((TABLES["time column"] + "Total,2986.5\n").encode()).values.tolist() == VALUES
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("a,b\n1,5\n3,2\n2,4\n", r"--column.*1 \(a\), 2 \(b\)"),
+        ("1,5\n3,2\n2,4\n", "one number or two: give --decimal"),
+        ("t;v\n1;1.500\n2;3.250\n3;2.125\n", "line 2: '1.500' can be read in two ways"),
+        ("t,v\n1,5\n2,\n3,4\n4,6\n", "line 3: v has no value"),
+        ("day,v\n2024-01-01,n/a\n2024-01-02,5\n2024-01-03,4\n2024-01-04,6\n", "line 2: v has no value"),
+        ("v\n#DIV/0!\n5\n4\n6\n", "line 2: v is '#DIV/0!'"),
+        ("t,v\n1,5\n2,3,7\n3,4\n4,6\n", "line 3 has 3 cells"),
+        ("t;v\n1;5.5\n2;3,5\n3;4\n", "line 3: '3,5'"),
+        ("just words\n", "no numbers"),
+    ],
+)
+def test_what_is_unclear_is_refused_with_its_cause(text, message):
+    with pytest.raises(ValueError, match=message):
+        read_column(text.encode())
+
+
+def test_options_settle_what_is_unclear():
+    assert read_column(b"1,5\n3,2\n", decimal=",").values.tolist() == [1.5, 3.2]
+    assert read_column(b"1,5\n3,2\n", "2", ".").values.tolist() == [5, 2]
+    assert read_column(b"a,B\n1,5\n3,2\n", "b").values.tolist() == [5, 2]
+
+
+@pytest.mark.parametrize("dtype", ["u1", "i2", "i4", "f4", "f8"])
+def test_sounds_written_by_scipy(tmp_path, dtype):
+    sound = np.arange(0, 240, 10).reshape(-1, 2).astype(dtype)
+    wavfile.write(tmp_path / "a.wav", 8000, sound)
+    samples, rate = read_wav((tmp_path / "a.wav").read_bytes())
+    assert (samples.tolist(), rate) == ((sound.astype(float) - 128 * (dtype == "u1")).tolist(), 8000)
+
+
+def test_24_bit_sound(tmp_path):
+    with wave.open(str(tmp_path / "a.wav"), "wb") as file:
+        file.setparams((1, 3, 48000, 0, "NONE", ""))
+        file.writeframes(b"".join(value.to_bytes(3, "little", signed=True) for value in (-(2**23), -1, 70000)))
+    assert read_wav((tmp_path / "a.wav").read_bytes())[0].ravel().tolist() == [-(2**23), -1, 70000]
+
+
+def test_a_folder_of_every_kind_of_input(tmp_path):
+    rng = np.random.default_rng(0)
+    signal, image = rng.integers(-99, 99, 200, np.int16), rng.integers(0, 255, (20, 24, 3), np.uint8)
+    (folder := tmp_path / "in").mkdir()
+    np.save(folder / "array.npy", signal)
+    np.savetxt(folder / "table.csv", signal)
+    wavfile.write(folder / "sound.wav", 8000, signal)
+    Image.fromarray(image).save(folder / "image.png")
+    assert main(["emd", str(folder), "-o", str(tmp_path), "--no-plot"]) == 0
+    for name, x in {"array": signal, "table": signal, "sound": signal, "image": image}.items():
+        with np.load(tmp_path / f"{name}-emd.npz") as saved:
+            np.testing.assert_array_equal(saved["imfs"], od.emd(x).imfs)
+
+
+def test_options_the_picture_and_overwriting(tmp_path, capsys):
+    x = np.random.default_rng(0).normal(size=(100, 2))
+    np.savetxt(source := tmp_path / "x.csv", x, delimiter=";", header="a;b", comments="")
+    command = ["emd", str(source), "--column", "b", "--trials", "3", "--seed", "4", "--max-imfs", "2", "--json"]
+    assert main(command) == 0
+    assert json.loads(capsys.readouterr().out)["column"] == "b"
+    with np.load(tmp_path / "x-emd.npz") as saved, Image.open(tmp_path / "x-emd.png") as picture:
+        np.testing.assert_array_equal(saved["imfs"], od.eemd(x[:, 1], trials=3, seed=4, max_imfs=2).imfs)
+        assert picture.format == "PNG"
+    (tmp_path / "x-emd.npz").unlink()
+    assert main(command) == 1
+    assert not (tmp_path / "x-emd.npz").exists()
+    assert main(["emd", str(source), "--seed", "1"]) == 2
