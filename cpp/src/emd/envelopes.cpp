@@ -12,6 +12,8 @@ constexpr Index kLeastShared = 4096;
 /// The seams between triangles would leave false extrema in every residue, and sifting would never end (Linderhed,
 /// section 5.2.2). They are smoothed over this share of the spacing of the knots.
 constexpr double kSeamSmoothing = 0.22;
+/// A trend is steady if it changes by less than this share from one period to the next.
+constexpr double kSteady = 0.3;
 
 /// A two-sided exponential filter along rows and columns, whose response falls by 1/e over `reach` pixels.
 void smooth(Plane<double>& plane, double reach) {
@@ -67,20 +69,38 @@ class SignalEnvelopes final : public Envelopes {
   }
 
  private:
+  /// The slope of the mean envelope at one end if it holds over two periods, and else zero.
+  template <class Iterator>
+  double steady_trend(Iterator inward, double end) const {
+    if (turns_.size() < 6) return 0;
+    const auto chord = [&](Index i) {
+      return (inward[i + 2].value - inward[i].value) / (inward[i + 2].position - inward[i].position);
+    };
+    const double near = (chord(0) + chord(1)) / 2;
+    const double far = (chord(2) + chord(3)) / 2;
+    const bool close = std::abs(inward[0].position - inward[2].position) > std::abs(inward[0].position - end);
+    return close && std::abs(near - far) < kSteady * std::abs(near) ? near : 0;
+  }
+
   /// The turns beyond one end, going outwards and still alternating, by the mirror rule of Rilling, Flandrin and
-  /// Gonçalvès (2003). `inward` runs from the turn nearest to that end.
+  /// Gonçalvès (2003); a steady trend is carried on and not mirrored. `inward` runs from the turn nearest to that end.
   template <class Iterator>
   std::vector<Turn> continued(Iterator inward, const Turn& end) const {
     const Index known = std::min<Index>(static_cast<Index>(turns_.size()), 5);
     const auto distance = [&](Index i) { return std::abs(inward[i].position - end.position); };
-    const bool end_is_turn = std::abs(end.value - inward[0].value) >= std::abs(inward[1].value - inward[0].value);
+    const double trend = steady_trend(inward, end.position);
+    const auto level = [&](const Turn& turn) { return turn.value - trend * (turn.position - end.position); };
+    const bool end_is_turn = std::abs(end.value - level(inward[0])) >= std::abs(level(inward[1]) - level(inward[0]));
     const bool reaches_end = distance(known - 2) >= 2 * distance(0);
     // About the nearest turn if the images then reach past the end, and else about the end, which becomes a turn.
     const bool about_end = end_is_turn || !reaches_end;
     const double axis = about_end ? end.position : inward[0].position;
     std::vector<Turn> turns;
-    if (about_end) turns.push_back({end.position, end_is_turn ? end.value : inward[1].value});
-    for (Index i = about_end ? 0 : 1; i < known; ++i) turns.push_back({2 * axis - inward[i].position, inward[i].value});
+    if (about_end) turns.push_back({end.position, end_is_turn ? end.value : level(inward[1])});
+    for (Index i = about_end ? 0 : 1; i < known; ++i) {
+      const double position = 2 * axis - inward[i].position;
+      turns.push_back({position, level(inward[i]) + trend * (position - end.position)});
+    }
     return turns;
   }
 

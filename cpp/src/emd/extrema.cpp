@@ -152,7 +152,9 @@ std::vector<Knot> frame_knots(PlaneView<const double> image, double spacing) {
 }
 
 double knot_spacing(Index rows, Index cols, Index count) {
-  return std::max(2.0, std::sqrt(static_cast<double>(rows * cols) / static_cast<double>(std::max<Index>(count, 1))));
+  const auto knots = static_cast<double>(std::max<Index>(count, 1));
+  const double along_strip = static_cast<double>(std::max(rows, cols)) / (knots + 1);
+  return std::max({2.0, std::sqrt(static_cast<double>(rows * cols) / knots), along_strip});
 }
 
 std::vector<Knot> merged(const std::vector<Knot>& a, const std::vector<Knot>& b) {

@@ -17,7 +17,7 @@ struct AnchoredPoint {
 /// The entries in a row of the preconditioner.
 constexpr int kStencil = 32;
 
-constexpr int kMostPatchKnots = 192;
+constexpr int kMostPatchKnots = 320;
 
 /// A local spline: a plane, plus the sum of weight * (q ln q - q), q being the squared distance to a knot. Its
 /// coordinates are centred, and scaled so that no q exceeds 1.5.

@@ -18,6 +18,8 @@ using kernels::kStampStride;
 constexpr double kRim = 0.15;
 /// A spline is computed at least this often between two knots, and interpolated in between.
 constexpr double kSamplesPerKnot = 3;
+/// It is computed more often if it then misses a knot by this share of half the range of the values.
+constexpr double kLargestMiss = 0.01;
 /// Patches within this radius share one scale, and so one table of their kernel.
 constexpr int kStampRadius = 38;
 constexpr float kStampUnit = 1.0F / 64;
@@ -49,14 +51,22 @@ struct Piece {
   Rect drawn;
   /// The pixels between two samples. If more than 1, the samples start one step before `drawn`.
   Index step = 1;
+  /// A pixel in the patch's coordinates, whose origin is the middle of `drawn`.
+  float unit = 1;
   Index sample_cols = 0;
   std::vector<float> samples;
 };
 
-void sample(const kernels::Patch& patch, const kernels::PatchLattice& lattice, Piece& piece) {
+void sample(const kernels::Patch& patch, Piece& piece) {
+  const Rect& drawn = piece.drawn;
+  const Index lead = piece.step > 1 ? piece.step : 0;
+  const auto samples = [&](Index pixels) { return static_cast<int>(lead > 0 ? ceil_div(pixels, lead) + 3 : pixels); };
+  const auto scaled = [&](Index pixels) { return piece.unit * static_cast<float>(pixels); };
+  const kernels::PatchLattice lattice{scaled(-drawn.rows / 2 - lead), scaled(-drawn.cols / 2 - lead),
+                                      scaled(piece.step), samples(drawn.rows), samples(drawn.cols)};
   piece.sample_cols = lattice.cols;
   piece.samples.resize(lattice.rows * lattice.cols + kernels::kLatticeSlack);
-  if (piece.step > 1 || lattice.step != kStampUnit) {
+  if (piece.step > 1 || piece.unit != kStampUnit) {
     steps().sample_patch(patch, lattice, piece.samples.data());
     return;
   }
@@ -73,6 +83,20 @@ void sample(const kernels::Patch& patch, const kernels::PatchLattice& lattice, P
 std::array<float, 4> cubic_taps(float t) {
   return {t * (t - 1) * (2 - t) / 6, (t + 1) * (t - 1) * (t - 2) / 2, (t + 1) * t * (2 - t) / 2,
           (t + 1) * t * (t - 1) / 6};
+}
+
+float interpolated(const Piece& piece, const Knot& knot) {
+  const auto step = static_cast<int>(piece.step);
+  const auto y = static_cast<int>(knot.y - piece.drawn.top);
+  const auto x = static_cast<int>(knot.x - piece.drawn.left);
+  const std::array<float, 4> down = cubic_taps(static_cast<float>(y % step) / static_cast<float>(step));
+  const std::array<float, 4> across = cubic_taps(static_cast<float>(x % step) / static_cast<float>(step));
+  const float* s = &piece.samples[y / step * piece.sample_cols + x / step];
+  float sum = 0;
+  for (int i = 0; i < 4; ++i, s += piece.sample_cols) {
+    sum += down[i] * (across[0] * s[0] + across[1] * s[1] + across[2] * s[2] + across[3] * s[3]);
+  }
+  return sum;
 }
 
 /// Rises smoothly across the rim around the edge at `begin`, and falls across that at `end`.
@@ -118,8 +142,7 @@ class LocalThinPlate final : public Interpolator {
         std::max<Index>(1, static_cast<Index>(std::min(spacing(cell.near), spacing(piece.drawn)) / kSamplesPerKnot));
   }
 
-  /// Fills in a patch, and returns where its spline is to be computed.
-  kernels::PatchLattice pose(const std::vector<const Knot*>& knots, const Piece& piece, kernels::Patch& patch) const {
+  void pose(const std::vector<const Knot*>& knots, Piece& piece, kernels::Patch& patch) const {
     const Rect& drawn = piece.drawn;
     const Index centre_y = drawn.top + drawn.rows / 2;
     const Index centre_x = drawn.left + drawn.cols / 2;
@@ -140,25 +163,31 @@ class LocalThinPlate final : public Interpolator {
       patch.y[i] *= unit;
       patch.x[i] *= unit;
     }
-    const Index lead = piece.step > 1 ? piece.step : 0;
-    const auto samples = [&](Index pixels) { return static_cast<int>(lead > 0 ? ceil_div(pixels, lead) + 3 : pixels); };
-    const auto scaled = [&](Index pixels) { return unit * static_cast<float>(pixels); };
-    return {scaled(drawn.top - lead - centre_y), scaled(drawn.left - lead - centre_x), scaled(piece.step),
-            samples(drawn.rows), samples(drawn.cols)};
+    piece.unit = unit;
   }
 
   void fit(const Cell* cells, Piece* pieces, Index count) const {
     Plane<kernels::Patch> patches(1, count);
-    std::vector<kernels::PatchLattice> lattices;
     std::vector<const Knot*> chosen;
     for (Index i = 0; i < count; ++i) {
       lay_out(cells[i], pieces[i]);
       planner_.choose(cells[i], chosen);
-      lattices.push_back(pose(chosen, pieces[i], patches(0, i)));
+      pose(chosen, pieces[i], patches(0, i));
     }
     Plane<float> scratch(1, kernels::kPatchScratchFloats);
     steps().fit_patches(patches.row(0), count, scratch.row(0));
-    for (Index i = 0; i < count; ++i) sample(patches(0, i), lattices[i], pieces[i]);
+    for (Index i = 0; i < count; ++i) {
+      Piece& piece = pieces[i];
+      const auto missed = [&](const Knot* knot) {
+        return std::abs(offset_ + scale_ * interpolated(piece, *knot) - knot->value) > kLargestMiss * scale_;
+      };
+      sample(patches(0, i), piece);
+      if (piece.step > 1) planner_.list(piece.drawn, chosen);
+      while (piece.step > 1 && std::any_of(chosen.begin(), chosen.end(), missed)) {
+        piece.step /= 2;
+        sample(patches(0, i), piece);
+      }
+    }
   }
 
   /// Interpolates rows `first` to `last` of a piece's samples to every column of its pixels.

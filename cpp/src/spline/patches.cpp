@@ -11,16 +11,19 @@
 namespace ondelet::spline {
 namespace {
 
-constexpr Index kNearKnots = 80;
+constexpr Index kNearKnots = 96;
 /// The least reach of a cell's near knots, as a share of its longer side.
-constexpr double kLeastReach = 0.6;
+constexpr double kLeastReach = 0.65;
 /// A direction is open if its knots are sparser than this share of the mean.
-constexpr double kSparse = 0.33;
-/// Beside a gap, each sector around a cell gets this many knots if the nearest `kFarKnots` allow.
+constexpr double kSparse = 0.3;
+/// The knots wanted in each sector, beside a gap and inside one. For each, `kFarKnots` are looked through.
 constexpr int kSectors = 16;
-constexpr int kSectorKnots = 7;
-constexpr Index kFarKnots = 600;
-static_assert(kNearKnots + kSectors * kSectorKnots <= kernels::kMostPatchKnots);
+constexpr int kSectorKnots = 8;
+constexpr int kSectorKnotsInGap = 14;
+constexpr Index kFarKnots = 100;
+/// In sides of the cell. Single precision could not hold knots farther off together with close ones.
+constexpr Index kFarthest = 5;
+static_assert(kNearKnots + kSectors * kSectorKnotsInGap <= kernels::kMostPatchKnots);
 
 int sector_of(Index dy, Index dx) {
   const Index longer = std::max(std::abs(dy), std::abs(dx));
@@ -75,7 +78,11 @@ void CellPlanner::divide(const Rect& core, std::vector<Cell>& cells) const {
     const Rect part{ys[i / 3], xs[i % 3], ys[i / 3 + 1] - ys[i / 3], xs[i % 3 + 1] - xs[i % 3]};
     open |= static_cast<double>(count(part)) < sparse * static_cast<double>(part.rows * part.cols);
   }
-  cells.push_back({core, near, open});
+  // Knots on the frame are left out, since they would hide a gap beside it.
+  const Rect inner = core.intersected(frame_.grown(-1));
+  const double share = static_cast<double>(inner.rows * inner.cols) / static_cast<double>(frame_.rows * frame_.cols);
+  const bool in_gap = static_cast<double>(count(inner) + 1) < kSparse * share * static_cast<double>(count(frame_));
+  cells.push_back({core, near, in_gap ? kSectorKnotsInGap : open ? kSectorKnots : 0});
 }
 
 std::vector<Cell> CellPlanner::plan(const std::vector<Knot>& knots) {
@@ -91,27 +98,34 @@ std::vector<Cell> CellPlanner::plan(const std::vector<Knot>& knots) {
   }
   std::vector<Cell> cells;
   divide(frame_, cells);
-  std::stable_partition(cells.begin(), cells.end(), [](const Cell& cell) { return !cell.beside_gap; });
+  std::stable_sort(cells.begin(), cells.end(),
+                   [](const Cell& a, const Cell& b) { return a.sector_knots < b.sector_knots; });
   return cells;
 }
 
+void CellPlanner::list(const Rect& area, std::vector<const Knot*>& knots) const {
+  knots.clear();
+  for_each_knot(area, [&](const Knot& knot) { knots.push_back(&knot); });
+}
+
 void CellPlanner::choose(const Cell& cell, std::vector<const Knot*>& chosen) const {
-  chosen.clear();
-  for_each_knot(cell.near, [&](const Knot& knot) { chosen.push_back(&knot); });
-  if (!cell.beside_gap) return;
+  list(cell.near, chosen);
+  if (cell.sector_knots == 0) return;
 
   const Knot centre{static_cast<std::int32_t>(cell.core.top + cell.core.rows / 2),
                     static_cast<std::int32_t>(cell.core.left + cell.core.cols / 2), 0};
   const auto sector = [&](const Knot& knot) { return sector_of(knot.y - centre.y, knot.x - centre.x); };
   std::array<int, kSectors> wanted{};
-  wanted.fill(kSectorKnots);
+  wanted.fill(cell.sector_knots);
   for (const Knot* knot : chosen) --wanted[sector(*knot)];
   struct Candidate {
     std::int64_t distance = std::numeric_limits<std::int64_t>::max();
     const Knot* knot = nullptr;
   };
-  std::array<std::array<Candidate, kSectorKnots>, kSectors> nearest;
-  for_each_knot(cell.core.grown(reach(cell.core, kFarKnots) + 1).intersected(frame_), [&](const Knot& knot) {
+  std::array<std::array<Candidate, kSectorKnotsInGap>, kSectors> nearest;
+  const Index margin = std::min(reach(cell.core, kFarKnots * cell.sector_knots) + 1,
+                                kFarthest * std::max(cell.core.rows, cell.core.cols));
+  for_each_knot(cell.core.grown(margin).intersected(frame_), [&](const Knot& knot) {
     const int index = sector(knot);
     const Candidate candidate{squared_distance(knot, centre), &knot};
     int place = wanted[index] - 1;

@@ -13,18 +13,20 @@ struct Cell {
   Rect core;
   /// The knots in here are the cell's near ones.
   Rect near;
-  /// Whether they leave a direction open, in which farther ones have to be found.
-  bool beside_gap = false;
+  /// Where they leave a direction open, farther ones are found until each sector around the cell has this many.
+  int sector_knots = 0;
 };
 
 class CellPlanner {
  public:
   CellPlanner(Index rows, Index cols) : frame_{0, 0, rows, cols}, sums_(rows + 1, cols + 1, 0) {}
 
-  /// The cells, those beside gaps last. `knots` must outlive the calls of `choose` that follow.
+  /// The cells, those with the most knots last. `knots` must outlive the calls of `choose` that follow.
   std::vector<Cell> plan(const std::vector<Knot>& knots);
   /// At least one knot, and at most `kernels::kMostPatchKnots`.
   void choose(const Cell& cell, std::vector<const Knot*>& chosen) const;
+  /// The knots of an area within the frame.
+  void list(const Rect& area, std::vector<const Knot*>& knots) const;
   Index count(const Rect& area) const;
 
  private:

@@ -40,7 +40,7 @@ def test_extrema_of_plateaus_are_scipys(length):
 def test_two_tones_come_apart_with_their_frequencies(envelope):
     fast, slow = np.sin(2 * np.pi * 50 * T / 1000), 2 * np.sin(2 * np.pi * 5 * T / 1000)
     d = od.emd(fast + slow, envelope=envelope)
-    assert np.abs(d.imfs[:2] - [fast, slow])[:, MIDDLE].max() < 0.1
+    assert np.abs(d.imfs[:2] - [fast, slow])[:, 600:-600].max() < 0.1
     h = od.hilbert_huang(d, sample_rate=1000)
     np.testing.assert_allclose(h.frequency[:2, MIDDLE].mean(1), [50, 5], rtol=0.005)
     np.testing.assert_allclose(h.amplitude[:2, MIDDLE].mean(1), [1, 2], rtol=0.03)
@@ -198,3 +198,9 @@ def test_progress_rises_to_one_and_can_stop_the_call():
 def test_bad_arguments_are_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize("phase", np.linspace(0, 6, 7))
+def test_a_trend_is_carried_past_the_ends(phase):
+    x = np.sin(2 * np.pi * T[:510] / 40 + phase)
+    np.testing.assert_allclose(od.emd(x + T[:510] / 100).imfs[0], x, atol=0.01)
