@@ -56,7 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--envelope",
         choices=["cubic", "hermite", "thin-plate", "thin-plate-local", "triangle-cubic"],
         metavar="E",
-        help="for signals cubic (default) or hermite; for images thin-plate (default), thin-plate-local or triangle-cubic",
+        help="signals: cubic (default) or hermite; images: thin-plate (default), thin-plate-local or triangle-cubic",
     )
     parser.add_argument("--max-imfs", type=_options.integer(1), metavar="N", help="stop after this many modes")
     parser.add_argument("--stop", choices=["rms", "max", "fixed"], default="rms", help="when a mode is finished")
