@@ -189,7 +189,7 @@ def _decompose(
     sifts = np.zeros((depth, *layout.batch), np.int64)
     converged = np.ones(sifts.shape, bool)
     for place, (modes, _, counts, verdicts) in zip(layout.places(), parts, strict=True):
-        where = (slice(len(modes)), *place)
+        where: tuple[slice | int, ...] = (slice(len(modes)), *place)
         sifts[where] = counts.reshape(sifts[where].shape)
         converged[where] = verdicts.reshape(sifts[where].shape)
         while modes:  # Each is freed as it is copied.

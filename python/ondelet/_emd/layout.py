@@ -22,7 +22,7 @@ _MOST_SIGNAL_SIDE = 4
 
 def finite_array(name: str, value: ArrayLike) -> NDArray[Any]:
     if np.ma.is_masked(value):
-        raise ValueError(f"{name} has {np.count_nonzero(np.ma.getmaskarray(value))} masked values: fill them first")
+        raise ValueError(f"{name} has {np.count_nonzero(np.ma.asarray(value).mask)} masked values: fill them first")
     array = _arguments.native_array(name, value)
     _arguments.require_finite(name, array)
     return array
