@@ -32,7 +32,7 @@ MutableArrayView mutable_view_of(py::array& array);
 
 /// A 2-D array of T with contiguous rows; T is const for input.
 template <class T>
-PlaneView<T> plane_of(py::array array) {
+PlaneView<T> plane_of(py::array array) {  // NOLINT(performance-unnecessary-value-param): mutable_data needs it
   constexpr auto kSize = static_cast<Index>(sizeof(T));
   if (!py::isinstance<py::array_t<std::remove_const_t<T>>>(array) || array.ndim() != 2 ||
       (array.size() > 0 && ((array.shape(1) > 1 && array.strides(1) != kSize) || array.strides(0) % kSize != 0))) {

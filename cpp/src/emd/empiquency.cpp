@@ -23,7 +23,7 @@ void measure_line(const double* line, Index length, double threshold, std::vecto
     const Turn& to = turns[k];
     const double frequency = 0.5 / (to.position - from.position);
     const double between = std::abs(from.value) / 2 + std::abs(to.value) / 2;
-    for (auto i = static_cast<Index>(from.position + 0.5); i <= static_cast<Index>(to.position); ++i) {
+    for (auto i = static_cast<Index>(std::ceil(from.position)); i <= static_cast<Index>(to.position); ++i) {
       const auto position = static_cast<double>(i);
       offer(i, frequency, position == from.position || position == to.position ? std::abs(line[i]) : between);
     }

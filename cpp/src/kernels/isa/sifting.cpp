@@ -30,7 +30,7 @@ template <int masks, class Mark>
 inline void fill_masks(std::ptrdiff_t count, std::uint64_t* const (&targets)[masks], const Mark& mark) {
   for (std::ptrdiff_t first = 0; first < count; first += 64) {
     std::uint64_t words[masks] = {};
-    const std::ptrdiff_t end = min<std::ptrdiff_t>(count, first + 64);
+    const std::ptrdiff_t end = min(count, first + 64);
     std::ptrdiff_t i = first;
     for (; i + kWidth <= end; i += kWidth) mark(i, [](const double* at) { return load(at); }, words);
     for (; i < end; ++i) mark(i, [](const double* at) { return *at; }, words);
@@ -56,7 +56,7 @@ void mark_peaks(const double* pixels, std::ptrdiff_t stride, std::ptrdiff_t coun
       low = min(low, min(fetch(at - stride + dx), fetch(at + stride + dx)));
     }
     const auto centre = fetch(at);
-    constexpr std::uint64_t kAll = (1U << (sizeof centre / sizeof *at)) - 1;
+    constexpr std::uint64_t kAll = (1U << (sizeof centre == sizeof(V) ? kWidth : 1)) - 1;
     const std::uint64_t top = kAll ^ greater(high, centre);
     const std::uint64_t bottom = kAll ^ greater(centre, low);
     words[0] |= top << (i & 63);
