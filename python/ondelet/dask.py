@@ -3,20 +3,23 @@
 import math
 import os
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _codec
+from . import _codec, _restore
+from ._arguments import ChannelAxis, resolve_channel_axis
 from ._extras import needs_extra
+from ._restore._denoise import NoiseModel, Sigma, _check_model
 
 with needs_extra("dask"):
     import dask.array as da
     from dask.base import tokenize
 
-__all__ = ["imread"]
+__all__ = ["denoise", "imread"]
 
 _CHUNK_BYTES = 32 * 2**20
 
@@ -107,3 +110,57 @@ def _whole_tiles(source: _FileArray, tile: tuple[int, int, int]) -> tuple[int, .
             axis = min(growing, key=sides.__getitem__)
             sides[axis] = min(2 * sides[axis], source.shape[axis])
     return tuple(sides)
+
+
+def denoise(
+    image: Any,
+    *,
+    sigma: Sigma = None,
+    effort: str = "default",
+    model: NoiseModel | None = None,
+    channel_axis: ChannelAxis = "auto",
+) -> da.Array:
+    """Denoise an array in overlapping blocks. The result equals that of `ondelet.denoise` on the whole.
+
+    Parameters
+    ----------
+    image : dask.array.Array or array_like
+        An image or a stack. Its chunks are changed as far as the model needs; large ones waste less on overlap.
+    sigma, effort, channel_axis
+        As for `ondelet.denoise`.
+    model : NoiseModel, optional
+        From `ondelet.noise_model`, in place of `sigma` and `effort`. Without it one is estimated at once, which
+        computes the chunks that hold its sample of about a million pixels. The rest of the work is lazy.
+
+    Examples
+    --------
+    >>> import dask.array as da, numpy as np, ondelet as od, ondelet.dask
+    >>> noisy = np.random.default_rng(0).normal(100, 5, (32, 512))
+    >>> lazy = ondelet.dask.denoise(da.from_array(noisy, chunks=256), effort="fast")
+    >>> np.array_equal(lazy.compute(), od.denoise(noisy, effort="fast"))
+    True
+    """
+    array = da.asarray(image)
+    if np.isnan(array.shape).any():
+        raise ValueError(f"image has shape {array.shape}: its chunks' sizes must be known; call compute_chunk_sizes")
+    channels = resolve_channel_axis(channel_axis, array.shape)
+    if model is None:
+        model = _restore.noise_model(array, sigma=sigma, effort=effort, channel_axis=channels)
+    else:
+        _check_model(model, sigma, effort, None)
+    image_axes = [axis for axis in range(array.ndim) if axis != channels][-2:]
+    chunks = {axis: _aligned(array.chunks[axis], model) for axis in image_axes}
+    depth = {axis: model.overlap if len(sides) > 1 else 0 for axis, sides in chunks.items()}
+    array = array.rechunk(chunks if channels is None else {**chunks, channels: -1})
+    work = partial(_restore.denoise, model=model, channel_axis=channels, threads=1)
+    meta = np.empty((0,) * array.ndim, array.dtype)
+    return cast(da.Array, da.map_overlap(work, array, depth=depth, boundary="none", allow_rechunk=False, meta=meta))
+
+
+def _aligned(sides: tuple[int, ...], model: NoiseModel) -> tuple[int, ...]:
+    """Chunks of about the largest side given, which start where the model allows and can each lend the overlap."""
+    side = -(-max(*sides, model.overlap) // model.alignment) * model.alignment
+    count, rest = divmod(sum(sides), side)
+    if count and rest < max(model.overlap, 1):
+        count, rest = count - 1, rest + side
+    return (side,) * count + (rest,)

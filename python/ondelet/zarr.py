@@ -12,9 +12,9 @@ from ._errors import DecodeError
 from ._extras import needs_extra
 
 with needs_extra("zarr"):
-    from zarr.abc.buffer import Buffer, NDBuffer
     from zarr.abc.codec import ArrayBytesCodec
     from zarr.core.array_spec import ArraySpec
+    from zarr.core.buffer import Buffer, NDBuffer
 
 __all__ = ["OndeletCodec"]
 

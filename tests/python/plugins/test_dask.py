@@ -1,6 +1,7 @@
 import pickle
 import sys
 
+import dask.array as da
 import numpy as np
 import pytest
 import zarr
@@ -70,6 +71,33 @@ def test_from_a_file_into_zarr(tmp_path):
     target = zarr.create_array(tmp_path / "a.zarr", shape=array.shape, dtype="u2", chunks=(2, 32, 32), **options)
     ondelet.dask.imread(tmp_path / "a.ond", chunks=target.chunks).to_zarr(target)
     np.testing.assert_array_equal(zarr.open_array(tmp_path / "a.zarr")[:], array)
+
+
+@pytest.mark.parametrize(
+    ("shape", "dtype", "chunks", "options"),
+    [
+        ((420, 401), "u1", 99, {"effort": "fast"}),
+        ((20, 777, 3), "f4", (7, 250, 1), {"sigma": 0.02}),
+        ((2, 2, 555, 12), "u2", (1, 1, 200, 12), {"effort": "fast", "channel_axis": 0}),
+        ((700,), "f8", 130, {"effort": "fast"}),
+    ],
+)
+def test_denoising_in_blocks_equals_denoising_the_whole(shape, dtype, chunks, options):
+    noisy = ramp(shape, dtype)
+    lazy = ondelet.dask.denoise(da.from_array(noisy, chunks=chunks), **options)
+    assert max(lazy.numblocks) > 1
+    np.testing.assert_array_equal(lazy.compute(), od.denoise(noisy, **options), strict=True)
+
+
+def test_denoising_with_a_model_computes_nothing_until_asked():
+    def fail(block):
+        raise AssertionError
+
+    model = od.noise_model(ramp((32, 32)), effort="fast")
+    lazy = da.zeros((999, 999), dtype="u1", chunks=300).map_blocks(fail, meta=np.empty((0, 0), "u1"))
+    assert ondelet.dask.denoise(lazy, model=model).shape == (999, 999)
+    with pytest.raises(ValueError, match="sigma"):
+        ondelet.dask.denoise(lazy, model=model, sigma=3)
 
 
 @pytest.mark.parametrize(("extra", "package"), [("dask", "dask"), ("zarr", "zarr"), ("plot", "matplotlib")])

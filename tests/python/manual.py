@@ -1,0 +1,20 @@
+"""The Python examples of the README and the manual."""
+
+import re
+import textwrap
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+_BLOCK = re.compile(r"(<!-- not run -->\s*)?^ *```(?:python|pycon)\n(.*?)^ *```", re.DOTALL | re.MULTILINE)
+
+
+def blocks(page):
+    """Each example, after enough empty lines for a traceback to give its line in the page."""
+    text = page.read_text(encoding="utf-8")
+    return [
+        "\n" * text.count("\n", 0, match.start(2)) + textwrap.dedent(match[2])
+        for match in _BLOCK.finditer(text)
+        if not match[1]
+    ]
