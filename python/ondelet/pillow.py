@@ -9,7 +9,7 @@ Examples
 >>> import ondelet.pillow
 >>> from PIL import Image
 >>> file = io.BytesIO()
->>> Image.linear_gradient("L").save(file, "ONDELET", quality=70)
+>>> Image.linear_gradient("L").save(file, "ONDELET", max_error=2)
 >>> Image.open(file).size
 (256, 256)
 """

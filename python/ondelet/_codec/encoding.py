@@ -21,7 +21,7 @@ _EFFORTS = ("fast", "default", "best")
 _TUNES = ("psnr", "visual")
 
 _RESERVED_PREFIX = "ondelet:"
-_OTHER_SUFFIXES = frozenset(
+OTHER_SUFFIXES = frozenset(
     ".apng .avif .bmp .dcm .exr .fits .gif .h5 .heic .heif .ico .j2k .jfif .jls .jp2 .jpe .jpeg .jpg .jxl "  # noqa: SIM905
     ".nc .nii .npy .npz .pam .pbm .pdf .pfm .pgm .png .pnm .ppm .psd .qoi .svg .tga .tif .tiff .webp .zarr".split()
 )
@@ -142,7 +142,7 @@ def imwrite(path: str | os.PathLike[str], image: ArrayLike, **options: Any) -> N
     """
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path is a {type(path).__name__}: must be a string or a path")
-    if (suffix := Path(path).suffix).lower() in _OTHER_SUFFIXES:
+    if (suffix := Path(path).suffix).lower() in OTHER_SUFFIXES:
         raise ValueError(f"path={os.fspath(path)!r}: {suffix} belongs to another format; imwrite writes .ond files")
     with atomic_write(path) as file:
         file.write(encode(image, **options))

@@ -3,6 +3,7 @@
 import json
 import logging
 import math
+import re
 import sys
 import threading
 import unicodedata
@@ -17,6 +18,8 @@ DONE, FAILED, WRONG_USAGE, INTERRUPTED = 0, 1, 2, 130
 # Controls, surrogates (the undecodable bytes of a file name), line breaks, and marks that reorder text.
 _HIDDEN_CATEGORIES = ("Cc", "Cs", "Zl", "Zp")
 _REORDERING = ("LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI")
+_FLAGS = {"max_bytes": "--size", "max_error": "--max-error", "max_memory": "--max-memory", "bit_depth": "--bit-depth"}
+_ARGUMENT = re.compile(rf"\b({'|'.join(_FLAGS)})\b(=?)")
 _LIBRARY_LOGGERS = ("tifffile", "imagecodecs")
 
 _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
@@ -73,7 +76,7 @@ def cause(error: BaseException, subject: str | None = None) -> str:
     if isinstance(error, MemoryError):
         return "out of memory"
     text = str(error) or type(error).__name__
-    return f"{text} (--max-memory raises the limit)" if "max_memory" in text else text
+    return _ARGUMENT.sub(lambda match: _FLAGS[match[1]] + (" " if match[2] else ""), text)
 
 
 def format_bytes(count: float) -> str:

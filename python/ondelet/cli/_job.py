@@ -1,6 +1,7 @@
 """One input of a command, and the place for its result."""
 
 import errno
+import io
 import os
 import shutil
 import sys
@@ -47,6 +48,10 @@ class Job:
             return sys.stdin.buffer.read()
         path = Path(self.name)
         return path if path.is_file() else path.read_bytes()
+
+    @property
+    def source_file(self) -> Path | BinaryIO:
+        return io.BytesIO(self.source) if isinstance(self.source, bytes) else self.source
 
     @property
     def source_bytes(self) -> int:

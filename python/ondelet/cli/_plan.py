@@ -102,12 +102,21 @@ def _name_output(job: Job, relative: Path, many: bool, args: argparse.Namespace,
         job.output = str(place.parent / (place.stem + naming.tag + job.suffix))
         return
     elif suffix := Path(given).suffix.lower():
-        if suffix not in naming.allowed:
-            raise UsageError(f"{given}: the output's suffix must be one of {', '.join(naming.allowed)}")
-        if chosen and format_of_suffix(chosen) != format_of_suffix(suffix):
-            raise UsageError(f"{given}: the suffix contradicts --format {args.format}")
-        chosen = suffix
+        chosen = _agreed_suffix(given, suffix, chosen, naming)
     job.output, job.suffix = given, chosen or _default_suffix(job, naming)
+
+
+def _agreed_suffix(given: str, suffix: str, chosen: str | None, naming: Naming) -> str | None:
+    """A suffix that names no format will do where the format is settled without it."""
+    from .._codec.encoding import OTHER_SUFFIXES
+
+    if suffix in naming.allowed:
+        if chosen and format_of_suffix(chosen) != format_of_suffix(suffix):
+            raise UsageError(f"{given}: the suffix contradicts --format {chosen[1:]}")
+        return suffix
+    if suffix in OTHER_SUFFIXES or not (chosen or len(naming.allowed) == 1):
+        raise UsageError(f"{given}: the output's suffix must be {' or '.join(naming.allowed)}")
+    return chosen
 
 
 def _names_a_file(given: str, naming: Naming) -> bool:

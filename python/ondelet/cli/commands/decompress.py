@@ -5,7 +5,6 @@ what PNG cannot hold. A warning names whatever the format has no place for.
 """
 
 import argparse
-import io
 import re
 from fractions import Fraction
 from typing import TYPE_CHECKING
@@ -69,7 +68,7 @@ def run(args: argparse.Namespace) -> int:
     def work(job: Job) -> Result:
         info = od.info(job.source, partial=args.partial)
         samples = od.imread(
-            io.BytesIO(job.source) if isinstance(job.source, bytes) else job.source,
+            job.source_file,
             index=args.index or None,
             region=args.region,
             reduce=args.reduce,

@@ -1,6 +1,6 @@
 """Describe .ond files from their headers.
 
-Nothing is decoded; `ondelet verify` checks the rest of a file.
+Of damage it finds only a wrong length or header; `ondelet verify` checks every byte.
 """
 
 import argparse
@@ -44,6 +44,8 @@ def _describe(job: Job) -> Result:
         *([("nodata", str(info.nodata))] if info.nodata is not None else []),
         *((metadata.describe(key), _excerpt(value)) for key, value in info.metadata.items()),
     ]
+    if fault := _fault_in_length(job):
+        rows.append(("fault", fault))
     names = (
         "shape",
         "color",
@@ -59,7 +61,18 @@ def _describe(job: Job) -> Result:
     fields["metadata"] = {
         key: value if isinstance(value, str) else {"bytes": len(value)} for key, value in info.metadata.items()
     }
-    return Result([job.name, *(f"  {name:<12} {value}" for name, value in rows)], fields)
+    return Result(
+        [job.name, *(f"  {name:<12} {value}" for name, value in rows)], fields | {"fault": fault}, bool(fault)
+    )
+
+
+def _fault_in_length(job: Job) -> str | None:
+    """Decoding no pixels shows whether the file is as long as its header says."""
+    try:
+        od.imread(job.source_file, region=(slice(0), slice(0)), max_memory=job.max_memory)
+    except od.DecodeError as error:
+        return str(error)
+    return None
 
 
 def _excerpt(value: bytes | str) -> str:
