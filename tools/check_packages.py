@@ -21,7 +21,7 @@ CMAKE_SETTINGS = {"CMAKE_BUILD_TYPE": "Release", "ONDELET_WERROR": "ON", "CMAKE_
 NO_SYSTEM_EIGEN = {
     "CMAKE_IGNORE_PATH": "/usr/share/eigen3/cmake;/usr/lib/cmake/eigen3;/lib/cmake/eigen3;/share/eigen3/cmake"
 }
-PLUG_IN_TESTS = ("cli", "formats", "plugins")
+PLUG_IN_TESTS = ("cli/test_commands.py", "cli/test_frame.py", "formats", "plugins")
 
 MAKE_IMAGE = "from PIL import Image; Image.radial_gradient('L').convert('RGB').save('in.png')"
 COMPARE_IMAGES = """
@@ -146,7 +146,7 @@ def use_oldest(work: Path) -> None:
     ]
     pins = [floor.replace(">=", "==") for floor in floors]
     programs = environment(work / "oldest", only(DIST, "*.whl"), *pins, "distributed", "imageio", "pytest", "xarray")
-    tests = [ROOT / "tests/python" / folder for folder in PLUG_IN_TESTS]
+    tests = [ROOT / "tests/python" / name for name in PLUG_IN_TESTS]
     print(" ".join(pins), run(programs / "python", "-m", "pytest", "-q", *tests, cwd=work).splitlines()[-1], sep="\n")
 
 

@@ -2,6 +2,7 @@ import json
 import pickle
 import subprocess
 import sys
+from pathlib import Path
 
 import numcodecs
 import numpy as np
@@ -12,6 +13,8 @@ from file_cases import ramp
 
 import ondelet as od
 from ondelet.zarr import OndeletCodec
+
+GOLDEN = Path(__file__).resolve().parents[2] / "golden/zarr"
 
 
 def codec_options(version, **settings):
@@ -144,3 +147,8 @@ def test_numcodecs_own_protocol():
     assert bytes(codec.decode(codec.encode(b"plain bytes"))) == b"plain bytes"
     with pytest.raises(TypeError, match="needs an array"):
         numcodecs.get_codec({"id": "ondelet", "max_error": 1}).encode(b"plain bytes")
+
+
+@pytest.mark.parametrize("path", sorted(GOLDEN.glob("*.zarr")), ids=lambda path: path.stem)
+def test_a_store_of_an_earlier_release_gives_its_samples(path):
+    np.testing.assert_array_equal(zarr.open_array(path, mode="r")[:], np.load(path.with_suffix(".npy")), strict=True)
