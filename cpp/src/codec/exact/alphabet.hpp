@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "codec/exact/duplex.hpp"
+#include "codec/exact/hash.hpp"
 #include "codec/exact/samples.hpp"
 
 namespace ondelet::codec::exact {
@@ -29,7 +30,7 @@ class KeyTable {
 
  private:
   std::size_t position_of(std::uint64_t key) const {
-    std::size_t position = key * kHashFactor >> (64 - bits_);
+    std::size_t position = hashed(0, key) >> (64 - bits_);
     while (entries_[position].key != key && entries_[position].value != 0) {
       position = (position + 1) & (entries_.size() - 1);
     }

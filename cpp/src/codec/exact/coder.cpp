@@ -115,8 +115,12 @@ void decode_into_region(const container::DecodeJob& job, const Tiling& tiling, I
                 .channel_range(tiling.first_channel(piece), format.channels);
   }
   if (const std::optional<Bytes> bytes = job.pieces->read(piece)) {
-    if (decode_piece(format, *bytes, wanted.shifted(-area.top, -area.left), images, context)) return;
-    job.pieces->reject(piece, "a tile does not decode to the samples that were stored");
+    try {
+      decode_piece(format, *bytes, wanted.shifted(-area.top, -area.left), images, context);
+      return;
+    } catch (const DecodeError&) {
+      job.pieces->reject(piece, "a tile does not decode to the samples that were stored");
+    }
   }
   for (const MutableImageView& image : images) {
     if (image.data != nullptr) fill(image, format.nodata.value_or(0));
@@ -146,6 +150,7 @@ container::Coder exact_coder() {
   coder.targets = {container::Target::lossless, container::Target::max_error};
   coder.run_length = exact::kImagesInRun;
   coder.decodes_regions = true;
+  coder.first_tile = [](const container::StreamFormat& format) { return exact::Tiling(format).area(0); };
   coder.encode = exact::encode;
   coder.decode = exact::decode;
   return coder;

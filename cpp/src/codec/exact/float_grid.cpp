@@ -1,9 +1,9 @@
 #include <algorithm>
 #include <cmath>
-#include <cstring>
 #include <limits>
 #include <optional>
 
+#include "base/samples.hpp"
 #include "codec/exact/grid.hpp"
 
 namespace ondelet::codec::exact {
@@ -12,13 +12,6 @@ namespace {
 constexpr std::uint64_t kZeroKey = std::uint64_t{1} << 63;
 constexpr int kLeastExponent = -1074;
 constexpr int kMostExponent = 1023;
-
-template <class To, class From>
-To reinterpreted(From from) {
-  To to;
-  std::memcpy(&to, &from, sizeof to);
-  return to;
-}
 
 /// To nearest, ties to even, for magnitudes under 2^51.
 double rounded(double value) { return value + 0x1.8p52 - 0x1.8p52; }
@@ -46,19 +39,16 @@ class FloatType {
   }
 
   double value_of(std::uint64_t finite_bits) const {
-    if (type_ == SampleType::float64) return reinterpreted<double>(finite_bits);
-    if (type_ == SampleType::float32) return reinterpreted<float>(static_cast<std::uint32_t>(finite_bits));
-    const double size = std::ldexp(static_cast<double>(significand(finite_bits)), last_place(finite_bits));
-    return (finite_bits & sign()) != 0 ? -size : size;
+    if (type_ == SampleType::float64) return load_sample<double>(&finite_bits);
+    if (type_ == SampleType::float32) return load_sample<float>(&finite_bits);
+    return static_cast<double>(load_sample<Half>(&finite_bits));
   }
 
   std::uint64_t nearest(double value) const {
-    if (type_ == SampleType::float64) return reinterpreted<std::uint64_t>(value);
-    if (type_ == SampleType::float32) return reinterpreted<std::uint32_t>(static_cast<float>(value));
-    const double size = std::min(std::abs(value), 0x1p16);
-    const int exponent = std::ilogb(std::max(size, 0x1p-14));
-    const auto steps = static_cast<std::uint64_t>(rounded(std::ldexp(size, 10 - exponent)));
-    return (std::signbit(value) ? sign() : 0) | ((static_cast<std::uint64_t>(exponent + 14) << 10) + steps);
+    if (type_ == SampleType::float64) return load_sample<std::uint64_t>(&value);
+    if (type_ == SampleType::float16) return Half(value).bits;
+    const auto single = static_cast<float>(value);
+    return load_sample<std::uint32_t>(&single);
   }
 
  private:

@@ -5,10 +5,13 @@
 #include <cmath>
 #include <utility>
 
-#include "codec/exact/samples.hpp"
+#include "codec/exact/hash.hpp"
 
 namespace ondelet::codec::exact {
 namespace {
+
+/// No neighbour is farther back than this.
+Index margin_of(Index cols) { return 3 * cols + 3; }
 
 int table_bits(Index area, Index images) { return std::clamp(bit_width(area * images) + 1, 10, 18); }
 
@@ -73,7 +76,7 @@ class PatternModel final : public PlanesModel {
  public:
   explicit PatternModel(const PlanesFormat& format)
       : format_(format),
-        margin_(3 * format.cols + 3),
+        margin_(margin_of(format.cols)),
         colours_(margin_ + std::min<Index>(format.images, 2) * format.area()),
         bits_(table_bits(format.area(), format.images)),
         sightings_(std::size_t{1} << bits_),
@@ -96,10 +99,6 @@ class PatternModel final : public PlanesModel {
       code_pixel(io);
     }
     start_ += area;
-  }
-
-  static Index memory(Index area, Index images) {
-    return 4 * (6 + std::min<Index>(images, 2)) * area + (Index{16} << table_bits(area, images));
   }
 
  private:
@@ -306,6 +305,9 @@ std::unique_ptr<PlanesModel> pattern_model(const PlanesFormat& format) {
   return std::make_unique<PatternModel>(format);
 }
 
-Index pattern_model_memory(Index area, Index images) { return PatternModel::memory(area, images); }
+Index pattern_model_memory(Index rows, Index cols, Index images) {
+  const Index colours = margin_of(cols) + std::min<Index>(images, 2) * rows * cols;
+  return 4 * colours + (Index{16} << table_bits(rows * cols, images)) + Index{sizeof(PatternModel)};
+}
 
 }  // namespace ondelet::codec::exact

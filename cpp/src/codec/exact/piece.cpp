@@ -1,22 +1,46 @@
 #include "codec/exact/piece.hpp"
 
 #include <algorithm>
+#include <functional>
 #include <memory>
 
 #include "codec/exact/channel.hpp"
+#include "codec/exact/learning.hpp"
 #include "codec/exact/patterns.hpp"
+#include "codec/exact/texture.hpp"
 
 namespace ondelet::codec::exact {
 namespace {
 
-/// The numbers are stored in files.
-enum class Method { stored, patterns };
-constexpr int kMethodBits = 3;
+using container::Effort;
+using container::StreamFormat;
+
+/// A piece's first byte.
+enum class Method { stored, patterns, learning_fast, learning_default, learning_best };
+
+Method learning_at(Effort effort) {
+  return static_cast<Method>(static_cast<int>(Method::learning_fast) + static_cast<int>(effort));
+}
+
+std::unique_ptr<PlanesModel> model_of(Method method, const PlanesFormat& format, LaneCoders& lanes) {
+  if (format.maxima.empty()) return nullptr;
+  if (method == Method::patterns) return pattern_model(format);
+  const auto effort = static_cast<Effort>(static_cast<int>(method) - static_cast<int>(Method::learning_fast));
+  return learning_model(format, effort, lanes);
+}
+
+Bytes assembled(Method method, LaneCoders lanes, entropy::RangeEncoder encoder) {
+  container::ByteWriter writer;
+  writer.fixed(static_cast<int>(method), 1);
+  if (method >= Method::learning_fast) lanes.finish(writer);
+  writer.append(encoder.finish());
+  return writer.finish();
+}
 
 int stored_bits(SampleType type) { return type == SampleType::boolean ? 1 : 8 * static_cast<int>(size_of(type)); }
 
-std::vector<Channel> code_channels(Duplex io, const container::StreamFormat& format,
-                                   const std::vector<ImageView>& images, PlanesFormat& planes) {
+std::vector<Channel> code_channels(Duplex io, const StreamFormat& format, const std::vector<ImageView>& images,
+                                   PlanesFormat& planes) {
   planes = {format.rows, format.cols, format.images, {}};
   std::vector<Channel> channels;
   channels.reserve(format.channels);
@@ -25,9 +49,8 @@ std::vector<Channel> code_channels(Duplex io, const container::StreamFormat& for
   return channels;
 }
 
-Bytes encode_stored(const container::StreamFormat& format, const std::vector<ImageView>& images) {
+Bytes encode_stored(const StreamFormat& format, const std::vector<ImageView>& images) {
   entropy::RangeEncoder encoder;
-  encoder.encode_bits(static_cast<int>(Method::stored), kMethodBits);
   // Rounding does not depend on how a grid is numbered, so that choice is not kept.
   entropy::RangeEncoder unused;
   const auto grid = is_float(format.type) ? code_float_grid(Duplex(unused), format, {}, 0) : integer_grid(format);
@@ -45,17 +68,21 @@ Bytes encode_stored(const container::StreamFormat& format, const std::vector<Ima
     }
     encoder.encode_bits(check.value(), SampleCheck::kBits);
   }
-  return encoder.finish();
+  return assembled(Method::stored, {}, std::move(encoder));
 }
 
-Bytes encode_modelled(const container::StreamFormat& format, const std::vector<ImageView>& images, Method method,
+/// Chooses the method once the first image's planes are known.
+using ChooseMethod = std::function<Method(const PlanesFormat&, const Planes&)>;
+
+Bytes encode_modelled(const StreamFormat& format, const std::vector<ImageView>& images, const ChooseMethod& choose,
                       const Context& context) {
   entropy::RangeEncoder encoder;
+  LaneCoders lanes;
   const Duplex io(encoder);
-  io.bits(static_cast<int>(method), kMethodBits);
   PlanesFormat planes_format;
   std::vector<Channel> channels = code_channels(io, format, images, planes_format);
-  const std::unique_ptr<PlanesModel> model = pattern_model(planes_format);
+  Method method = Method::patterns;
+  std::unique_ptr<PlanesModel> model;
   Planes before;
   for (const ImageView& image : images) {
     Planes planes = planes_format.blank();
@@ -63,7 +90,11 @@ Bytes encode_modelled(const container::StreamFormat& format, const std::vector<I
     std::vector<Verbatim> verbatim;
     verbatim.reserve(channels.size());
     for (const Channel& channel : channels) verbatim.push_back(channel.split(image, planes, check));
-    if (!planes.empty()) model->code(io, planes, before, context);
+    if (!model && !planes.empty()) {
+      method = choose(planes_format, planes);
+      model = model_of(method, planes_format, lanes);
+    }
+    if (model) model->code(io, planes, before, context);
     for (Index i = 0; i < format.channels; ++i) {
       channels[i].code_mask(io, verbatim[i], context);
       channels[i].encode_verbatim(io, planes, verbatim[i]);
@@ -71,29 +102,46 @@ Bytes encode_modelled(const container::StreamFormat& format, const std::vector<I
     io.bits(check.value(), SampleCheck::kBits);
     before = std::move(planes);
   }
-  return encoder.finish();
+  return assembled(method, std::move(lanes), std::move(encoder));
 }
 
 }  // namespace
 
-Bytes encode_piece(const container::StreamFormat& format, const std::vector<ImageView>& images,
-                   container::Effort /*effort*/, const Context& context) {
-  Bytes bytes = encode_modelled(format, images, Method::patterns, context);
-  const Index image_bits = format.rows * format.cols * format.channels * stored_bits(format.type) + SampleCheck::kBits;
-  if (8 * static_cast<Index>(bytes.size()) > format.images * image_bits) return encode_stored(format, images);
+Bytes encode_piece(const StreamFormat& format, const std::vector<ImageView>& images, Effort effort,
+                   const Context& context) {
+  const Index pixels = format.images * format.rows * format.cols;
+  // In a small piece, the ends of the learning model's sixteen lanes may cost more than it gains.
+  constexpr Index kFewPixels = 1024;
+  const ChooseMethod by_looks = [&](const PlanesFormat& planes_format, const Planes& planes) {
+    const bool patterns = effort == Effort::best || pixels < kFewPixels || looks_drawn(planes_format, planes);
+    return patterns ? Method::patterns : learning_at(effort);
+  };
+  Bytes bytes = encode_modelled(format, images, by_looks, context);
+  const auto size = [&bytes] { return static_cast<Index>(bytes.size()); };
+
+  // Under about a twelfth of a bit a pixel, the learning model has nothing to offer.
+  if (static_cast<Method>(bytes[0]) == Method::patterns && size() > 32 + pixels / 100) {
+    Bytes other = encode_modelled(format, images, [&](auto&&...) { return learning_at(effort); }, context);
+    if (other.size() < bytes.size()) bytes = std::move(other);
+  }
+  const Index stored = pixels * format.channels * stored_bits(format.type) + format.images * SampleCheck::kBits;
+  if (size() > 1 + ceil_div(stored, 8)) return encode_stored(format, images);
   return bytes;
 }
 
-bool decode_piece(const container::StreamFormat& format, ByteView bytes, const Rect& wanted,
+void decode_piece(const StreamFormat& format, ByteView bytes, const Rect& wanted,
                   const std::vector<MutableImageView>& images, const Context& context) {
-  entropy::RangeDecoder decoder(bytes);
+  container::ByteReader reader(bytes);
+  const auto method = static_cast<Method>(reader.fixed(1));
+  require_sound(method <= Method::learning_best, "a tile's method is unknown");
+  LaneCoders lanes;
+  if (method >= Method::learning_fast) lanes.open(reader);
+  entropy::RangeDecoder decoder(reader.rest());
   const Duplex io(decoder);
-  const auto method = static_cast<Method>(io.bits(0, kMethodBits));
-  if (method > Method::patterns) return false;
   PlanesFormat planes_format;
   std::vector<Channel> channels;
   if (method != Method::stored) channels = code_channels(io, format, {}, planes_format);
-  const std::unique_ptr<PlanesModel> model = planes_format.maxima.empty() ? nullptr : pattern_model(planes_format);
+  const std::unique_ptr<PlanesModel> model = model_of(method, planes_format, lanes);
 
   Planes before;
   Row samples(format.cols);
@@ -117,18 +165,20 @@ bool decode_piece(const container::StreamFormat& format, ByteView bytes, const R
         }
       }
     }
-    if (io.bits(0, SampleCheck::kBits) != check.value()) return false;
+    require_sound(io.bits(0, SampleCheck::kBits) == check.value(), "a tile's samples fail their check");
     before = std::move(planes);
   }
-  return true;
 }
 
-Index working_memory(const container::StreamFormat& format) {
+Index working_memory(const StreamFormat& format) {
   const Index planes = format.channels * (size_of(format.type) == 8 ? 2 : 1);
   const Index area = format.rows * format.cols;
   const Index masks = is_float(format.type) ? format.channels : 0;
-  return 4 * area * (std::min<Index>(format.images, 2) * planes + 2 * masks) + 8 * format.cols +
-         (masks + 1) * pattern_model_memory(area, format.images) + format.channels * 8 * Alphabet::kLongestList;
+  const Index patterns = pattern_model_memory(format.rows, format.cols, format.images);
+  const Index model = std::max(patterns, learning_model_memory(format.rows, format.cols, planes, format.images));
+  const Index symbols = 4 * area * (std::min<Index>(format.images, 2) * planes + masks + 1);
+  const Index lists = format.channels * 8 * Alphabet::kLongestList;
+  return symbols + lists + 8 * format.cols + model + masks * patterns;
 }
 
 }  // namespace ondelet::codec::exact

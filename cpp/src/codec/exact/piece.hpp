@@ -11,8 +11,8 @@ namespace ondelet::codec::exact {
 Bytes encode_piece(const container::StreamFormat& format, const std::vector<ImageView>& images,
                    container::Effort effort, const Context& context);
 
-/// Writes the part `wanted` of the tile to those images that have data. Returns whether its samples passed their check.
-bool decode_piece(const container::StreamFormat& format, ByteView bytes, const Rect& wanted,
+/// Writes the part `wanted` of the tile to those images that have data. Throws `DecodeError` if they fail their check.
+void decode_piece(const container::StreamFormat& format, ByteView bytes, const Rect& wanted,
                   const std::vector<MutableImageView>& images, const Context& context);
 
 /// The most bytes that decoding such a piece allocates.

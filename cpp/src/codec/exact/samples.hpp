@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "base/image.hpp"
+#include "container/checksum.hpp"
 
 namespace ondelet::codec::exact {
 
@@ -15,27 +16,19 @@ void read_row(const ImageView& image, Index y, Index channel, Row& samples);
 void write_row(const MutableImageView& image, Index y, Index channel, const std::uint64_t* samples);
 void fill(const MutableImageView& image, std::uint64_t sample);
 
-/// Odd, and near 2^64 divided by the golden ratio: the top bits of a product with it are well mixed.
-constexpr std::uint64_t kHashFactor = 0x9E3779B97F4A7C15;
-
-constexpr std::uint64_t hashed(std::uint64_t state, std::uint64_t value) {
-  return ((state << 32 | state >> 32) ^ value) * kHashFactor;
-}
-
-/// Shows that the decoder arrived at the encoder's samples.
+/// Shows that the decoder arrived at the encoder's samples: their checksum, each taken as eight bytes.
 class SampleCheck {
  public:
-  static constexpr int kBits = 32;
+  static constexpr int kBits = 8 * container::kChecksumBytes;
 
   void add(const Row& samples) {
-    std::uint64_t state = state_;
-    for (const std::uint64_t sample : samples) state = hashed(state, sample);
-    state_ = state;
+    const auto size = static_cast<Index>(samples.size() * sizeof(Row::value_type));
+    value_ = container::checksum({reinterpret_cast<const std::uint8_t*>(samples.data()), size}, value_);
   }
-  std::uint64_t value() const { return state_ >> (64 - kBits); }
+  std::uint32_t value() const { return value_; }
 
  private:
-  std::uint64_t state_ = 1;
+  std::uint32_t value_ = 0;
 };
 
 }  // namespace ondelet::codec::exact

@@ -1,0 +1,114 @@
+#include "codec/exact/bands.hpp"
+
+#include <algorithm>
+
+namespace ondelet::codec::exact {
+namespace {
+
+using wavefront::Column;
+using wavefront::kLag;
+using wavefront::kRows;
+using wavefront::kRowsAbove;
+
+/// The columns kept before step 0 and after the last step: no neighbour is farther.
+constexpr int kMargin = 4 * kLag + 4;
+constexpr int kSlant = kLag * (kRows - 1);
+constexpr Index kShortestStrip = 64;
+
+}  // namespace
+
+BandLayout::BandLayout(Index rows, Index cols) : rows_(rows), cols_(cols), row_stride_(cols) {
+  if (cols < kRows && cols < rows) {
+    std::swap(rows_, cols_);
+    std::swap(row_stride_, col_stride_);
+  }
+  strips_ = std::max<Index>(1, std::min(kRows / rows_, cols_ / kShortestStrip));
+  width_ = static_cast<int>(ceil_div(cols_, strips_));
+}
+
+Index BandLayout::count() const { return ceil_div(rows_ * strips_, kRows); }
+
+BandLayout::Lane BandLayout::lane(Index band, int number) const {
+  const Index row = band * kRows + number;
+  if (row >= rows_ * strips_) return {};
+  const Index left = row / rows_ * width_;
+  return {row % rows_ * row_stride_ + left * col_stride_, static_cast<int>(std::min<Index>(width_, cols_ - left))};
+}
+
+SkewedBand::SkewedBand(const BandLayout& layout, const wavefront::Kernels& kernels)
+    : layout_(layout), kernels_(kernels), columns_(layout.width() + kSlant + 2 * kMargin) {
+  band_.columns = &columns_[kMargin];
+}
+
+Index SkewedBand::memory(Index width) { return (width + kSlant + 2 * kMargin) * Index{sizeof(Column)}; }
+
+const std::uint32_t* SkewedBand::value(int down, int right) const {
+  return &band_.columns[right + kLag * down].value[kRowsAbove + down];
+}
+
+const float* SkewedBand::error(int down, int right) const {
+  return &band_.columns[right + kLag * down].error[kRowsAbove + down];
+}
+
+void SkewedBand::open(Index number, std::uint32_t corner) {
+  band_.is_top = number == 0;
+  if (band_.is_top) {
+    Column blank{};
+    std::fill_n(blank.value, Column::kHeight, corner);
+    std::fill(columns_.begin(), columns_.end(), blank);
+  } else {
+    for (std::size_t i = 0; i < columns_.size(); ++i) {
+      const Column& source = columns_[std::min(i + kLag * kRows, columns_.size() - 1)];
+      std::copy_n(source.value + kRows, kRowsAbove, columns_[i].value);
+      std::copy_n(source.error + kRows, kRowsAbove, columns_[i].error);
+    }
+  }
+  steps_ = 0;
+  band_.least_width = layout_.width();
+  for (int i = 0; i < kRows; ++i) {
+    const BandLayout::Lane lane = layout_.lane(number, i);
+    starts_[i] = lane.start;
+    band_.widths.lane[i] = lane.width;
+    band_.least_width = std::min(band_.least_width, lane.width);
+    if (lane.width > 0) steps_ = std::max(steps_, kLag * i + lane.width);
+  }
+  for (int t = kLag - kMargin; t < 0; ++t) kernels_.pad(band_, t);
+}
+
+void SkewedBand::close() {
+  for (int t = steps_; t < steps_ + kMargin; ++t) kernels_.pad(band_, t);
+}
+
+void SkewedBand::read(const std::vector<std::uint32_t>& plane) {
+  const Index stride = layout_.stride();
+  for (int i = 0; i < kRows; ++i) {
+    Column* const columns = band_.columns + kLag * i;
+    const std::uint32_t* const row = &plane[starts_[i]];
+    for (int x = 0, width = band_.widths.lane[i]; x < width; ++x) columns[x].value[kRowsAbove + i] = row[x * stride];
+  }
+}
+
+void SkewedBand::write(std::vector<std::uint32_t>& plane) const {
+  const Index stride = layout_.stride();
+  for (int i = 0; i < kRows; ++i) {
+    const Column* const columns = band_.columns + kLag * i;
+    std::uint32_t* const row = &plane[starts_[i]];
+    for (int x = 0, width = band_.widths.lane[i]; x < width; ++x) row[x * stride] = columns[x].value[kRowsAbove + i];
+  }
+}
+
+void SkewedBand::complete() {
+  for (int t = 0; t < steps_; ++t) {
+    // The errors that it was coded with are gone; those of a plain prediction stand in.
+    Column* const column = band_.columns + t;
+    for (int row = kRowsAbove; row < kRowsAbove + kRows; ++row) {
+      const auto from_west = static_cast<std::int32_t>(column->value[row] - column[-1].value[row]);
+      const auto from_north = static_cast<std::int32_t>(column->value[row] - column[-kLag].value[row - 1]);
+      column->error[row] = (static_cast<float>(from_west) + static_cast<float>(from_north)) * 0.5F;
+    }
+    kernels_.pad(band_, t);
+  }
+  close();
+}
+
+}  // namespace ondelet::codec::exact

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "codec/exact/planes.hpp"
+#include "kernels/wavefront.hpp"
+
+namespace ondelet::codec::exact {
+
+namespace wavefront = kernels::wavefront;
+
+/// Deals a tile's rows out to the lanes, band by band. So that lanes do not idle, a narrow tile is read down its
+/// columns, and a flat one is cut into strips that lie one under another.
+class BandLayout {
+ public:
+  BandLayout(Index rows, Index cols);
+
+  Index count() const;
+  /// The longest row of a band.
+  int width() const { return width_; }
+  /// From one pixel of a lane to the next, in the plane.
+  Index stride() const { return col_stride_; }
+
+  struct Lane {
+    Index start = 0;
+    int width = 0;
+  };
+  Lane lane(Index band, int number) const;
+
+ private:
+  Index rows_;
+  Index cols_;
+  Index row_stride_;
+  Index col_stride_ = 1;
+  Index strips_;
+  int width_;
+};
+
+/// Holds one band of a plane at a time in the kernels' skewed form, with the rows above it and its borders.
+class SkewedBand {
+ public:
+  SkewedBand(const BandLayout& layout, const wavefront::Kernels& kernels);
+  SkewedBand(const SkewedBand&) = delete;
+  SkewedBand(SkewedBand&&) = default;
+
+  static Index memory(Index width);
+
+  const wavefront::Band& band() const { return band_; }
+  int steps() const { return steps_; }
+  /// Where the neighbours `down` and `right` of the pixels of step 0 lie.
+  const std::uint32_t* value(int down, int right) const;
+  const float* error(int down, int right) const;
+
+  /// Moves on to a band; they come in order. The first one's border is `corner`, the plane's first symbol.
+  void open(Index number, std::uint32_t corner);
+  /// Pads the end of a band whose steps are done, for the planes that will be predicted from it.
+  void close();
+  void read(const std::vector<std::uint32_t>& plane);
+  void write(std::vector<std::uint32_t>& plane) const;
+  /// Makes a band that was read fit to predict from, without coding it.
+  void complete();
+
+ private:
+  BandLayout layout_;
+  const wavefront::Kernels& kernels_;
+  std::vector<wavefront::Column> columns_;
+  wavefront::Band band_{};
+  std::array<Index, wavefront::kRows> starts_{};
+  int steps_ = 0;
+};
+
+}  // namespace ondelet::codec::exact

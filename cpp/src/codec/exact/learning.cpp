@@ -1,0 +1,181 @@
+#include "codec/exact/learning.hpp"
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "codec/exact/bands.hpp"
+#include "codec/exact/sources.hpp"
+
+namespace ondelet::codec::exact {
+namespace {
+
+using wavefront::kFarthestBin;
+using wavefront::kLag;
+using wavefront::kRows;
+using wavefront::kRowsAbove;
+using wavefront::kTotalBits;
+
+/// Planes after these share the last one's network.
+constexpr std::size_t kOwnNetworks = 4;
+constexpr float kLeastForgetting = 0x1p-8F;
+
+class LearningModel final : public PlanesModel {
+ public:
+  LearningModel(const PlanesFormat& format, container::Effort effort, LaneCoders& lanes, kernels::CpuLevel level,
+                LearnerSource learners)
+      : format_(format),
+        lanes_(lanes),
+        effort_(effort),
+        source_(std::move(learners)),
+        kernels_(kernels::at_level<wavefront::Kernels>(level).designs[static_cast<int>(effort)]),
+        layout_(format.rows, format.cols),
+        regressions_(format.maxima.size()) {
+    const std::size_t count = format.maxima.size() * std::min<Index>(format.images, 2);
+    bands_.reserve(count);
+    while (bands_.size() < count) bands_.emplace_back(layout_, kernels::at_level<wavefront::Kernels>(level));
+  }
+
+  void code(Duplex io, Planes& planes, const Planes& before, const Context& context) override {
+    // The image before brings new taps, and keeps them from then on.
+    if (images_done_++ < 2) std::fill(regressions_.begin(), regressions_.end(), wavefront::Regression{});
+    const std::size_t count = planes.size();
+    for (std::size_t i = 0; i < count; ++i) {
+      const std::uint32_t maximum = format_.maxima[i];
+      planes[i][0] = std::min<std::uint64_t>(io.bits(planes[i][0], bit_width(maximum)), maximum);
+    }
+    for (Index band = 0; band < layout_.count(); ++band) {
+      for (std::size_t i = 0; i < count; ++i) {
+        context.checkpoint();
+        if (!before.empty()) {
+          bands_[count + i].open(band, before[i][0]);
+          bands_[count + i].read(before[i]);
+          bands_[count + i].complete();
+        }
+        bands_[i].open(band, planes[i][0]);
+        if (io.encoding()) bands_[i].read(planes[i]);
+        code_band(io.encoding(), i, !before.empty());
+        bands_[i].close();
+        if (!io.encoding()) bands_[i].write(planes[i]);
+      }
+    }
+  }
+
+ private:
+  /// A plane's own band, and those that it is predicted from.
+  std::vector<const SkewedBand*> bands_for(std::size_t plane, bool has_before) const {
+    const std::size_t count = format_.maxima.size();
+    std::vector<const SkewedBand*> bands = {&bands_[plane]};
+    if (plane > 0) bands.push_back(&bands_[plane - 1]);
+    if (has_before) bands.push_back(&bands_[count + plane]);
+    // A change between images shows in the plane before, too.
+    if (has_before && plane > 0) bands.push_back(&bands_[count + plane - 1]);
+    if (!has_before && plane > 1) bands.push_back(&bands_[plane - 2]);
+    return bands;
+  }
+
+  void code_band(bool encoding, std::size_t plane, bool has_before) {
+    const std::vector<const SkewedBand*> bands = bands_for(plane, has_before);
+    std::shared_ptr<Learner>& learner = learners_[{std::min(plane, kOwnNetworks - 1), has_before}];
+    if (!learner) learner = source_(effort_, std::min(static_cast<int>(bands.size()), kRoles) - 1);
+    step_.band = bands_[plane].band();
+    step_.sources = sources_of(wavefront::kDesigns[static_cast<int>(effort_)], bands);
+    step_.maximum = format_.maxima[plane];
+    step_.regression = &regressions_[plane];
+    step_.network = &learner->network;
+
+    const Schedule& schedule = learner->schedule;
+    for (int t = 0; t < bands_[plane].steps(); ++t) {
+      const bool learns = ++learner->steps % schedule.gradient_period == 0;
+      kernels_.predict(step_, t);
+      if (!encoding) decode_column(t);
+      if (encoding || learns) kernels_.measure(step_, t);
+      if (encoding) encode_column(t);
+      kernels_.absorb(step_, t);
+      if (learns) learn(*learner);
+    }
+  }
+
+  void learn(Learner& learner) {
+    const Schedule& schedule = learner.schedule;
+    kernels_.backpropagate(step_);
+    if (learner.steps % (schedule.gradient_period * schedule.descent_period) != 0) return;
+    const auto descents = static_cast<float>(++learner.descents);
+    const float rate = schedule.late_rate + schedule.early_rate / (1 + descents / schedule.half_life);
+    kernels_.descend(learner.network, rate, std::max(1 / descents, kLeastForgetting));
+  }
+
+  template <class Visit>
+  void for_each_pixel(int t, Visit visit) const {
+    if (t >= kLag * kRows && t < step_.band.least_width) {
+      for (int lane = 0; lane < kRows; ++lane) visit(lane);
+      return;
+    }
+    for (int lane = 0; lane < kRows && kLag * lane <= t; ++lane) {
+      if (t - kLag * lane < step_.band.widths.lane[lane]) visit(lane);
+    }
+  }
+
+  bool is_escape(int lane) const { return std::abs(step_.bins.lane[lane]) == kFarthestBin; }
+
+  void encode_column(int t) {
+    const std::uint32_t* const values = step_.band.columns[t].value + kRowsAbove;
+    for_each_pixel(t, [&](int lane) {
+      entropy::RangeEncoder& encoder = lanes_.encoders[lane];
+      const int start = step_.starts.lane[lane];
+      encoder.encode_interval(start, step_.ends.lane[lane] - start, kTotalBits);
+      if (is_escape(lane)) {
+        encoder.encode_bits(values[lane], bit_width(step_.maximum));
+      } else if (const int shift = step_.mixture.shift.lane[lane]; shift > 0) {
+        encoder.encode_bits(values[lane] - step_.mixture.origin.lane[lane], shift);
+      }
+    });
+  }
+
+  void decode_column(int t) {
+    entropy::RangeDecoder* const decoders = lanes_.decoders.data();
+    for_each_pixel(t, [&](int lane) { step_.points.lane[lane] = decoders[lane].peek_interval(kTotalBits); });
+    kernels_.locate(step_, t);
+    std::uint32_t* const values = step_.band.columns[t].value + kRowsAbove;
+    for_each_pixel(t, [&](int lane) {
+      entropy::RangeDecoder& decoder = decoders[lane];
+      const int start = step_.starts.lane[lane];
+      decoder.consume_interval(start, step_.ends.lane[lane] - start, kTotalBits);
+      if (is_escape(lane)) {
+        values[lane] = std::min<std::uint32_t>(decoder.decode_bits(bit_width(step_.maximum)), step_.maximum);
+      } else if (const int shift = step_.mixture.shift.lane[lane]; shift > 0) {
+        values[lane] = std::min<std::uint32_t>(values[lane] + decoder.decode_bits(shift), step_.maximum);
+      }
+    });
+  }
+
+  wavefront::Step step_{};
+  PlanesFormat format_;
+  LaneCoders& lanes_;
+  container::Effort effort_;
+  LearnerSource source_;
+  const wavefront::DesignKernels& kernels_;
+  BandLayout layout_;
+  std::vector<wavefront::Regression> regressions_;
+  /// One for each plane, and then one for each plane of the image before.
+  std::vector<SkewedBand> bands_;
+  /// By plane, and by whether there is an image before.
+  std::map<std::pair<std::size_t, bool>, std::shared_ptr<Learner>> learners_;
+  Index images_done_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<PlanesModel> learning_model(const PlanesFormat& format, container::Effort effort, LaneCoders& lanes,
+                                            kernels::CpuLevel level, const LearnerSource& learners) {
+  return std::make_unique<LearningModel>(format, effort, lanes, level, learners);
+}
+
+Index learning_model_memory(Index rows, Index cols, Index planes, Index images) {
+  const Index bands = planes * SkewedBand::memory(BandLayout(rows, cols).width());
+  const Index learners = std::min<Index>(planes, kOwnNetworks) * Index{sizeof(Learner)};
+  return std::min<Index>(images, 2) * (bands + learners) + planes * Index{sizeof(wavefront::Regression)} +
+         Index{sizeof(LearningModel)};
+}
+
+}  // namespace ondelet::codec::exact
