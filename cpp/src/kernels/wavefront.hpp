@@ -132,6 +132,8 @@ struct Step {
   Network* network;
   std::uint32_t maximum;
 
+  /// All ones in the lanes that have a pixel to code. `predict` sets it; its caller then clears the holes.
+  Integers present;
   Mixture mixture;
   /// Each value's bin and its interval of 2^kTotalBits.
   Integers bins;
@@ -157,7 +159,7 @@ struct Step {
 };
 
 struct DesignKernels {
-  /// Sets the mixture for column `t`.
+  /// Sets `present` and the mixture for column `t`.
   void (*predict)(Step& step, int t);
   /// For a decoder: finds the bins whose intervals hold the points, and puts their first values in column `t`.
   void (*locate)(Step& step, int t);
@@ -165,7 +167,7 @@ struct DesignKernels {
   void (*measure)(Step& step, int t);
   /// Adds the slopes to the network's gradients.
   void (*backpropagate)(Step& step);
-  /// Given the values of column `t`, records their errors, pads the column and refits the regression.
+  /// Given the values of column `t`, records their errors, fills its holes, pads it and refits the regression.
   void (*absorb)(Step& step, int t);
   /// Moves each weight against its gradient, scaled by its root mean square, and clears the gradients.
   void (*descend)(Network& network, float rate, float forgetting);

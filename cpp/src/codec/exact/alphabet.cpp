@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 #include <utility>
 
 namespace ondelet::codec::exact {
@@ -10,12 +11,12 @@ namespace {
 using Entries = std::vector<KeyTable::Entry>;
 
 /// Codes the gaps of an ascending list whose first key is known. An even spacing, rounded, costs little.
-void code_gaps(Duplex io, int shift, std::vector<std::uint64_t>& list) {
+void code_gaps(Duplex io, std::uint64_t stride, std::vector<std::uint64_t>& list) {
   std::array<entropy::AdaptiveInteger, 3> models;
   entropy::AdaptiveBit repeats;
   std::uint64_t last = 0;
   for (std::size_t i = 1; i < list.size(); ++i) {
-    const std::uint64_t gap = ((list[i] - list[i - 1]) >> shift) - 1;
+    const std::uint64_t gap = ((list[i] - list[i - 1]) / stride) - 1;
     if (last < 4) {
       last = io.integer(gap, models[last != 0]);
     } else if (io.bit(gap - last + 1 <= 2, repeats)) {
@@ -23,7 +24,7 @@ void code_gaps(Duplex io, int shift, std::vector<std::uint64_t>& list) {
     } else {
       last = io.integer(gap, models[1]);
     }
-    list[i] = list[i - 1] + ((last + 1) << shift);
+    list[i] = list[i - 1] + (last + 1) * stride;
   }
 }
 
@@ -34,16 +35,16 @@ double rough_log2(std::uint64_t value) {
 }
 
 /// A listed key saves about the logarithm of the room around it, each time that it comes.
-bool list_pays(const Entries& entries, int shift, std::vector<std::uint64_t> list) {
+bool list_pays(const Entries& entries, std::uint64_t stride, std::vector<std::uint64_t> list) {
   double saved_bits = 0;
   for (std::size_t i = 0; i < list.size(); ++i) {
     const std::size_t before = i == 0 ? 0 : i - 1;
     const std::size_t after = std::min(i + 1, list.size() - 1);
-    const double room = rough_log2((list[after] - list[before]) >> shift) - (after - before == 2);
+    const double room = rough_log2((list[after] - list[before]) / stride) - (after - before == 2);
     saved_bits += entries[i].value * room;
   }
   entropy::RangeEncoder trial;
-  code_gaps(Duplex(trial), shift, list);
+  code_gaps(Duplex(trial), stride, list);
   constexpr double kMargin = 1.5;
   return saved_bits > kMargin * 8 * static_cast<double>(trial.size() + 4);
 }
@@ -71,22 +72,21 @@ void Census::add(const Row& keys) {
       counts.add(key, 1);
       if (counts.size() == known) continue;
     }
+    if (stride != 1 && known > 0) stride = std::gcd(stride, key > least ? key - least : least - key);
     least = std::min(least, key);
     most = std::max(most, key);
-    any_bits |= key;
-    all_bits &= key;
   }
 }
 
 Alphabet::Alphabet(Duplex io, const Census& census) {
   if (census.counts.size() > 0) least_ = census.least;
   if (census.counts.size() > 1) {
-    shift_ = __builtin_ctzll(census.any_bits ^ census.all_bits);
-    last_symbol_ = (census.most - least_) >> shift_;
+    stride_ = census.stride;
+    last_symbol_ = (census.most - least_) / stride_;
     if (census.counts.size() < kLongestList) {
       const Entries entries = census.counts.sorted();
       for (const KeyTable::Entry& entry : entries) list_.push_back(entry.key);
-      if (list_pays(entries, shift_, list_)) {
+      if (list_pays(entries, stride_, list_)) {
         last_symbol_ = list_.size() - 1;
         for (std::size_t i = 0; i < list_.size(); ++i) symbols_.add(list_[i], i + 1);
       } else {
@@ -104,24 +104,26 @@ Alphabet::Alphabet(Duplex io, const Census& census) {
   }
   last_symbol_ = io.field(last_symbol_);
   if (last_symbol_ == 0) return;
-  shift_ = static_cast<int>(io.bits(shift_, 6));
+  stride_ = std::max<std::uint64_t>(1, io.field(stride_));
   if (last_symbol_ < kLongestList && io.flag(!list_.empty())) {
     list_.resize(last_symbol_ + 1, least_);
-    code_gaps(io, shift_, list_);
+    code_gaps(io, stride_, list_);
   }
 }
 
 void Alphabet::to_symbols(Row& keys) const {
-  if (list_.empty()) {
-    for (std::uint64_t& key : keys) key = std::min((key - least_) >> shift_, last_symbol_);
-  } else {
+  if (!list_.empty()) {
     for (std::uint64_t& key : keys) key = std::max(symbols_.at(key), 1U) - 1;
+  } else if (stride_ == 1) {
+    for (std::uint64_t& key : keys) key = std::min(key - least_, last_symbol_);
+  } else {
+    for (std::uint64_t& key : keys) key = std::min((key - least_) / stride_, last_symbol_);
   }
 }
 
 void Alphabet::to_keys(Row& symbols) const {
   if (list_.empty()) {
-    for (std::uint64_t& symbol : symbols) symbol = least_ + (std::min(symbol, last_symbol_) << shift_);
+    for (std::uint64_t& symbol : symbols) symbol = least_ + std::min(symbol, last_symbol_) * stride_;
   } else {
     for (std::uint64_t& symbol : symbols) symbol = list_[std::min(symbol, last_symbol_)];
   }

@@ -47,8 +47,8 @@ class KeyTable {
 struct Census {
   std::uint64_t least = ~std::uint64_t{0};
   std::uint64_t most = 0;
-  std::uint64_t any_bits = 0;
-  std::uint64_t all_bits = ~std::uint64_t{0};
+  /// The greatest common divisor of their differences.
+  std::uint64_t stride = 0;
   /// Complete only while it is small enough to be listed.
   KeyTable counts;
 
@@ -70,7 +70,7 @@ class Alphabet {
 
  private:
   std::uint64_t least_ = 0;
-  int shift_ = 0;
+  std::uint64_t stride_ = 1;
   std::uint64_t last_symbol_ = 0;
   std::vector<std::uint64_t> list_;
   /// One more than each listed key's symbol; the encoder's only.

@@ -79,22 +79,28 @@ void SkewedBand::close() {
   for (int t = steps_; t < steps_ + kMargin; ++t) kernels_.pad(band_, t);
 }
 
-void SkewedBand::read(const std::vector<std::uint32_t>& plane) {
+template <class Visit>
+void SkewedBand::for_each_pixel(Visit visit) const {
+  // A stretch of columns at a time, so that they stay in the cache from lane to lane.
+  constexpr int kStretch = 64;
   const Index stride = layout_.stride();
-  for (int i = 0; i < kRows; ++i) {
-    Column* const columns = band_.columns + kLag * i;
-    const std::uint32_t* const row = &plane[starts_[i]];
-    for (int x = 0, width = band_.widths.lane[i]; x < width; ++x) columns[x].value[kRowsAbove + i] = row[x * stride];
+  for (int first = 0; first < steps_; first += kStretch) {
+    for (int i = 0; i < kRows; ++i) {
+      Column* const columns = band_.columns + kLag * i;
+      const Index start = starts_[i];
+      const int end = std::min(first + kStretch - kLag * i, band_.widths.lane[i]);
+      for (int x = std::max(0, first - kLag * i); x < end; ++x)
+        visit(columns[x].value[kRowsAbove + i], start + x * stride);
+    }
   }
 }
 
+void SkewedBand::read(const std::vector<std::uint32_t>& plane) {
+  for_each_pixel([symbols = plane.data()](std::uint32_t& value, Index at) { value = symbols[at]; });
+}
+
 void SkewedBand::write(std::vector<std::uint32_t>& plane) const {
-  const Index stride = layout_.stride();
-  for (int i = 0; i < kRows; ++i) {
-    const Column* const columns = band_.columns + kLag * i;
-    std::uint32_t* const row = &plane[starts_[i]];
-    for (int x = 0, width = band_.widths.lane[i]; x < width; ++x) row[x * stride] = columns[x].value[kRowsAbove + i];
-  }
+  for_each_pixel([symbols = plane.data()](std::uint32_t value, Index at) { symbols[at] = value; });
 }
 
 void SkewedBand::complete() {

@@ -47,6 +47,8 @@ class SkewedBand {
   static Index memory(Index width);
 
   const wavefront::Band& band() const { return band_; }
+  /// Where in the plane the pixel of `lane` at step `t` lies.
+  Index position(int lane, int t) const { return starts_[lane] + (t - wavefront::kLag * lane) * layout_.stride(); }
   int steps() const { return steps_; }
   /// Where the neighbours `down` and `right` of the pixels of step 0 lie.
   const std::uint32_t* value(int down, int right) const;
@@ -62,6 +64,9 @@ class SkewedBand {
   void complete();
 
  private:
+  template <class Visit>
+  void for_each_pixel(Visit visit) const;
+
   BandLayout layout_;
   const wavefront::Kernels& kernels_;
   std::vector<wavefront::Column> columns_;

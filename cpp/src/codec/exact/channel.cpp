@@ -51,7 +51,7 @@ Verbatim Channel::split(const ImageView& image, Planes& planes, SampleCheck& che
     for (Index x = 0; has_verbatim_ && x < cols_; ++x) {
       if (mask[x] == 0) continue;
       verbatim.samples.push_back(samples[x]);
-      // Any symbol would do here. A copy of its neighbour is cheap.
+      // Any symbol would do here. For a model that does not skip holes, a copy of its neighbour is cheap.
       symbols[x] = x > 0 ? symbols[x - 1] : first_above;
     }
     first_above = symbols[0];
@@ -63,11 +63,13 @@ Verbatim Channel::split(const ImageView& image, Planes& planes, SampleCheck& che
   return verbatim;
 }
 
-void Channel::code_mask(Duplex io, Verbatim& verbatim, const Context& context) {
-  if (!has_verbatim_) return;
-  if (!io.encoding()) verbatim.mask.emplace_back(rows_ * cols_);
-  mask_model_->code(io, verbatim.mask, mask_before_, context);
-  mask_before_ = verbatim.mask;
+void Channel::code_mask(Duplex io, Verbatim& verbatim, Holes& holes, const Context& context) {
+  if (has_verbatim_) {
+    if (!io.encoding()) verbatim.mask.emplace_back(rows_ * cols_);
+    mask_model_->code(io, verbatim.mask, mask_before_, {}, context);
+    mask_before_ = verbatim.mask;
+  }
+  holes.insert(holes.end(), plane_count_, has_verbatim_ ? verbatim.mask[0].data() : nullptr);
 }
 
 void Channel::encode_verbatim(Duplex io, const Planes& planes, const Verbatim& verbatim) {

@@ -28,8 +28,8 @@ class Channel {
 
   /// Fills this channel's planes from an image, and checks the samples that the decoder will have.
   Verbatim split(const ImageView& image, Planes& planes, SampleCheck& check) const;
-  /// Writes or reads where an image's verbatim samples are. It follows the image's planes.
-  void code_mask(Duplex io, Verbatim& verbatim, const Context& context);
+  /// Writes or reads where an image's verbatim samples are. Adds the holes that they leave in its planes.
+  void code_mask(Duplex io, Verbatim& verbatim, Holes& holes, const Context& context);
   /// Writes the verbatim samples themselves.
   void encode_verbatim(Duplex io, const Planes& planes, const Verbatim& verbatim);
   /// Rebuilds row `y`, reading its verbatim samples.

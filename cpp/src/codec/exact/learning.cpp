@@ -11,7 +11,6 @@ namespace ondelet::codec::exact {
 namespace {
 
 using wavefront::kFarthestBin;
-using wavefront::kLag;
 using wavefront::kRows;
 using wavefront::kRowsAbove;
 using wavefront::kTotalBits;
@@ -36,7 +35,7 @@ class LearningModel final : public PlanesModel {
     while (bands_.size() < count) bands_.emplace_back(layout_, kernels::at_level<wavefront::Kernels>(level));
   }
 
-  void code(Duplex io, Planes& planes, const Planes& before, const Context& context) override {
+  void code(Duplex io, Planes& planes, const Planes& before, const Holes& holes, const Context& context) override {
     // The image before brings new taps, and keeps them from then on.
     if (images_done_++ < 2) std::fill(regressions_.begin(), regressions_.end(), wavefront::Regression{});
     const std::size_t count = planes.size();
@@ -54,9 +53,10 @@ class LearningModel final : public PlanesModel {
         }
         bands_[i].open(band, planes[i][0]);
         if (io.encoding()) bands_[i].read(planes[i]);
-        code_band(io.encoding(), i, !before.empty());
+        const std::uint32_t* const mask = holes.empty() ? nullptr : holes[i];
+        code_band(io.encoding(), i, !before.empty(), mask);
         bands_[i].close();
-        if (!io.encoding()) bands_[i].write(planes[i]);
+        if (!io.encoding() || mask != nullptr) bands_[i].write(planes[i]);
       }
     }
   }
@@ -74,7 +74,7 @@ class LearningModel final : public PlanesModel {
     return bands;
   }
 
-  void code_band(bool encoding, std::size_t plane, bool has_before) {
+  void code_band(bool encoding, std::size_t plane, bool has_before, const std::uint32_t* holes) {
     const std::vector<const SkewedBand*> bands = bands_for(plane, has_before);
     std::shared_ptr<Learner>& learner = learners_[{std::min(plane, kOwnNetworks - 1), has_before}];
     if (!learner) learner = source_(effort_, std::min(static_cast<int>(bands.size()), kRoles) - 1);
@@ -88,6 +88,10 @@ class LearningModel final : public PlanesModel {
     for (int t = 0; t < bands_[plane].steps(); ++t) {
       const bool learns = ++learner->steps % schedule.gradient_period == 0;
       kernels_.predict(step_, t);
+      if (holes != nullptr) {
+        for_each_pixel(
+            [&](int lane) { step_.present.lane[lane] = holes[bands_[plane].position(lane, t)] == 0 ? -1 : 0; });
+      }
       if (!encoding) decode_column(t);
       if (encoding || learns) kernels_.measure(step_, t);
       if (encoding) encode_column(t);
@@ -106,13 +110,9 @@ class LearningModel final : public PlanesModel {
   }
 
   template <class Visit>
-  void for_each_pixel(int t, Visit visit) const {
-    if (t >= kLag * kRows && t < step_.band.least_width) {
-      for (int lane = 0; lane < kRows; ++lane) visit(lane);
-      return;
-    }
-    for (int lane = 0; lane < kRows && kLag * lane <= t; ++lane) {
-      if (t - kLag * lane < step_.band.widths.lane[lane]) visit(lane);
+  void for_each_pixel(Visit visit) const {
+    for (int lane = 0; lane < kRows; ++lane) {
+      if (step_.present.lane[lane] != 0) visit(lane);
     }
   }
 
@@ -120,7 +120,7 @@ class LearningModel final : public PlanesModel {
 
   void encode_column(int t) {
     const std::uint32_t* const values = step_.band.columns[t].value + kRowsAbove;
-    for_each_pixel(t, [&](int lane) {
+    for_each_pixel([&](int lane) {
       entropy::RangeEncoder& encoder = lanes_.encoders[lane];
       const int start = step_.starts.lane[lane];
       encoder.encode_interval(start, step_.ends.lane[lane] - start, kTotalBits);
@@ -134,10 +134,10 @@ class LearningModel final : public PlanesModel {
 
   void decode_column(int t) {
     entropy::RangeDecoder* const decoders = lanes_.decoders.data();
-    for_each_pixel(t, [&](int lane) { step_.points.lane[lane] = decoders[lane].peek_interval(kTotalBits); });
+    for_each_pixel([&](int lane) { step_.points.lane[lane] = decoders[lane].peek_interval(kTotalBits); });
     kernels_.locate(step_, t);
     std::uint32_t* const values = step_.band.columns[t].value + kRowsAbove;
-    for_each_pixel(t, [&](int lane) {
+    for_each_pixel([&](int lane) {
       entropy::RangeDecoder& decoder = decoders[lane];
       const int start = step_.starts.lane[lane];
       decoder.consume_interval(start, step_.ends.lane[lane] - start, kTotalBits);

@@ -13,7 +13,7 @@ namespace {
 /// No neighbour is farther back than this.
 Index margin_of(Index cols) { return 3 * cols + 3; }
 
-int table_bits(Index area, Index images) { return std::clamp(bit_width(area * images) + 1, 10, 18); }
+int table_bits(Index area, Index images) { return std::clamp(bit_width(area * images), 10, 17); }
 
 /// Logistic regression on hashed features, learnt online: each feature has a weight, and a step that shrinks as
 /// evidence for it gathers.
@@ -88,25 +88,41 @@ class PatternModel final : public PlanesModel {
     }
   }
 
-  void code(Duplex io, Planes& planes, const Planes& before, const Context& context) override {
+  void code(Duplex io, Planes& planes, const Planes& before, const Holes& /*holes*/, const Context& context) override {
     planes_ = &planes;
     before_ = &before;
     const Index area = format_.area();
     if (start_ > area) std::copy_n(&colours_[margin_ + area], area, &colours_[margin_]);
     here_ = &colours_[margin_ + std::min(start_, area)];
-    for (at_ = 0; at_ < area; ++at_, ++here_) {
-      if (at_ % 16384 == 0) context.checkpoint();
-      code_pixel(io);
+    if (match_ > area) match_ = 0;
+    Index next_span = 0;
+    Index next_checkpoint = 0;
+    for (at_ = 0; at_ < area;) {
+      if (at_ >= next_checkpoint) {
+        context.checkpoint();
+        next_checkpoint += 1 << 14;
+      }
+      Index done = 1;
+      if (at_ >= next_span && span_looks_flat()) {
+        done = code_span(io) ? kSpan : 0;
+        next_span = at_ + kSpan;
+      } else {
+        code_pixel(io);
+      }
+      at_ += done;
+      here_ += done;
     }
     start_ += area;
   }
 
  private:
-  enum Neighbour { west, north, north_east, north_west, west_west, north_north };
+  enum Neighbour { west, north, north_east, north_west };
   static constexpr int kNeighbours = 12;
+  static constexpr int kFlatNeighbours = 7;
   static constexpr int kOrders = 3;
   static constexpr int kSources = 9;
   static constexpr int kLongestRun = 64;
+  static constexpr int kSpan = 16;
 
   /// Where a neighbourhood was last seen.
   struct Sighting {
@@ -136,15 +152,40 @@ class PatternModel final : public PlanesModel {
     return true;
   }
 
+  /// Whether all that is known about the next `kSpan` pixels has the colour of the last one.
+  bool span_looks_flat() const {
+    if (at_ == 0 || at_ + kSpan > format_.area()) return false;
+    const std::uint32_t left = here_[-1];
+    const auto agrees = [&](Index distance, Index count) {
+      const std::uint32_t* const first = here_ - distance;
+      return std::all_of(first, first + std::min(count, distance), [left](std::uint32_t c) { return c == left; });
+    };
+    return agrees(2, 1) && agrees(format_.cols + 2, kSpan + 4) && agrees(match_, kSpan) &&
+           (start_ == 0 || agrees(format_.area(), kSpan));
+  }
+
+  /// Codes whether they all repeat the last one, and makes them so.
+  bool code_span(Duplex io) {
+    const bool flat = io.encoding() && std::all_of(planes_->begin(), planes_->end(), [this](const auto& plane) {
+                        return std::equal(&plane[at_ - 1], &plane[at_ + kSpan - 1], &plane[at_]);
+                      });
+    if (!spans_[run_context()].code(io, flat)) return false;
+    for (std::vector<std::uint32_t>& plane : *planes_) std::fill_n(&plane[at_], kSpan, plane[at_ - 1]);
+    std::fill_n(here_, kSpan, here_[-1]);
+    run_ = std::min(run_ + kSpan, kLongestRun);
+    return true;
+  }
+
+  int run_context() const { return 2 * (match_ == 0 ? 0 : 1 + bit_width(run_)) + (start_ > 0); }
+
   void code_pixel(Duplex io) {
-    if (match_ > reach()) match_ = 0;
     const std::uint32_t left = here_[-1];
     std::uint32_t variety = 0;
-    for (int i = north; i <= north_north + 1; ++i) variety |= here_[-distances_[i]] ^ left;
+    for (int i = north; i < kFlatNeighbours; ++i) variety |= here_[-distances_[i]] ^ left;
     const bool flat =
         variety == 0 && (match_ == 0 || here_[-match_] == left) && (start_ == 0 || here_[-format_.area()] == left);
     if (flat) {
-      RunBit& run = flat_runs_[(match_ == 0 ? 0 : 1 + bit_width(run_)) * 2 + (start_ > 0)];
+      RunBit& run = flat_runs_[run_context()];
       if (code_copy(io, 1, [&](bool same) { return run.code(io, same); })) {
         run_ += run_ < kLongestRun;
         return;
@@ -285,6 +326,7 @@ class PatternModel final : public PlanesModel {
   std::vector<Sighting> sightings_;
   FeatureMixer mixer_;
   std::array<RunBit, 2 * (bit_width(kLongestRun) + 2)> flat_runs_;
+  std::array<RunBit, 2 * (bit_width(kLongestRun) + 2)> spans_;
 
   Planes* planes_ = nullptr;
   const Planes* before_ = nullptr;

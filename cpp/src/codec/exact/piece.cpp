@@ -49,6 +49,13 @@ std::vector<Channel> code_channels(Duplex io, const StreamFormat& format, const 
   return channels;
 }
 
+void code_planes(Duplex io, std::vector<Channel>& channels, PlanesModel* model, Planes& planes, const Planes& before,
+                 std::vector<Verbatim>& verbatim, const Context& context) {
+  Holes holes;
+  for (std::size_t i = 0; i < channels.size(); ++i) channels[i].code_mask(io, verbatim[i], holes, context);
+  if (model != nullptr) model->code(io, planes, before, holes, context);
+}
+
 Bytes encode_stored(const StreamFormat& format, const std::vector<ImageView>& images) {
   entropy::RangeEncoder encoder;
   // Rounding does not depend on how a grid is numbered, so that choice is not kept.
@@ -94,15 +101,28 @@ Bytes encode_modelled(const StreamFormat& format, const std::vector<ImageView>& 
       method = choose(planes_format, planes);
       model = model_of(method, planes_format, lanes);
     }
-    if (model) model->code(io, planes, before, context);
-    for (Index i = 0; i < format.channels; ++i) {
-      channels[i].code_mask(io, verbatim[i], context);
-      channels[i].encode_verbatim(io, planes, verbatim[i]);
-    }
+    code_planes(io, channels, model.get(), planes, before, verbatim, context);
+    for (Index i = 0; i < format.channels; ++i) channels[i].encode_verbatim(io, planes, verbatim[i]);
     io.bits(check.value(), SampleCheck::kBits);
     before = std::move(planes);
   }
   return assembled(method, std::move(lanes), std::move(encoder));
+}
+
+Bytes encode_with(Method method, const StreamFormat& format, const std::vector<ImageView>& images,
+                  const Context& context) {
+  return encode_modelled(format, images, [method](auto&&...) { return method; }, context);
+}
+
+/// Tries both models on a strip of an image. Patterns gain more from the rest than learning does, and get a margin.
+bool patterns_promise(StreamFormat format, const ImageView& image, Effort effort, const Context& context) {
+  constexpr Index kRows = 32;
+  if (effort == Effort::best || format.rows < 4 * kRows) return true;
+  const std::vector<ImageView> strip = {image.crop({format.rows / 2, 0, kRows, format.cols})};
+  format.rows = kRows;
+  format.images = 1;
+  return 8 * encode_with(Method::patterns, format, strip, context).size() <
+         9 * encode_with(learning_at(effort), format, strip, context).size();
 }
 
 }  // namespace
@@ -113,7 +133,9 @@ Bytes encode_piece(const StreamFormat& format, const std::vector<ImageView>& ima
   // In a small piece, the ends of the learning model's sixteen lanes may cost more than it gains.
   constexpr Index kFewPixels = 1024;
   const ChooseMethod by_looks = [&](const PlanesFormat& planes_format, const Planes& planes) {
-    const bool patterns = effort == Effort::best || pixels < kFewPixels || looks_drawn(planes_format, planes);
+    const Texture texture = pixels < kFewPixels ? Texture::drawn : texture_of(planes_format, planes);
+    const bool patterns = texture == Texture::drawn ||
+                          (texture == Texture::doubtful && patterns_promise(format, images[0], effort, context));
     return patterns ? Method::patterns : learning_at(effort);
   };
   Bytes bytes = encode_modelled(format, images, by_looks, context);
@@ -121,7 +143,7 @@ Bytes encode_piece(const StreamFormat& format, const std::vector<ImageView>& ima
 
   // Under about a twelfth of a bit a pixel, the learning model has nothing to offer.
   if (static_cast<Method>(bytes[0]) == Method::patterns && size() > 32 + pixels / 100) {
-    Bytes other = encode_modelled(format, images, [&](auto&&...) { return learning_at(effort); }, context);
+    Bytes other = encode_with(learning_at(effort), format, images, context);
     if (other.size() < bytes.size()) bytes = std::move(other);
   }
   const Index stored = pixels * format.channels * stored_bits(format.type) + format.images * SampleCheck::kBits;
@@ -148,16 +170,15 @@ void decode_piece(const StreamFormat& format, ByteView bytes, const Rect& wanted
   const auto end = std::find_if(images.rbegin(), images.rend(), [](const auto& image) { return image.data; }).base();
   for (auto image = images.begin(); image != end; ++image) {
     Planes planes = planes_format.blank();
-    if (model) model->code(io, planes, before, context);
+    std::vector<Verbatim> verbatim(channels.size());
+    code_planes(io, channels, model.get(), planes, before, verbatim, context);
     SampleCheck check;
     for (Index channel = 0; channel < format.channels; ++channel) {
-      Verbatim verbatim;
-      if (method != Method::stored) channels[channel].code_mask(io, verbatim, context);
       for (Index y = 0; y < format.rows; ++y) {
         if (method == Method::stored) {
           for (std::uint64_t& sample : samples) sample = decoder.decode_bits(stored_bits(format.type));
         } else {
-          channels[channel].join(io, planes, verbatim, y, samples);
+          channels[channel].join(io, planes, verbatim[channel], y, samples);
         }
         check.add(samples);
         if (image->data != nullptr && y >= wanted.top && y < wanted.bottom()) {
@@ -176,7 +197,7 @@ Index working_memory(const StreamFormat& format) {
   const Index masks = is_float(format.type) ? format.channels : 0;
   const Index patterns = pattern_model_memory(format.rows, format.cols, format.images);
   const Index model = std::max(patterns, learning_model_memory(format.rows, format.cols, planes, format.images));
-  const Index symbols = 4 * area * (std::min<Index>(format.images, 2) * planes + masks + 1);
+  const Index symbols = 4 * area * (std::min<Index>(format.images, 2) * planes + 2 * masks);
   const Index lists = format.channels * 8 * Alphabet::kLongestList;
   return symbols + lists + 8 * format.cols + model + masks * patterns;
 }

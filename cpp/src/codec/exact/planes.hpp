@@ -22,12 +22,16 @@ struct PlanesFormat {
   Planes blank() const { return Planes(maxima.size(), std::vector<std::uint32_t>(area())); }
 };
 
+/// For each plane, null or a mask of the symbols whose values do not matter. Empty if no plane has any.
+using Holes = std::vector<const std::uint32_t*>;
+
 /// Codes the images of one tile, one after another, learning as it goes.
 class PlanesModel {
  public:
   virtual ~PlanesModel() = default;
-  /// Writes `planes`, or fills them. `before` is the image before, and empty for the first.
-  virtual void code(Duplex io, Planes& planes, const Planes& before, const Context& context) = 0;
+  /// Writes `planes`, or fills them. `before` is the image before, and empty for the first. A model may change the
+  /// symbols in holes, alike in both directions.
+  virtual void code(Duplex io, Planes& planes, const Planes& before, const Holes& holes, const Context& context) = 0;
 };
 
 }  // namespace ondelet::codec::exact

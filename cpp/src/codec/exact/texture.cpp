@@ -7,7 +7,7 @@
 
 namespace ondelet::codec::exact {
 
-bool looks_drawn(const PlanesFormat& format, const Planes& planes) {
+Texture texture_of(const PlanesFormat& format, const Planes& planes) {
   const int bits = std::clamp(bit_width(format.area()) - 1, 8, 16);
   std::vector<std::uint32_t> followers(std::size_t{1} << bits);
   std::vector<std::uint8_t> colours_seen(followers.size());
@@ -34,11 +34,12 @@ bool looks_drawn(const PlanesFormat& format, const Planes& planes) {
     }
     std::swap(row, above);
   }
-  const Index colours = std::count(colours_seen.begin(), colours_seen.end(), 1);
-  if (12 * changes < format.area()) return true;
+  if (12 * changes < format.area()) return Texture::drawn;
   // In one plane, a photograph too has few colours, and repeats itself by chance.
-  if (planes.size() == 1) return 4 * repeats > changes;
-  return 8 * repeats > changes || 64 * colours < changes;
+  if (planes.size() == 1) return 4 * repeats > changes ? Texture::doubtful : Texture::natural;
+  if (8 * repeats > changes && 2 * changes < format.area()) return Texture::drawn;
+  const Index colours = std::count(colours_seen.begin(), colours_seen.end(), 1);
+  return 8 * repeats > changes || 64 * colours < changes ? Texture::doubtful : Texture::natural;
 }
 
 }  // namespace ondelet::codec::exact

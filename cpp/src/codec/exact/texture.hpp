@@ -4,7 +4,16 @@
 
 namespace ondelet::codec::exact {
 
-/// Whether the pattern model is worth a try: the image is mostly flat, has few colours, or repeats itself.
-bool looks_drawn(const PlanesFormat& format, const Planes& planes);
+/// A quick guess at how the pattern model would do.
+enum class Texture {
+  /// Not worth a try.
+  natural,
+  /// Few colours or some repeats, but many pixels to spell out, which is slow.
+  doubtful,
+  /// Mostly flat or repeated.
+  drawn
+};
+
+Texture texture_of(const PlanesFormat& format, const Planes& planes);
 
 }  // namespace ondelet::codec::exact

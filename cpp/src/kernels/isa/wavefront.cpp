@@ -85,6 +85,8 @@ void predict(Step& step, int t) {
   for (int first = 0; first < kRows; first += kWidth) {
     const Unsigned west = value_near(step.band, t, first, 0, -1);
     set_mixture<kDesigns[design].components>(step, first, west, get(prediction, first));
+    const Int x = t - kLag * get(kLaneNumbers, first);
+    put(step.present, first, (x >= 0) & (x < get(step.band.widths, first)));
   }
 }
 
@@ -110,16 +112,27 @@ void pad(const Band& band, int t) {
   }
 }
 
+/// A hole takes the mean of two neighbours, so that pixels beyond it have something to go on.
+void fill_holes(const Band& band, int t, int first, Int present) {
+  const Unsigned a = value_near(band, t, first, 0, -1);
+  const Unsigned b = value_near(band, t, first, -1, 1);
+  const Float error = difference(b, a) * 0.5F;
+  store(band.columns[t].value + kRowsAbove + first,
+        present ? value_near(band, t, first, 0, 0) : (a & b) + ((a ^ b) >> 1));
+  store(band.columns[t].error + kRowsAbove + first, present ? error_near(band, t, first, 0, 0) : error);
+}
+
 template <int design>
 void absorb(Step& step, int t) {
   constexpr Design kDesign = kDesigns[design];
   Regression& regression = *step.regression;
   Floats importance;
   for (int first = 0; first < kRows; first += kWidth) {
-    const Int present = in_plane(step.band, t, first);
+    const Int present = get(step.present, first);
     const Float value = difference(value_near(step.band, t, first, 0, 0), value_near(step.band, t, first, 0, -1));
     const Float error = value - get(step.mean, first);
     store(step.band.columns[t].error + kRowsAbove + first, error);
+    if (any(~present)) fill_holes(step.band, t, first, present);
     put(step.taps[kDesign.taps], first, value - get(step.midpoint, first));
     const Float scale = get(step.scale, first);
     const Float slow_scale = get(regression.slow_scale, first);

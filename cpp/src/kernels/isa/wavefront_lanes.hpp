@@ -42,11 +42,6 @@ static inline Float error_near(const Band& band, int t, int first, int down, int
   return load(band.columns[t + right + kLag * down].error + kRowsAbove + first + down);
 }
 
-/// All ones in the lanes that have a pixel at step `t`.
-static inline Int in_plane(const Band& band, int t, int first) {
-  return bit_cast<Unsigned>(t - kLag * get(kLaneNumbers, first)) < bit_cast<Unsigned>(get(band.widths, first));
-}
-
 static inline Float to_float(Int value) { return __builtin_convertvector(value, Float); }
 static inline Int truncated(Float value) { return __builtin_convertvector(value, Int); }
 static inline Float difference(Unsigned a, Unsigned b) { return to_float(bit_cast<Int>(a - b)); }

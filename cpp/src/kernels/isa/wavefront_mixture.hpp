@@ -66,7 +66,6 @@ static inline void set_mixture(Step& step, int first, Unsigned west, Float predi
     sharpness += shares[k] * spreads[k];
   }
   mean = limited(mean, -0x1p30F, 0x1p30F);
-  put(step.mean, first, mean);
 
   // Bins widen with the curves, so that eight to sixteen of them make a unit of the sigmoid.
   const Int shift = min(max(123 - (bit_cast<Int>(sharpness) >> 23), Int{}), splat(28));
@@ -79,6 +78,8 @@ static inline void set_mixture(Step& step, int first, Unsigned west, Float predi
   if (step.maximum <= kMostBounded) {
     const Int room_below = bit_cast<Int>(west);
     const Int room_above = static_cast<std::int32_t>(step.maximum) - room_below;
+    // A mean beyond an end costs nothing when the value is at that end, and must not count as an error.
+    mean = min(max(mean, to_float(-room_below)), to_float(room_above));
     centre = min(max(centre, -room_below), room_above);
     first_bin = max(first_bin, (half - centre - room_below) >> shift);
     last_bin = min(last_bin, (half - centre + room_above) >> shift);
@@ -89,6 +90,7 @@ static inline void set_mixture(Step& step, int first, Unsigned west, Float predi
     put(mixture.means[k], first, (means[k] - edge) * per_bin);
     put(mixture.sharpness[k], first, spreads[k] * bin_width);
   }
+  put(step.mean, first, mean);
   put(mixture.origin, first, west + bit_cast<Unsigned>(centre - half));
   put(mixture.shift, first, shift);
   put(mixture.first_bin, first, first_bin);
@@ -134,7 +136,7 @@ static void measure(Step& step, int t) {
     put(step.starts, first, count_below(below, bin, first_bin, last_bin));
     put(step.ends, first, count_below(above, bin + 1, first_bin, last_bin));
 
-    const Int present = in_plane(step.band, t, first);
+    const Int present = get(step.present, first);
     const Float inverse = 1 / likelihood;
     const auto set_slope = [&](int output, Float slope) {
       put(step.outputs[output], first, masked(limited(slope, -8, 8), present));
@@ -169,7 +171,7 @@ static void locate(Step& step, int t) {
       }
       return count_below(share, bin, first_bin, last_bin);
     };
-    const Int present = in_plane(step.band, t, first);
+    const Int present = get(step.present, first);
     const Int point = get(step.points, first);
     const Float quantile = inverse_sigmoid(to_float(point - kFarthestBin) * (1 / kSharedCounts));
     Float guess{};
