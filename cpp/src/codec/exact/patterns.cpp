@@ -2,9 +2,10 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
+#include <cstdlib>
 #include <utility>
 
+#include "codec/exact/decisions.hpp"
 #include "codec/exact/hash.hpp"
 
 namespace ondelet::codec::exact {
@@ -14,62 +15,6 @@ namespace {
 Index margin_of(Index cols) { return 3 * cols + 3; }
 
 int table_bits(Index area, Index images) { return std::clamp(bit_width(area * images), 10, 17); }
-
-/// Logistic regression on hashed features, learnt online: each feature has a weight, and a step that shrinks as
-/// evidence for it gathers.
-class FeatureMixer {
- public:
-  explicit FeatureMixer(int bits) : shift_(64 - bits), slots_(std::size_t{1} << bits) {}
-
-  template <std::size_t count>
-  bool code(Duplex io, bool bit, const std::array<std::uint64_t, count>& features) {
-    std::array<Slot*, count> slots;
-    float logit = 0;
-    for (std::size_t i = 0; i < count; ++i) {
-      slots[i] = &slots_[features[i] >> shift_];
-      logit += slots[i]->weight;
-    }
-    const float size = std::min(std::abs(logit), 24.0F);
-    const float root = 1 + size * (0.25F + size * 0.03125F);
-    const float rare = 1 / (1 + (root * root) * (root * root));
-    const std::uint32_t share = std::max(1, static_cast<int>(rare * entropy::kCertain));
-    bit = io.bit(bit, logit < 0 ? share : entropy::kCertain - share);
-
-    const float error = static_cast<float>(bit) - (logit < 0 ? rare : 1 - rare);
-    for (Slot* slot : slots) {
-      slot->evidence = std::min(slot->evidence + error * error, kMostEvidence);
-      slot->weight += kRate * error / std::sqrt(slot->evidence);
-    }
-    return bit;
-  }
-
- private:
-  static constexpr float kRate = 0.6F;
-  static constexpr float kMostEvidence = 400;
-
-  struct Slot {
-    float weight = 0;
-    float evidence = 0.3F;
-  };
-
-  int shift_;
-  std::vector<Slot> slots_;
-};
-
-/// Whether a run goes on, with probabilities fine enough for a blank page.
-class RunBit {
- public:
-  bool code(Duplex io, bool bit) {
-    bit = io.bit(bit, std::clamp<std::uint32_t>(one_ >> 14, 1, entropy::kCertain - 1));
-    one_ += ((bit ? 1 << 30 : 0) - one_) >> bit_width(count_ + 1);
-    count_ += count_ < 1023;
-    return bit;
-  }
-
- private:
-  std::int32_t one_ = 1 << 29;
-  int count_ = 0;
-};
 
 /// Treats the tile as one string of pixels, image after image, so that every source of a copy is a distance back.
 class PatternModel final : public PlanesModel {

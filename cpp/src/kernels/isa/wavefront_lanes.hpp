@@ -50,7 +50,7 @@ static inline Float masked(Float value, Int mask) { return bit_cast<Float>(bit_c
 
 // Both turn NaN into the bound. g++ 12 would spend a comparison and a blend on each.
 static inline Float at_least(Float value, float least) {
-#if defined(__AVX512F__)
+#ifdef __AVX512F__
   return _mm512_maskz_max_ps(0xFFFF, value, splat(least));
 #elif defined(__AVX2__)
   return _mm256_max_ps(value, splat(least));
@@ -60,7 +60,7 @@ static inline Float at_least(Float value, float least) {
 }
 
 static inline Float at_most(Float value, float most) {
-#if defined(__AVX512F__)
+#ifdef __AVX512F__
   return _mm512_maskz_min_ps(0xFFFF, value, splat(most));
 #elif defined(__AVX2__)
   return _mm256_min_ps(value, splat(most));
@@ -72,7 +72,7 @@ static inline Float at_most(Float value, float most) {
 static inline Float limited(Float value, float least, float most) { return at_most(at_least(value, least), most); }
 
 static inline bool any(Int flags) {
-#if defined(__AVX512F__)
+#ifdef __AVX512F__
   return _mm512_movepi32_mask(bit_cast<__m512i>(flags)) != 0;
 #elif defined(__AVX2__)
   return _mm256_movemask_ps(bit_cast<__m256>(flags)) != 0;
@@ -83,7 +83,7 @@ static inline bool any(Int flags) {
 }
 
 static inline Float square_root(Float value) {
-#if defined(__AVX512F__)
+#ifdef __AVX512F__
   return _mm512_maskz_sqrt_ps(0xFFFF, value);
 #elif defined(__AVX2__)
   return _mm256_sqrt_ps(value);
