@@ -17,7 +17,7 @@ QUADRATIC = {
     "A, 2": PAPERS_PATCHES | {"iterations": 2},
     "B, 1": PAPERS_PATCHES | {"iterations": 1, "distance": 2},
     "B, 2": PAPERS_PATCHES | {"iterations": 2, "distance": 2},
-    "C, 1": PAPERS_PATCHES | {"iterations": 1, "smoothness": 0.01},
+    "C, 1": PAPERS_PATCHES | {"iterations": 1, "smoothness": 0.003},
 }
 TABLE_1 = {
     "baboon": (22.356, 23.810, 23.695, 23.717, 23.745, 23.595),

@@ -1,4 +1,5 @@
 import itertools
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -89,7 +90,7 @@ def test_the_local_forms_solve_the_papers_problems(options):
     small = np.random.default_rng(3).uniform(100, 156, (12, 12))
     small[5, 5] = 158
     first = od.upscale(small, method="bicubic")
-    unit = np.sqrt((np.sum(np.diff(small, axis=0) ** 2) + np.sum(np.diff(small, axis=1) ** 2)) / (2 * small.size))
+    unit = np.abs([np.diff(small), np.diff(small.T)]).sum() / (2 * small.size)
     a, prior = patch_class(4, lambda distance: -(distance**1.5))
     step = np.diff(np.eye(4), axis=0)
     d = np.vstack([np.kron(step, np.eye(4)), np.kron(np.eye(4), step)])
@@ -101,7 +102,7 @@ def test_the_local_forms_solve_the_papers_problems(options):
         b = (small[y : y + 2, x : x + 2].ravel() - mean) / unit
         s = sliding_window_view(first[2 * y - 2 : 2 * y + 6, 2 * x - 2 : 2 * x + 6], (4, 4)).reshape(25, 16) / unit
         s = s - s.mean(1, keepdims=True)
-        r = s.T * weights / weights.sum() @ s + 0.1 * (np.mean(b**2) + 0.05) * prior
+        r = s.T * weights / weights.sum() @ s + 0.1 * (np.mean(b**2) + 0.2) * prior
         q = np.linalg.inv(r) + options.get("energy", 0) * np.eye(16) + options.get("smoothness", 0) * d.T @ d
         best = optimize.minimize(
             lambda v, q=q: (v @ q @ v, 2 * q @ v),
@@ -172,6 +173,12 @@ def test_upscaling_does_not_depend_on_units_threads_or_layout():
     for scale, offset in ((1e-200, 0), (1e200, 0), (1, 1e9)):
         np.testing.assert_allclose((od.upscale(small * scale + offset) - offset) / scale, large, atol=0.1)
     np.testing.assert_array_equal(od.upscale(np.moveaxis(COLOR, 2, 0), channel_axis=0)[1], od.upscale(COLOR)[..., 1])
+
+
+def test_a_huge_sample_spoils_only_its_surroundings():
+    small = od.downscale(GREY)
+    small[0, 0] = 9.97e36
+    assert psnr(GREY[64:], od.upscale(small)[64:]) > psnr(GREY[64:], od.upscale(small, method="bicubic")[64:])
 
 
 def test_constants_rows_and_empty_images():
@@ -259,6 +266,15 @@ def test_hints_for_tiny_images(shape, model):
     restored = od.upscale(small, hints=od.upscale_hints(image, small, model=model, max_bytes=100))
     assert restored.shape == shape
     np.testing.assert_allclose(od.downscale(restored, factor=4, model=model), small, atol=1e-9)
+
+
+def test_stored_hints_still_give_their_pixels():
+    paths = sorted((Path(__file__).parents[1] / "golden" / "hints").glob("*.npz"))
+    assert paths
+    for path in paths:
+        with np.load(path) as stored:
+            large = od.upscale(stored["small"], hints=bytes(stored["hints"].tolist()))
+            assert np.abs(large.astype(int) - stored["large"]).max() <= 1, path.name
 
 
 def test_hints_for_another_image_are_refused():

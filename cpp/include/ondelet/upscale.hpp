@@ -65,7 +65,7 @@ struct QuadraticOptions {
   /// The weight of a patch's energy about its mean: (1 - γ) / γ in equation 17.
   double energy = 0;
   /// The weight of its squared differences: δ in equation 21. For both weights, samples are measured in units of the
-  /// small image's root mean square difference between neighbours.
+  /// small image's mean absolute difference between neighbours.
   double smoothness = 0;
 };
 

@@ -58,11 +58,11 @@ Field weighted_sum(const std::vector<Term>& terms, const std::vector<double>& ta
 Field filtered(const Field& field, const std::vector<Offset>& offsets, const std::vector<double>& taps,
                const Rect& area);
 
-/// Cuts an area into as few tiles as have sides of at most `side`, all of much the same size.
+/// Cuts an area into as few tiles as are at most `rows` x `cols`, all of much the same size.
 class Tiling {
  public:
-  Tiling(const Rect& area, Index side)
-      : area_(area), down_(ceil_div(area.rows, side)), across_(ceil_div(area.cols, side)) {}
+  Tiling(const Rect& area, Index rows, Index cols)
+      : area_(area), down_(ceil_div(area.rows, rows)), across_(ceil_div(area.cols, cols)) {}
 
   Index count() const { return down_ * across_; }
   Rect operator[](Index number) const {

@@ -70,7 +70,7 @@ void read_row(const ImageView& image, Index y, Index channel, double* values) {
 
 void write_row(const double* values, const MutableImageView& image, Index y, Index channel) {
   std::uint8_t* first = image.at(y, 0, channel);
-  const Limits limits = limits_of(image.type);
+  const Bounds limits = limits_of(image.type);
   visit_sample_type(image.type, [&](auto sample) {
     for (Index x = 0; x < image.cols; ++x) {
       const double value = std::clamp(values[x], limits.lowest, limits.highest);
@@ -79,19 +79,13 @@ void write_row(const double* values, const MutableImageView& image, Index y, Ind
   });
 }
 
-Plane<double> read_plane(const ImageView& image, Index channel) {
-  Plane<double> plane(image.rows, image.cols);
-  for (Index y = 0; y < image.rows; ++y) read_row(image, y, channel, plane.row(y));
-  return plane;
-}
-
-Limits limits_of(SampleType type) {
+Bounds limits_of(SampleType type) {
   return visit_sample_type(type, [](auto sample) {
     using T = decltype(sample);
     if constexpr (std::is_same_v<T, Half>) {
-      return Limits{-65504, 65504};
+      return Bounds{-65504, 65504};
     } else {
-      return Limits{static_cast<double>(std::numeric_limits<T>::lowest()),
+      return Bounds{static_cast<double>(std::numeric_limits<T>::lowest()),
                     static_cast<double>(std::numeric_limits<T>::max())};
     }
   });

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/stack.hpp"
+#include "ondelet/upscale.hpp"
 
 namespace ondelet::restore {
 
@@ -28,14 +29,7 @@ void read_row(const ImageView& image, Index y, Index channel, double* values);
 /// Rounds, and stops at the ends of the type's range.
 void write_row(const double* values, const MutableImageView& image, Index y, Index channel);
 
-Plane<double> read_plane(const ImageView& image, Index channel);
-
-struct Limits {
-  double lowest = 0;
-  double highest = 0;
-};
-
 /// The finite values of a type.
-Limits limits_of(SampleType type);
+Bounds limits_of(SampleType type);
 
 }  // namespace ondelet::restore

@@ -112,7 +112,7 @@ def upscale(
     distance : float, optional
         Weights patches by a Gaussian of their distance, with this deviation in pixels.
     energy, smoothness : float, optional
-        The weights of the penalties on a patch's energy and on its differences. They matter from about 0.01.
+        The weights of the penalties on a patch's energy and on its differences. They matter from about 0.003.
     channel_axis, threads, progress
         As for `denoise`.
 
@@ -147,8 +147,8 @@ def upscale(
     }
     given = {name: value for name, value in given.items() if value is not None}
     if hints is not None:
-        for name in (*given, *(() if method == "quadratic" else ("method",))):
-            raise ValueError(f"{name} is given with hints, which fix the method and its options")
+        if given or method != "quadratic":
+            raise ValueError(f"{next(iter(given), 'method')} is given with hints, which fix the method and its options")
         return _with_hints(images, hints, factor, model, execution(threads, progress))
 
     for name in given:

@@ -5,6 +5,7 @@
 #include "base/check.hpp"
 #include "restore/denoise/statistics.hpp"
 #include "restore/images.hpp"
+#include "restore/progress.hpp"
 
 namespace ondelet::restore {
 namespace {
@@ -32,7 +33,7 @@ class TileDenoiser {
     std::vector<Field> noise;
     for (const PlaneStatistics& plane : run_) noise.push_back(first_estimate(plane, around(tile, 0), context));
     for (int pass = 0; pass < group_passes_ && !run_.empty(); ++pass) {
-      noise = refined(std::move(noise), pass, around(tile, pass + 1), context);
+      noise = refined(std::move(noise), pass, around(tile, pass + 1), nth_part(context, pass + 1, group_passes_ + 1));
     }
     subtract(noise, tile, out);
   }
@@ -45,7 +46,7 @@ class TileDenoiser {
 
   Field first_estimate(const PlaneStatistics& plane, const Rect& area, const Context& context) const {
     Field noise(area);
-    const Tiling tiling(area, kTransformSide);
+    const Tiling tiling(area, kTransformSide, kTransformSide);
     for (Index i = 0; i < tiling.count(); ++i) {
       const Rect part = tiling[i];
       Rect wide = part;
@@ -111,14 +112,17 @@ class TileDenoiser {
   Rect whole_;
 };
 
-/// A bound on the memory that one thread takes.
-Index bytes_for_tile(const Statistics& statistics, Index side) {
+/// A bound on the memory that one thread takes for tiles of this size.
+Index bytes_for_tile(const Statistics& statistics, const Rect& tile) {
   constexpr Index kBandsHeld = 36;
   constexpr Index kFieldsPerPlane = 5;
-  const Index grouped = side + 2 * kGroupReach * statistics.settings.group_passes;
-  const Index transformed = std::min(grouped, kTransformSide) + 2 * statistics.estimator().reach();
+  const Rect grouped = tile.grown(kGroupReach * statistics.settings.group_passes);
+  const Rect transformed =
+      Rect{0, 0, std::min(grouped.rows, kTransformSide), std::min(grouped.cols, kTransformSide)}.grown(
+          statistics.estimator().reach());
   const Index planes = std::min(statistics.settings.channels, kMostMixed);
-  return Index{sizeof(float)} * (kBandsHeld * transformed * transformed + kFieldsPerPlane * planes * grouped * grouped);
+  return Index{sizeof(float)} *
+         (kBandsHeld * transformed.rows * transformed.cols + kFieldsPerPlane * planes * grouped.rows * grouped.cols);
 }
 
 /// The same call, on no more threads than the working memory allows.
@@ -129,13 +133,16 @@ Context within_memory(Execution execution, Index bytes_per_thread) {
 }
 
 /// Large tiles waste the least on margins; small ones keep more threads at work. No result depends on the choice.
-Index tile_side(const Statistics& statistics, const Stack& stack, int threads) {
-  Index side = statistics.settings.group_passes > 0 ? 4 * kTransformSide : kTransformSide;
-  for (; side > kLeastTileSide; side /= 2) {
-    const Index tiles = stack.axes().images * Tiling({0, 0, stack.axes().rows, stack.axes().cols}, side).count();
-    if (tiles >= threads && threads * bytes_for_tile(statistics, side) <= kWorkingBytes) break;
+Rect largest_tile(const Statistics& statistics, const Axes& axes, int threads) {
+  const Index side = statistics.settings.group_passes > 0 ? 4 * kTransformSide : kTransformSide;
+  Rect tile{0, 0, std::clamp<Index>(axes.rows, 1, side), std::clamp<Index>(axes.cols, 1, side)};
+  while (std::max(tile.rows, tile.cols) > kLeastTileSide) {
+    const Index tiles = axes.images * Tiling({0, 0, axes.rows, axes.cols}, tile.rows, tile.cols).count();
+    if (tiles >= threads && threads * bytes_for_tile(statistics, tile) <= kWorkingBytes) break;
+    Index& longer = tile.rows >= tile.cols ? tile.rows : tile.cols;
+    longer = halved(longer);
   }
-  return side;
+  return tile;
 }
 
 /// `execution`, its progress going from `begin` to `end`.
@@ -186,17 +193,20 @@ void NoiseModel::denoise(const ArrayView& image, const MutableArrayView& out, co
   require(source.axes().samples() == 0 || out.data != image.data, "out is the image itself: must be other memory");
   restore::require_finite("image", source);
 
-  const Index side = restore::tile_side(statistics, source, Context(execution).threads());
-  const Context context = restore::within_memory(execution, restore::bytes_for_tile(statistics, side));
-  const restore::Tiling tiling({0, 0, source.axes().rows, source.axes().cols}, side);
+  const Axes& axes = source.axes();
+  const Rect tile = restore::largest_tile(statistics, axes, Context(execution).threads());
+  const Context context = restore::within_memory(execution, restore::bytes_for_tile(statistics, tile));
+  const restore::Tiling tiling({0, 0, axes.rows, axes.cols}, tile.rows, tile.cols);
   const auto runs = static_cast<Index>(statistics.runs.size());
-  context.parallel_for(source.axes().images * runs * tiling.count(), [&](Index task) {
+  const Index tasks = axes.images * runs * tiling.count();
+  context.parallel_for(tasks, [&](Index task) {
     const Index number = task / tiling.count() / runs;
     const Index run = task / tiling.count() % runs;
     const Index first = run * kMostMixed;
-    const Index count = std::min(kMostMixed, source.axes().channels - first);
+    const Index count = std::min(kMostMixed, axes.channels - first);
     restore::TileDenoiser(statistics, statistics.runs[run], source.image(number).channel_range(first, count))
-        .denoise(tiling[task % tiling.count()], target.image(number).channel_range(first, count), context.serial());
+        .denoise(tiling[task % tiling.count()], target.image(number).channel_range(first, count),
+                 context.threads() == 1 ? restore::nth_part(context, task, tasks) : context.serial());
   });
 }
 

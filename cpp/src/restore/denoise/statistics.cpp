@@ -38,7 +38,7 @@ void add(std::vector<Matrix>& sums, std::vector<Matrix> terms, double weight) {
 Covariances covariances_in(const std::vector<Frame>& frames, const Component& component, const Windows& windows,
                            const Context& context) {
   constexpr Index kMostTasks = 64;
-  const Tiling tiling({0, 0, windows[0].rows, windows[0].cols}, kTileSide);
+  const Tiling tiling({0, 0, windows[0].rows, windows[0].cols}, kTileSide, kTileSide);
   const Index tiles = static_cast<Index>(windows.size()) * tiling.count();
   const Index pixels = static_cast<Index>(windows.size()) * windows[0].rows * windows[0].cols;
   const Index row_step = pixels >= 3 * kEnoughNeighbourhoods ? 3 : 1;

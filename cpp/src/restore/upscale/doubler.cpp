@@ -1,8 +1,7 @@
 #include "restore/upscale/doubler.hpp"
 
-#include <cmath>
-
 #include "base/check.hpp"
+#include "restore/progress.hpp"
 
 namespace ondelet::restore {
 namespace {
@@ -55,8 +54,7 @@ Samples Doubler::operator()(SamplesView small, const Scale& scale, const Context
   const std::optional<Bounds> bounds = scale.bounds(bounds_);
   for (int i = 0; i < iterations_; ++i) {
     // A type's own range is left to the projection below, which costs a small part of solving every patch inside it.
-    large = local_->improve(small, large, bounds_ ? bounds : std::nullopt,
-                            context.part(1.0 * i / iterations_, (i + 1.0) / iterations_));
+    large = local_->improve(small, large, bounds_ ? bounds : std::nullopt, nth_part(context, i, iterations_));
     if (i + 1 < iterations_ && model_ == SamplingModel::cdf97) large = constrained(model_, small, large, context);
   }
   large = constrained(model_, small, large, context);

@@ -4,6 +4,7 @@
 
 #include "base/check.hpp"
 #include "restore/images.hpp"
+#include "restore/upscale/scale.hpp"
 
 namespace ondelet::restore {
 namespace {
@@ -97,8 +98,10 @@ Matrix GlobalClass::learnt(const std::vector<Measure>& measures) const {
     const Index planes = axes.images * axes.channels;
     const Index step = (places * planes * static_cast<Index>(options_.examples.size()) / kMostExamplePatches) | 1;
     std::vector<double> values(count);
+    std::optional<Scale> scale;
     for (Index p = 0; p < planes; ++p) {
-      const Samples plane = read_plane(stack.image(p / axes.channels), p % axes.channels);
+      if (p % axes.channels == 0) scale = Scale(stack.image(p / axes.channels));
+      const Samples plane = scale->read(stack.image(p / axes.channels), p % axes.channels);
       for (Index place = 0; place < places; place += step) {
         const Index y = place / per_row + kBefore;
         const Index x = place % per_row + kBefore;

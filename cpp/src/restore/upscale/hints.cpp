@@ -3,6 +3,7 @@
 #include "base/check.hpp"
 #include "base/float_mode.hpp"
 #include "restore/images.hpp"
+#include "restore/progress.hpp"
 #include "restore/upscale/doubler.hpp"
 #include "restore/upscale/filter_coding.hpp"
 #include "restore/upscale/hints_file.hpp"
@@ -16,6 +17,7 @@ using Channels = std::vector<Samples>;
 // Without a budget a bit must save this many mean squared errors of a detail coefficient. A transform coder at a high
 // rate saves 2 ln 2 of them; the rest allows for what fitting to noise seems to save.
 constexpr double kErrorsPerBit = 4;
+// In the container: those of the piece and of its stream.
 constexpr Index kLengthFields = 2;
 
 Channels read_channels(const ImageView& image, const Scale& scale) {
@@ -50,10 +52,8 @@ class Octave {
   Octave(const HintOptions& options, const Doubler& doubled, const Channels& small, const Scale& scale,
          const Context& context)
       : options_(options), small_(small), scale_(scale), context_(context) {
-    const auto count = static_cast<double>(small.size());
     for (const Samples& channel : small) {
-      const auto done = static_cast<double>(details_.size());
-      const Context part = context.part(0.8 * done / count, 0.8 * (done + 1) / count);
+      const Context part = nth_part(context.part(0, 0.8), details_.size(), small.size());
       details_.push_back(split(options.model, doubled(channel, scale, part), context));
     }
     // The thesis leaves the diagonal band empty.
@@ -119,11 +119,6 @@ class Octave {
   std::vector<BandFilters> bands_;
 };
 
-Context image_part(const Context& context, Index number, Index images) {
-  const auto count = static_cast<double>(images);
-  return context.part(static_cast<double>(number) / count, static_cast<double>(number + 1) / count);
-}
-
 int octaves_between(const Axes& large, const Axes& small, const ArrayView& image, const ArrayView& reduced) {
   for (int octaves = 1; octaves <= 3; ++octaves) {
     if (reduced.shape == resized(image.shape, halved(large.rows, octaves), halved(large.cols, octaves))) return octaves;
@@ -138,7 +133,7 @@ HintOptions checked(HintOptions options) {
   require(options.taps == 3 || options.taps == 5 || options.taps == 7, "taps=", options.taps, ": must be 3, 5 or 7");
   require(options.quantize || !options.max_bytes, "max_bytes is given with quantize=False: it needs quantised filters");
   if (!options.quantize && !options.size) options.size = size_at(options.method, 0);
-  height_of(options);
+  height_of(options);  // Refuses other sizes.
   return options;
 }
 
@@ -193,7 +188,7 @@ Bytes upscale_hints(const ArrayView& image, const ArrayView& small, const HintOp
     Channels current = read_channels(reduced.image(number), scale);
     for (int i = 0; i < hints.octaves; ++i, pyramid.pop_back()) {
       const Index next = number * hints.octaves + i;
-      const Context part = octave_part(image_part(context, number, axes.images), i, hints.octaves);
+      const Context part = octave_part(nth_part(context, number, axes.images), i, hints.octaves);
       Octave octave(hints.options, doubled, current, scale, part);
       const Channels& truth = pyramid.back();
       Bytes& bytes = hints.parts[next];
@@ -226,7 +221,7 @@ void upscale_with_hints(const ArrayView& small, ByteView hints, const MutableArr
     const Scale scale(source.image(number));
     Channels current = read_channels(source.image(number), scale);
     for (int i = 0; i < file.octaves; ++i) {
-      const Context part = octave_part(image_part(context, number, source.axes().images), i, file.octaves);
+      const Context part = octave_part(nth_part(context, number, source.axes().images), i, file.octaves);
       const int above = file.octaves - 1 - i;
       current = Octave(file.options, doubled, current, scale, part)
                     .decode(file.parts[number * file.octaves + i], halved(file.rows, above), halved(file.cols, above));

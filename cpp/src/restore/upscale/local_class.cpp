@@ -14,10 +14,10 @@ using kernels::InterpolationKernels;
 // A few patches do not span the space of all patches, so the global class is mixed in. Aliased patches deserve less
 // trust.
 constexpr double global_share(SamplingModel model) { return model == SamplingModel::decimate ? 0.4 : 0.1; }
-constexpr float kLeastVariance = 0.05F;
+constexpr float kLeastVariance = 0.2F;
 // A variable with this much slack is as good as unobserved.
 constexpr double kFree = 1e18;
-constexpr double kLargestSample = 1e6;
+constexpr double kLargestSample = 1e12;
 constexpr Index kTileSide = 126;
 
 /// The units in which patches are solved.
@@ -30,17 +30,27 @@ struct Units {
   }
 };
 
-/// The root mean square of the differences between neighbours.
+/// The mean difference between neighbours.
 double typical_step(SamplesView small) {
   double sum = 0;
   for (Index y = 0; y < small.rows; ++y) {
     for (Index x = 0; x < small.cols; ++x) {
-      const double across = x > 0 ? small(y, x) - small(y, x - 1) : 0;
-      const double down = y > 0 ? small(y, x) - small(y - 1, x) : 0;
-      sum += across * across + down * down;
+      if (x > 0) sum += std::abs(small(y, x) - small(y, x - 1));
+      if (y > 0) sum += std::abs(small(y, x) - small(y - 1, x));
     }
   }
-  return std::sqrt(sum / static_cast<double>(2 * small.size()));
+  return sum / static_cast<double>(2 * small.size());
+}
+
+/// Measured from it, every sample keeps its own precision, even beside a huge one.
+double nearest_to_zero(SamplesView samples) {
+  double nearest = samples(0, 0);
+  for (Index y = 0; y < samples.rows; ++y) {
+    for (Index x = 0; x < samples.cols; ++x) {
+      if (std::abs(samples(y, x)) < std::abs(nearest)) nearest = samples(y, x);
+    }
+  }
+  return nearest;
 }
 
 Field in_units(const Samples& samples, const Rect& area, const Units& units) {
@@ -61,7 +71,7 @@ class LocalInterpolator::Tile {
   Tile(const LocalInterpolator& owner, const Rect& area, SamplesView small, SamplesView estimate, double step)
       : owner_(owner),
         area_(area),
-        units_{small(area.top, area.left), step},
+        units_{nearest_to_zero(small.crop(area)), step},
         corners_{area.top - owner.known_side_ + 1, area.left - owner.known_side_ + 1, area.rows + owner.known_side_ - 1,
                  round_up(area.cols + owner.known_side_ - 1, InterpolationKernels::kRun)},
         held_(corners_.grown(halved(owner.radius_) + owner.known_side_)),
@@ -225,7 +235,7 @@ Samples LocalInterpolator::improve(SamplesView small, SamplesView estimate, cons
   const double step = typical_step(small);
   if (step == 0) return Samples(estimate.rows, estimate.cols, small(0, 0));
   Samples large(estimate.rows, estimate.cols);
-  const Tiling tiling({0, 0, small.rows, small.cols}, kTileSide);
+  const Tiling tiling({0, 0, small.rows, small.cols}, kTileSide, kTileSide);
   context.parallel_for(tiling.count(),
                        [&](Index i) { Tile(*this, tiling[i], small, estimate, step).solve(bounds, large, context); });
   return large;

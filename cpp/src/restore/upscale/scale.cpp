@@ -28,7 +28,8 @@ Scale::Scale(const ImageView& image) : type_(image.type) {
 }
 
 Samples Scale::read(const ImageView& image, Index channel) const {
-  Samples plane = read_plane(image, channel);
+  Samples plane(image.rows, image.cols);
+  for (Index y = 0; y < image.rows; ++y) read_row(image, y, channel, plane.row(y));
   multiply(plane, factor_);
   return plane;
 }
@@ -49,11 +50,6 @@ std::optional<Bounds> Scale::bounds(const std::optional<Bounds>& wanted) const {
 int octaves_of(int factor) {
   require(factor == 2 || factor == 4 || factor == 8, "factor=", factor, ": must be 2, 4 or 8");
   return bit_width(factor) - 1;
-}
-
-Context octave_part(const Context& context, int octave, int octaves) {
-  const auto work_before = [](int count) { return static_cast<double>((1 << (2 * count)) - 1); };
-  return context.part(work_before(octave) / work_before(octaves), work_before(octave + 1) / work_before(octaves));
 }
 
 }  // namespace ondelet::restore

@@ -26,7 +26,4 @@ class Scale {
 /// 1, 2 or 3; other factors are refused.
 int octaves_of(int factor);
 
-/// The share of the progress that one of the octaves takes, the smallest being number 0.
-Context octave_part(const Context& context, int octave, int octaves);
-
 }  // namespace ondelet::restore

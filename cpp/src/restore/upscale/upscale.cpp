@@ -2,6 +2,7 @@
 
 #include "base/check.hpp"
 #include "restore/images.hpp"
+#include "restore/progress.hpp"
 #include "restore/upscale/doubler.hpp"
 
 namespace ondelet {
@@ -19,12 +20,10 @@ void resize_planes(const char* name, const ArrayView& in, const MutableArrayView
   restore::require_finite(name, source);
   const Context context(execution);
   const Axes& axes = source.axes();
-  const auto planes = static_cast<double>(axes.images * axes.channels);
   for (Index number = 0; number < axes.images && axes.samples() > 0; ++number) {
     const Scale scale(source.image(number));
     for (Index c = 0; c < axes.channels; ++c) {
-      const auto done = static_cast<double>(number * axes.channels + c);
-      const Context part = context.part(done / planes, (done + 1) / planes);
+      const Context part = restore::nth_part(context, number * axes.channels + c, axes.images * axes.channels);
       scale.write(resize(scale.read(source.image(number), c), scale, part), target.image(number), c);
       part.report(1);
     }
