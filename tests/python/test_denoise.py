@@ -7,6 +7,7 @@ import dask.array as da
 import numpy as np
 import pytest
 import pywt
+from codec_support import psnr
 from scipy import linalg, ndimage
 from skimage import data
 from skimage.restoration import denoise_wavelet
@@ -20,10 +21,6 @@ COLOR = data.astronaut()[40:168, 160:288].astype(float)
 
 def noisy(image, sigma, seed=0):
     return image + np.random.default_rng(seed).normal(0, 1, image.shape) * sigma
-
-
-def psnr(original, other):
-    return 10 * np.log10(255**2 / np.mean((original - other) ** 2))
 
 
 def test_each_effort_improves_on_the_last_and_all_on_scikit_image():

@@ -4,6 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import pywt
+from codec_support import psnr
 from numpy.lib.stride_tricks import sliding_window_view
 from PIL import Image
 from scipy import optimize
@@ -17,10 +18,6 @@ COLOR = data.astronaut()[60:156, 170:266]
 ROWS, COLS = np.indices((96, 96))
 # Stripes too fine for half the pixels, whose direction changes from one quarter to the next.
 STRIPES = 128 + 60 * np.sin(np.where((ROWS < 48) == (COLS < 48), 2.0 * COLS + 0.3 * ROWS, 1.9 * ROWS - 0.2 * COLS))
-
-
-def psnr(original, other):
-    return 10 * np.log10(255**2 / np.mean((original.astype(float) - other) ** 2))
 
 
 def pillow(small, kind):
