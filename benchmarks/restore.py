@@ -1,4 +1,4 @@
-"""Denoising and upscaling beside scikit-image, OpenCV, the bm3d package and Pillow. Times are CPU time on one thread."""
+"""Denoising and upscaling beside scikit-image, OpenCV, the bm3d package and Pillow. Times are one thread's CPU time."""
 
 import argparse
 import importlib
