@@ -74,6 +74,18 @@ py::tuple measure(const py::array& x, bool image, double threshold, int threads,
   return py::make_tuple(array_of(std::move(result.frequency)), array_of(std::move(result.amplitude)));
 }
 
+py::array mask(const py::array& control, double threshold, int threads, py::handle progress) {
+  const Input input = plane_of<const double>(control);
+  return array_of(without_gil(threads, progress,
+                              [&](const Execution& execution) { return sampling_mask(input, threshold, execution); }));
+}
+
+py::array rebuild(const py::array& image, const py::array& kept) {
+  const Input input = plane_of<const double>(image);
+  const auto places = plane_of<const bool>(kept);
+  return array_of(without_gil(1, py::none(), [&](const Execution&) { return rebuild_from_samples(input, places); }));
+}
+
 py::array surface(const py::array& points, const std::vector<double>& values, Index rows, Index cols, int kind,
                   int threads, py::handle progress) {
   const auto pairs = plane_of<const std::int64_t>(points);
@@ -94,6 +106,8 @@ void bind_emd(py::module_& module) {
   module.def("extrema", find_extrema);
   module.def("redraw", redraw);
   module.def("empiquency", measure);
+  module.def("sampling_mask", mask);
+  module.def("rebuild_from_samples", rebuild);
   module.def("thin_plate", surface);
 }
 

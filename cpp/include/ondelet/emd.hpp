@@ -106,6 +106,13 @@ struct Empiquency {
 Empiquency empiquency(PlaneView<const double> mode, Layout layout, double threshold = 0,
                       const Execution& execution = {});
 
+/// The pixels that variable sampling keeps (Linderhed 2004, chapter 7): in each block of 6 × 6, every pixel or every
+/// second, third or sixth each way, by the highest empiquency of `control` there.
+Plane<bool> sampling_mask(PlaneView<const double> control, double threshold = 0, const Execution& execution = {});
+
+/// Interpolates an image from its pixels under a mask that `sampling_mask` made. The others are not read.
+Plane<double> rebuild_from_samples(PlaneView<const double> image, PlaneView<const bool> mask);
+
 /// The surface of least bending through distinct pixels, at least three and not all on one line.
 Plane<double> thin_plate(const std::vector<Pixel>& points, const std::vector<double>& values, Index rows, Index cols,
                          Envelope kind = Envelope::thin_plate, const Execution& execution = {});

@@ -2,7 +2,7 @@
 
 #include <Eigen/Cholesky>
 
-#include "ondelet/error.hpp"
+#include "spline/surface.hpp"
 
 namespace ondelet::spline {
 
@@ -11,7 +11,8 @@ void solve_dense(std::vector<double>& matrix, std::vector<double>& values) {
   if (size == 0) return;
   Eigen::Map<Eigen::MatrixXd> entries(matrix.data(), size, size);
   const Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>, Eigen::Upper> factor(entries);
-  if (factor.info() != Eigen::Success) throw Error("the thin-plate spline's matrix is singular to working precision");
+  if (factor.info() != Eigen::Success)
+    throw Unsolvable("the thin-plate spline's matrix is singular to working precision");
   Eigen::Map<Eigen::VectorXd> solution(values.data(), size);
   factor.solveInPlace(solution);
 }

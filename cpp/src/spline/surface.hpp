@@ -14,6 +14,12 @@ namespace ondelet::spline {
 /// The longest side of a surface, which keeps products of coordinates within 64 bits.
 constexpr Index kLongestSide = Index{1} << 24;
 
+/// Rounding errors kept a spline from being solved.
+class Unsolvable : public Error {
+ public:
+  using Error::Error;
+};
+
 struct Knot {
   std::int32_t y;
   std::int32_t x;

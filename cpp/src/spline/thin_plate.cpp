@@ -179,7 +179,7 @@ class ThinPlate final : public Interpolator {
     double previous = 1;
     for (int iteration = 0; !solved(); ++iteration) {
       if (iteration == kMostIterations) {
-        throw Error(text("the thin-plate spline through ", weights.size() + 3, " points did not converge"));
+        throw Unsolvable(text("the thin-plate spline through ", weights.size() + 3, " points did not converge"));
       }
       preconditioner_.apply(residual, guess);
       const double energy = dot(residual, guess);

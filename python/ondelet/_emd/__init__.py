@@ -1,6 +1,7 @@
 from .decomposition import Decomposition, eemd, emd
 from .hilbert import HilbertHuang, hilbert_huang
 from .oscillation import Empiquency, Extrema, empiquency, extrema
+from .sampling import VariableSampling, variable_sampling
 from .scattered import thin_plate
 
 __all__ = [
@@ -8,10 +9,12 @@ __all__ = [
     "Empiquency",
     "Extrema",
     "HilbertHuang",
+    "VariableSampling",
     "eemd",
     "emd",
     "empiquency",
     "extrema",
     "hilbert_huang",
     "thin_plate",
+    "variable_sampling",
 ]

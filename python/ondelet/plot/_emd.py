@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from .. import _arguments
-from .._emd import Decomposition, Empiquency, HilbertHuang
+from .._emd import Decomposition, Empiquency, HilbertHuang, VariableSampling
 from .._emd.layout import Layout
 
-__all__ = ["empiquency", "hilbert_spectrum", "imfs"]
+__all__ = ["empiquency", "hilbert_spectrum", "imfs", "sampling"]
 
 _MOST_LINES = 8
 _GRID_COLUMNS = 4
@@ -90,6 +90,26 @@ def empiquency(e: Empiquency) -> Figure:
     figure = Figure(figsize=(10, 4.2), layout="constrained")
     for axes, (name, panel) in zip(figure.subplots(1, 2), panels.items(), strict=True):
         figure.colorbar(axes.imshow(layout.to_end(panel)[layout.places()[0]], vmin=0))
+        axes.set(title=name, xticks=[], yticks=[])
+    return figure
+
+
+def sampling(v: VariableSampling) -> Figure:
+    """Draw the pixels that variable sampling keeps, beside the image rebuilt from them.
+
+    Examples
+    --------
+    >>> import numpy as np, ondelet as od, ondelet.plot
+    >>> wave = np.sin(np.linspace(0, 9, 60) ** 2) * np.ones((48, 1))
+    >>> figure = ondelet.plot.sampling(od.variable_sampling(wave, control=wave))
+    """
+    layout = Layout(v.mask.shape, v.axes)
+    figure = Figure(figsize=(10, 5.3), layout="constrained")
+    panels = {f"{v.share:.1%} of the pixels": v.mask.astype(float), "rebuilt": v.rebuild()}
+    for axes, (name, panel) in zip(figure.subplots(1, 2), panels.items(), strict=True):
+        image = _picture(layout, panel)
+        low = min(image.min(), 0)
+        axes.imshow((image - low) / (image.max() - low or 1), cmap="gray", vmin=0, vmax=1)
         axes.set(title=name, xticks=[], yticks=[])
     return figure
 

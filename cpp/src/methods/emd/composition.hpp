@@ -1,0 +1,32 @@
+#pragma once
+
+// What all nine methods share. Each plane is a sum of components, stored from the coarsest to the finest.
+
+#include "container/coder.hpp"
+#include "methods/emd/component.hpp"
+
+namespace ondelet::methods {
+
+enum class Split {
+  /// The residue and every mode.
+  all_modes,
+  /// The first residue and the first mode.
+  first_mode,
+  /// The image itself, steered by its first mode.
+  none
+};
+
+struct Composition {
+  Split split;
+  ComponentCoder finest;
+  ComponentCoder others;
+};
+
+/// The format's limit on the components of a plane.
+constexpr int kMostComponents = 31;
+
+container::EncodedStream encode_components(const Composition& method, const EmdSettings& settings,
+                                           const container::EncodeJob& job, const Context& context);
+void decode_components(const Composition& method, const container::DecodeJob& job, const Context& context);
+
+}  // namespace ondelet::methods
