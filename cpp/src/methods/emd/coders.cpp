@@ -39,7 +39,7 @@ const std::vector<Method>& table() {
                       "Smooth is the thin-plate spline (up to 32768 points) or a signal's cubic; local is "
                       "triangle-cubic or Hermite; auto chooses for each mode.",
                       kSplines),
-        integer_option("passes", "Rounds that add the extrema of the remaining error; the thesis has none.", 5, 0, 64)};
+        integer_option("passes", "Rounds that add the extrema of the remaining error; the thesis has none.", 8, 0, 64)};
     const Options blocks = {
         integer_option("block", "The side of a block, a power of two; 0 chooses it for each mode.", 0, 0, 32),
         flag_option("dc", "Keep each block's DC beside its largest coefficient.", true)};

@@ -18,7 +18,10 @@ constexpr int kCountBits = bit_width(kMostComponents);
 /// A thin-plate spline's spectra and preconditioner, or the triangles when every pixel is a knot.
 constexpr Index kBytesPerSample = 64;
 constexpr int kRoughTrials = 3;
-constexpr int kFinalTrials = 7;
+constexpr int kFineTrials = 6;
+constexpr double kSlacks[] = {1, 2, 4, 8};
+/// Of the progress.
+constexpr double kSiftingShare = 0.6;
 
 /// A column is coded as a row, so that both are signals.
 Plane<float> turned_if(bool column, Plane<float> plane) {
@@ -51,20 +54,32 @@ double squared_error(PlaneView<const float> a, PlaneView<const float> b) {
   return sum;
 }
 
+/// What a trial is free to change.
+enum class Freedom {
+  /// The variant and the step of every component.
+  everything,
+  /// Every step, and the variant of the finest component.
+  steps,
+  /// The step of the finest component; the others stay as they are.
+  finest_step
+};
+
 /// How the bits are shared out in one trial.
 struct Allocation {
   double step = 1;
   /// The step of every component but the finest, in units of `step`. The finest mends their errors, so it can exceed 1.
   double slack = 1;
-  /// Whether those components look for better variants; the finest always does.
-  bool explores = true;
+  Freedom freedom = Freedom::everything;
 };
 
 struct Coded {
   SymbolWriter symbols;
   Plane<float> rebuilt;
-  /// The squared error, plus the worth of the bits.
-  double cost = 0;
+  double error = 0;
+  /// Counted only for Lagrangian choices.
+  double bits = 0;
+
+  double cost(double step) const { return error + Attempt{{}, step}.lambda() * bits; }
 };
 
 /// One plane, decomposed once and coded as often as the search needs.
@@ -95,27 +110,24 @@ class PlaneEncoder {
   bool has_layers() const { return components_.size() > 1; }
 
   Coded encode(const Allocation& allocation, const Context& context) {
-    Coded all{{}, zeros()};
-    all.symbols.field(static_cast<std::int32_t>(components_.size()), kCountBits);
-    Plane<float> target = zeros();
-    double bits = 0;
-    for (Component& component : components_) {
-      const bool finest = &component == &components_.back();
-      add(target, component.samples);
-      const Attempt attempt{target, allocation.step * (finest ? 1 : allocation.slack), component.variant};
-      const Coded coded = best_of(component, attempt, settings_.lagrangian && (finest || allocation.explores), context);
-      const double error = squared_error(target, coded.rebuilt);
-      const bool kept =
-          settings_.lagrangian ? coded.cost < squared_error(target, zeros()) : error < squared_error(target, zeros());
-      if (all.symbols.field(kept, 1) != 0) {
-        all.symbols.append(coded.symbols);
-        add(all.rebuilt, coded.rebuilt);
-        add(target, coded.rebuilt, -1);
-        bits += (coded.cost - error) / attempt.lambda();
+    if (allocation.freedom != Freedom::finest_step) {
+      coarse_ = {{}, zeros()};
+      coarse_.symbols.field(static_cast<std::int32_t>(components_.size()), kCountBits);
+      owed_ = zeros();
+      for (auto component = components_.begin(); component + 1 != components_.end(); ++component) {
+        add(owed_, component->samples);
+        const bool explores = allocation.freedom == Freedom::everything;
+        const Coded coded = best_of(*component, {owed_, allocation.step * allocation.slack}, explores, context);
+        append(coded, coarse_);
+        add(owed_, coded.rebuilt, -1);
+        if (!settings_.feedback) owed_ = zeros();
       }
-      if (!settings_.feedback) target = zeros();
+      add(owed_, components_.back().samples);
     }
-    all.cost = squared_error(plane_, all.rebuilt) + Attempt{{}, allocation.step}.lambda() * bits;
+    Coded all{coarse_.symbols, Plane<float>::copy_of(coarse_.rebuilt), 0, coarse_.bits};
+    append(best_of(components_.back(), {owed_, allocation.step}, allocation.freedom != Freedom::finest_step, context),
+           all);
+    all.error = squared_error(plane_, all.rebuilt);
     return all;
   }
 
@@ -132,49 +144,63 @@ class PlaneEncoder {
   }
   Plane<float> zeros() const { return {plane_.rows(), plane_.cols(), 0}; }
 
-  /// Walks from the component's variant for as long as the cost falls.
+  static void append(const Coded& coded, Coded& all) {
+    all.symbols.append(coded.symbols);
+    add(all.rebuilt, coded.rebuilt);
+    all.bits += coded.bits;
+  }
+
+  /// Walks from the component's variant for as long as the cost falls, and leaves the component out if that is cheaper.
   Coded best_of(Component& component, Attempt attempt, bool explores, const Context& context) const {
     const auto tried = [&](int variant) {
       Coded coded{{}, zeros()};
       attempt.variant = variant;
+      coded.symbols.field(1, 1);
       coded.symbols.code(Symbol::section, 0, 0);
       component.encoder->encode(attempt, coded.symbols, coded.rebuilt, context);
-      const auto bytes = settings_.lagrangian ? static_cast<double>(coded.symbols.bytes(settings_.code).size()) : 0;
-      coded.cost = squared_error(attempt.target, coded.rebuilt) + attempt.lambda() * 8 * bytes;
+      coded.error = squared_error(attempt.target, coded.rebuilt);
+      if (settings_.lagrangian) coded.bits = 8 * static_cast<double>(coded.symbols.bytes(settings_.code).size());
       return coded;
     };
     const Variants variants = component.encoder->variants();
     const int start = component.variant;
     Coded best = tried(start);
     for (const int move : {-1, 1}) {
-      if (!explores || component.variant != start) break;
+      if (!explores || !settings_.lagrangian || component.variant != start) break;
       for (int next = start + move; next >= variants.first && next <= variants.last; next += move) {
         Coded coded = tried(next);
-        if (coded.cost >= best.cost) break;
+        if (coded.cost(attempt.step) >= best.cost(attempt.step)) break;
         best = std::move(coded);
         component.variant = next;
       }
     }
-    return best;
+    Coded absent{{}, zeros()};
+    absent.symbols.field(0, 1);
+    absent.error = squared_error(attempt.target, absent.rebuilt);
+    return best.cost(attempt.step) < absent.error ? std::move(best) : std::move(absent);
   }
 
   EmdSettings settings_;
   Plane<float> plane_;
   std::vector<Component> components_;
+  /// All components but the finest, as last coded, and what is left for the finest.
+  Coded coarse_;
+  Plane<float> owed_;
 };
 
+/// Makes trials of a whole image, and remembers the one that serves the job's target best.
 class ImageEncoder {
  public:
   ImageEncoder(const Composition& method, const EmdSettings& settings, const container::EncodeJob& job,
                const Context& context)
-      : code_(settings.code), column_(job.format.cols == 1), context_(context.silent()) {
+      : job_(job), code_(settings.code), search_(step_search(job)), context_(context.part(kSiftingShare, 1)) {
     Planes planes = read_planes(job);
     modes::check_image_size(job.format.rows, job.format.cols);
-    const auto count = static_cast<double>(planes.size());
+    const double share = kSiftingShare / static_cast<double>(planes.size());
     for (Plane<float>& plane : planes) {
-      const auto done = static_cast<double>(planes_.size());
-      planes_.emplace_back(method, settings, turned_if(column_, std::move(plane)),
-                           context.part(done / count, (done + 1) / count));
+      const double done = share * static_cast<double>(planes_.size());
+      planes_.emplace_back(method, settings, turned_if(job.format.cols == 1, std::move(plane)),
+                           context.part(done, done + share));
     }
   }
 
@@ -182,76 +208,94 @@ class ImageEncoder {
     return std::any_of(planes_.begin(), planes_.end(), [](const PlaneEncoder& plane) { return plane.has_layers(); });
   }
 
-  /// Makes a trial, and returns its cost.
-  double encode(const Allocation& allocation) {
-    coded_.resize(planes_.size());
-    context_.parallel_for(static_cast<Index>(planes_.size()),
-                          [&](Index i) { coded_[i] = planes_[i].encode(allocation, context_); });
+  struct Trial {
+    /// The size or the PSNR.
+    double measure = 0;
     double cost = 0;
-    for (const Coded& coded : coded_) cost += coded.cost;
-    return cost;
-  }
+  };
 
-  Bytes bytes() const {
+  Trial encode(const Allocation& allocation) {
+    std::vector<Coded> coded(planes_.size());
+    context_.silent().parallel_for(static_cast<Index>(coded.size()),
+                                   [&](Index i) { coded[i] = planes_[i].encode(allocation, context_.silent()); });
     SymbolWriter symbols;
-    for (const Coded& coded : coded_) symbols.append(coded.symbols);
-    return symbols.bytes(code_);
+    Planes rebuilt;
+    double cost = 0;
+    for (Coded& plane : coded) {
+      symbols.append(plane.symbols);
+      rebuilt.push_back(turned_if(job_.format.cols == 1, std::move(plane.rebuilt)));
+      cost += plane.cost(allocation.step);
+    }
+    Bytes piece = symbols.bytes(code_);
+    const auto size = static_cast<double>(piece.size());
+    const double psnr = psnr_of(job_, rebuilt);
+    const bool sized = search_.bound == rd::Bound::size_at_most;
+    const std::pair faults(std::max(0.0, sized ? size - search_.goal : search_.goal - psnr), sized ? -psnr : size);
+    if (best_.pieces.empty() || faults < best_faults_) {
+      best_ = {{std::move(piece)}, psnr};
+      best_faults_ = faults;
+    }
+    work_left_ *= 0.85;
+    context_.report(1 - work_left_);
+    return {sized ? size : psnr, cost};
   }
 
-  Planes take_rebuilt() {
-    Planes planes;
-    for (Coded& coded : coded_) planes.push_back(turned_if(column_, std::move(coded.rebuilt)));
-    return planes;
+  /// Moves the allocation's step towards the target, and returns whether that can be met.
+  bool steer(Allocation& allocation, int trials) {
+    search_.trials = trials;
+    const rd::Found found = rd::search(search_, [&](double step) {
+      allocation.step = step;
+      return encode(allocation).measure;
+    });
+    search_.guess = allocation.step = found.parameter;
+    return found.met;
   }
+
+  container::EncodedStream take_best() { return std::move(best_); }
 
  private:
+  const container::EncodeJob& job_;
   Code code_;
-  bool column_;
+  rd::Search search_;
   Context context_;
+  double work_left_ = 1;
   std::vector<PlaneEncoder> planes_;
-  std::vector<Coded> coded_;
+  container::EncodedStream best_;
+  /// By how much it misses the target, and then how poor or large it is.
+  std::pair<double, double> best_faults_;
 };
-
-bool meets(const rd::Search& search, const container::EncodedStream& stream) {
-  return search.bound == rd::Bound::psnr_at_least ? stream.psnr >= search.goal
-                                                  : static_cast<double>(stream.pieces[0].size()) <= search.goal;
-}
 
 }  // namespace
 
-// A rough search finds the neighbourhood of the target and the variants that suit it. The slack is chosen there by
-// Lagrangian cost, and a second search closes in.
+// A rough search finds the neighbourhood of the target, and the variants that suit it. The slack is chosen there, by
+// Lagrangian cost. Each choice makes the rate jump, so the last search moves the finest step alone.
 container::EncodedStream encode_components(const Composition& method, const EmdSettings& settings,
                                            const container::EncodeJob& job, const Context& context) {
-  ImageEncoder encoder(method, settings, job, context.part(0, 0.7));
-  rd::Search search = step_search(job);
+  ImageEncoder encoder(method, settings, job, context);
+  const bool layered = settings.feedback && encoder.has_layers();
   Allocation allocation;
-  const auto steered = [&](int trials, const Context& part) {
-    search.trials = trials;
-    const auto encode = [&](double step) {
-      allocation.step = step;
-      encoder.encode(allocation);
-      return encoder.bytes();
-    };
-    return steer(job, part, search, encode, [&](ByteView /*piece*/) { return encoder.take_rebuilt(); });
-  };
-  if (!settings.lagrangian || !settings.feedback || !encoder.has_layers()) {
-    return steered(kRoughTrials + kFinalTrials, context.part(0.7, 1));
+  if (!settings.lagrangian) {
+    encoder.steer(allocation, 2 * kRoughTrials + kFineTrials);
+    return encoder.take_best();
   }
-
-  allocation.slack = 2;
-  container::EncodedStream rough = steered(kRoughTrials, context.part(0.7, 0.8));
-  allocation.explores = false;
-  double least_cost = std::numeric_limits<double>::infinity();
-  for (const double slack : {1.0, 2.0, 4.0, 8.0}) {
-    if (const double cost = encoder.encode({allocation.step, slack, false}); cost < least_cost) {
-      least_cost = cost;
-      allocation.slack = slack;
+  allocation.slack = layered ? kSlacks[1] : 1;
+  if (!encoder.steer(allocation, kRoughTrials)) return encoder.take_best();
+  if (layered) {
+    double least_cost = std::numeric_limits<double>::infinity();
+    for (const double slack : kSlacks) {
+      if (const double cost = encoder.encode({allocation.step, slack, Freedom::steps}).cost; cost < least_cost) {
+        least_cost = cost;
+        allocation.slack = slack;
+      }
     }
   }
-  search.guess = allocation.step;
-  container::EncodedStream close = steered(kFinalTrials, context.part(0.85, 1));
-  return meets(search, close) ? std::move(close) : std::move(rough);
+  if (encoder.has_layers()) {
+    encoder.steer(allocation, kRoughTrials);
+    encoder.encode(allocation);
+  }
+  allocation.freedom = Freedom::finest_step;
+  encoder.steer(allocation, kFineTrials);
+  return encoder.take_best();
 }
 
 void decode_components(const Composition& method, const container::DecodeJob& job, const Context& context) {

@@ -19,7 +19,7 @@ constexpr std::size_t kMostThinPlateKnots = 1 << 15;
 /// Left to itself, the encoder tries one only while it is quick.
 constexpr std::size_t kMostChosenKnots = 400;
 /// In steps: the least extremum that is worth its position and its value.
-constexpr double kSteeredZone = 1.5;
+constexpr double kSteeredZone = 1.1;
 
 /// Draws splines through knots whose values are indices of a quantiser.
 class Drawing {
@@ -147,6 +147,7 @@ class ExtremaEncoder final : public ComponentEncoder {
 
   /// 1 is the smooth spline, which the thesis takes for all but the first mode of an image.
   Variants variants() const override {
+    if (free_choice() && !signal_ && extrema_.size() > 4 * kMostChosenKnots) return {};
     if (settings_.spline == SplineChoice::chosen) return {0, 1, signal_ || !finest_ ? 1 : 0};
     const int only = settings_.spline == SplineChoice::smooth ? 1 : 0;
     return {only, only, only};
@@ -155,14 +156,15 @@ class ExtremaEncoder final : public ComponentEncoder {
   void encode(const Attempt& attempt, SymbolWriter& symbols, Plane<float>& rebuilt, const Context& context) override {
     const Rounding rounding{symbols.step(wanted_step(settings_, attempt, attempt.target))};
     const double zone = settings_.zero_zone > 0 ? settings_.zero_zone : kSteeredZone * attempt.step;
-    const bool free_choice = settings_.spline == SplineChoice::chosen && settings_.lagrangian;
-    const std::size_t most = free_choice ? kMostChosenKnots : kMostThinPlateKnots;
+    // With feedback, finer components mend what one pass leaves.
+    const int passes = settings_.feedback && !finest_ ? std::min(settings_.passes, 1) : settings_.passes;
+    const std::size_t most = free_choice() ? kMostChosenKnots : kMostThinPlateKnots;
     std::vector<Knot> knots = border_;
     std::vector<Knot> more;
     std::copy_if(extrema_.begin(), extrema_.end(), std::back_inserter(more),
                  [&](const Knot& knot) { return modes::significant(knot.value, zone); });
     bool smooth = attempt.variant == 1;
-    for (int pass = 0; pass <= settings_.passes; ++pass) {
+    for (int pass = 0; pass <= passes; ++pass) {
       if (pass > 0) more = worst_errors(attempt.target, rebuilt, std::max(zone, 0.51 * rounding.step));
       if (pass > 0 && more.empty()) break;
       knots = united(knots, more);
@@ -175,6 +177,8 @@ class ExtremaEncoder final : public ComponentEncoder {
   }
 
  private:
+  bool free_choice() const { return settings_.spline == SplineChoice::chosen && settings_.lagrangian; }
+
   EmdSettings settings_;
   bool finest_;
   bool signal_;
