@@ -23,7 +23,8 @@ struct CubicKernels {
   void (*draw_curve)(const double* positions, const double* values, const double* slopes, std::ptrdiff_t count,
                      std::ptrdiff_t length, double* curve);
   /// Writes rows `top` to `bottom` - 1 of the Clough-Tocher patches on `count` triangles, each three indices of
-  /// vertices in positive order. The rows of `surface` are padded to 64 bytes.
+  /// vertices in positive order. The vertices' own pixels may be left out. The rows of `surface` are padded to 64
+  /// bytes.
   void (*draw_triangles)(const CubicVertex* vertices, const std::int32_t* corners, std::ptrdiff_t count, int top,
                          int bottom, double* surface, std::ptrdiff_t stride);
 };

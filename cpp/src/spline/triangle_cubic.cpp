@@ -26,6 +26,7 @@ class TriangleCubic final : public Interpolator {
           vertices_.data(), triangles[0].data(), static_cast<Index>(triangles.size()), static_cast<int>(top),
           static_cast<int>(bottom), surface.row(0), surface.stride());
     });
+    for (const Knot& knot : knots) surface(knot.y, knot.x) = knot.value;
   }
 
  private:

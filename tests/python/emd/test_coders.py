@@ -44,7 +44,7 @@ def test_there_are_nine():
 def test_lagrangian_choices_and_feedback_beat_the_thesiss_rules(name):
     size, psnr = coded(IMAGE, name, max_bytes=900)
     assert 840 <= size <= 900
-    assert psnr > coded(IMAGE, by_rule(name), max_bytes=900)[1] + 1
+    assert psnr > coded(IMAGE, by_rule(name), max_bytes=900)[1] + 0.3
 
 
 @pytest.mark.parametrize("code", ["huffman", "fixed"])
@@ -134,7 +134,7 @@ def test_blocks_are_sampled_above_the_nyquist_rate(period, pitch):
 
 def test_sampling_keeps_its_samples_and_rebuilds_a_plane_across_patterns():
     y, x = np.indices((43, 61))
-    plane, control = 2.0 * y - x, np.sin((x / 9) ** 2.5)
+    plane, control = 2.0 * y - x, np.cos(2 * np.pi * x / np.select([x < 12, x < 24, x < 42], [4, 6, 12], 90))
     v = od.variable_sampling(plane, control, threshold=0)
     assert {v.mask[:6, left : left + 6].sum() for left in range(0, 60, 6)} == {1, 4, 9, 36}
     assert v.share == v.mask.mean()

@@ -82,17 +82,30 @@ inline V patch_value(const Ordinates& b, const V* shares, V least) {
   return outer + w * (middle + w * inner);
 }
 
+struct Span {
+  double first;
+  double last;
+};
+
+/// A triangle's rows or columns, less those at either end that hold only a corner.
+inline Span span_of(double a, double b, double c) {
+  const double low = min(a, min(b, c));
+  const double high = max(a, max(b, c));
+  const double middle = a + b + c - low - high;
+  return {min(low + 1, middle), max(high - 1, middle)};
+}
+
 void draw_triangles(const CubicVertex* vertices, const std::int32_t* corners, std::ptrdiff_t count, int top, int bottom,
                     double* surface, std::ptrdiff_t stride) {
   constexpr int kWideTriangle = 16;
   const V lane = load(kLaneNumbers);
   for (; count > 0; --count, corners += 3) {
     const CubicVertex* v[] = {vertices + corners[0], vertices + corners[1], vertices + corners[2]};
-    const int first_row = max(top, static_cast<int>(min(v[0]->y, min(v[1]->y, v[2]->y))));
-    const int last_row = min(bottom - 1, static_cast<int>(max(v[0]->y, max(v[1]->y, v[2]->y))));
+    const Span down = span_of(v[0]->y, v[1]->y, v[2]->y);
+    const auto [left, right] = span_of(v[0]->x, v[1]->x, v[2]->x);
+    const int first_row = max(top, static_cast<int>(down.first));
+    const int last_row = min(bottom - 1, static_cast<int>(down.last));
     if (first_row > last_row) continue;
-    const double left = min(v[0]->x, min(v[1]->x, v[2]->x));
-    const double right = max(v[0]->x, max(v[1]->x, v[2]->x));
     const Ordinates ordinates = ordinates_of(v);
     // The area opposite each corner is a whole number, so the test for being inside is exact.
     double by_y[3];
