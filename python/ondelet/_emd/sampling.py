@@ -95,13 +95,10 @@ def variable_sampling(
         threshold = _USUAL_THRESHOLD * (float(array.max()) - float(array.min()))
     threshold = _arguments.real("threshold", threshold, 0)
     if control is None:
-        d = emd(array, max_imfs=1, channel_axis=channel_axis, threads=threads, progress=progress)
+        mode = emd(array, max_imfs=1, channel_axis=channel_axis, threads=threads, progress=progress).imfs.sum(0)
         # Where there is no mode, as in stripes that run from edge to edge, the image itself is the oscillation.
-        centred = array - array.mean(layout.axes, keepdims=True)
-        mode, progress = (
-            np.where(d.imfs.any((0, *(axis + 1 for axis in layout.axes)), keepdims=True)[0], d.imfs.sum(0), centred),
-            None,
-        )
+        mode = np.where(mode.any(layout.axes, keepdims=True), mode, array - array.mean(layout.axes, keepdims=True))
+        progress = None
     else:
         mode = finite_array("control", control)
         if mode.shape != array.shape:
