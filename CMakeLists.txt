@@ -36,9 +36,13 @@ target_include_directories(ondelet PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR
 target_link_libraries(ondelet PRIVATE Threads::Threads $<BUILD_INTERFACE:Eigen3::Eigen>)
 
 include(cmake/Kernels.cmake)
+include(cmake/Models.cmake)
 include(cmake/Install.cmake)
 if(ONDELET_PYTHON)
   add_subdirectory(bindings)
+endif()
+if(ONDELET_PYTHON AND NOT SKBUILD)
+  add_subdirectory(training EXCLUDE_FROM_ALL)
 endif()
 if(ONDELET_TESTS)
   enable_testing()

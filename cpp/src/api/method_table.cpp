@@ -6,6 +6,7 @@
 #include "api/folded_coder.hpp"
 #include "base/check.hpp"
 #include "codec/exact/coder.hpp"
+#include "codec/lossy/coder.hpp"
 #include "container/plain_file.hpp"
 #include "methods/emd/coders.hpp"
 #include "methods/wavelet/coders.hpp"
@@ -18,7 +19,7 @@ using container::Coder;
 
 const std::vector<Coder>& table() {
   static const std::vector<Coder> rows = [] {
-    std::vector<Coder> all = {codec::exact_coder()};
+    std::vector<Coder> all = {codec::exact_coder(), codec::lossy_coder()};
     all.push_back(folded_coder(all.front()));
     for (const auto& family : {methods::wavelet_coders(), methods::emd_coders()}) {
       all.insert(all.end(), family.begin(), family.end());

@@ -1,0 +1,124 @@
+#include "codec/lossy/band_quantizer.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+#include <numeric>
+
+#include "codec/lossy/band_predictor.hpp"
+#include "codec/lossy/block_coder.hpp"
+#include "kernels/dispatch.hpp"
+
+namespace ondelet::codec::lossy {
+namespace {
+
+using kernels::TrellisStrip;
+
+/// Every column starts in state 0.
+TrellisStrip starting_strip() {
+  TrellisStrip strip{};
+  for (int state = 1; state < kernels::kMostStates; ++state) std::fill_n(strip.costs[state], kStrip, 1e30F);
+  return strip;
+}
+
+int cheapest_state(const TrellisStrip& strip, int states, int lane) {
+  int best = 0;
+  for (int state = 1; state < states; ++state) best = strip.costs[state][lane] < strip.costs[best][lane] ? state : best;
+  return best;
+}
+
+}  // namespace
+
+BandQuantizer::BandQuantizer(TileContext& context, const QuantizerTuning& tuning)
+    : context_(context),
+      tuning_(tuning),
+      kernels_(kernels::active<kernels::QuantizerKernels>()),
+      trellis_(context.recipe().model->trellis),
+      targets_(scratch_.take<float>(context.wavefront().map_size())) {
+  const Index size = context.wavefront().map_size();
+  std::fill_n(targets_, size, 0.0F);
+  maps_.targets = targets_;
+  if (trellis_ == 0) return;
+  maps_.paths = scratch_.take<std::int32_t>(size);
+  maps_.zeros = scratch_.take<std::int8_t>(size);
+}
+
+Blocks BandQuantizer::quantize(int plane, int detail, PlaneView<const float> coefficients) {
+  const Wavefront& band = context_.wavefront(detail);
+  spread(band, coefficients,
+         context_.recipe().step(context_.level(), plane, static_cast<transform::Orientation>(detail + 1)));
+  Blocks blocks(band);
+  for_each_block(band, [&](int row, int strip) {
+    const int first = band.first_step(row, strip);
+    const float* targets = targets_ + band.at(first, 0) + strip * kStrip;
+    if (kernels_.surplus(targets, band.stride(), band.end_step(row, strip) - first, tuning_.floor) >
+        tuning_.least_surplus) {
+      blocks.add(row, strip);
+    }
+  });
+  if (trellis_ != 0 && !blocks.empty()) search_trellis(plane, detail, blocks);
+  return blocks;
+}
+
+void BandQuantizer::list_values(const Diagonal& diagonal, const kernels::Group* odds, std::int32_t* values) const {
+  if (trellis_ == 0) {
+    kernels_.advance[0](diagonal, maps_, {odds, kListStride, tuning_.bit_price}, nullptr, values);
+    return;
+  }
+  for (int n = 0; n < diagonal.count; ++n) {
+    std::memcpy(values + n * kStrip, maps_.paths + diagonal.offset + diagonal.strips[n], kStrip * sizeof *values);
+  }
+}
+
+void BandQuantizer::spread(const Wavefront& band, PlaneView<const float> coefficients, float step) {
+  const Wavefront& tile = context_.wavefront();
+  const float scale = 1 / step;
+  const Index next = band.distance(0, 1);
+  for (Index y = 0; y < tile.rows(); ++y) {
+    float* out = targets_ + band.at(y, 0);
+    const Index count = y < band.rows() ? band.cols() : 0;
+    for (Index x = 0; x < count; ++x) out[x * next] = coefficients(y, x) * scale;
+    for (Index x = count; x < tile.cols(); ++x) out[x * next] = 0;
+  }
+}
+
+// The network runs once, beside the search, and takes the end of each column's best path so far as its context.
+void BandQuantizer::search_trellis(int plane, int detail, Blocks& blocks) {
+  const Wavefront& band = context_.wavefront(detail);
+  const kernels::Trellis trellis = kernels::kTrellises[trellis_];
+  const BlockCoder block_coder(context_, plane, detail);
+  BandPredictor predictor(context_, plane, detail);
+  alignas(64) std::array<TrellisStrip, kMostStrips> strips;
+  alignas(64) std::array<TrellisStrip, kMostStrips> before_block;
+  alignas(64) std::array<std::int32_t, kLargestTile> list;
+  std::fill_n(strips.begin(), band.strips(), starting_strip());
+  std::copy_n(strips.begin(), band.strips(), before_block.begin());
+
+  for (int row = 0; row < band.block_rows(); ++row) {
+    walk_block_row(band, row, blocks.mask(row), [&](int /*step*/, const Diagonal& diagonal) {
+      const kernels::Rates rates{predictor.predict(diagonal), kListStride, tuning_.bit_price};
+      kernels_.advance[trellis_](diagonal, maps_, rates, strips.data(), list.data());
+      predictor.record(diagonal, list.data());
+    });
+    // A block that is left out does not move its columns' states.
+    for (int strip = 0; strip < band.strips(); ++strip) {
+      if (!blocks.has(row, strip)) continue;
+      float* excess = strips[strip].excess;
+      const float flag_bits = static_cast<float>(block_coder.quiet_odds(blocks, row, strip) - 128) / 8;
+      const bool pays = std::accumulate(excess, excess + kStrip, tuning_.bit_price * flag_bits) < 0;
+      std::fill_n(excess, kStrip, 0.0F);
+      if (!pays) blocks.remove(row, strip);
+      std::memcpy((pays ? before_block : strips)[strip].costs, (pays ? strips : before_block)[strip].costs,
+                  trellis.states * sizeof(float) * kStrip);
+    }
+  }
+
+  for (int x = 0; x < band.strips() * kStrip; ++x)
+    list[x] = cheapest_state(strips[x / kStrip], trellis.states, x % kStrip);
+  const auto trace = [&](int /*step*/, const Diagonal& diagonal) {
+    kernels_.trace(diagonal, maps_, trellis, list.data());
+  };
+  for (int row = band.block_rows() - 1; row >= 0; --row) walk_block_row(band, row, blocks.mask(row), trace, true);
+}
+
+}  // namespace ondelet::codec::lossy

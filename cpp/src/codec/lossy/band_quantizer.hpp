@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstdint>
+
+#include "codec/lossy/tile_context.hpp"
+#include "kernels/trellis.hpp"
+
+namespace ondelet::codec::lossy {
+
+/// The encoder's own choices, none of which the decoder needs. All are in squared steps.
+struct QuantizerTuning {
+  float bit_price = 0;
+  /// A block is left out unseen unless the squares of its coefficients pass `floor` by `least_surplus` in all.
+  float floor = 0;
+  float least_surplus = 0;
+};
+
+/// Chooses the values of a tile's bands, and the blocks that are worth coding.
+class BandQuantizer {
+ public:
+  BandQuantizer(TileContext& context, const QuantizerTuning& tuning);
+
+  /// Returns the blocks to code. It may use the band's maps, which a `BandPredictor` clears again.
+  Blocks quantize(int plane, int detail, PlaneView<const float> coefficients);
+  /// Lists the values of a diagonal of those blocks. Without a trellis they are chosen only now, by their `odds`.
+  void list_values(const Diagonal& diagonal, const kernels::Group* odds, std::int32_t* values) const;
+
+ private:
+  void spread(const Wavefront& band, PlaneView<const float> coefficients, float step);
+  void search_trellis(int plane, int detail, Blocks& blocks);
+
+  TileContext& context_;
+  const QuantizerTuning& tuning_;
+  const kernels::QuantizerKernels& kernels_;
+  int trellis_;
+  Scratch scratch_;
+  float* targets_;
+  kernels::TrellisMaps maps_;
+};
+
+}  // namespace ondelet::codec::lossy

@@ -1,0 +1,147 @@
+#include "codec/lossy/decoder.hpp"
+
+#include <algorithm>
+#include <vector>
+
+#include "base/check.hpp"
+#include "codec/lossy/color.hpp"
+#include "codec/lossy/level.hpp"
+#include "codec/lossy/schedule.hpp"
+#include "codec/lossy/tile_coder.hpp"
+#include "codec/lossy/top_coder.hpp"
+
+namespace ondelet::codec::lossy {
+namespace {
+
+using container::DecodeJob;
+
+/// What one split does to a constant, in the unscaled transform.
+constexpr double kLowGain = 1.230174104914001;
+
+/// For each level, the tiles that the region depends on; none for levels finer than `reduce`.
+std::vector<Rect> needed_tiles(const Layout& layout, const DecodeJob& job) {
+  std::vector<Rect> tiles(layout.levels());
+  Rect area = job.region;
+  for (int level = job.reduce; level < layout.levels(); ++level) {
+    tiles[level] = layout.tiles_over(level, support_of(area, layout.plane(level)));
+    area = layout.area_of(level, tiles[level]);
+  }
+  return tiles;
+}
+
+/// Two levels are held at a time, and each thread has a tile or a few rows.
+Index working_memory(const Layout& layout, const std::vector<Rect>& tiles, const DecodeJob& job, int threads) {
+  const int planes = channel_set(job.format.channels, 0).planes;
+  Index coarser = 2 * Level::memory_for(layout.plane(layout.levels()), planes);
+  Index most = coarser;
+  for (int level = layout.levels() - 1; level >= job.reduce; --level) {
+    const Index held = Level::memory_for(layout.area_of(level, tiles[level]), planes);
+    const Rect tile = layout.area_of(level, {0, 0, 1, 1});
+    const Index at_once = std::min<Index>(threads, tiles[level].rows * tiles[level].cols);
+    most = std::max(most, coarser + held + at_once * TileContext::memory_for(tile.rows, tile.cols));
+    coarser = held;
+  }
+  const Index writers = std::min<Index>(threads, ceil_div(job.region.rows, 2 * kTaskRows));
+  return most + writers * Level::memory_for({0, 0, 2, job.region.cols}, planes);
+}
+
+class SetDecoder {
+ public:
+  SetDecoder(const DecodeJob& job, const Layout& layout, Index set, const Model* model)
+      : job_(job),
+        set_(set),
+        channels_(channel_set(job.format.channels, set)),
+        first_bytes_(read(0)),
+        first_{entropy::RangeDecoder(first_bytes_)},
+        recipe_{layout, channels_.planes, read_header(first_.coder, layout, channels_.planes), model} {
+    if (model == nullptr) recipe_.model = &built_in_model(recipe_.header.model_id);
+  }
+
+  void run(const std::vector<Rect>& tiles, const Context& context) {
+    Level level = decode_top(first_.coder, recipe_);
+    for (int number = recipe_.layout.levels() - 1; number >= job_.reduce; --number) {
+      level = decode_level(number, tiles[number], level, level_share(context, number - job_.reduce));
+    }
+    for (int number = recipe_.layout.levels(); number < job_.reduce; ++number) level = shrunk(level, context.silent());
+    write(level, context.silent());
+  }
+
+ private:
+  /// A lost tile is decoded from no bytes, which leaves it blurred. Nothing can stand in for the first piece.
+  Bytes read(Index piece) const {
+    std::optional<Bytes> bytes = job_.pieces->read(piece * count_sets(job_.format.channels) + set_);
+    require_sound(bytes || piece > 0, "the coarsest part of the picture is lost");
+    return bytes ? std::move(*bytes) : Bytes();
+  }
+
+  Level decode_level(int number, const Rect& tiles, const Level& coarser, const Context& context) {
+    const Layout& layout = recipe_.layout;
+    Level level(layout.plane(number), layout.area_of(number, tiles), recipe_.planes);
+    for_each_tile(layout, number, tiles, context, [&](const Rect& area, Index piece) {
+      const Tile tile{number, area, level.crop(area)};
+      synthesize_lows(coarser, area, tile.bands);
+      const Bytes bytes = piece > 0 ? read(piece) : Bytes();
+      Reader own{entropy::RangeDecoder(bytes)};
+      decode_tile(piece > 0 ? own : first_, recipe_, tile);
+    });
+    return level;
+  }
+
+  static Level shrunk(const Level& top, const Context& context) {
+    const Level split = analyze_lows(top, context);
+    Level smaller = Level::top(split.window(), top.planes());
+    for (int plane = 0; plane < top.planes(); ++plane) {
+      const PlaneView<float>& low = split.band(plane, transform::kLL);
+      for (Index y = 0; y < low.rows; ++y)
+        std::copy_n(low.row(y), low.cols, smaller.band(plane, transform::kLL).row(y));
+    }
+    return smaller;
+  }
+
+  void write(const Level& level, const Context& context) const {
+    double gain = 1;
+    const int splits = recipe_.layout.row_splits(job_.reduce) + recipe_.layout.col_splits(job_.reduce);
+    for (int split = 0; split < splits; ++split) gain /= kLowGain;
+    const Rect& region = job_.region;
+    context.parallel_ranges(region.rows, 2 * kTaskRows, [&](Index first, Index end) {
+      PlaneWriter writer(job_.format, job_.images[0].channel_range(channels_.first, channels_.planes),
+                         recipe_.header.rotation, gain);
+      std::vector<AreaSynthesizer> planes;
+      planes.reserve(recipe_.planes);
+      for (int plane = 0; plane < recipe_.planes; ++plane) {
+        planes.emplace_back(level, plane, Rect{region.top + first, region.left, end - first, region.cols});
+      }
+      PerPlane<const float*> rows{};
+      for (Index y = first; y < end; ++y) {
+        for (int plane = 0; plane < recipe_.planes; ++plane) rows[plane] = planes[plane].next_row();
+        writer.write(y, rows.data());
+      }
+    });
+  }
+
+  const DecodeJob& job_;
+  Index set_;
+  ChannelSet channels_;
+  Bytes first_bytes_;
+  Reader first_;
+  Recipe recipe_;
+};
+
+}  // namespace
+
+void decode(const DecodeJob& job, const Context& context, const Model* model) {
+  const Layout layout(job.format.rows, job.format.cols);
+  const Index sets = count_sets(job.format.channels);
+  require_sound(job.format.images == 1 && size_of(job.format.type) <= 2 && !is_float(job.format.type) &&
+                    job.format.type != SampleType::boolean,
+                "the lossy coder does not take such samples");
+  require_sound(job.pieces->count() == checked_product(sets, layout.pieces()), "the number of pieces is wrong");
+  if (job.images[0].data == nullptr) return;
+  const std::vector<Rect> tiles = needed_tiles(layout, job);
+  job.reserve_memory(
+      checked_product(std::min<Index>(sets, context.threads()), working_memory(layout, tiles, job, context.threads())));
+  for_each_set(sets, context,
+               [&](Index set, const Context& inner) { SetDecoder(job, layout, set, model).run(tiles, inner); });
+}
+
+}  // namespace ondelet::codec::lossy

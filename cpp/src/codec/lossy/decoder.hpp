@@ -1,0 +1,11 @@
+#pragma once
+
+#include "codec/lossy/model.hpp"
+#include "container/coder.hpp"
+
+namespace ondelet::codec::lossy {
+
+/// Training gives its own `model`, in place of the one that the stream names.
+void decode(const container::DecodeJob& job, const Context& context, const Model* model = nullptr);
+
+}  // namespace ondelet::codec::lossy

@@ -1,0 +1,61 @@
+#include "codec/lossy/layout.hpp"
+
+#include "kernels/diagonal.hpp"
+
+namespace ondelet::codec::lossy {
+namespace {
+
+constexpr Index kLargestTopBand = 8;
+constexpr Index kLargestSharedBand = 8192;
+/// Above this many pixels, tiles are smaller: it costs a few bytes, and makes a region quicker to decode.
+constexpr Index kLargeImage = Index{1} << 25;
+
+/// Tiles of about one size share the work out evenly.
+Index even_share(Index side, Index most) { return round_up(ceil_div(side, ceil_div(side, most)), kernels::kStrip); }
+
+}  // namespace
+
+Layout::Layout(Index rows, Index cols) : rows_(rows), cols_(cols) {
+  while (levels_ < kMostLevels && halved(std::max(rows, cols), levels_) > kLargestTopBand) ++levels_;
+}
+
+Rect Layout::first_tile(int level) const {
+  const Rect band = plane(level + 1);
+  const bool large = rows_ > kLargeImage / cols_;
+  const Index most_rows = large && level > 0 ? kLargestTile / 2 : kLargestTile;
+  return {0, 0, even_share(band.rows, most_rows), even_share(band.cols, large ? kLargestTile / 2 : kLargestTile)};
+}
+
+Rect Layout::tiles_over(int level, const Rect& area) const {
+  const Rect tile = first_tile(level);
+  const Index top = area.top / tile.rows;
+  const Index left = area.left / tile.cols;
+  return {top, left, ceil_div(area.bottom(), tile.rows) - top, ceil_div(area.right(), tile.cols) - left};
+}
+
+Rect Layout::area_of(int level, const Rect& tiles) const {
+  const Rect tile = first_tile(level);
+  const Rect area{tiles.top * tile.rows, tiles.left * tile.cols, tiles.rows * tile.rows, tiles.cols * tile.cols};
+  return area.intersected(plane(level + 1));
+}
+
+bool Layout::in_first_piece(int level) const {
+  const Rect tiles = all_tiles(level);
+  const Rect band = plane(level + 1);
+  return tiles.rows == 1 && tiles.cols == 1 && band.rows * band.cols <= kLargestSharedBand;
+}
+
+Index Layout::pieces_before(int level) const {
+  Index count = 1;
+  for (int coarser = levels_ - 1; coarser > level; --coarser) {
+    const Rect tiles = all_tiles(coarser);
+    if (!in_first_piece(coarser)) count += tiles.rows * tiles.cols;
+  }
+  return count;
+}
+
+Index Layout::piece_of(int level, Index tile_row, Index tile_col) const {
+  return in_first_piece(level) ? 0 : pieces_before(level) + tile_row * all_tiles(level).cols + tile_col;
+}
+
+}  // namespace ondelet::codec::lossy

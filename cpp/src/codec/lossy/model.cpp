@@ -1,0 +1,91 @@
+#include "codec/lossy/model.hpp"
+
+#include <algorithm>
+
+#include "container/bytes.hpp"
+
+namespace ondelet::codec::lossy {
+namespace {
+
+using container::ByteReader;
+
+int read_byte(ByteReader& reader) { return static_cast<int>(reader.fixed(1)); }
+
+template <class T>
+std::vector<T> read_list(ByteReader& reader, int count, int bytes) {
+  std::vector<T> list(count);
+  for (T& item : list) item = static_cast<T>(reader.fixed(bytes));
+  return list;
+}
+
+/// Each layer reads `positions` places of the one before: 1, or 9 for a convolution.
+Network read_network(ByteReader& reader, int positions) {
+  Network network;
+  int groups = read_byte(reader);
+  network.magnitudes.resize(groups);
+  for (int i = 0; i < 4 * groups; ++i) {
+    network.taps.push_back(
+        {read_byte(reader), read_byte(reader), read_byte(reader) - kTapReach, read_byte(reader) - kTapReach});
+    if (read_byte(reader) != 0) network.magnitudes[i / 4] |= 0xFFU << (8 * (i % 4));
+  }
+  network.layers.resize(read_byte(reader));
+  for (Layer& layer : network.layers) {
+    layer.outputs = read_byte(reader);
+    layer.weights = read_list<kernels::Group>(reader, positions * groups * layer.outputs, 4);
+    layer.biases = read_list<std::int32_t>(reader, layer.outputs, 4);
+    layer.shifts = read_list<std::int32_t>(reader, layer.outputs, 1);
+    groups = layer.outputs / 4;
+  }
+  network.situation_weights = read_list<kernels::Group>(reader, network.layers.at(0).outputs, 4);
+  return network;
+}
+
+void note_used_maps(const Network& network, int coded_plane, Model& model) {
+  for (const Tap& tap : network.taps) model.used_maps[tap.plane(coded_plane)].set(tap.map);
+}
+
+}  // namespace
+
+int Network::widest() const {
+  int groups = input_groups();
+  for (const Layer& layer : layers) groups = std::max(groups, layer.outputs / 4);
+  return groups;
+}
+
+std::vector<std::int32_t> Network::first_biases(const Situation& situation) const {
+  std::vector<std::int32_t> biases = layers[0].biases;
+  for (std::size_t output = 0; output < biases.size(); ++output) {
+    for (int i = 0; i < 4; ++i) {
+      biases[output] += static_cast<std::int8_t>(situation_weights[output] >> (8 * i)) * situation[i];
+    }
+  }
+  return biases;
+}
+
+const BandModel& Model::band_model(int level, int plane, int detail) const {
+  return band_models[choices[(std::min(level, kLevelClasses - 1) * kMostPlanes + plane) * kDetails + detail]];
+}
+
+Model read_model(ByteView bytes) {
+  ByteReader reader(bytes);
+  Model model;
+  model.trellis = read_byte(reader);
+  for (std::uint8_t& choice : model.choices) choice = read_byte(reader);
+  model.band_models.resize(read_byte(reader));
+  for (BandModel& band : model.band_models) {
+    for (int& weight : band.block_weights) weight = static_cast<std::int16_t>(reader.fixed(2));
+    band.coefficients = read_network(reader, 1);
+  }
+  model.refined_levels = read_byte(reader);
+  if (model.refined_levels > 0) {
+    model.refined_curve = read_byte(reader);
+    model.refiner = read_network(reader, 9);
+    note_used_maps(model.refiner, 0, model);
+  }
+  for (std::size_t i = 0; i < model.choices.size(); ++i) {
+    note_used_maps(model.band_models.at(model.choices[i]).coefficients, i / kDetails % kMostPlanes, model);
+  }
+  return model;
+}
+
+}  // namespace ondelet::codec::lossy

@@ -1,0 +1,114 @@
+#pragma once
+
+#include <array>
+#include <bitset>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "kernels/network.hpp"
+#include "ondelet/array.hpp"
+
+namespace ondelet::codec::lossy {
+
+/// Channels are coded alone or three at a time. Plane 0 is then called luma, and the others chroma.
+constexpr int kMostPlanes = 3;
+/// The detail bands of a level, in the order in which they are coded: HL, LH, HH.
+constexpr int kDetails = 3;
+
+/// The maps of context that each plane of a tile has. The first four kinds have one for each detail band.
+enum Map {
+  kValue = 0,
+  kNearby = kValue + kDetails,
+  kWide = kNearby + kDetails,
+  kGuess = kWide + kDetails,
+  kAcross = kGuess + kDetails,
+  kDown,
+  kCurveAcross,
+  kCurveDown,
+  kMixed,
+  kPooledAcross,
+  kPooledDown,
+  kSlope,
+  kEcho,  // One for each plane coded before.
+  kMaps = kEcho + 2
+};
+
+/// No tap is further from its sample than this.
+constexpr int kTapReach = 3;
+
+/// One input of a network.
+struct Tap {
+  /// 0 is the plane being coded; 1 and 2 are the other two, in their order.
+  int relation = 0;
+  int map = 0;
+  int down = 0;
+  int across = 0;
+
+  int plane(int coded) const { return relation == 0 ? coded : relation - (relation <= coded ? 1 : 0); }
+};
+
+/// Inputs that are the same all over a band, and so only move the first layer's biases.
+using Situation = std::array<std::uint8_t, 4>;
+
+struct Layer {
+  int outputs = 0;
+  std::vector<kernels::Group> weights;
+  std::vector<std::int32_t> biases;
+  std::vector<std::int32_t> shifts;
+
+  kernels::NetworkLayer view() const {
+    return {static_cast<int>(weights.size()) / outputs, outputs, weights.data(), biases.data(), shifts.data()};
+  }
+};
+
+struct Network {
+  std::vector<Tap> taps;
+  /// For each four taps, which of them are read as magnitudes.
+  std::vector<kernels::Group> magnitudes;
+  std::vector<kernels::Group> situation_weights;
+  std::vector<Layer> layers;
+
+  int input_groups() const { return static_cast<int>(magnitudes.size()); }
+  /// The most groups that go into or come out of a layer, at one position.
+  int widest() const;
+  std::vector<std::int32_t> first_biases(const Situation& situation) const;
+};
+
+constexpr int kBlockFeatures = 16;
+using BlockFeatures = std::array<int, kBlockFeatures>;
+
+/// What predicts one kind of band.
+struct BandModel {
+  /// The log-odds that a block is all zero, as weights on its features.
+  BlockFeatures block_weights{};
+  Network coefficients;
+};
+
+/// A set of trained weights. Files name theirs by id, so a released one never changes.
+struct Model {
+  static constexpr int kLevelClasses = 3;
+
+  /// Its place in `kernels::kTrellises`.
+  int trellis = 0;
+  std::vector<BandModel> band_models;
+  /// For each class of level, plane and detail band, its place in `band_models`.
+  std::array<std::uint8_t, kLevelClasses * kMostPlanes * kDetails> choices{};
+  /// The convolutional network that corrects the finest `refined_levels` levels.
+  Network refiner;
+  int refined_levels = 0;
+  /// A block without values is refined only if its low band curves this much.
+  int refined_curve = 0;
+  std::array<std::bitset<kMaps>, kMostPlanes> used_maps;
+
+  const BandModel& band_model(int level, int plane, int detail) const;
+};
+
+/// Reads what training/ wrote.
+Model read_model(ByteView bytes);
+
+/// The ids are those of `Effort`: fast, default and best.
+constexpr int kModels = 3;
+const Model& built_in_model(int id);
+
+}  // namespace ondelet::codec::lossy

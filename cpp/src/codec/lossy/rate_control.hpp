@@ -1,0 +1,20 @@
+#pragma once
+
+#include "codec/lossy/tuning.hpp"
+#include "container/coder.hpp"
+
+namespace ondelet::codec::lossy {
+
+/// Finds the step that meets the job's target, and codes with it.
+container::EncodedStream encode_to_target(const container::EncodeJob& job, const Tuning& tuning,
+                                          const Context& context);
+
+/// Decodes `pieces` and compares them with `image`.
+double measured_psnr(const container::StreamFormat& format, const ImageView& image, const container::Pieces& pieces,
+                     const Model& model, const Context& context);
+
+/// Decodes a region of a stream that is still in memory.
+void decode_pieces(const container::StreamFormat& format, const container::Pieces& pieces, const Model& model,
+                   const Rect& region, const MutableImageView& out, const Context& context);
+
+}  // namespace ondelet::codec::lossy

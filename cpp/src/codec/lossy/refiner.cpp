@@ -1,0 +1,199 @@
+#include "codec/lossy/refiner.hpp"
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+#include "kernels/dispatch.hpp"
+
+namespace ondelet::codec::lossy {
+namespace {
+
+using kernels::Group;
+
+/// A 3x3 neighbourhood reaches this many steps either way.
+constexpr int kReach = 3;
+constexpr int kRingSteps = 8;
+/// An output counts 64ths of a step from 128.
+constexpr float kCorrectionUnit = 1.0F / 64;
+constexpr Group kNoCorrection = 0x80808080;
+
+/// The last few diagonals of one layer's input, each with a strip to spare at either end.
+class Ring {
+ public:
+  Ring(Scratch& scratch, int groups, int strips)
+      : groups_(groups), stride_((strips + 2) * kStrip), data_(scratch.take<Group>(kRingSteps * groups * stride_)) {
+    std::fill_n(data_, kRingSteps * groups * stride_, 0);
+    for (int step = 0; step < kRingSteps; ++step) {
+      for (int down = -1; down <= 1; ++down) {
+        for (int across = -1; across <= 1; ++across) {
+          for (int group = 0; group < groups; ++group) {
+            taps_.push_back(at(step + down + 2 * across) + group * stride_ + across);
+          }
+        }
+      }
+    }
+  }
+
+  Index stride() const { return stride_; }
+  /// Column 0 of the first group.
+  Group* at(int step) const { return data_ + (step & (kRingSteps - 1)) * groups_ * stride_ + kStrip; }
+  const Group* const* neighbourhood(int step) const { return &taps_[(step & (kRingSteps - 1)) * 9 * groups_]; }
+
+  /// Zeros the strips of a diagonal that are not about to be written.
+  void keep_only(int step, std::uint32_t strips) {
+    std::uint32_t& written = written_[step & (kRingSteps - 1)];
+    for (std::uint32_t stale = written & ~strips; stale != 0; stale &= stale - 1) {
+      for (int group = 0; group < groups_; ++group) {
+        std::fill_n(at(step) + group * stride_ + __builtin_ctz(stale) * kStrip, kStrip, 0);
+      }
+    }
+    written = strips;
+  }
+
+  void clear_column(int step, int column) const {
+    for (int group = 0; group < groups_; ++group) at(step)[group * stride_ + column] = 0;
+  }
+
+ private:
+  int groups_;
+  Index stride_;
+  Group* data_;
+  std::vector<const Group*> taps_;
+  std::array<std::uint32_t, kRingSteps> written_{};
+};
+
+/// The layers run down the tile together, each `kReach` steps behind the one before.
+class Pipeline {
+ public:
+  Pipeline(const TileContext& context, const Blocks& blocks)
+      : kernels_(kernels::active<kernels::NetworkKernels>()),
+        network_(context.recipe().model->refiner),
+        tile_(context.wavefront()),
+        blocks_(blocks),
+        taps_(context.locate(network_, 0)),
+        ahead_(context.places_ahead(network_, 0)),
+        first_biases_(network_.first_biases(context.recipe().situation(context.level(), 0, 0))) {
+    rings_.emplace_back(scratch_, network_.input_groups(), tile_.strips());
+    for (const Layer& layer : network_.layers) rings_.emplace_back(scratch_, layer.outputs / 4, tile_.strips());
+  }
+
+  /// Writes each plane's corrections, one group a position, where there are any.
+  void run(const PerPlane<PlaneView<Group>>& corrections, int planes) {
+    const int layers = static_cast<int>(network_.layers.size());
+    for (int step = -kReach; step < tile_.steps() + layers * kReach; ++step) {
+      gather(step);
+      for (int layer = 0; layer < layers; ++layer) convolve(layer, step - (layer + 1) * kReach);
+      for (int plane = 0; plane < planes; ++plane) scatter(step - layers * kReach, plane, corrections[plane]);
+    }
+  }
+
+ private:
+  std::uint32_t strips_at(int step) const {
+    if (step < 0 || step >= tile_.steps() || tile_.first(step) >= tile_.end(step)) return 0;
+    const std::uint32_t inside = (2U << (tile_.end(step) - 1) / kStrip) - (1U << tile_.first(step) / kStrip);
+    return blocks_.mask(step / kBlockSteps) & inside;
+  }
+
+  /// Calls `work(first, end)` for each run of columns of a step's strips.
+  template <class Work>
+  void for_each_run(int step, Work work) const {
+    for (std::uint32_t strips = strips_at(step); strips != 0;) {
+      const std::uint32_t carried = strips + (strips & (0 - strips));
+      work(__builtin_ctz(strips) * kStrip, __builtin_ctz(carried) * kStrip);
+      strips &= carried;
+    }
+  }
+
+  /// The inputs are read up to one sample outside the tile, where the maps hold zeros.
+  void gather(int step) {
+    if (step >= tile_.steps() + kReach) return;
+    if ((blocks_.mask((step - kReach) / kBlockSteps) | blocks_.mask((step + kReach) / kBlockSteps)) == 0) return;
+    const int first = std::max(-1, (step - tile_.rows() + 1) >> 1);
+    const int end = std::min(tile_.cols(), (step + 1) >> 1) + 1;
+    int strips[kMostStrips + 1];
+    Diagonal diagonal{tile_.at(step, 0), first, end, strips, 0};
+    for (int column = first; column < end; column += kStrip) strips[diagonal.count++] = column;
+    prefetch(ahead_, diagonal);
+    kernels_.gather(taps_.data(), network_.magnitudes.data(), network_.input_groups(), diagonal,
+                    rings_[0].at(step) + first, rings_[0].stride());
+  }
+
+  /// A layer's outputs count as zero outside the tile and outside the refined blocks.
+  void convolve(int index, int step) {
+    Ring& out = rings_[index + 1];
+    out.keep_only(step, strips_at(step));
+    kernels::NetworkLayer layer = network_.layers[index].view();
+    if (index == 0) layer.biases = first_biases_.data();
+    for_each_run(step, [&](int first, int end) {
+      kernels_.layer(layer, rings_[index].neighbourhood(step), first, end - first, out.at(step), out.stride());
+      if (first < tile_.first(step)) out.clear_column(step, tile_.first(step) - 1);
+      if (end > tile_.end(step)) out.clear_column(step, tile_.end(step));
+    });
+  }
+
+  void scatter(int step, int plane, PlaneView<Group> corrections) const {
+    const Group* source = rings_.back().at(step) + plane * rings_.back().stride();
+    for_each_run(step, [&](int first, int end) {
+      const int last = std::min(end, tile_.end(step));
+      for (int x = std::max(first, tile_.first(step)); x < last; ++x) corrections(step - 2 * x, x) = source[x];
+    });
+  }
+
+  const kernels::NetworkKernels& kernels_;
+  const Network& network_;
+  Wavefront tile_;
+  const Blocks& blocks_;
+  std::vector<const std::int8_t*> taps_;
+  std::vector<const std::int8_t*> ahead_;
+  std::vector<std::int32_t> first_biases_;
+  Scratch scratch_;
+  std::vector<Ring> rings_;
+};
+
+}  // namespace
+
+Blocks refined_blocks(const TileContext& context) {
+  Blocks blocks(context.wavefront());
+  for_each_block(context.wavefront(), [&](int row, int strip) {
+    bool wanted = false;
+    for (int plane = 0; plane < context.recipe().planes; ++plane) {
+      for (int detail = 0; detail < kDetails; ++detail) wanted |= context.coded(plane, detail).has(row, strip);
+      for (const int map : {kCurveAcross, kCurveDown}) {
+        wanted |= context.curve(plane, map, row, strip).peak >= context.recipe().model->refined_curve;
+      }
+    }
+    if (wanted) blocks.add(row, strip);
+  });
+  return blocks;
+}
+
+void refine(const TileContext& context, const PerPlane<Bands>& bands) {
+  const Recipe& recipe = context.recipe();
+  const Wavefront& tile = context.wavefront();
+  // The network has never seen a plane that is split along one axis only.
+  if (context.level() >= recipe.model->refined_levels || context.wavefront(kDetails - 1).steps() == 0) return;
+  const Blocks blocks = refined_blocks(context);
+  if (blocks.empty()) return;
+
+  Scratch scratch;
+  PerPlane<PlaneView<Group>> corrections;
+  for (int plane = 0; plane < recipe.planes; ++plane) {
+    corrections[plane] = scratch.take_plane<Group>(tile.rows(), tile.cols());
+    std::fill_n(corrections[plane].data, tile.rows() * corrections[plane].stride, kNoCorrection);
+  }
+  Pipeline(context, blocks).run(corrections, recipe.planes);
+
+  const auto& kernels = kernels::active<kernels::NetworkKernels>();
+  for (int plane = 0; plane < recipe.planes; ++plane) {
+    for (const auto band : {transform::kLL, transform::kHL, transform::kLH, transform::kHH}) {
+      const PlaneView<float>& target = bands[plane][band];
+      const float scale = recipe.step(context.level(), plane, band) * kCorrectionUnit;
+      for (Index y = 0; y < target.rows; ++y) {
+        kernels.add_channel(corrections[plane].row(y), band, scale, target.cols, target.row(y));
+      }
+    }
+  }
+}
+
+}  // namespace ondelet::codec::lossy

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "codec/lossy/band_quantizer.hpp"
+#include "codec/lossy/channel.hpp"
+#include "codec/lossy/tile_context.hpp"
+
+namespace ondelet::codec::lossy {
+
+/// Lets training see what the networks see.
+class TileWatcher {
+ public:
+  virtual ~TileWatcher() = default;
+  /// After each diagonal of a band is coded.
+  virtual void values(const Diagonal& diagonal, const std::int32_t* values) = 0;
+  /// After a band is coded, and before the context counts it as finished.
+  virtual void band(const TileContext& context, int plane, int detail, const Blocks& coded) = 0;
+  /// Before the tile is refined.
+  virtual void tile(const TileContext& context, const Rect& area, const PerPlane<Bands>& rebuilt) = 0;
+};
+
+/// One tile of one level. It depends on nothing but the low bands, which come filled; the other bands are rebuilt.
+struct Tile {
+  int level = 0;
+  Rect area;
+  PerPlane<Bands> bands;
+};
+
+/// Detail bands without data are not rebuilt: nothing depends on those of the finest level.
+void encode_tile(Writer& writer, const Recipe& recipe, const Tile& tile, const PerPlane<Bands>& originals,
+                 const QuantizerTuning& tuning, TileWatcher* watcher);
+void decode_tile(Reader& reader, const Recipe& recipe, const Tile& tile);
+
+}  // namespace ondelet::codec::lossy

@@ -1,0 +1,146 @@
+#include "codec/lossy/tile_context.hpp"
+
+#include <algorithm>
+#include <iterator>
+
+#include "kernels/dispatch.hpp"
+
+namespace ondelet::codec::lossy {
+namespace {
+
+using kernels::ContextMapKernels;
+
+/// An odd number of cache lines, so that the same place in each map falls in another set.
+Index map_stride_for(const Wavefront& wavefront) { return round_up(wavefront.map_size(), 128) + 64; }
+
+Wavefront band_of(const Wavefront& low, const PlaneView<float>& band) { return low.cut_to(band.rows, band.cols); }
+
+/// Lays a low band out by diagonals, in steps, with its edges repeated once above and left and twice below and right.
+void spread_low(PlaneView<const float> low, float step, const Wavefront& wavefront, float* map) {
+  std::fill_n(map, wavefront.map_size(), 0.0F);
+  const float scale = 1 / step;
+  const Index next = wavefront.distance(0, 1);
+  for (Index y = -1; y < low.rows + 2; ++y) {
+    const float* row = low.row(std::clamp<Index>(y, 0, low.rows - 1));
+    float* out = map + wavefront.at(y, 0);
+    for (Index x = 0; x < low.cols; ++x) out[x * next] = row[x] * scale;
+    out[-next] = out[0];
+    out[low.cols * next] = out[(low.cols + 1) * next] = out[(low.cols - 1) * next];
+  }
+}
+
+/// Calls `work(offset, count)` for the samples of each diagonal.
+template <class Work>
+void for_each_run(const Wavefront& wavefront, Work work) {
+  for (int step = 0; step < wavefront.steps(); ++step) {
+    const int first = wavefront.first(step);
+    work(wavefront.at(step, 0) + first, wavefront.end(step) - first);
+  }
+}
+
+}  // namespace
+
+TileContext::TileContext(const Recipe& recipe, int level, const PerPlane<Bands>& bands)
+    : recipe_(recipe),
+      level_(level),
+      wavefront_(bands[0][0].rows, bands[0][0].cols),
+      details_{band_of(wavefront_, bands[0][1]), band_of(wavefront_, bands[0][2]), band_of(wavefront_, bands[0][3])},
+      map_stride_(map_stride_for(wavefront_)),
+      zeros_(scratch_.take<std::int8_t>((1 + recipe.planes * kMaps) * map_stride_)) {
+  std::fill_n(zeros_, map_stride_, 0);
+  describe_lows(bands);
+}
+
+Index TileContext::memory_for(Index rows, Index cols) {
+  // The maps of bytes, and four bytes a plane for the low bands and then for the refiner's corrections.
+  return (1 + kMostPlanes * (kMaps + 4)) * map_stride_for(Wavefront(rows, cols)) + (Index{1} << 19);
+}
+
+std::int8_t* TileContext::make_map(int plane, int map) {
+  std::int8_t*& place = maps_[plane][map];
+  if (place == nullptr) place = zeros_ + ++made_ * map_stride_;
+  std::fill_n(place, map_stride_, 0);
+  return place;
+}
+
+std::vector<const std::int8_t*> TileContext::locate(const Network& network, int plane) const {
+  std::vector<const std::int8_t*> places(network.taps.size());
+  std::transform(network.taps.begin(), network.taps.end(), places.begin(), [&](const Tap& tap) {
+    return map(tap.plane(plane), tap.map) + wavefront_.distance(tap.down, tap.across);
+  });
+  return places;
+}
+
+std::vector<const std::int8_t*> TileContext::places_ahead(const Network& network, int plane) const {
+  constexpr int kStepsAhead = 3;
+  PerPlane<std::array<const std::int8_t*, kMaps>> foremost{};
+  for (const Tap& tap : network.taps) {
+    const std::int8_t* made = maps_[tap.plane(plane)][tap.map];
+    const std::int8_t*& place = foremost[tap.plane(plane)][tap.map];
+    if (made != nullptr)
+      place = std::max(place ? place : made, made + wavefront_.distance(tap.down + 2 * tap.across + kStepsAhead, 0));
+  }
+  std::vector<const std::int8_t*> places;
+  for (const auto& of_plane : foremost)
+    std::copy_if(of_plane.begin(), of_plane.end(), std::back_inserter(places), [](auto place) { return place; });
+  return places;
+}
+
+bool TileContext::needs_slopes() const {
+  const auto used = recipe_.model->used_maps[1] | recipe_.model->used_maps[2];
+  return recipe_.planes > 1 && (used[kSlope] || used[kGuess] || used[kGuess + 1] || used[kGuess + 2]);
+}
+
+void TileContext::describe_lows(const PerPlane<Bands>& bands) {
+  const auto& kernels = kernels::active<ContextMapKernels>();
+  const Index stride = wavefront_.stride();
+  Scratch scratch;
+  PerPlane<float*> lows{};
+  for (int plane = 0; plane < recipe_.planes; ++plane) {
+    lows[plane] = plane == 0 || needs_slopes() ? scratch.take<float>(wavefront_.map_size()) : lows[0];
+    spread_low(bands[plane][transform::kLL], recipe_.step(level_, plane, transform::kLL), wavefront_, lows[plane]);
+    for (int map = kAcross; map <= kMixed; ++map) make_map(plane, map);
+    for_each_run(wavefront_, [&](Index offset, int count) {
+      kernels.differences(lows[plane], stride, offset, count, &maps_[plane][kAcross]);
+    });
+    for (int axis = 0; axis < 2; ++axis) {
+      const std::int8_t* curve = maps_[plane][kCurveAcross + axis];
+      curves_[plane][axis].resize(wavefront_.block_rows() * wavefront_.strips());
+      for_each_block(wavefront_, [&](int row, int strip) {
+        const int first = wavefront_.first_step(row, strip);
+        curves_[plane][axis][row * wavefront_.strips() + strip] = kernels.measure(
+            curve + wavefront_.at(first, 0) + strip * kStrip, stride, wavefront_.end_step(row, strip) - first);
+      });
+      if (!is_used(plane, kPooledAcross + axis)) continue;
+      std::int8_t* pooled = make_map(plane, kPooledAcross + axis);
+      for_each_run(wavefront_,
+                   [&](Index offset, int count) { kernels.pool(curve + offset, stride, count, pooled + offset); });
+    }
+  }
+  if (!needs_slopes()) return;
+  std::int8_t* const slopes[] = {make_map(1, kSlope), make_map(2, kSlope)};
+  for_each_run(wavefront_,
+               [&](Index offset, int count) { kernels.slopes(lows.data(), stride, offset, count, slopes); });
+}
+
+void TileContext::forget_band(int plane, int detail) {
+  for (const int kind : {kValue, kNearby, kWide}) {
+    if (maps_[plane][kind + detail] != nullptr) make_map(plane, kind + detail);
+  }
+}
+
+void TileContext::finish_band(int plane, int detail, Blocks coded) {
+  if (plane == 0 && !coded.empty()) {
+    const auto& kernels = kernels::active<ContextMapKernels>();
+    for (int chroma = 1; chroma < recipe_.planes; ++chroma) {
+      if (!is_used(chroma, kGuess + detail)) continue;
+      std::int8_t* guess = make_map(chroma, kGuess + detail);
+      walk(wavefront(detail), coded, [&](int /*step*/, const Diagonal& diagonal) {
+        kernels.guess(diagonal, map(chroma, kSlope), map(0, kValue + detail), guess);
+      });
+    }
+  }
+  coded_[plane][detail] = std::move(coded);
+}
+
+}  // namespace ondelet::codec::lossy

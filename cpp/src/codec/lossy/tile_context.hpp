@@ -1,0 +1,79 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "base/scratch.hpp"
+#include "codec/lossy/header.hpp"
+#include "codec/lossy/wavefront.hpp"
+#include "kernels/context_maps.hpp"
+
+namespace ondelet::codec::lossy {
+
+using Bands = transform::Quad<PlaneView<float>>;
+template <class T>
+using PerPlane = std::array<T, kMostPlanes>;
+
+/// What is known of one tile while it is coded: the maps that the networks read, and the blocks that hold values.
+class TileContext {
+ public:
+  /// Describes the low bands of `bands`, and takes only the sizes of the others.
+  TileContext(const Recipe& recipe, int level, const PerPlane<Bands>& bands);
+
+  const Recipe& recipe() const { return recipe_; }
+  int level() const { return level_; }
+  /// That of the low band.
+  const Wavefront& wavefront() const { return wavefront_; }
+  const Wavefront& wavefront(int detail) const { return details_[detail]; }
+
+  /// All zeros, until it is made.
+  const std::int8_t* map(int plane, int map) const { return maps_[plane][map] ? maps_[plane][map] : zeros_; }
+  bool is_used(int plane, int map) const { return recipe_.model->used_maps[plane][map]; }
+  /// The map, cleared for writing.
+  std::int8_t* make_map(int plane, int map);
+  /// Where each tap of a network reads, for the sample at place 0.
+  std::vector<const std::int8_t*> locate(const Network& network, int plane) const;
+  /// For each map that it reads, a place a few steps past its foremost tap.
+  std::vector<const std::int8_t*> places_ahead(const Network& network, int plane) const;
+
+  /// How much the low band curves in a block: `map` is kCurveAcross or kCurveDown.
+  const kernels::Activity& curve(int plane, int map, int row, int strip) const {
+    return curves_[plane][map - kCurveAcross][row * wavefront_.strips() + strip];
+  }
+  const Blocks& coded(int plane, int detail) const { return coded_[plane][detail]; }
+  /// Clears what a trial pass left in a band's maps.
+  void forget_band(int plane, int detail);
+  /// Ends a band, whose values are in its maps.
+  void finish_band(int plane, int detail, Blocks coded);
+
+  /// The most memory that a tile of this size takes to decode.
+  static Index memory_for(Index rows, Index cols);
+
+ private:
+  void describe_lows(const PerPlane<Bands>& bands);
+  bool needs_slopes() const;
+
+  const Recipe& recipe_;
+  int level_;
+  Wavefront wavefront_;
+  std::array<Wavefront, kDetails> details_;
+  Scratch scratch_;
+  Index map_stride_;
+  std::int8_t* zeros_;
+  PerPlane<std::array<std::int8_t*, kMaps>> maps_{};
+  int made_ = 0;
+  PerPlane<std::array<std::vector<kernels::Activity>, 2>> curves_;
+  PerPlane<std::array<Blocks, kDetails>> coded_;
+};
+
+/// A tile's maps are more than the nearer caches hold, and more streams than a CPU follows by itself.
+inline void prefetch(const std::vector<const std::int8_t*>& places, const Diagonal& diagonal) {
+  constexpr int kLine = 64;
+  for (int column = diagonal.strips[0]; column < diagonal.strips[diagonal.count - 1] + kStrip + kLine;
+       column += kLine) {
+    for (const std::int8_t* place : places) __builtin_prefetch(place + diagonal.offset + column);
+  }
+}
+
+}  // namespace ondelet::codec::lossy

@@ -1,0 +1,232 @@
+// Runs the real lossy coder with a model and a tuning given from Python, and shows what its networks see.
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <random>
+#include <string>
+#include <vector>
+
+#include "codec/lossy/block_coder.hpp"
+#include "codec/lossy/color.hpp"
+#include "codec/lossy/encoder.hpp"
+#include "codec/lossy/rate_control.hpp"
+#include "codec/lossy/refiner.hpp"
+#include "container/index.hpp"
+
+namespace ondelet::codec::lossy {
+namespace {
+
+namespace py = pybind11;
+
+using Image = py::array_t<std::uint8_t, py::array::c_style>;
+/// Relation, map, down, across, and whether it is a magnitude.
+using Taps = std::vector<std::array<int, 5>>;
+
+container::StreamFormat format_of(const Image& image) {
+  container::StreamFormat format;
+  format.rows = image.shape(0);
+  format.cols = image.shape(1);
+  format.channels = image.shape(2);
+  return format;
+}
+
+template <class Byte>
+BasicImageView<Byte> view_of(Byte* data, const container::StreamFormat& format) {
+  return {data, format.type, format.rows, format.cols, format.channels, format.cols * format.channels, format.channels,
+          1};
+}
+
+template <class T>
+py::array_t<T> array_of(const std::vector<T>& values) {
+  return py::array_t<T>(static_cast<Index>(values.size()), values.data());
+}
+
+/// Reads the inputs of a network one sample at a time.
+class Inputs {
+ public:
+  Inputs(const TileContext& context, const Taps& taps, int plane) : taps_(taps) {
+    Network network;
+    for (const auto& tap : taps) network.taps.push_back({tap[0], tap[1], tap[2], tap[3]});
+    places_ = context.locate(network, plane);
+  }
+
+  void append(Index place, std::vector<std::uint8_t>& out) const {
+    for (std::size_t i = 0; i < taps_.size(); ++i) {
+      const int value = places_[i][place];  // NOLINT(bugprone-signed-char-misuse)
+      out.push_back(taps_[i][4] != 0 ? 2 * std::abs(value) : value + 128);
+    }
+  }
+
+ private:
+  const Taps& taps_;
+  std::vector<const std::int8_t*> places_;
+};
+
+class Collector : public TileWatcher {
+ public:
+  Collector(const Image& image, const Recipe& recipe, std::vector<Taps> band_taps, Taps refiner_taps, double share,
+            int seed)
+      : band_taps_(std::move(band_taps)),
+        refiner_taps_(std::move(refiner_taps)),
+        share_(share),
+        random_(seed),
+        trellis_(kernels::kTrellises[recipe.model->trellis]) {
+    const container::StreamFormat format = format_of(image);
+    PlaneReader reader(format, view_of(image.data(), format), recipe.header.rotation);
+    const RowSource source = [&](Index y, float* const* planes) { reader.read(y, planes); };
+    originals_.push_back(analyze(recipe.layout.plane(0), recipe.planes, [&] { return RowSource(source); }, {}));
+    while (Index(originals_.size()) < recipe.layout.levels()) originals_.push_back(analyze_lows(originals_.back(), {}));
+  }
+
+  void values(const Diagonal& diagonal, const std::int32_t* values) override {
+    for (int entry = 0; entry < diagonal.count * kStrip && !band_taps_.empty(); ++entry) {
+      const int x = diagonal.strips[entry / kStrip] + entry % kStrip;
+      if (x < diagonal.first || x >= diagonal.end) continue;
+      int& state = states_[x];
+      if (random_() < share_ * std::mt19937::max()) {
+        places_.push_back(diagonal.offset + x);
+        outcomes_.insert(outcomes_.end(), {values[entry], state & 1});
+      }
+      state = state >> 1 ^ (state % 2 * trellis_.feedback) ^ ((std::abs(values[entry]) + 1) / 2 % 2 * trellis_.input);
+    }
+  }
+
+  void band(const TileContext& context, int plane, int detail, const Blocks& coded) override {
+    if (band_taps_.empty()) return;
+    const BlockCoder block_coder(context, plane, detail);
+    std::vector<int> blocks;
+    for_each_block(context.wavefront(detail), [&](int row, int strip) {
+      for (const int feature : block_coder.features(coded, row, strip)) blocks.push_back(feature);
+      blocks.push_back(!coded.has(row, strip));
+    });
+
+    const Inputs reader(context, band_taps_.at(std::min(plane, 1) * kDetails + detail), plane);
+    std::vector<std::uint8_t> inputs;
+    for (const Index place : places_) reader.append(place, inputs);
+    bands.append(py::make_tuple(context.level(), plane, detail,
+                                context.recipe().situation(context.level(), plane, detail), array_of(inputs),
+                                array_of(outcomes_), array_of(blocks)));
+    places_.clear();
+    outcomes_.clear();
+    states_ = {};
+  }
+
+  void tile(const TileContext& context, const Rect& area, const PerPlane<Bands>& rebuilt) override {
+    const Recipe& recipe = context.recipe();
+    if (refiner_taps_.empty() || context.level() >= recipe.model->refined_levels) return;
+    const Inputs reader(context, refiner_taps_, 0);
+    std::vector<std::uint8_t> inputs;
+    for (Index y = -1; y <= area.rows; ++y) {
+      for (Index x = -1; x <= area.cols; ++x) reader.append(context.wavefront().at(y, x), inputs);
+    }
+    const Blocks blocks = refined_blocks(context);
+    std::vector<std::uint8_t> refined;
+    for (int y = 0; y < area.rows; ++y) {
+      for (int x = 0; x < area.cols; ++x) refined.push_back(blocks.has((y + 2 * x) / kBlockSteps, x / kStrip));
+    }
+    tiles.append(py::make_tuple(area.rows, area.cols, recipe.situation(context.level(), 0, 0), array_of(inputs),
+                                array_of(refined), array_of(errors(context, area, rebuilt))));
+  }
+
+  py::list bands;
+  py::list tiles;
+
+ private:
+  /// What each band lacks, in steps, indexed [y][x][plane][band].
+  std::vector<float> errors(const TileContext& context, const Rect& area, const PerPlane<Bands>& rebuilt) const {
+    std::vector<float> lacking(area.rows * area.cols * 4 * kMostPlanes);
+    const PerPlane<Bands> originals = originals_[context.level()].crop(area);
+    for (int channel = 0; channel < 4 * context.recipe().planes; ++channel) {
+      const int plane = channel / 4;
+      const auto band = static_cast<transform::Orientation>(channel % 4);
+      const float step = context.recipe().step(context.level(), plane, band);
+      const PlaneView<float>& original = originals[plane][band];
+      for (Index y = 0; y < original.rows; ++y) {
+        for (Index x = 0; x < original.cols; ++x) {
+          lacking[(y * area.cols + x) * 4 * kMostPlanes + channel] =
+              (original(y, x) - rebuilt[plane][band](y, x)) / step;
+        }
+      }
+    }
+    return lacking;
+  }
+
+  std::vector<Taps> band_taps_;
+  Taps refiner_taps_;
+  double share_;
+  std::mt19937 random_;
+  kernels::Trellis trellis_;
+  std::vector<Level> originals_;
+  // Of the band being coded.
+  std::vector<Index> places_;
+  std::vector<std::int32_t> outcomes_;
+  std::array<int, kLargestTile> states_{};
+};
+
+class Probe {
+ public:
+  Probe(const std::string& model, int effort, bool visual, bool all_maps)
+      : model_(read_model({reinterpret_cast<const std::uint8_t*>(model.data()), static_cast<Index>(model.size())})),
+        tuning(tuning_for(static_cast<container::Effort>(effort),
+                          visual ? container::Tune::visual : container::Tune::psnr)) {
+    tuning.model = &model_;
+    // The next model may read maps that this one does not.
+    if (all_maps) model_.used_maps.fill(~std::bitset<kMaps>());
+  }
+
+  /// The size of the stream, and what it decodes to.
+  py::tuple code(const Image& image, double step) const {
+    const container::StreamFormat format = format_of(image);
+    const container::Pieces pieces =
+        Encoder(format, view_of(image.data(), format), tuning, {}).encode(code_of(step), {});
+    Image decoded({format.rows, format.cols, format.channels});
+    decode_pieces(format, pieces, model_, {0, 0, format.rows, format.cols}, view_of(decoded.mutable_data(), format),
+                  {});
+    return py::make_tuple(size_of_stream(pieces), decoded);
+  }
+
+  /// The size of the stream, a share of each band's samples, and each refined tile.
+  py::tuple watch(const Image& image, double step, std::vector<Taps> band_taps, Taps refiner_taps, double share,
+                  int seed) const {
+    const container::StreamFormat format = format_of(image);
+    const Encoder encoder(format, view_of(image.data(), format), tuning, {});
+    Collector collector(image, encoder.pyramids()[0].recipe, std::move(band_taps), std::move(refiner_taps), share,
+                        seed);
+    const Index size = size_of_stream(encoder.encode(code_of(step), {}, &collector));
+    return py::make_tuple(size, collector.bands, collector.tiles);
+  }
+
+ private:
+  static Index size_of_stream(const container::Pieces& pieces) {
+    const std::vector<Index> sizes = container::sizes_of(pieces);
+    return container::index_size(sizes) + container::body_size(sizes);
+  }
+
+  Model model_;
+
+ public:
+  Tuning tuning;
+};
+
+}  // namespace
+
+PYBIND11_MODULE(_probe, module) {
+  py::class_<QuantizerTuning>(module, "QuantizerTuning")
+      .def_readwrite("bit_price", &QuantizerTuning::bit_price)
+      .def_readwrite("floor", &QuantizerTuning::floor)
+      .def_readwrite("least_surplus", &QuantizerTuning::least_surplus);
+  py::class_<Tuning>(module, "Tuning")
+      .def_readwrite("weights", &Tuning::weights)
+      .def_readwrite("rotation", &Tuning::rotation)
+      .def_readwrite("quantizer", &Tuning::quantizer);
+  py::class_<Probe>(module, "Probe")
+      .def(py::init<const std::string&, int, bool, bool>(), py::arg("model"), py::arg("effort"), py::arg("visual"),
+           py::arg("all_maps") = false)
+      .def_readwrite("tuning", &Probe::tuning)
+      .def("code", &Probe::code)
+      .def("watch", &Probe::watch);
+}
+
+}  // namespace ondelet::codec::lossy
