@@ -1,0 +1,161 @@
+"""The networks that give the odds of each quantised value, and the regression that gives those of a quiet block."""
+
+import math
+from collections.abc import Iterable
+from itertools import pairwise
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from torch import Tensor
+
+from .model_file import SITUATION, Network, Tap
+from .quantize import INPUT_SCALE, quantize
+from .samples import BandSamples
+from .soap import Soap
+
+BATCH = 2048
+_OUTPUTS = 16
+_BYTES_IN_NAT = 8 / math.log(2)
+
+
+def _decision_table() -> Tensor:
+    """For each (quantiser, sign, index up to 4): how often each decision is made, and how often it is yes."""
+    table = torch.zeros(2, 2, 5, 2, 2, 8)
+    for quantizer, negative, index in np.ndindex(2, 2, 5):
+        made = [
+            (0, index > 0),
+            (1, negative),
+            (2 + negative, index > 1),
+            (4 + negative, index > 2),
+            (6, index > 3),
+            (7, 0),
+        ]
+        for decision, yes in made[: index + 2 if index else 1]:
+            table[quantizer, negative, index, :, quantizer, decision] = torch.tensor([1.0, yes])
+    return table.reshape(20, 2, _OUTPUTS)
+
+
+_DECISIONS = _decision_table()
+
+
+def _decisions(outcomes: Tensor) -> tuple[Tensor, Tensor]:
+    values, quantizers = outcomes.long().unbind(1)
+    indices = (values.abs() + 1) // 2
+    counts = _DECISIONS.index_select(0, quantizers * 10 + (values < 0) * 5 + indices.clamp(max=4))
+    long = (indices > 4).nonzero()[:, 0]
+    counts[long, :, 8 * quantizers[long] + 7] += (indices[long] - 4)[:, None]
+    return counts[:, 0], counts[:, 1]
+
+
+def initial_matrices(widths: Iterable[int], positions: int = 1) -> list[Tensor]:
+    """Each has its bias as a last row. The first also has rows for the situation."""
+    matrices = []
+    for inputs, outputs in pairwise(widths):
+        rows = positions * inputs + (0 if matrices else SITUATION)
+        matrices.append(torch.cat([torch.randn(rows, outputs) * math.sqrt(2 / rows), torch.full((1, outputs), 0.05)]))
+    matrices[-1] *= 0.1
+    return [matrix.requires_grad_() for matrix in matrices]
+
+
+class ContextNet:
+    def __init__(self, taps: list[Tap], hidden: Iterable[int]) -> None:
+        self.taps = list(taps)
+        self.matrices = initial_matrices([len(taps), *hidden, _OUTPUTS])
+        self.optimizer = Soap(self.matrices)
+
+    def centres(self) -> Tensor:
+        return torch.tensor([32.0 if tap.magnitude else 128.0 for tap in self.taps] + [64, 64, 128, 128])
+
+    @torch.no_grad()
+    def _backpropagate(self, inputs: Tensor, outcomes: Tensor) -> tuple[Tensor, Tensor]:
+        """Sets each matrix's gradient. Returns the first layer's inputs and the gradients of its outputs.
+
+        Written out, since autograd's own cost is most of a step on networks this small.
+        """
+        layers = [inputs.bfloat16().sub_(self.centres().bfloat16()).mul_(1 / INPUT_SCALE)]
+        matrices = [matrix.bfloat16() for matrix in self.matrices]
+        for matrix in matrices[:-1]:
+            layers.append(torch.addmm(matrix[-1], layers[-1], matrix[:-1]).relu_())
+        logits = torch.addmm(matrices[-1][-1], layers[-1], matrices[-1][:-1]).float()
+        made, yes = _decisions(outcomes)
+        gradient = logits.sigmoid_().mul_(made).sub_(yes).clamp_(-8, 8).bfloat16()
+        ones = torch.ones(1, len(inputs), dtype=torch.bfloat16)
+        for depth in reversed(range(len(matrices))):
+            self.matrices[depth].grad = torch.cat([layers[depth].T @ gradient, ones @ gradient]).float()
+            if depth:
+                gradient = torch.ops.aten.threshold_backward(gradient @ matrices[depth][:-1].T, layers[depth], 0)
+        return layers[0], gradient
+
+    def _batch(self, samples: BandSamples, size: int = BATCH) -> tuple[Tensor, Tensor]:
+        rows = torch.randint(len(samples.inputs), (size,))
+        return samples.inputs.index_select(0, rows), samples.outcomes.index_select(0, rows)
+
+    def train(self, samples: BandSamples, rates: Iterable[float]) -> None:
+        for rate in rates:
+            self._backpropagate(*self._batch(samples))
+            self.optimizer.step(rate)
+
+    @torch.no_grad()
+    def bits(self, samples: BandSamples) -> float:
+        """The cost of all the samples."""
+        total = 0.0
+        for inputs, outcomes in zip(samples.inputs.split(BATCH), samples.outcomes.split(BATCH), strict=True):
+            layer = (inputs - self.centres()) / INPUT_SCALE
+            for matrix in self.matrices:
+                logits = layer @ matrix[:-1] + matrix[-1]
+                layer = logits.relu()
+            made, yes = _decisions(outcomes)
+            total += float((made * torch.nn.functional.softplus(logits) - yes * logits).sum())
+        return total / math.log(2)
+
+    @torch.no_grad()
+    def drop_taps(self, samples: BandSamples, count: int) -> list[Tap]:
+        """Removes the taps that the others best stand in for (Hassibi and Stork, 1993), from the samples too."""
+        inputs, gradients = (part.double() for part in self._backpropagate(*self._batch(samples, 8 * BATCH)))
+        inputs = torch.cat([inputs, torch.ones(len(inputs), 1)], 1)
+        inverse = torch.linalg.inv(inputs.T @ inputs / len(inputs) + 1e-4 * torch.eye(inputs.shape[1]))
+        curvature = gradients.T @ gradients
+        weights = self.matrices[0].double()
+        dropped: list[int] = []
+        for _ in range(count):
+            harm = ((weights @ curvature) * weights).sum(1) / inverse.diagonal()
+            harm[dropped] = math.inf
+            tap = int(harm[: len(self.taps)].argmin())
+            stand_ins = inverse[:, tap] / inverse[tap, tap]
+            weights -= torch.outer(stand_ins, weights[tap])
+            inverse -= torch.outer(stand_ins, inverse[tap])
+            dropped.append(tap)
+        kept = [i for i in range(len(weights)) if i not in dropped]
+        self.matrices[0] = weights[kept].float()
+        self.optimizer = Soap(self.matrices)
+        samples.inputs = samples.inputs[:, kept[:-1]].contiguous()
+        gone, self.taps = [self.taps[i] for i in dropped], [self.taps[i] for i in kept[: -SITUATION - 1]]
+        return gone
+
+    def quantized(self, samples: BandSamples) -> Network:
+        inputs = self._batch(samples, 12 * BATCH)[0]
+        return Network(self.taps, quantize(self.matrices, inputs, self.centres(), _BYTES_IN_NAT))
+
+
+def ranked_taps(candidates: list[Tap], samples: BandSamples) -> list[Tap]:
+    """The candidates, the most useful first, found by training a network and taking its taps away. Spoils `samples`."""
+    net = ContextNet(candidates, (64, 32))
+    net.train(samples, np.linspace(6e-3, 2e-3, 900))
+    gone: list[Tap] = []
+    while len(net.taps) > 12:
+        gone += net.drop_taps(samples, max(4, len(net.taps) // 7))
+        net.train(samples, [2e-3] * 70)
+    return net.taps + gone[::-1]
+
+
+def block_weights(blocks: Tensor) -> NDArray[np.int16]:
+    """Logistic regression by Newton's method, in 1024ths of a bit."""
+    features, quiet = blocks[:, :-1].double(), blocks[:, -1].double()
+    ridge = 1000 * torch.eye(features.shape[1], dtype=torch.double)
+    weights = torch.zeros(features.shape[1], dtype=torch.double)
+    for _ in range(12):
+        chance = torch.sigmoid(features @ weights)
+        curvature = (features.T * (chance * (1 - chance))) @ features + ridge
+        weights -= torch.linalg.solve(curvature, features.T @ (chance - quiet) + ridge @ weights)
+    return (weights * 1024 / math.log(2)).round().numpy().astype(np.int16)
