@@ -40,24 +40,30 @@ class Peer:
 
     def encode_within(self, image: NDArray[Any], max_bytes: int) -> bytes | None:
         """The file of the highest setting that fits, or None if none does."""
+        found = self.fit(image, max_bytes)
+        return found[1] if found else None
+
+    def fit(self, image: NDArray[Any], max_bytes: int) -> tuple[float, bytes] | None:
+        """That setting too."""
         if self.settings is None:
-            return self._encode_at_rate(image, max_bytes)
+            return self._fit_rate(image, max_bytes)
         best, low, high = None, 0, len(self.settings)
         while low < high:
             middle = (low + high) // 2
             data = self.encode(image, self.settings[middle])
             if len(data) <= max_bytes:
-                best, low = data, middle + 1
+                best, low = (self.settings[middle], data), middle + 1
             else:
                 high = middle
         return best
 
-    def _encode_at_rate(self, image: NDArray[Any], max_bytes: int) -> bytes | None:
+    def _fit_rate(self, image: NDArray[Any], max_bytes: int) -> tuple[float, bytes] | None:
         asked, retreat = max_bytes, 4
         while asked > 0:
-            data = self.encode(image, 8 * asked / (image.shape[0] * image.shape[1]))
+            bpp = 8 * asked / (image.shape[0] * image.shape[1])
+            data = self.encode(image, bpp)
             if len(data) <= max_bytes:
-                return data
+                return bpp, data
             asked -= len(data) - max_bytes + retreat
             retreat *= 2
         return None
