@@ -99,10 +99,13 @@ def report(results: dict[str, Results]) -> None:
             "used",
         ],
         [
-            [name, *(results[label].milliseconds("encode") / ours.milliseconds("encode") for label in references)]
-            + [ours.milliseconds("decode") / open_jpeg.milliseconds("decode")]
-            + [ours.milliseconds("to a size") / ours.milliseconds("encode")]
-            + [f"{(np.array(ours.curves)[..., 0] / RATES).min():.2%}"]
+            [
+                name,
+                *(results[label].milliseconds("encode") / ours.milliseconds("encode") for label in references),
+                ours.milliseconds("decode") / open_jpeg.milliseconds("decode"),
+                ours.milliseconds("to a size") / ours.milliseconds("encode"),
+                f"{(np.array(ours.curves)[..., 0] / RATES).min():.2%}",
+            ]
             for name, ours in results.items()
             if "to a size" in ours.seconds
         ],
