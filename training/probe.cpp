@@ -77,7 +77,8 @@ class Collector : public TileWatcher {
     PlaneReader reader(format, view_of(image.data(), format), recipe.header.rotation);
     const RowSource source = [&](Index y, float* const* planes) { reader.read(y, planes); };
     originals_.push_back(analyze(recipe.layout.plane(0), recipe.planes, [&] { return RowSource(source); }, {}));
-    while (Index(originals_.size()) < recipe.layout.levels()) originals_.push_back(analyze_lows(originals_.back(), {}));
+    while (static_cast<int>(originals_.size()) < recipe.layout.levels())
+      originals_.push_back(analyze_lows(originals_.back(), {}));
   }
 
   void values(const Diagonal& diagonal, const std::int32_t* values) override {

@@ -49,7 +49,7 @@ Blocks BandQuantizer::quantize(int plane, int detail, PlaneView<const float> coe
          context_.recipe().step(context_.level(), plane, static_cast<transform::Orientation>(detail + 1)));
   Blocks blocks(band);
   for_each_block(band, [&](int row, int strip) {
-    const int first = band.first_step(row, strip);
+    const int first = Wavefront::first_step(row, strip);
     const float* targets = targets_ + band.at(first, 0) + strip * kStrip;
     if (kernels_.surplus(targets, band.stride(), band.end_step(row, strip) - first, tuning_.floor) >
         tuning_.least_surplus) {

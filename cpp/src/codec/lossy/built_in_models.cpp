@@ -14,16 +14,17 @@ constexpr std::uint8_t kBestModel[] = {
 #include "lossy_best.inc"
 };
 
-template <const auto& bytes>
+template <const std::uint8_t* bytes, Index size>
 const Model& read_once() {
-  static const Model model = read_model({bytes, sizeof bytes});
+  static const Model model = read_model({bytes, size});
   return model;
 }
 
 }  // namespace
 
 const Model& built_in_model(int id) {
-  return id == 0 ? read_once<kFastModel>() : id == 1 ? read_once<kDefaultModel>() : read_once<kBestModel>();
+  if (id == 0) return read_once<kFastModel, sizeof kFastModel>();
+  return id == 1 ? read_once<kDefaultModel, sizeof kDefaultModel>() : read_once<kBestModel, sizeof kBestModel>();
 }
 
 }  // namespace ondelet::codec::lossy

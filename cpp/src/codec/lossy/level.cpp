@@ -90,12 +90,12 @@ Level analyze(const Rect& size, int planes, const std::function<RowSource()>& ma
 }
 
 Level analyze_lows(const Level& finer, const Context& context) {
-  const RowSource copy = [&](Index y, float* const* planes) {
+  const auto copy = [&](Index y, float* const* planes) {
     for (int plane = 0; plane < finer.planes(); ++plane) {
       std::copy_n(finer.band(plane, kLL).row(y), finer.window().cols, planes[plane]);
     }
   };
-  return analyze(finer.window(), finer.planes(), [&] { return copy; }, context);
+  return analyze(finer.window(), finer.planes(), [&] { return RowSource(copy); }, context);
 }
 
 Rect support_of(const Rect& area, const Rect& split) {

@@ -19,19 +19,19 @@ constexpr int kDetails = 3;
 /// The maps of context that each plane of a tile has. The first four kinds have one for each detail band.
 enum Map {
   kValue = 0,
-  kNearby = kValue + kDetails,
-  kWide = kNearby + kDetails,
-  kGuess = kWide + kDetails,
-  kAcross = kGuess + kDetails,
-  kDown,
-  kCurveAcross,
-  kCurveDown,
-  kMixed,
-  kPooledAcross,
-  kPooledDown,
-  kSlope,
-  kEcho,  // One for each plane coded before.
-  kMaps = kEcho + 2
+  kNearby = 3,
+  kWide = 6,
+  kGuess = 9,
+  kAcross = 12,
+  kDown = 13,
+  kCurveAcross = 14,
+  kCurveDown = 15,
+  kMixed = 16,
+  kPooledAcross = 17,
+  kPooledDown = 18,
+  kSlope = 19,
+  kEcho = 20,  // One for each plane coded before.
+  kMaps = 22
 };
 
 /// No tap is further from its sample than this.

@@ -107,7 +107,7 @@ void TileContext::describe_lows(const PerPlane<Bands>& bands) {
       const std::int8_t* curve = maps_[plane][kCurveAcross + axis];
       curves_[plane][axis].resize(wavefront_.block_rows() * wavefront_.strips());
       for_each_block(wavefront_, [&](int row, int strip) {
-        const int first = wavefront_.first_step(row, strip);
+        const int first = Wavefront::first_step(row, strip);
         curves_[plane][axis][row * wavefront_.strips() + strip] = kernels.measure(
             curve + wavefront_.at(first, 0) + strip * kStrip, stride, wavefront_.end_step(row, strip) - first);
       });

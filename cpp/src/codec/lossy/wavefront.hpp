@@ -46,7 +46,7 @@ class Wavefront {
   int first(int step) const { return std::max(0, (step - rows_ + 2) >> 1); }
   int end(int step) const { return std::min(cols_, (step >> 1) + 1); }
   /// The steps of a block at which its strip is inside the band; none if first >= end.
-  int first_step(int block_row, int strip) const { return std::max(block_row * kBlockSteps, 2 * strip * kStrip); }
+  static int first_step(int block_row, int strip) { return std::max(block_row * kBlockSteps, 2 * strip * kStrip); }
   int end_step(int block_row, int strip) const {
     return std::min((block_row + 1) * kBlockSteps, rows_ + 2 * (std::min((strip + 1) * kStrip, cols_) - 1));
   }
@@ -89,7 +89,7 @@ template <class Visit>
 void for_each_block(const Wavefront& band, Visit visit) {
   for (int row = 0; row < band.block_rows(); ++row) {
     for (int strip = 0; strip < band.strips(); ++strip) {
-      if (band.first_step(row, strip) < band.end_step(row, strip)) visit(row, strip);
+      if (Wavefront::first_step(row, strip) < band.end_step(row, strip)) visit(row, strip);
     }
   }
 }
