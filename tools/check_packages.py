@@ -157,6 +157,7 @@ def main() -> None:
     args = parser.parse_args()
     with tempfile.TemporaryDirectory(prefix="ondelet-packages-") as folder:
         os.environ.pop("PYTHONPATH", None)
+        os.environ.setdefault("CXX", "c++")  # CMake's own choice; ccache takes Python's "g++" for another compiler.
         os.environ.update(TMPDIR=folder, CCACHE_BASEDIR=folder, CMAKE_BUILD_PARALLEL_LEVEL=args.jobs)
         for step in (build_packages, use_oldest) if args.oldest else (build_packages, use_wheel, use_git, use_from_cpp):
             start = time.monotonic()
