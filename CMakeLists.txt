@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.20)
 project(ondelet VERSION 0.1.0 LANGUAGES CXX)
 
-option(ONDELET_PYTHON "Build the Python extension" ${SKBUILD})
+option(ONDELET_PYTHON "Build the Python extension (pip always does)" OFF)
 option(ONDELET_TESTS "Build the C++ tests" OFF)
 option(ONDELET_TEST_PROGRAMS "Build the checks that need no test framework" ${ONDELET_TESTS})
 option(ONDELET_WERROR "Treat warnings as errors" OFF)
@@ -15,6 +15,7 @@ find_package(Eigen3 3.4 QUIET NO_MODULE)
 if(NOT Eigen3_FOUND)
   find_package(Eigen3 3.4 REQUIRED NO_MODULE PATH_SUFFIXES cmeel.prefix/share/eigen3/cmake)
 endif()
+message(STATUS "Using Eigen from ${Eigen3_DIR}")
 
 # Gives a target the project's flags and its private headers.
 function(ondelet_configure target)
@@ -38,7 +39,7 @@ target_link_libraries(ondelet PRIVATE Threads::Threads $<BUILD_INTERFACE:Eigen3:
 include(cmake/Kernels.cmake)
 include(cmake/Models.cmake)
 include(cmake/Install.cmake)
-if(ONDELET_PYTHON)
+if(ONDELET_PYTHON OR SKBUILD)
   add_subdirectory(bindings)
 endif()
 if(ONDELET_PYTHON AND NOT SKBUILD)
