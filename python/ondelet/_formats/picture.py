@@ -74,8 +74,9 @@ class Picture:
         changed = replace(self, samples=samples, metadata=dict(self.metadata))
         if samples.dtype.newbyteorder("=") != self.samples.dtype.newbyteorder("="):
             changed = replace(changed, bit_depth=None)
-        elif self.bit_depth and samples.dtype.kind == "u":
-            changed = replace(changed, samples=np.minimum(samples, self.peak))
+        elif self.bit_depth and samples.dtype.kind in "iu":
+            least, most = (0, self.peak) if samples.dtype.kind == "u" else (-(self.peak >> 1) - 1, self.peak >> 1)
+            changed = replace(changed, samples=np.where(samples == self.nodata, samples, samples.clip(least, most)))
         return changed.reshaped_from(self.plane_shape, scale)
 
     def reshaped_from(self, plane_shape: tuple[int, ...], scale: Fraction | None = None) -> "Picture":
