@@ -14,3 +14,7 @@ add_library(example OBJECT EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/examples/cpp/e
 ondelet_configure(example)
 
 add_test(NAME golden COMMAND check_golden ${PROJECT_SOURCE_DIR}/tests/golden/files)
+add_test(NAME installed_example
+         COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -DBUILD=${PROJECT_BINARY_DIR}
+                 -DGENERATOR=${CMAKE_GENERATOR} -DCOMPILER=${CMAKE_CXX_COMPILER}
+                 -P ${CMAKE_CURRENT_SOURCE_DIR}/installed_example.cmake)
