@@ -51,6 +51,7 @@ fuzz() {
   build _core
   make_samples
   local flags="-O1 -gline-tables-only -fsanitize=fuzzer-no-link,address,undefined,float-cast-overflow"
+  flags+=" -fno-sanitize-coverage=trace-cmp" # Entropy-coded bytes match no constant, and tracing is slow.
   flags+=" -fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION"
   other_build fuzz "$flags" fuzz_decode -DCMAKE_CXX_COMPILER=clang++
   local work=$root/build/fuzz corpus=corpus length=(-max_total_time="${1:-0}")
@@ -69,7 +70,7 @@ check_races() {
   other_build threads "-O1 -g1 -fsanitize=thread" "test_api test_base" -DONDELET_TESTS=ON
   local program
   for program in test_api test_base; do
-    # ThreadSanitizer needs a fixed layout of memory on recent kernels, and cannot follow threads started after a fork.
+    # The tests of fork start threads in the child.
     TSAN_OPTIONS="halt_on_error=1 die_after_fork=0" "$root/build/threads/tests/cpp/$program"
   done
 }

@@ -13,7 +13,7 @@ import numpy as np
 import ondelet as od
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "python"))
-from codec_support import ALL_TYPES, encode_if_taken, noise, photo, scene
+from codec_support import ALL_TYPES, chirp, encode_if_taken, noise, photo, scene
 
 EFFORTS = ("fast", "default", "best")
 
@@ -121,21 +121,43 @@ def cases():
             yield f"{family}.{name}", array, options
 
 
+def hint_cases():
+    for method in "block", "context":
+        for model, initial in ("average", "bicubic"), ("decimate", "wavelet"), ("cdf9/7", "spline"):
+            yield f"hints.{method}-{initial}", {"method": method, "model": model, "initial": initial}
+        yield f"hints.{method}-unquantized", {"method": method, "quantize": False}
+
+
+def image_files(folder, is_missing):
+    for name, array, options in cases():
+        if is_missing(path := folder / f"{name}.ond") and (data := encode_if_taken(array, **options)):
+            assert od.info(data).method == name.split(".")[0].replace("container", "exact"), name
+            yield path, data, od.decode(data)
+
+
+def hint_files(folder, is_missing):
+    for name, options in hint_cases():
+        if is_missing(path := folder / f"hints/{name}.ond"):
+            small = chirp()[::2, ::2]
+            data = od.upscale_hints(chirp(), small, **options)
+            yield path, data, od.upscale(small, hints=data)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", default="*", help="names such as 'exact.*'")
     parser.add_argument("--folder", type=Path, default=Path(__file__).parent / "files")
     arguments = parser.parse_args()
-    arguments.folder.mkdir(parents=True, exist_ok=True)
-    added = 0
-    for name, array, options in cases():
-        path = arguments.folder / f"{name}.ond"
-        if fnmatch.fnmatch(name, arguments.only) and not path.exists() and (data := encode_if_taken(array, **options)):
-            assert od.info(data).method == name.split(".")[0].replace("container", "exact"), name
-            np.save(path.with_suffix(".npy"), od.decode(data))
-            path.write_bytes(data)
-            added += 1
-    print(f"added {added} files to {arguments.folder}")
+
+    def is_missing(path):
+        return fnmatch.fnmatch(path.stem, arguments.only) and not path.exists()
+
+    added = [*image_files(arguments.folder, is_missing), *hint_files(arguments.folder, is_missing)]
+    for path, data, pixels in added:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        np.save(path.with_suffix(".npy"), pixels)
+        path.write_bytes(data)
+    print(f"added {len(added)} files to {arguments.folder}")
 
 
 if __name__ == "__main__":

@@ -4,11 +4,13 @@
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
+#include <cstdlib>
 #include <string_view>
 
 #include "base/integers.hpp"
 #include "base/stack.hpp"
 #include "ondelet/codec.hpp"
+#include "ondelet/upscale.hpp"
 
 namespace ondelet {
 namespace {
@@ -47,13 +49,38 @@ DecodeOptions options_for(const Info& facts, std::size_t hash) {
   return options;
 }
 
-// An `ArgumentError` escapes: a file must never make a sound call look like the caller's mistake.
-bool decodes(ByteView file) try {
+void decode_image(ByteView file) {
   verify(file);
   const Reader reader(file);
   reader.metadata(/*partial=*/true);
   const std::string_view bytes(reinterpret_cast<const char*>(file.data), file.size);
   reader.decode(options_for(reader.info(), std::hash<std::string_view>()(bytes)));
+}
+
+// Hints name the image that they are for: the seeds' is every other pixel of `chirp` in tests/python/codec_support.py.
+void apply_hints(ByteView file) {
+  constexpr Index kRows = 24;
+  constexpr Index kCols = 32;
+  Bytes pixels;
+  for (int y = 0; y < 2 * kRows; y += 2) {
+    for (int x = 0; x < 2 * kCols; x += 2)
+      pixels.push_back(std::abs((y * y + 3 * x * y + 5 * x * x) / 8 % 256 - 128) + 60);
+  }
+  const ArrayView small{pixels.data(), SampleType::uint8, {kRows, kCols}, {}};
+  HintsInfo facts;
+  try {
+    facts = hints_info(small, file);
+  } catch (const ArgumentError&) {
+    return;
+  }
+  Bytes large(facts.rows * facts.cols);
+  upscale_with_hints(small, file, {large.data(), SampleType::uint8, {facts.rows, facts.cols}, {}},
+                     {1, nullptr, {}, {}});
+}
+
+// An `ArgumentError` escapes: a file must never make a sound call look like the caller's mistake.
+bool succeeds(void (*work)(ByteView), ByteView file) try {
+  work(file);
   return true;
 } catch (const DecodeError&) {
   return false;
@@ -67,6 +94,7 @@ bool decodes(ByteView file) try {
 }  // namespace ondelet
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
-  ondelet::decodes({data, static_cast<ondelet::Index>(size)});
+  const ondelet::ByteView file(data, static_cast<ondelet::Index>(size));
+  if (!ondelet::succeeds(ondelet::decode_image, file)) ondelet::succeeds(ondelet::apply_hints, file);
   return 0;
 }

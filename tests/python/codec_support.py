@@ -29,6 +29,12 @@ def photo(rows, cols, channels=None, seed=0):
     return np.round(255 * scene(rows, cols, channels, seed)).astype(np.uint8)
 
 
+def chirp():
+    """The stored upscaling hints are for every other pixel of this. tests/programs/fuzz_decode.cpp makes it too."""
+    y, x = np.mgrid[:48, :64]
+    return (abs((y * y + 3 * x * y + 5 * x * x) // 8 % 256 - 128) + 60).astype(np.uint8)
+
+
 def noise(shape, dtype, seed=0):
     """Every bit is random, so floats include NaN, infinities and denormals."""
     dtype = np.dtype(dtype)

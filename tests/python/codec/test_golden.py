@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from codec_support import assert_same_bits, largest_error
+from codec_support import assert_same_bits, chirp, largest_error
 
 import ondelet as od
 
@@ -20,6 +20,12 @@ def test_a_stored_file_gives_its_pixels(path):
         assert largest_error(od.imread(path), expected) <= 1
     else:
         assert_same_bits(od.imread(path), expected)
+
+
+@pytest.mark.parametrize("path", sorted(FOLDER.glob("hints/*.ond")), ids=lambda path: path.stem)
+def test_stored_hints_give_their_pixels(path):
+    large = od.upscale(chirp()[::2, ::2], hints=path.read_bytes())
+    assert largest_error(large, np.load(path.with_suffix(".npy"))) <= 1
 
 
 def test_stored_sections_keep_their_meaning():
