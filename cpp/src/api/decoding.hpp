@@ -1,27 +1,13 @@
 #pragma once
 
-#include <atomic>
 #include <vector>
 
+#include "api/memory_budget.hpp"
 #include "api/selection.hpp"
 #include "container/file.hpp"
 #include "container/stream_reader.hpp"
 
 namespace ondelet::api {
-
-/// The bytes that one call, or one of its streams, may still allocate.
-class MemoryBudget {
- public:
-  MemoryBudget(Index max_memory, Index used) : max_memory_(max_memory), used_(used) {}
-
-  /// Throws `LimitError`, saying how to raise the limit. Safe from several threads.
-  void reserve(Index bytes);
-  Index left() const { return max_memory_ - used_; }
-
- private:
-  Index max_memory_;
-  std::atomic<Index> used_;
-};
 
 /// One call of `decode`.
 class Decoding {
@@ -36,7 +22,7 @@ class Decoding {
 
  private:
   std::vector<Index> wanted_streams(Index images) const;
-  Damage decode_stream(Index number, const MutableStack& out, Index share, const Context& context) const;
+  Damage decode_stream(Index number, const MutableStack& out, Index shares, const Context& context) const;
 
   const container::File& file_;
   const DecodeOptions& options_;

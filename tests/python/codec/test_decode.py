@@ -13,6 +13,17 @@ STACK = np.stack([photo(20, 30, 3, seed) for seed in range(12)]).reshape(3, 4, 2
 DATA = od.encode(STACK, effort="fast")
 
 
+def least_memory(data, **options):
+    allowed = 0
+    while True:
+        try:
+            od.decode(data, max_memory=allowed, threads=1, **options)
+        except od.LimitError as error:
+            allowed = int(re.search(r"at least (\d+)", str(error))[1])
+        else:
+            return allowed
+
+
 @pytest.mark.parametrize("index", [1, -1, np.int8(2), np.s_[1:], np.s_[::-1, 2], np.s_[2, 3], np.s_[:0], np.s_[:, ::3]])
 def test_index(index):
     assert_same_bits(od.decode(DATA, index=index), STACK[index])
@@ -98,16 +109,17 @@ def test_a_preview_does_not_smear_nodata():
 @pytest.mark.parametrize("target", DEFAULT_TARGETS.values(), ids=DEFAULT_TARGETS)
 def test_max_memory_says_what_is_needed_whatever_the_threads(target):
     data = od.encode(STACK, **target)
-    allowed = STACK.nbytes - 1
     with pytest.raises(od.LimitError, match=f"at least {STACK.nbytes} bytes.*raise max_memory"):
-        od.decode(data, max_memory=allowed)
-    while True:
-        try:
-            expected = od.decode(data, max_memory=allowed, threads=1)
-            break
-        except od.LimitError as error:
-            allowed = int(re.search(r"at least (\d+)", str(error))[1])
+        od.decode(data, max_memory=STACK.nbytes - 1)
+    allowed, expected = least_memory(data), od.decode(data)
     assert_same_bits(od.decode(data, max_memory=allowed, threads=4), expected)
     with pytest.raises(od.LimitError):
         od.decode(data, max_memory=allowed - 1, threads=4)
     assert_same_bits(od.decode(data, max_memory=allowed - STACK.nbytes, out=np.empty_like(STACK)), expected)
+
+
+def test_a_preview_of_an_exact_file_needs_less_memory_than_the_image():
+    image = np.repeat(np.arange(5000.0) // 7, 512).reshape(-1, 512)
+    data = od.encode(image, effort="fast")
+    allowed = least_memory(data, region=np.s_[:1, :1]) + image.nbytes // 3
+    assert_same_bits(od.decode(data, reduce=3, max_memory=allowed), od.decode(data, reduce=3))
