@@ -112,6 +112,27 @@ def published_cases(method):
     yield "lossless", photo(16, 18), {"method": method}
 
 
+def side_information_cases():
+    """Options and pictures with which the wavelet coders send trees, directions and filters."""
+    y, x = np.indices((48, 56))
+    woven = (128 + 50 * np.sin(2.1 * x + 0.9 * y) + 40 * np.sin(y + 0.5 * x)).astype("u1")
+    diamond = np.where(abs(x - 27) + abs(y - 22) < 19, 230, 20).astype("u1")
+    methods = od.methods
+    for name, picture, method in (
+        ("hic.woven", woven, methods.Hic(assignment="max", wavelet="10/18")),
+        ("ezw.woven", woven, methods.Ezw(arithmetic=False)),
+        ("spiht.woven", woven, methods.Spiht(arithmetic=False, wavelet="db2")),
+        ("cwp.woven", woven, methods.Cwp(levels=4)),
+        ("packet-rd.woven", woven, methods.PacketRd()),
+        ("adl.woven", woven, methods.Adl(interpolation="adaptive", block=8)),
+        ("directionlet.diamond", diamond, methods.Directionlet()),
+        ("directionlet.anisotropic", diamond, methods.Directionlet(kind="anisotropic")),
+    ):
+        yield name, picture, {"method": method, "psnr": 32}
+    yield "lifting.diamond", diamond, {"method": methods.Lifting()}
+    yield "lifting.varying", diamond, {"method": methods.Lifting(update="varying")}
+
+
 def cases():
     """Each case's name starts with its coder's and a dot."""
     families = {"container": container_cases(), "exact": exact_cases(), "lossy": lossy_cases()}
@@ -119,6 +140,7 @@ def cases():
     for family, members in families.items():
         for name, array, options in members:
             yield f"{family}.{name}", array, options
+    yield from side_information_cases()
 
 
 def hint_cases():
