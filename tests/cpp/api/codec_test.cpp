@@ -7,6 +7,7 @@
 #include <random>
 #include <thread>
 
+#include "api/method_table.hpp"
 #include "base/samples.hpp"
 #include "container/plain_file.hpp"
 #include "cpu_levels.hpp"
@@ -24,6 +25,10 @@ Decoded picture(const std::vector<Index>& shape) {
   std::mt19937 random(1);
   for (Index i = 0; i < count; ++i) array.samples.push_back(i % shape.back() / 4 % 200 + random() % 16);
   return array;
+}
+
+bool is_lossless_only(const MethodInfo& method) {
+  return !method.name.empty() && !api::published_coder(method.name).takes(container::Target::psnr);
 }
 
 class OwnThreads : public Executor {
@@ -106,7 +111,7 @@ TEST_CASE("every method runs on the caller's executor, and gives what one thread
     OwnThreads executor;
     EncodeOptions encoding;
     encoding.method = method.name;
-    encoding.psnr = 25;
+    if (!is_lossless_only(method)) encoding.psnr = 25;
     encoding.execution = {3, &executor, {}, {}};
     DecodeOptions decoding;
     decoding.execution = encoding.execution;
@@ -179,8 +184,8 @@ TEST_CASE("a method's options are checked against its declaration") {
     options.method_options = {{"unheard_of", true}};
     CHECK_THROWS_WITH(encode(original.view(), options), Contains("no option 'unheard_of'"));
     for (const OptionInfo& option : method.options) {
-      options.method_options = {{option.name, std::int64_t{-12345}}};
-      CHECK_THROWS_WITH(encode(original.view(), options), Contains(option.name + "=-12345: must be"));
+      options.method_options = {{option.name, std::int64_t{-1234567890123}}};
+      CHECK_THROWS_WITH(encode(original.view(), options), Contains(option.name + "=-1234567890123: must be"));
     }
   }
 }

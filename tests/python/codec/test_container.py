@@ -109,7 +109,7 @@ def test_text_that_is_not_utf8_is_still_text():
         ((2**31,), {}, "entries along an axis"),
         ((2**20, 2**20, 2**20), {}, "samples"),
         ((1, 1, 65536), {"channel_axis": -1}, "channels"),
-        ((2**30, 1, 1), {"channel_axis": None, "quality": 50}, "streams"),
+        ((2**30, 1, 1), {"channel_axis": None, "psnr": 30, "method": "spiht"}, "streams"),
         ((1, 1), {"metadata": {str(key): "" for key in range(4097)}}, "sections"),
     ],
 )

@@ -106,8 +106,8 @@ def test_damaged_metadata_does_not_cost_the_picture():
 
 
 def test_a_cut_lossy_file_still_gives_a_picture():
-    image = photo(256, 256, 3)
-    data = od.encode(image, bpp=2)
+    image = photo(512, 768, 3)
+    data = od.encode(image, bpp=1)
     qualities = [psnr(image, decode_partial(data[: len(data) * share // 100])) for share in (25, 60, 99)]
     assert qualities == sorted(qualities)
     assert qualities[0] > 24
