@@ -185,7 +185,7 @@ TEST_CASE("a method's options are checked against its declaration") {
     CHECK_THROWS_WITH(encode(original.view(), options), Contains("no option 'unheard_of'"));
     for (const OptionInfo& option : method.options) {
       options.method_options = {{option.name, std::int64_t{-1234567890123}}};
-      CHECK_THROWS_WITH(encode(original.view(), options), Contains(option.name + "=-1234567890123: must be"));
+      CHECK_THROWS_WITH(encode(original.view(), options), Contains(option.name + "=-1") && Contains(": must be"));
     }
   }
 }

@@ -108,7 +108,8 @@ def test_damaged_metadata_does_not_cost_the_picture():
 def test_a_cut_lossy_file_still_gives_a_picture():
     image = photo(512, 768, 3)
     data = od.encode(image, bpp=1)
-    qualities = [psnr(image, decode_partial(data[: len(data) * share // 100])) for share in (25, 60, 99)]
+    first = len(ond_format.parse(data).streams[0][0]) + 64
+    qualities = [psnr(image, decode_partial(data[:length])) for length in (first, len(data) - 100, len(data) - 1)]
     assert qualities == sorted(qualities)
     assert qualities[0] > 24
 
