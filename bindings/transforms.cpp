@@ -1,7 +1,256 @@
+#include "ondelet/transforms.hpp"
+
+#include <algorithm>
+#include <array>
+#include <string>
+#include <string_view>
+#include <tuple>
+
+#include "ondelet/lifting_design.hpp"
 #include "support.hpp"
 
 namespace ondelet::bindings {
+namespace {
 
-void bind_transforms(py::module_& /*module*/) {}
+// Enumerations cross as numbers, and small structs as tuples.
+using StepTuple = std::tuple<int, int, std::vector<double>>;
+using Directions = std::vector<std::array<Index, 2>>;
+using SegmentTuple = std::pair<std::array<Index, 4>, Directions>;
+using Quarters = py::array_t<std::int8_t, py::array::c_style>;
+
+std::vector<Direction> directions_of(const Directions& pairs) {
+  std::vector<Direction> directions;
+  for (const auto& [x, y] : pairs) directions.push_back({x, y});
+  return directions;
+}
+
+SlopeMap map_of(const Quarters& quarters) {
+  return {quarters.shape(0), quarters.shape(1), {quarters.data(), quarters.data() + quarters.size()}};
+}
+
+Quarters quarters_of(const SlopeMap& map) { return Quarters({map.rows, map.cols}, map.quarters.data()); }
+
+template <class Value>
+void read(const py::kwargs& options, const char* key, Value& value) {
+  if constexpr (std::is_enum_v<Value>) {
+    value = static_cast<Value>(options[key].cast<int>());
+  } else {
+    value = options[key].cast<Value>();
+  }
+}
+
+void read_separable(const py::kwargs& given, SeparableOptions& options) {
+  read(given, "wavelet", options.wavelet);
+  read(given, "levels", options.levels);
+  read(given, "axes", options.axes);
+  if (!given["mode"].is_none()) read(given, "mode", options.mode.emplace());
+}
+
+template <class Options>
+void read_image(const py::kwargs& given, Options& options) {
+  read(given, "wavelet", options.wavelet);
+  read(given, "levels", options.levels);
+  read(given, "channel_axis", options.channel_axis);
+}
+
+DwtOptions dwt_options(const py::kwargs& given) {
+  DwtOptions options;
+  read_separable(given, options);
+  read(given, "integer", options.integer);
+  read(given, "undecimated", options.undecimated);
+  return options;
+}
+
+PacketOptions packet_options(const py::kwargs& given) {
+  PacketOptions options;
+  read_separable(given, options);
+  read(given, "tree", options.tree);
+  if (options.tree) return options;
+  read(given, "search", options.search);
+  read(given, "p", options.cost.p);
+  read(given, "step", options.cost.step);
+  read(given, "lagrangian", options.cost.lagrangian);
+  read(given, "model", options.model);
+  read(given, "margin", options.margin);
+  const py::handle cost = given["cost"];
+  if (py::isinstance<py::int_>(cost)) {
+    read(given, "cost", options.cost.kind);
+    return options;
+  }
+  options.custom_cost = [cost](const ArrayView& band) {
+    const py::gil_scoped_acquire held;
+    // A copy, which the function may keep.
+    return cost(py::array(dtype_of(band.type), band.shape, band.data)).cast<double>();
+  };
+  return options;
+}
+
+DirectionletOptions directionlet_options(const py::kwargs& given) {
+  DirectionletOptions options;
+  read_image(given, options);
+  read(given, "kind", options.kind);
+  read(given, "steps", options.steps);
+  read(given, "undecimated", options.undecimated);
+  read(given, "adaptive", options.adaptive);
+  read(given, "depth", options.depth);
+  read(given, "threshold", options.threshold);
+  options.directions = directions_of(given["directions"].cast<Directions>());
+  for (const auto& [area, directions] : given["segments"].cast<std::vector<SegmentTuple>>()) {
+    options.segments.push_back({{area[0], area[1], area[2], area[3]}, directions_of(directions)});
+  }
+  return options;
+}
+
+DirectionalLiftingOptions directional_lifting_options(const py::kwargs& given) {
+  DirectionalLiftingOptions options;
+  read_image(given, options);
+  read(given, "block", options.block);
+  read(given, "interpolation", options.interpolation);
+  read(given, "lagrangian", options.lagrangian);
+  read(given, "smoothness", options.smoothness);
+  if (given["slopes"].is_none()) return options;
+  options.slopes.emplace();
+  for (const auto& [horizontal, vertical] : given["slopes"].cast<std::vector<std::pair<Quarters, Quarters>>>()) {
+    options.slopes->push_back({map_of(horizontal), map_of(vertical)});
+  }
+  return options;
+}
+
+template <class Options>
+void bind_transform(py::module_& module, const char* name, Options (*options_of)(const py::kwargs&),
+                    Coefficients (*transform)(const ArrayView&, const Options&, const Execution&)) {
+  module.def(name, [=](const py::array& x, int threads, const py::object& progress, const py::kwargs& given) {
+    const Options options = options_of(given);
+    const ArrayView view = view_of(x);
+    return without_gil(threads, progress,
+                       [&](const Execution& execution) { return transform(view, options, execution); });
+  });
+}
+
+py::dict choices_of(const Coefficients& coefficients) {
+  const Choices& choices = coefficients.choices();
+  py::list segments;
+  for (const auto& [area, directions] : choices.segments) {
+    Directions pairs;
+    for (const Direction direction : directions) pairs.push_back({direction.x, direction.y});
+    segments.append(SegmentTuple{{area.top, area.left, area.rows, area.cols}, pairs});
+  }
+  py::list slopes;
+  for (const LevelSlopes& level : choices.slopes) {
+    slopes.append(py::make_tuple(quarters_of(level.horizontal), quarters_of(level.vertical)));
+  }
+  py::dict result;
+  result["levels"] = choices.levels;
+  result["mode"] = choices.mode ? py::cast(static_cast<int>(*choices.mode)) : py::none();
+  result["tree"] = choices.tree;
+  result["segments"] = segments;
+  result["slopes"] = slopes;
+  result["smoothness"] = choices.smoothness;
+  return result;
+}
+
+py::list bands_of(const py::object& owner) {
+  auto& coefficients = owner.cast<Coefficients&>();
+  py::list bands;
+  for (const Band& band : coefficients.bands()) {
+    const MutableArrayView view = coefficients.data(bands.size());
+    const py::array data(dtype_of(view.type), view.shape, view.strides, view.data, owner);
+    bands.append(py::make_tuple(data, band.name, band.level, band.norm, band.low));
+  }
+  return bands;
+}
+
+void bind_coefficients(py::module_& module) {
+  const py::call_guard<py::gil_scoped_release> released;
+  py::class_<Coefficients>(module, "Coefficients")
+      .def("size", &Coefficients::size)
+      .def("choices", choices_of)
+      .def("bands", bands_of)
+      .def("positions",
+           [](const Coefficients& self, std::size_t band) {
+             const std::vector<Index> positions = self.positions(band);
+             return py::array_t<Index>(static_cast<Index>(positions.size()), positions.data());
+           })
+      .def("inverse",
+           [](const Coefficients& self, int threads, const py::object& progress) {
+             py::array out(dtype_of(self.type()), self.shape());
+             const MutableArrayView view = mutable_view_of(out);
+             without_gil(threads, progress, [&](const Execution& execution) { self.inverse(view, execution); });
+             return out;
+           })
+      .def("keep_largest", &Coefficients::keep_largest, released)
+      .def(
+          "threshold",
+          [](const Coefficients& self, double threshold, int shrinkage) {
+            return self.threshold(threshold, static_cast<Coefficients::Shrinkage>(shrinkage));
+          },
+          released);
+}
+
+Wavelet wavelet_from_lifting(const std::vector<StepTuple>& steps, double low_gain, double high_gain) {
+  Lifting lifting{{}, low_gain, high_gain};
+  for (const auto& [kind, offset, taps] : steps)
+    lifting.steps.push_back({static_cast<LiftingStep::Kind>(kind), offset, taps});
+  return Wavelet::from_lifting(std::move(lifting));
+}
+
+py::object lifting_of(const Wavelet& wavelet) {
+  if (!wavelet.lifting()) return py::none();
+  std::vector<StepTuple> steps;
+  for (const LiftingStep& step : wavelet.lifting()->steps)
+    steps.emplace_back(static_cast<int>(step.kind), step.offset, step.taps);
+  return py::make_tuple(steps, wavelet.lifting()->low_gain, wavelet.lifting()->high_gain);
+}
+
+void bind_wavelet(py::module_& module) {
+  using Filters = std::array<std::vector<double>, 4>;
+  py::class_<Wavelet>(module, "Wavelet")
+      .def(py::init<std::string_view>())
+      .def_static("names", &Wavelet::names)
+      .def_static("from_lifting", wavelet_from_lifting)
+      .def_static("from_low_pass", &Wavelet::from_low_pass)
+      .def_static("from_filters",
+                  [](const Filters& taps) { return Wavelet::from_filters({taps[0], taps[1], taps[2], taps[3]}); })
+      .def_static("space_varying",
+                  [](double threshold, double background, double foreground) {
+                    return Wavelet::space_varying({threshold, background, foreground});
+                  })
+      .def("filters",
+           [](const Wavelet& self) {
+             const FilterBank& bank = self.filters();
+             return Filters{bank.dec_lo, bank.dec_hi, bank.rec_lo, bank.rec_hi};
+           })
+      .def("lifting", lifting_of)
+      .def("is_orthogonal", &Wavelet::is_orthogonal)
+      .def("mode", [](const Wavelet& self) { return static_cast<int>(self.mode()); });
+}
+
+void bind_design(py::module_& module) {
+  module.def("ar_autocorrelation", ar_autocorrelation);
+  module.def("fit_ar", fit_ar);
+  module.def("image_autocorrelation", [](const std::vector<py::array>& images, Index lags) {
+    std::vector<PlaneView<const double>> planes(images.size());
+    std::transform(images.begin(), images.end(), planes.begin(), plane_of<const double>);
+    const py::gil_scoped_release released;
+    return image_autocorrelation(planes, lags);
+  });
+  module.def("design_predict", design_predict);
+  module.def("design_update",
+             [](const std::vector<double>& autocorrelation, int design, int taps, const std::optional<Wavelet>& base) {
+               return design_update(autocorrelation, static_cast<UpdateDesign>(design), taps, base);
+             });
+}
+
+}  // namespace
+
+void bind_transforms(py::module_& module) {
+  bind_wavelet(module);
+  bind_coefficients(module);
+  bind_design(module);
+  bind_transform(module, "dwt", dwt_options, dwt);
+  bind_transform(module, "packets", packet_options, packets);
+  bind_transform(module, "directionlets", directionlet_options, directionlets);
+  bind_transform(module, "directional_lifting", directional_lifting_options, directional_lifting);
+}
 
 }  // namespace ondelet::bindings

@@ -47,6 +47,8 @@ struct LevelSlopes {
 /// What a transform chose, or was given. Passing it back in the options repeats the transform.
 struct Choices {
   int levels = 0;
+  /// Of `dwt` and `packets`.
+  std::optional<Mode> mode;
   /// The names of the leaves of a packet tree.
   std::vector<std::string> tree;
   /// Of directionlets.
@@ -215,7 +217,7 @@ struct DirectionalLiftingOptions : ImageOptions {
   /// The price of a bit of the horizontal and the vertical map. By default 12.5 and 5 for every 255 of the image's
   /// range.
   std::optional<std::array<double, 2>> lagrangian;
-  /// The paper's delta, for the adaptive prediction. By default 8 for every 255 of the image's range.
+  /// The paper's delta, for the adaptive prediction. By default 2 for every 255 of the image's range.
   std::optional<double> smoothness;
   /// In place of a search, which runs on the mean of the planes.
   std::optional<std::vector<LevelSlopes>> slopes;

@@ -21,6 +21,9 @@ struct LiftingKernels {
   /// Deals `count` samples out to `even` and `odd`.
   void (*deinterleave)(const T* samples, T* even, T* odd, std::ptrdiff_t count);
   void (*interleave)(const T* even, const T* odd, T* samples, std::ptrdiff_t count);
+  /// Between `count` samples that are `stride` apart and packed ones.
+  void (*gather)(const T* spaced, std::ptrdiff_t stride, T* packed, std::ptrdiff_t count);
+  void (*scatter)(const T* packed, T* spaced, std::ptrdiff_t stride, std::ptrdiff_t count);
 };
 
 }  // namespace ondelet::kernels

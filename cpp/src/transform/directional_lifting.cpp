@@ -147,6 +147,14 @@ void check(const DirectionalLifting& lifting) {
           ": must be from 1e-30 to 1e30");
 }
 
+Wavelet smooth_area_wavelet(const DirectionalLifting& lifting) {
+  if (!lifting.adaptive) return lifting.wavelet;
+  check(lifting);
+  Lifting cubic = *lifting.wavelet.lifting();
+  cubic.steps[0] = {LiftingStep::Kind::predict, -1, {1.0 / 16, -9.0 / 16, -9.0 / 16, 1.0 / 16}};
+  return Wavelet::from_lifting(cubic);
+}
+
 std::vector<LevelSlopes> flat_slopes(Index rows, Index cols, Index block, int levels) {
   std::vector<LevelSlopes> slopes;
   for (int level = 0; level < levels; ++level) {

@@ -14,7 +14,7 @@ namespace ondelet::transform {
 constexpr int kSteepestSlope = 4;
 /// The paper's multipliers for the two maps, and our delta. Both are for samples that span 255.
 constexpr std::array<double, 2> kSlopeLagrangian{12.5, 5};
-constexpr double kSmoothness = 8;
+constexpr double kSmoothness = 2;
 
 struct DirectionalLifting {
   Wavelet wavelet{"cdf5/3"};
@@ -26,6 +26,9 @@ struct DirectionalLifting {
 
 /// Refuses a wavelet, block or smoothness that cannot be used.
 void check(const DirectionalLifting& lifting);
+
+/// The wavelet that it amounts to in smooth areas, whose norms its bands have.
+Wavelet smooth_area_wavelet(const DirectionalLifting& lifting);
 
 /// Maps of the right size for each level, the finest first, with every slope zero.
 std::vector<LevelSlopes> flat_slopes(Index rows, Index cols, Index block, int levels);

@@ -19,15 +19,10 @@ enum class Engine { lifting, filters, varying };
 template <class T>
 Engine engine_for(const Filtering& filtering) {
   const Wavelet& wavelet = filtering.wavelet;
-  if constexpr (std::is_integral_v<T>) {
-    require(wavelet.lifting().has_value(), "wavelet='", wavelet.name(),
-            "': has no lifting steps, which an integer transform needs; those that have are cdf5/3, cdf9/7, haar and "
-            "bior2.x");
-    return wavelet.varying_update() ? Engine::varying : Engine::lifting;
-  } else {
-    require(!wavelet.varying_update(), "wavelet: a space-varying update needs an integer transform");
-    return wavelet.lifting() && filtering.mode == Mode::whole_sample ? Engine::lifting : Engine::filters;
-  }
+  check(wavelet, std::is_integral_v<T>);
+  if (wavelet.varying_update()) return Engine::varying;
+  const bool lifts = std::is_integral_v<T> || (wavelet.lifting() && filtering.mode == Mode::whole_sample);
+  return lifts ? Engine::lifting : Engine::filters;
 }
 
 template <class T>
@@ -101,6 +96,12 @@ void transform_columns(const Filtering& filtering, int sign, Index size, const P
 }
 
 }  // namespace
+
+void check(const Wavelet& wavelet, bool integer) {
+  require(!integer || wavelet.lifting(), "wavelet='", wavelet.name(),
+          "': an integer transform needs lifting steps, as cdf5/3, cdf9/7, haar and bior2.x have");
+  require(integer || !wavelet.varying_update(), "wavelet: a space-varying update needs an integer transform");
+}
 
 template <class T>
 void split_columns(const Filtering& filtering, PlaneView<const T> image, const Pair<PlaneView<T>>& bands,

@@ -10,6 +10,9 @@
 
 namespace ondelet::transform {
 
+/// Refuses a wavelet that cannot transform integers, or floats.
+void check(const Wavelet& wavelet, bool integer);
+
 /// Transforms each row.
 template <class T>
 void split_rows(const Filtering& filtering, PlaneView<const T> image, const Pair<PlaneView<T>>& bands,

@@ -26,7 +26,7 @@ Pair<Grid> halves_of(const Grid& whole, const Generators& generators) {
   return {whole.coset(sublattice, whole.origin()), whole.coset(sublattice, whole.origin() + generators.along)};
 }
 
-/// Which half has a row's first sample. The other has every second one, or none.
+/// Which half has a row's first sample.
 template <class Part>
 int leading_half(const Pair<Part>& parts) {
   return parts[0].count == 0 || (parts[1].count > 0 && parts[1].first.x < parts[0].first.x) ? 1 : 0;
@@ -45,9 +45,10 @@ PlaneView<T> as_row(T* data, Index count) {
 
 }  // namespace
 
-GridSplit::GridSplit(Wavelet wavelet, Grid whole, const Generators& generators)
+GridSplit::GridSplit(Wavelet wavelet, std::shared_ptr<const Grid> stored, Grid whole, const Generators& generators)
     : wavelet_(std::move(wavelet)),
       along_(generators.along),
+      stored_(std::move(stored)),
       whole_(std::move(whole)),
       halves_(halves_of(whole_, generators)),
       low_gain_(constant_gain(wavelet_)) {
@@ -73,9 +74,9 @@ void GridSplit::find_strays() {
         if (!stray) continue;
         Index partner = -1;
         if (which == 1 && halves_[0].size() > 0) {
-          partner = whole_.index_of(ends_line(point) ? halves_[0].nearest(point) : point + along_);
+          partner = stored_->index_of(ends_line(point) ? halves_[0].nearest(point) : point + along_);
         }
-        strays_[which].push_back({whole_.index_of(point), grid.start(row) + i, partner});
+        strays_[which].push_back({stored_->index_of(point), grid.start(row) + i, partner});
       }
     }
   }
@@ -102,15 +103,20 @@ template <class T>
 void GridSplit::analyze(const T* samples, Pair<T*> bands, const Context& context) const {
   if (const std::optional<Lifting>& lifting = wavelet_.lifting()) {
     const auto& kernels = kernels::active<kernels::LiftingKernels<T>>();
-    const auto load = [&](Index row, const auto& parts) {
-      const int first = leading_half(parts);
-      if (parts[1 - first].count == 0) {
-        std::copy_n(samples + whole_.start(row), whole_.count(row), parts[first].data);
-      } else {
-        kernels.deinterleave(samples + whole_.start(row), parts[first].data, parts[1 - first].data, whole_.count(row));
+    const Index stride = halves_[0].lattice().spacing / stored_->lattice().spacing;
+    const auto load = [&](const auto& parts) {
+      const auto& first = parts[leading_half(parts)];
+      const auto& second = parts[1 - leading_half(parts)];
+      if (stride == 2 && second.count > 0) {
+        kernels.deinterleave(samples + stored_->index_of(first.first), first.data, second.data,
+                             first.count + second.count);
+        return;
+      }
+      for (const auto& part : parts) {
+        if (part.count > 0) kernels.gather(samples + stored_->index_of(part.first), stride, part.data, part.count);
       }
     };
-    const auto store = [&](Index /*row*/, const auto& parts) {
+    const auto store = [&](const auto& parts) {
       kernels.scale(bands[0] + parts[0].start, parts[0].data, lifting->low_gain, parts[0].count);
       kernels.scale(bands[1] + parts[1].start, parts[1].data, lifting->high_gain, parts[1].count);
     };
@@ -121,17 +127,17 @@ void GridSplit::analyze(const T* samples, Pair<T*> bands, const Context& context
     for_each_line(context, [&](const std::vector<Point>& points) {
       const auto size = static_cast<Index>(points.size());
       Plane<T> line(3, size);
-      for (Index i = 0; i < size; ++i) line(0, i) = samples[whole_.index_of(points[i])];
+      for (Index i = 0; i < size; ++i) line(0, i) = samples[stored_->index_of(points[i])];
       if (wavelet_.mode() == Mode::circular && size % 2 == 1) line(0, size - 1) *= static_cast<T>(low_gain_);
       split_rows<T>(wavelet_, as_row(line.row(0), size),
                     {as_row(line.row(1), halved(size)), as_row(line.row(2), size / 2)}, context.serial());
       for (Index i = 0; i < size; ++i) bands[i % 2][halves_[i % 2].index_of(points[i])] = line(1 + i % 2, i / 2);
     });
   }
-  for (const Stray& stray : strays_[0]) bands[0][stray.in_half] = static_cast<T>(low_gain_) * samples[stray.in_whole];
+  for (const Stray& stray : strays_[0]) bands[0][stray.in_half] = static_cast<T>(low_gain_) * samples[stray.in_samples];
   for (const Stray& stray : strays_[1]) {
     const T predicted = stray.partner < 0 ? 0 : samples[stray.partner];
-    bands[1][stray.in_half] = static_cast<T>(kStrayGain) * (samples[stray.in_whole] - predicted);
+    bands[1][stray.in_half] = static_cast<T>(kStrayGain) * (samples[stray.in_samples] - predicted);
   }
 }
 
@@ -139,16 +145,21 @@ template <class T>
 void GridSplit::synthesize(Pair<const T*> bands, T* samples, const Context& context) const {
   if (const std::optional<Lifting>& lifting = wavelet_.lifting()) {
     const auto& kernels = kernels::active<kernels::LiftingKernels<T>>();
-    const auto load = [&](Index /*row*/, const auto& parts) {
+    const auto load = [&](const auto& parts) {
       kernels.scale(parts[0].data, bands[0] + parts[0].start, 1 / lifting->low_gain, parts[0].count);
       kernels.scale(parts[1].data, bands[1] + parts[1].start, 1 / lifting->high_gain, parts[1].count);
     };
-    const auto store = [&](Index row, const auto& parts) {
-      const int first = leading_half(parts);
-      if (parts[1 - first].count == 0) {
-        std::copy_n(parts[first].data, whole_.count(row), samples + whole_.start(row));
-      } else {
-        kernels.interleave(parts[first].data, parts[1 - first].data, samples + whole_.start(row), whole_.count(row));
+    const Index stride = halves_[0].lattice().spacing / stored_->lattice().spacing;
+    const auto store = [&](const auto& parts) {
+      const auto& first = parts[leading_half(parts)];
+      const auto& second = parts[1 - leading_half(parts)];
+      if (stride == 2 && second.count > 0) {
+        kernels.interleave(first.data, second.data, samples + stored_->index_of(first.first),
+                           first.count + second.count);
+        return;
+      }
+      for (const auto& part : parts) {
+        if (part.count > 0) kernels.scatter(part.data, samples + stored_->index_of(part.first), stride, part.count);
       }
     };
     context.parallel_ranges(whole_.rows(), strip_rows(whole_, *lifting, along_), [&](Index begin, Index end) {
@@ -162,13 +173,13 @@ void GridSplit::synthesize(Pair<const T*> bands, T* samples, const Context& cont
       merge_rows<T>(wavelet_, {as_row(line.row(1), halved(size)), as_row(line.row(2), size / 2)},
                     as_row(line.row(0), size), context.serial());
       if (wavelet_.mode() == Mode::circular && size % 2 == 1) line(0, size - 1) /= static_cast<T>(low_gain_);
-      for (Index i = 0; i < size; ++i) samples[whole_.index_of(points[i])] = line(0, i);
+      for (Index i = 0; i < size; ++i) samples[stored_->index_of(points[i])] = line(0, i);
     });
   }
-  for (const Stray& stray : strays_[0]) samples[stray.in_whole] = bands[0][stray.in_half] / static_cast<T>(low_gain_);
+  for (const Stray& stray : strays_[0]) samples[stray.in_samples] = bands[0][stray.in_half] / static_cast<T>(low_gain_);
   for (const Stray& stray : strays_[1]) {
     const T predicted = stray.partner < 0 ? 0 : samples[stray.partner];
-    samples[stray.in_whole] = predicted + bands[1][stray.in_half] / static_cast<T>(kStrayGain);
+    samples[stray.in_samples] = predicted + bands[1][stray.in_half] / static_cast<T>(kStrayGain);
   }
 }
 

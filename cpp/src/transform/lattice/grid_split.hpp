@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "base/context.hpp"
@@ -12,7 +13,8 @@ namespace ondelet::transform {
 /// ends.
 class GridSplit {
  public:
-  GridSplit(Wavelet wavelet, Grid whole, const Generators& generators);
+  /// The samples are stored as `stored`, which is `whole` or a denser grid that has it as one coset.
+  GridSplit(Wavelet wavelet, std::shared_ptr<const Grid> stored, Grid whole, const Generators& generators);
 
   const Grid& whole() const { return whole_; }
   /// Where the low (0) and high (1) coefficients stand.
@@ -27,9 +29,9 @@ class GridSplit {
   /// A sample that the filters cannot reach, such as one alone on its line in a corner. An even one takes the gain of
   /// the low band, and an odd one is predicted from the nearest even one, so that a constant still leaves no detail.
   struct Stray {
-    Index in_whole;
+    Index in_samples;
     Index in_half;
-    /// In the whole grid; -1 if there is none.
+    /// Among the samples; -1 if there is none.
     Index partner;
   };
 
@@ -40,6 +42,7 @@ class GridSplit {
 
   Wavelet wavelet_;
   Direction along_;
+  std::shared_ptr<const Grid> stored_;
   Grid whole_;
   Pair<Grid> halves_;
   double low_gain_;

@@ -39,22 +39,27 @@ class GridWindow {
         depth_(Index{1} << bit_width(std::min(split.whole().rows(), lag_ + step_lag_))),
         buffer_(2 * depth_, ceil_div(split.whole().image_cols(), spacing_)),
         slots_(depth_),
-        sources_(reach_ + 1) {}
+        sources_(reach_ + 1) {
+    for (Index distance = -reach_; distance <= reach_; distance += 2) {
+      source(distance).places = floor_div(distance * along.x, spacing_);
+      source(distance).columns = floor_mod(distance * along.x, spacing_);
+    }
+  }
 
-  /// Calls `load(row, parts)` for each row that [begin, end) depends on, and `store(row, parts)` once each is lifted.
+  /// Calls `load(parts)` for each row that [begin, end) depends on, and `store(parts)` once each is lifted.
   template <class Load, class Store>
   void run(Index begin, Index end, const Load& load, const Store& store) {
     const Index rows = split_.whole().rows();
     const auto count = static_cast<Index>(lifting_.steps.size());
     for (Index newest = std::max<Index>(0, begin - lag_); newest < end + lag_; ++newest) {
-      if (newest < rows) load(newest, open(newest));
+      if (newest < rows) load(open(newest));
       for (Index turn = 0; turn < count; ++turn) {
         const Index row = newest - (turn + 1) * step_lag_;
         if (row >= std::max<Index>(0, begin - (count - 1 - turn) * step_lag_) && row < rows) {
           lift(lifting_.steps[sign_ > 0 ? turn : count - 1 - turn], row);
         }
       }
-      if (newest - lag_ >= begin) store(newest - lag_, slot(newest - lag_));
+      if (newest - lag_ >= begin) store(slot(newest - lag_));
     }
   }
 
@@ -64,10 +69,15 @@ class GridWindow {
     const T* data = nullptr;
     Index shift = 0;
     Index count = 0;
+    /// The distance across, as whole places and the columns left over.
+    Index places = 0;
+    Index columns = 0;
+
+    bool has(Index i) const { return i + shift >= 0 && i + shift < count; }
   };
 
   Pair<Part>& slot(Index row) { return slots_[row & (depth_ - 1)]; }
-  Source& source(Index distance) { return sources_[(distance + reach_) / 2]; }
+  Source& source(Index distance) { return sources_[(distance + reach_) >> 1]; }
 
   const Pair<Part>& open(Index row) {
     for (const int half : {0, 1}) {
@@ -89,11 +99,11 @@ class GridWindow {
     Index end = target.count;
     for (Index distance = -reach; distance <= reach; distance += 2) {
       const Index other = row + distance * rows_per_step_;
-      Source& found = source(distance) = {};
-      if (other >= 0 && other < split_.whole().rows()) {
-        const Part& part = slot(other)[1 - parity];
-        found = {part.data, (target.first.x + distance * along_.x - part.first.x) / spacing_, part.count};
-      }
+      const Part& part = slot(other)[1 - parity];
+      Source& found = source(distance);
+      found.data = part.data;
+      found.shift = found.places + (target.first.x + found.columns >= spacing_);
+      found.count = other >= 0 && other < split_.whole().rows() ? part.count : 0;
       begin = std::max(begin, -found.shift);
       end = std::min(end, found.count - found.shift);
     }
@@ -113,14 +123,15 @@ class GridWindow {
   /// For a sample whose line ends within reach, and is mirrored there.
   void lift_near_end(const LiftingStep& step, Index reach, const Part& target, Index i) {
     const Point point = target.first + Point{i * spacing_, 0};
-    Index before = 0;
-    Index after = 0;
+    Index before = source(-1).has(i);
+    Index after = source(1).has(i);
     while (before < reach && split_.whole().in_image(point - (before + 1) * along_)) ++before;
     while (after < reach && split_.whole().in_image(point + (after + 1) * along_)) ++after;
     if (before + after == 0) return;
     T sum = 0;
     for (int k = 0; k < tap_count(step); ++k) {
-      const Source& found = source(mirrored(before + tap_distance(step, k), before + after + 1) - before);
+      const Source& found =
+          source(reach == 1 ? after - before : mirrored(before + tap_distance(step, k), before + after + 1) - before);
       sum += static_cast<T>(step.taps[k]) * found.data[i + found.shift];
     }
     target.data[i] += static_cast<T>(sign_) * sum;

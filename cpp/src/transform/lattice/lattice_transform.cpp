@@ -1,12 +1,13 @@
 #include "transform/lattice/lattice_transform.hpp"
 
 #include <algorithm>
+#include <memory>
 #include <utility>
 
-#include "base/check.hpp"
 #include "base/integers.hpp"
 #include "transform/buffer.hpp"
 #include "transform/planes.hpp"
+#include "transform/separable.hpp"
 
 namespace ondelet::transform {
 namespace {
@@ -15,27 +16,6 @@ Index total_size(const std::vector<Grid>& grids) {
   Index size = 0;
   for (const Grid& grid : grids) size += grid.size();
   return size;
-}
-
-/// Calls `move(in_whole, stride, in_cosets, count)` for each row of each coset, a few rows of the whole at a time.
-template <class Move>
-void for_coset_rows(const Grid& whole, const std::vector<Grid>& cosets, const Context& context, const Move& move) {
-  const Index spacing = whole.lattice().spacing;
-  context.parallel_ranges(whole.rows(), rows_per_task(whole.image_cols() / spacing), [&](Index begin, Index end) {
-    Index offset = 0;
-    for (const Grid& coset : cosets) {
-      const auto rows_above = [&](Index row) {
-        return ceil_div(whole.point(0, 0).y + row * whole.lattice().row_spacing - coset.point(0, 0).y,
-                        coset.lattice().row_spacing);
-      };
-      for (Index row = rows_above(begin); row < std::min(rows_above(end), coset.rows()); ++row) {
-        if (coset.count(row) == 0) continue;
-        move(whole.index_of(coset.point(row, 0)), coset.lattice().spacing / spacing, offset + coset.start(row),
-             coset.count(row));
-      }
-      offset += coset.size();
-    }
-  });
 }
 
 /// The point of a grid's lattice around which `point` lies, with ties going to the earlier one.
@@ -54,7 +34,7 @@ Point enclosing(const Grid& grid, const Generators& generators, Point point) {
 
 LatticeTransform::LatticeTransform(const SchemeOptions& options, int levels, Index rows, Index cols)
     : rows_(rows), cols_(cols) {
-  require(!options.wavelet.varying_update(), "wavelet: a space-varying update needs an integer transform");
+  check(options.wavelet, false);
   root_ = plan(make_scheme(options, levels), options.wavelet, {Grid({}, {}, rows, cols)}, 0);
 }
 
@@ -68,18 +48,20 @@ LatticeTransform::Node LatticeTransform::plan(const SchemeNode& scheme, const Wa
     return node;
   }
   const Lattice lattice(scheme.generators);
-  if (!grids.empty() && lattice.determinant() > grids[0].lattice().determinant()) {
-    for (Grid& grid : std::exchange(grids, {})) {
-      std::vector<Grid> cosets = grid.cosets(lattice);
-      grids.insert(grids.end(), cosets.begin(), cosets.end());
-      node.regrouped.emplace_back(std::move(grid), std::move(cosets));
+  Index start = 0;
+  for (Grid& grid : grids) {
+    const auto stored = std::make_shared<const Grid>(std::move(grid));
+    // A sparser lattice than the band's own is filtered in each of its cosets (section 4.2).
+    for (Grid& coset :
+         lattice.determinant() > stored->lattice().determinant() ? stored->cosets(lattice) : std::vector{*stored}) {
+      node.splits.emplace_back(start, GridSplit(wavelet, stored, std::move(coset), scheme.generators));
     }
+    start += stored->size();
   }
-  for (Grid& grid : grids) node.splits.emplace_back(wavelet, std::move(grid), scheme.generators);
   for (const int half : {0, 1}) {
     std::vector<Grid> halves;
     halves.reserve(node.splits.size());
-    for (const GridSplit& split : node.splits) halves.push_back(split.half(half));
+    for (const auto& [first, split] : node.splits) halves.push_back(split.half(half));
     node.children.push_back(plan(scheme.children[half], wavelet, std::move(halves), offset));
     offset += node.children.back().size;
   }
@@ -94,18 +76,11 @@ class LatticeTransform::Pass {
 
   /// Takes a node's samples to its leaves, which end in `last`. They come from outside, or from the buffer of `side`.
   void analyze(const Node& node, const T* samples) const {
-    if (!node.regrouped.empty()) {
-      T* sorted = place(node, side_of_splits(node));
-      regroup(node, [&](Index whole, Index stride, Index coset, Index count) {
-        for (Index i = 0; i < count; ++i) sorted[coset + i] = samples[whole + i * stride];
-      });
-      samples = sorted;
-    }
     if (node.children.empty()) {
       if (samples != place(node, 0)) std::copy_n(samples, node.size, place(node, 0));
       return;
     }
-    const int to = 1 - side_of_splits(node);
+    const int to = 1 - side(node);
     const Pair<T*> halves{place(node.children[0], to), place(node.children[1], to)};
     for_splits(node, [&](const GridSplit& split, Index whole, Pair<Index> at) {
       split.analyze<T>(samples + whole, {halves[0] + at[0], halves[1] + at[1]}, context_);
@@ -123,8 +98,7 @@ class LatticeTransform::Pass {
       std::copy_n(coefficients + node.offset, node.size, samples);
       return;
     }
-    T* merged = node.regrouped.empty() ? samples : other_place(node, samples);
-    T* below = other_place(node, merged);
+    T* below = place(node, samples == place(node, 0));
     Pair<const T*> halves{};
     for (const int half : {0, 1}) {
       const Node& child = node.children[half];
@@ -133,41 +107,21 @@ class LatticeTransform::Pass {
       halves[half] = child.children.empty() ? coefficients + child.offset : own;
     }
     for_splits(node, [&](const GridSplit& split, Index whole, Pair<Index> at) {
-      split.synthesize<T>({halves[0] + at[0], halves[1] + at[1]}, merged + whole, context_);
-    });
-    regroup(node, [&](Index whole, Index stride, Index coset, Index count) {
-      for (Index i = 0; i < count; ++i) samples[whole + i * stride] = merged[coset + i];
+      split.synthesize<T>({halves[0] + at[0], halves[1] + at[1]}, samples + whole, context_);
     });
   }
 
  private:
   // Counting back along the high halves spares them, and so most of the samples, any copy.
-  static int side_of_splits(const Node& node) { return 1 - side(node.children[1]); }
-  static int side(const Node& node) {
-    return node.children.empty() ? 0 : side_of_splits(node) ^ static_cast<int>(!node.regrouped.empty());
-  }
+  static int side(const Node& node) { return node.children.empty() ? 0 : 1 - side(node.children[1]); }
 
   T* place(const Node& node, int which) const { return buffers_[which] + node.offset; }
-  T* other_place(const Node& node, const T* taken) const { return place(node, taken == place(node, 0)); }
-
-  template <class Move>
-  void regroup(const Node& node, const Move& move) const {
-    Index offset = 0;
-    for (const auto& [grid, cosets] : node.regrouped) {
-      for_coset_rows(grid, cosets, context_, [&](Index whole, Index stride, Index coset, Index count) {
-        move(offset + whole, stride, offset + coset, count);
-      });
-      offset += grid.size();
-    }
-  }
 
   template <class Visit>
   static void for_splits(const Node& node, const Visit& visit) {
-    Index whole = 0;
     Pair<Index> halves{};
-    for (const GridSplit& split : node.splits) {
-      if (split.whole().size() > 0) visit(split, whole, halves);
-      whole += split.whole().size();
+    for (const auto& [start, split] : node.splits) {
+      if (split.whole().size() > 0) visit(split, start, halves);
       for (const int half : {0, 1}) halves[half] += split.half(half).size();
     }
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "transform/lattice/grid_split.hpp"
@@ -41,10 +42,8 @@ class LatticeTransform {
   struct Node {
     Index offset = 0;
     Index size = 0;
-    /// Where the lattice gets sparser without filtering: each grid, and the cosets into which it is first sorted.
-    std::vector<std::pair<Grid, std::vector<Grid>>> regrouped;
-    /// One for each coset, or none at a leaf.
-    std::vector<GridSplit> splits;
+    /// One for each coset, with where its samples are stored from `offset` on. None at a leaf.
+    std::vector<std::pair<Index, GridSplit>> splits;
     std::vector<Node> children;
   };
   template <class T>

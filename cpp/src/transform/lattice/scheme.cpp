@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstdlib>
 #include <string>
+#include <utility>
 
 #include "base/check.hpp"
 #include "transform/norms.hpp"
@@ -18,32 +19,31 @@ constexpr Index kLongestDirection = 64;
 constexpr std::size_t kMostDirections = 8;
 constexpr int kMostStepsInLevel = 8;
 // Keeps the products of coordinates within an Index.
-constexpr Index kLongestStep = Index{1} << 30;
+constexpr Index kLongestStep = Index{1} << 24;
 
 Index length(Direction direction) { return std::max(std::abs(direction.x), std::abs(direction.y)); }
 Index longest(const Generators& generators) { return std::max(length(generators.along), length(generators.across)); }
 
 std::string written(Direction direction) { return text("(", direction.x, ", ", direction.y, ")"); }
 
-/// The steps of one level, which moves `next` on to the start of the following one.
+/// The steps of one level, which moves `next` on to the start of the following one. None if one is too long.
 Steps steps_of_level(const SchemeOptions& options, Generators& next) {
   Steps steps;
-  const auto take = [&] {
-    require(longest(next) < kLongestStep, "directions: subsampling along them makes a lattice that is too sparse");
-    steps.push_back(next);
-    next = next.subsampled();
-  };
   const std::size_t count = options.directions.size();
   if (options.kind == Kind::cyclic) {
     // Equation 4.6.
     for (std::size_t i = 0; i < count; ++i) {
-      take();
-      next = {next.across, Lattice(next).shortest_multiple(options.directions[(i + 2) % count])};
+      if (longest(next) >= kLongestStep) return {};
+      steps.push_back(next);
+      next = {next.across, Lattice(next.subsampled()).shortest_multiple(options.directions[(i + 2) % count])};
     }
     return steps;
   }
   for (const int times : options.kind == Kind::anisotropic ? options.steps : std::array{1, 1}) {
-    for (int i = 0; i < times; ++i) take();
+    for (int i = 0; i < times; ++i) {
+      if (longest(next) >= kLongestStep) return {};
+      steps.push_back(std::exchange(next, next.subsampled()));
+    }
     next = next.swapped();
   }
   return steps;
@@ -156,10 +156,8 @@ void check(const SchemeOptions& options) {
 int levels_within(const SchemeOptions& options, Index side) {
   check(options);
   int levels = 0;
-  for (Generators next{options.directions[0], options.directions[1]}; longest(next) < side; ++levels) {
-    if (longest(next) >= kLongestStep >> kMostStepsInLevel) break;
-    steps_of_level(options, next);
-  }
+  Generators next{options.directions[0], options.directions[1]};
+  while (longest(next) < side && !steps_of_level(options, next).empty()) ++levels;
   return levels;
 }
 
@@ -176,7 +174,9 @@ SchemeNode make_scheme(const SchemeOptions& options, int levels) {
     SchemeNode* low = &root;
     for (int level = 1; level <= levels; ++level) {
       low->band = {"", level, 1, true};
-      const std::vector<SchemeNode*> leaves = split_fully(*low, steps_of_level(options, next));
+      const Steps steps = steps_of_level(options, next);
+      require(!steps.empty(), "directions: at level ", level, ", subsampling along them makes too sparse a lattice");
+      const std::vector<SchemeNode*> leaves = split_fully(*low, steps);
       low = leaves[0];
       if (options.kind != Kind::unbalanced) continue;
       const Generators extra{Lattice(next).shortest_multiple(options.directions[2]),

@@ -1,0 +1,256 @@
+"""The one result of every transform."""
+
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _arguments
+from .._core import transforms as core
+from . import checks, pywt_layout
+from .plan import Plan
+from .wavelet import Wavelet, WaveletLike
+
+Directions = tuple[tuple[int, int], ...]
+QUARTERS = 4
+
+
+class Segment(NamedTuple):
+    """A part of an image, and the directions of its transform."""
+
+    top: int
+    left: int
+    rows: int
+    cols: int
+    directions: Directions
+
+
+class Band:
+    """One sub-band of some `Coefficients`.
+
+    Attributes
+    ----------
+    name : str
+        A letter for each filter, L or H. A separable split has one for each axis, starting from the last, so that
+        "HL" responds to vertical edges.
+    level : int
+        1 is the finest.
+    norm : float
+        The norm of its synthesis function, away from borders.
+    low : bool
+        Whether it has had low-pass filters only.
+    """
+
+    __module__ = "ondelet"
+
+    def __init__(
+        self, owner: core.Coefficients, plan: Plan, index: int, fields: tuple[NDArray[Any], str, int, float, bool]
+    ) -> None:
+        self._owner, self._plan, self._index = owner, plan, index
+        self._data, self.name, self.level, self.norm, self.low = fields
+
+    @property
+    def data(self) -> NDArray[Any]:
+        """A writable view of its coefficients. On a skewed lattice it has one axis for the image's two, last."""
+        return self._data
+
+    @data.setter
+    def data(self, values: Any) -> None:
+        self._data[...] = values
+
+    @property
+    def positions(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """For decimated directionlets, the row and the column at which each coefficient of one plane stands."""
+        pixels = self._owner.positions(self._index).reshape(self._planes().shape[1:])
+        return np.divmod(pixels, self._plan.shape[self._plan.axes[-1]])
+
+    def _planes(self) -> NDArray[Any]:
+        """The data with its untransformed axes merged into the first."""
+        axes, data = self._plan.axes, self._data
+        others = len(self._plan.shape) - len(axes)
+        if data.ndim == len(self._plan.shape):
+            data = np.moveaxis(data, axes, range(others, data.ndim))
+        return data.reshape(-1, *data.shape[others:])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _band_of, (Coefficients._of(self._owner, self._plan), self._index)
+
+    def __repr__(self) -> str:
+        return f"<Band {self.name!r}, level {self.level}, shape {self._data.shape}>"
+
+
+def _band_of(coefficients: "Coefficients", index: int) -> Band:
+    return coefficients.bands[index]
+
+
+class Coefficients:
+    """The result of `dwt`, `packets`, `directionlets` or `directional_lifting`.
+
+    Examples
+    --------
+    >>> import numpy as np, ondelet as od
+    >>> c = od.dwt(np.arange(35.0).reshape(5, 7), levels=1)
+    >>> c.size, [(band.name, band.data.shape) for band in c.bands]
+    (35, [('LL', (3, 4)), ('HL', (3, 3)), ('LH', (2, 4)), ('HH', (2, 3))])
+    >>> c.keep_largest(12).inverse().shape
+    (5, 7)
+    """
+
+    __module__ = "ondelet"
+    _core: core.Coefficients
+    _plan: Plan
+
+    def __init__(self) -> None:
+        raise TypeError("Coefficients come from a transform, or from Coefficients.from_pywt")
+
+    @classmethod
+    def _of(cls, made: core.Coefficients, plan: Plan) -> Self:
+        self = cls.__new__(cls)
+        self._core, self._plan = made, plan
+        return self
+
+    @classmethod
+    def _computed(cls, plan: Plan, x: NDArray[Any], threads: int | None, progress: _arguments.Progress) -> Self:
+        made = plan.run(x, threads, progress)
+        return cls._of(made, plan.settled(made.choices()))
+
+    @classmethod
+    def _restored(cls, plan: Plan, arrays: list[NDArray[Any]]) -> Self:
+        self = cls._of(plan.blank(), plan)
+        for band, values in zip(self.bands, arrays, strict=True):
+            band.data = values
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._restored, (self._plan, [band.data for band in self.bands])
+
+    @cached_property
+    def bands(self) -> tuple[Band, ...]:
+        """The sub-bands, the low one first and the finest last. Empty ones are left out."""
+        return tuple(Band(self._core, self._plan, i, fields) for i, fields in enumerate(self._core.bands()))
+
+    @property
+    def size(self) -> int:
+        """How many coefficients there are."""
+        return self._core.size()
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of the input."""
+        return self._plan.shape
+
+    @property
+    def wavelet(self) -> Wavelet:
+        """The wavelet of the transform."""
+        return self._plan.wavelet
+
+    @property
+    def levels(self) -> int:
+        """How many levels there are."""
+        return int(self._plan.options["levels"])
+
+    @property
+    def mode(self) -> str | None:
+        """For `dwt` and `packets`, the rule for borders."""
+        mode: int | None = self._plan.options.get("mode")
+        return None if mode is None else checks.MODES[mode]
+
+    @property
+    def tree(self) -> tuple[str, ...] | None:
+        """For `packets`, the names of the leaves, as its `tree` takes them."""
+        return tuple(self._plan.options["tree"]) if self._plan.transform == "packets" else None
+
+    @property
+    def directions(self) -> Directions | list[Segment] | list[NDArray[np.float64]] | None:
+        """For `directionlets` and `directional_lifting`, the directions, as their `directions` takes them."""
+        options = self._plan.options
+        if self._plan.transform == "directional_lifting":
+            return [np.array(level) / QUARTERS for level in options["slopes"]]
+        if self._plan.transform != "directionlets":
+            return None
+        segments = self._segments()
+        return segments if options["segments"] else segments[0].directions
+
+    def _segments(self) -> list[Segment]:
+        return [
+            Segment(top, left, rows, cols, tuple((x, y) for x, y in directions))
+            for (top, left, rows, cols), directions in self._core.choices()["segments"]
+        ]
+
+    def inverse(self, *, threads: int | None = None, progress: _arguments.Progress = None) -> NDArray[Any]:
+        """The array that these coefficients stand for, in the input's shape and the coefficients' type."""
+        return self._core.inverse(*_arguments.execution(threads, progress))
+
+    def keep_largest(self, n: int) -> Self:
+        """New coefficients that keep the `n` of greatest ``abs(value) * norm``, with the others zero."""
+        return self._of(self._core.keep_largest(min(_arguments.integer("n", n, 0, 2**63), self.size)), self._plan)
+
+    def threshold(self, t: float, mode: str = "soft") -> Self:
+        """New coefficients with those of size at most `t` zero. The low band is spared.
+
+        With `mode` "soft" the others move `t` towards zero, and with "hard" they stay.
+        """
+        shrinkage = checks.numbered("mode", mode, ("soft", "hard"))
+        return self._of(self._core.threshold(_arguments.real("t", t, 0), shrinkage), self._plan)
+
+    def to_pywt(self) -> list[Any] | dict[str, NDArray[Any]]:
+        """Copies of the bands, laid out as PyWavelets has them.
+
+        `dwt` gives the list of ``wavedec``, ``wavedec2`` or ``wavedecn``, or if undecimated that of ``swt``, ``swt2``
+        or ``swtn`` with ``trim_approx=True``. `packets` gives a dictionary from the path of each leaf to its data.
+        "circular" borders are PyWavelets' "periodization" as long as every length that is split is even.
+
+        Raises
+        ------
+        ValueError
+            If PyWavelets has no equivalent.
+        """
+        pywt_layout.require_equivalent(self._plan)
+        return pywt_layout.nested(self._plan, [(band.name, band.level, band.data.copy()) for band in self.bands])
+
+    @classmethod
+    def from_pywt(
+        cls,
+        coeffs: list[Any] | dict[str, Any],
+        wavelet: WaveletLike,
+        *,
+        shape: tuple[int, ...] | None = None,
+        mode: str | None = None,
+        axes: int | tuple[int, ...] | None = None,
+        undecimated: bool = False,
+    ) -> Self:
+        """The reverse of `to_pywt`.
+
+        Parameters
+        ----------
+        coeffs, wavelet, mode, axes
+            As in PyWavelets. By default the mode is "symmetric" and the axes are the last ones.
+        shape
+            That of the original, which PyWavelets forgets. By default each side is the even one that fits. Packets
+            need it.
+        undecimated
+            Whether `coeffs` are from ``swt``, ``swt2`` or ``swtn`` with ``trim_approx=True``.
+
+        Examples
+        --------
+        >>> import numpy as np, ondelet as od
+        >>> coeffs = od.dwt(np.ones((5, 7)), "db2", levels=1, mode="symmetric").to_pywt()
+        >>> od.Coefficients.from_pywt(coeffs, "db2", shape=(5, 7), mode="symmetric").inverse().shape
+        (5, 7)
+        """
+        plan, arrays = pywt_layout.parsed(coeffs, wavelet, shape, mode, axes, undecimated)
+        made = plan.blank()
+        self = cls._of(made, plan.settled(made.choices()))
+        for band in self.bands:
+            values = arrays[band.name, band.level]
+            if values.shape != band.data.shape:
+                raise ValueError(
+                    f"coeffs: a band of level {band.level} has shape {values.shape}, but this wavelet, "
+                    f"shape={plan.shape} and mode={self.mode!r} give {band.data.shape}"
+                )
+            band.data = values
+        return self
+
+    def __repr__(self) -> str:
+        return f"<Coefficients of {self._plan.transform}, shape {self.shape}, {self.levels} levels, size {self.size}>"

@@ -1,0 +1,96 @@
+"""How a transform is called, kept so that it can be called again."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _arguments
+from .._core import transforms as core
+from . import checks
+from .wavelet import Wavelet, WaveletLike, as_wavelet
+
+
+@dataclass(frozen=True)
+class Plan:
+    transform: str
+    wavelet: Wavelet
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+    options: dict[str, Any]
+
+    def run(self, x: NDArray[Any], threads: int | None, progress: _arguments.Progress) -> core.Coefficients:
+        transform = getattr(core, self.transform)
+        result: core.Coefficients = transform(
+            x, *_arguments.execution(threads, progress), wavelet=self.wavelet._core, **self.options
+        )
+        return result
+
+    def blank(self) -> core.Coefficients:
+        """Coefficients of the same layout, all zero."""
+        return self.run(np.zeros(self.shape, self.dtype), None, None)
+
+    def settled(self, choices: dict[str, Any]) -> Self:
+        """The plan that repeats what a search chose, without the search."""
+        chosen = {"levels": choices["levels"]}
+        if self.transform == "packets":
+            chosen["tree"] = choices["tree"]
+            # A user's cost need not be picklable.
+            chosen["cost"] = None
+        elif self.transform == "directional_lifting":
+            chosen |= {"slopes": choices["slopes"], "smoothness": choices["smoothness"]}
+        elif self.options.get("adaptive"):
+            chosen |= {"segments": choices["segments"], "adaptive": False}
+        if "mode" in self.options:
+            chosen["mode"] = choices["mode"]
+        return replace(self, options=self.options | chosen)
+
+    @property
+    def axes(self) -> list[int]:
+        """The axes that are transformed."""
+        every = range(len(self.shape))
+        if "channel_axis" in self.options:
+            return [axis for axis in every if axis != self.options["channel_axis"]][-2:]
+        return [axis % len(every) for axis in self.options["axes"] or every]
+
+
+def dwt_plan(
+    shape: tuple[int, ...],
+    dtype: np.dtype[Any],
+    wavelet: WaveletLike,
+    levels: int | None,
+    axes: int | Iterable[int] | None,
+    mode: str | None,
+    *,
+    integer: bool = False,
+    undecimated: bool = False,
+) -> Plan:
+    options = {
+        "levels": checks.levels(levels),
+        "axes": checks.axes(axes),
+        "mode": checks.mode(mode),
+        "integer": _arguments.flag("integer", integer),
+        "undecimated": _arguments.flag("undecimated", undecimated),
+    }
+    return Plan("dwt", as_wavelet(wavelet), shape, dtype, options)
+
+
+def packet_plan(
+    shape: tuple[int, ...],
+    dtype: np.dtype[Any],
+    wavelet: WaveletLike,
+    levels: int | None,
+    axes: int | Iterable[int] | None,
+    mode: str | None,
+    tree: Iterable[str] | None,
+    **search: Any,
+) -> Plan:
+    """`search` holds the options of a search, as the extension takes them."""
+    leaves = None if tree is None else checks.items("tree", tree, "the names of some leaves")
+    for leaf in leaves or ():
+        if not isinstance(leaf, str) or not leaf.isascii():
+            raise TypeError(f"tree: {leaf!r} must be the name of a leaf, such as 'LL/HL'")
+    options = {"levels": checks.levels(levels), "axes": checks.axes(axes), "mode": checks.mode(mode), "tree": leaves}
+    return Plan("packets", as_wavelet(wavelet), shape, dtype, options | search)

@@ -1,0 +1,141 @@
+"""The wavelet transform and wavelet packets, along any axes."""
+
+import numbers
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _arguments
+from . import checks
+from .coefficients import Coefficients
+from .plan import dwt_plan, packet_plan
+from .wavelet import WaveletLike
+
+# In the order of the C++ enumerations.
+COSTS = ("entropy", "histogram", "log-energy", "lp", "rate-distortion")
+SEARCHES = ("best", "full", "greedy")
+_MODELS = ("gaussian", "laplacian")
+
+
+def dwt(
+    x: ArrayLike,
+    wavelet: WaveletLike = "cdf9/7",
+    levels: int | None = None,
+    *,
+    axes: int | Iterable[int] | None = None,
+    mode: str | None = None,
+    integer: bool = False,
+    undecimated: bool = False,
+    threads: int | None = None,
+    progress: _arguments.Progress = None,
+) -> Coefficients:
+    """The discrete wavelet transform, in any number of dimensions.
+
+    Parameters
+    ----------
+    x
+        Any shape. float32 stays float32, and other types become float64.
+    wavelet
+        A name from `wavelist`, a `Wavelet`, or a ``pywt.Wavelet``.
+    levels
+        By default as many as leave the low band about as long as the filters.
+    axes
+        By default all. For a colour image, give ``(0, 1)``.
+    mode
+        One of PyWavelets' modes, with its meaning there. By default the wavelet's own rule, which gives as many
+        coefficients as samples.
+    integer
+        Maps integers to integers reversibly, by rounding each lifting step: int32 for up to 16 bits, else int64.
+    undecimated
+        Every band keeps the shape of `x`. The mode is None or a periodic one.
+    threads
+        The most threads to use; by default the cores of this process. The result does not depend on it.
+    progress
+        Called with the fraction done.
+
+    Examples
+    --------
+    >>> import numpy as np, ondelet as od
+    >>> x = np.random.default_rng(0).normal(size=(37, 53))
+    >>> c = od.dwt(x, "db4", levels=2)
+    >>> c.size == x.size, np.allclose(c.inverse(), x)
+    (True, True)
+    """
+    array = checks.samples("x", x)
+    plan = dwt_plan(array.shape, array.dtype, wavelet, levels, axes, mode, integer=integer, undecimated=undecimated)
+    return Coefficients._computed(plan, array, threads, progress)
+
+
+def _checked_cost(cost: Callable[[NDArray[Any]], float]) -> Callable[[NDArray[Any]], float]:
+    def checked(band: NDArray[Any]) -> float:
+        value: object = cost(band)
+        if not isinstance(value, numbers.Real):
+            raise TypeError(f"cost returned {value!r}: must return a number")
+        return float(value)
+
+    return checked
+
+
+def packets(
+    x: ArrayLike,
+    wavelet: WaveletLike = "cdf9/7",
+    levels: int | None = None,
+    *,
+    cost: str | Callable[[NDArray[Any]], float] = "entropy",
+    search: str = "best",
+    tree: Iterable[str] | None = None,
+    axes: int | Iterable[int] | None = None,
+    mode: str | None = None,
+    p: float = 1,
+    step: float = 1,
+    lagrangian: float | None = None,
+    model: str = "laplacian",
+    margin: float = 0.01,
+    threads: int | None = None,
+    progress: _arguments.Progress = None,
+) -> Coefficients:
+    """A wavelet packet transform, on a tree that is searched for or given (Linderhed 2004, chapters 2 and 3).
+
+    Parameters
+    ----------
+    x, wavelet, axes, mode, threads, progress
+        As for `dwt`. The planes of any other axes share one tree.
+    levels
+        The greatest depth. By default that of `dwt`, but for a full tree of at most 4096 leaves.
+    cost
+        What the best basis minimises, summed over its bands: "entropy", ``-sum(x**2 * log(x**2))``; "log-energy",
+        ``sum(log(x**2))`` over non-zeros; "lp", ``sum(abs(x)**p)``; "histogram", the bits of ``round(x / step)`` by
+        the band's own histogram; "rate-distortion", the squared error plus `lagrangian` times the bits of ``x * norm``
+        rounded to `step`; or a function from a band's array to a number.
+    search
+        "best", from the leaves up; "full", which splits every band; or "greedy", from the root down, which splits a
+        band if `model` expects its L1 norm to fall by the share `margin`.
+    tree
+        The names of the leaves, such as ``["LL/LL", "LL/HL", "LL/LH", "LL/HH", "HL", "LH", "HH"]``, in place of a
+        search.
+    p, step, lagrangian
+        See `cost`. By default `lagrangian` is the slope of a fine quantiser, ``step**2 * log(2) / 6``.
+    model, margin
+        See `search`. The model is "laplacian" or "gaussian".
+
+    Examples
+    --------
+    >>> import numpy as np, ondelet as od
+    >>> od.packets(np.cos(np.pi * np.arange(16)), "haar", levels=3).tree
+    ('L', 'H/L/L', 'H/L/H', 'H/H')
+    """
+    array = checks.samples("x", x)
+    options = {
+        "search": checks.numbered("search", search, SEARCHES),
+        "cost": _checked_cost(cost) if callable(cost) else checks.numbered("cost", cost, COSTS),
+        "p": _arguments.real("p", p),
+        "step": _arguments.real("step", step),
+        "lagrangian": checks.optional_real("lagrangian", lagrangian),
+        "model": checks.numbered("model", model, _MODELS),
+        "margin": _arguments.real("margin", margin, 0, 1),
+    }
+    if search != "best" and (tree is not None or cost != "entropy"):
+        raise ValueError(f"search={search!r}: takes neither a cost nor a tree")
+    plan = packet_plan(array.shape, array.dtype, wavelet, levels, axes, mode, tree, **options)
+    return Coefficients._computed(plan, array, threads, progress)
