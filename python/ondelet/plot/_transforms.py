@@ -1,1 +1,196 @@
-__all__: list[str] = []
+"""Pictures of wavelet transforms."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _arguments
+from .._transforms import Coefficients
+from . import _mosaic
+
+__all__ = ["approximation", "directions", "packet_tree", "subbands"]
+
+_Line = list[tuple[float, float]]
+_MOST_LABELS = 32
+_USUAL_SHARES = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1)
+_COLOURS = ("tab:orange", "tab:cyan", "tab:green", "tab:pink")
+
+
+def _checked(c: Any, name: str = "c") -> Coefficients:
+    if not isinstance(c, Coefficients):
+        raise TypeError(f"{name} is a {type(c).__name__}: must be the Coefficients of a transform")
+    return c
+
+
+def _image_axes(rows: float, cols: float, title: str) -> tuple[Figure, Axes]:
+    figure = Figure(figsize=(7, 0.5 + 7 * min(max(rows / cols, 0.2), 1.5)), layout="constrained")
+    return figure, figure.add_subplot(xticks=[], yticks=[], title=title, xlim=(0, cols), ylim=(rows, 0))
+
+
+def _outline(tile: _mosaic.Tile) -> _Line:
+    right, bottom = tile.left + tile.cols, tile.top + tile.rows
+    return [(tile.left, tile.top), (right, tile.top), (right, bottom), (tile.left, bottom), (tile.left, tile.top)]
+
+
+def _title(c: Coefficients) -> str:
+    return f"{c._plan.transform.replace('_', ' ')}, {c.wavelet.name or 'own wavelet'}, {c.levels} levels"
+
+
+def _traces(c: Coefficients) -> Figure:
+    figure = Figure(figsize=(10, 1 + 0.6 * min(len(c.bands), _MOST_LABELS)), layout="constrained")
+    axes = figure.add_subplot(title=_title(c), xlabel="sample", yticks=[])
+    length = _mosaic.image_shape(c)[1]
+    for row, band in enumerate(c.bands):
+        values = band._planes()[0].astype(np.float64)
+        places = (np.arange(values.size) + 0.5) * length / values.size
+        axes.plot(places, 0.45 * values / (np.abs(values).max() or 1) - row, linewidth=0.7, color="tab:blue")
+    if len(c.bands) <= _MOST_LABELS:
+        axes.set_yticks(-np.arange(len(c.bands)), [f"{band.name} {band.level}" for band in c.bands])
+    return figure
+
+
+def subbands(c: Coefficients) -> Figure:
+    """Draw the bands: of an image as a mosaic of their sizes on one scale, and of a signal as traces.
+
+    Of several planes the mean is drawn, and of several signals the first.
+
+    Examples
+    --------
+    >>> import numpy as np, ondelet as od, ondelet.plot
+    >>> ondelet.plot.subbands(od.dwt(np.eye(64), levels=2)).axes[0].get_title()
+    'dwt, cdf9/7, 2 levels'
+    """
+    if len(_checked(c)._plan.axes) == 1:
+        return _traces(c)
+    picture, (rows, cols) = _mosaic.mosaic(c)
+    figure, axes = _image_axes(rows, cols, _title(c))
+    axes.imshow(picture, cmap="gray", vmin=0, vmax=1, extent=(0, cols, rows, 0))
+    outlines = [_outline(tile) for _, _, tile in _mosaic.tiles(c)]
+    axes.add_collection(LineCollection(outlines, colors=_COLOURS[0], linewidths=0.3))
+    return figure
+
+
+def packet_tree(c: Coefficients) -> Figure:
+    """Draw the tree of `packets`, with its low-pass branches to the left.
+
+    Examples
+    --------
+    >>> import numpy as np, ondelet as od, ondelet.plot
+    >>> figure = ondelet.plot.packet_tree(od.packets(np.eye(64), levels=3, cost="lp"))
+    """
+    leaves = _checked(c).tree
+    if leaves is None:
+        raise ValueError(f"c is from {c._plan.transform}: only packets have a tree")
+    below: dict[tuple[str, ...], list[int]] = {}
+    for place, leaf in enumerate(leaves):
+        path = tuple(leaf.split("/")) if leaf else ()
+        for depth in range(len(path) + 1):
+            below.setdefault(path[:depth], []).append(place)
+    points = {path: ((places[0] + places[-1]) / 2, float(len(path))) for path, places in below.items()}
+    figure = Figure(figsize=(10, 4), layout="constrained")
+    axes = figure.add_subplot(title=f"{_title(c)}, {len(leaves)} leaves", ylabel="level", xticks=[])
+    axes.add_collection(LineCollection([[points[path[:-1]], points[path]] for path in points if path], linewidths=0.7))
+    axes.plot(range(len(leaves)), [band.level for band in c.bands], ".", color=_COLOURS[0])
+    axes.set_yticks(range(c.levels + 1))
+    axes.invert_yaxis()
+    if len(leaves) <= _MOST_LABELS:
+        axes.set_xticks(range(len(leaves)), leaves, rotation=90)
+    return figure
+
+
+def _stroke(tile: _mosaic.Tile, x: float, y: float, share: float) -> _Line:
+    scale = share * min(tile.rows, tile.cols) / 2 / np.hypot(x, y)
+    return [
+        (tile.left + tile.cols / 2 + way * scale * x, tile.top + tile.rows / 2 + way * scale * y) for way in (-1, 1)
+    ]
+
+
+def _blocks(c: Coefficients, level: int) -> Iterator[tuple[_mosaic.Tile, Iterable[tuple[float, float]]]]:
+    """Each segment or block, and its directions."""
+    if c._plan.transform == "directionlets":
+        yield from ((_mosaic.Tile(*segment[:4]), segment.directions) for segment in c._segments())
+        return
+    rows, cols = _mosaic.image_shape(c)
+    side = c._plan.options["block"] << (level - 1)
+    horizontal, vertical = np.array(c.directions[level - 1])  # type: ignore[index]
+    for (row, col), slope in np.ndenumerate(horizontal):
+        tile = _mosaic.Tile(row * side, col * side, min(side, rows - row * side), min(side, cols - col * side))
+        # The second pass works on every other column.
+        yield tile, [(1, slope), (2 * vertical[row, col], 1)]
+
+
+def directions(c: Coefficients, *, level: int = 1) -> Figure:
+    """Draw the directions of `directionlets` or `directional_lifting` over the image, the first of a block longest.
+
+    Parameters
+    ----------
+    c : Coefficients
+    level : int
+        Which level of directional lifting; 1 is the finest.
+
+    Examples
+    --------
+    >>> import numpy as np, ondelet as od, ondelet.plot
+    >>> figure = ondelet.plot.directions(od.directional_lifting(np.tri(64)))
+    """
+    if _checked(c).directions is None:
+        raise ValueError(f"c is from {c._plan.transform}: only directionlets and directional lifting have directions")
+    blocks = list(_blocks(c, _arguments.integer("level", level, 1, c.levels)))
+    rows, cols = _mosaic.image_shape(c)
+    image = np.moveaxis(c.inverse(), c._plan.axes, range(len(c._plan.axes))).reshape(rows, cols, -1).mean(-1)
+    figure, axes = _image_axes(rows, cols, _title(c))
+    axes.imshow(image, cmap="gray", extent=(0, cols, rows, 0))
+    axes.add_collection(LineCollection([_outline(tile) for tile, _ in blocks], colors="0.5", linewidths=0.3))
+    strokes = [(i, _stroke(tile, *way, 0.5 if i else 0.9)) for tile, ways in blocks for i, way in enumerate(ways)]
+    colours = [_COLOURS[i % len(_COLOURS)] for i, _ in strokes]
+    axes.add_collection(LineCollection([line for _, line in strokes], colors=colours, linewidths=1))
+    return figure
+
+
+def _decibels(image: NDArray[Any], other: NDArray[Any], peak: float) -> float:
+    error = float(np.mean(np.square(image - other, dtype=np.float64)))
+    return 10 * float(np.log10(peak**2 / error)) if error else np.inf
+
+
+def approximation(
+    c: Coefficients | Mapping[str, Coefficients], *, shares: ArrayLike = _USUAL_SHARES, peak: float | None = None
+) -> Figure:
+    """Draw the PSNR of `Coefficients.keep_largest` against how many are kept.
+
+    Parameters
+    ----------
+    c : Coefficients, or a mapping from labels to them
+    shares : array_like
+        The numbers kept, as shares of the input's samples.
+    peak : float, optional
+        By default the range of each input.
+
+    Examples
+    --------
+    >>> import numpy as np, ondelet as od, ondelet.plot
+    >>> image = np.tri(64)
+    >>> curves = {"standard": od.dwt(image), "skewed": od.directionlets(image, directions=((1, 1), (1, 0)))}
+    >>> len(ondelet.plot.approximation(curves).axes[0].lines)
+    2
+    """
+    labelled = c if isinstance(c, Mapping) else {_title(_checked(c)): c}
+    kept = np.array([_arguments.real("shares", share, 0, 1) for share in np.ravel(shares)])
+    if peak is not None and _arguments.real("peak", peak) <= 0:
+        raise ValueError(f"peak={peak}: must be positive")
+    figure = Figure(figsize=(7, 4.5), layout="constrained")
+    axes = figure.add_subplot(xscale="log", xlabel="coefficients kept (% of the samples)", ylabel="PSNR (dB)")
+    for label, each in labelled.items():
+        image = _checked(each, f"c[{label!r}]").inverse().astype(np.float64)
+        top = peak or float(np.ptp(image)) or 1
+        curve = [_decibels(image, each.keep_largest(round(share * image.size)).inverse(), top) for share in kept]
+        axes.plot(100 * kept, curve, marker=".")
+    # Labels are the user's text, and not mathematics.
+    for text in axes.legend(axes.lines, [str(label) for label in labelled]).get_texts():
+        text.set_parse_math(False)
+    axes.grid(alpha=0.3, which="both")
+    return figure

@@ -103,8 +103,11 @@ PlaneView<T> packed_plane(T* data, Index rows, Index cols) {
 
 /// Runs `task(item, context)` for each item, with progress from within a single one.
 inline void for_items(Index items, const Context& context, const std::function<void(Index, const Context&)>& task) {
-  if (items == 1) return task(0, context);
-  context.parallel_for(items, [&](Index item) { task(item, context.silent()); });
+  if (items == 1) {
+    task(0, context);
+  } else {
+    context.parallel_for(items, [&](Index item) { task(item, context.silent()); });
+  }
 }
 
 }  // namespace ondelet::transform

@@ -31,7 +31,8 @@ BandModel fitted(const T* samples, const Shape& shape) {
         sum += (samples[i] - model.mean) * (samples[i + stride] - model.mean);
       }
     }
-    return sum / static_cast<double>(size - size / side * stride);
+    const Index pairs = size / side * (side - stride);
+    return sum / static_cast<double>(pairs);
   };
   model.variance = mean_product(size, 0);
   Index side = size;

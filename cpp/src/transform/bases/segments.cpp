@@ -185,7 +185,10 @@ struct Quadtree {
   }
 
   void collect(int node, std::vector<Segment>& leaves) const {
-    if (!nodes[node].split) return leaves.push_back(segments[node]);
+    if (!nodes[node].split) {
+      leaves.push_back(segments[node]);
+      return;
+    }
     for (int i = 0; i < nodes[node].children; ++i) collect(nodes[node].first_child + i, leaves);
   }
 };

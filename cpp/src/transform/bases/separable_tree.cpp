@@ -116,6 +116,7 @@ TreeBand TreeBand::root(const Wavelet& wavelet, const Shape& shape, bool integer
 std::vector<TreeBand> TreeBand::children(const Filtering& filtering) const {
   const std::size_t axes = shape.size();
   std::vector<Pair<AxisNorm>> halves;
+  halves.reserve(axes);
   for (std::size_t axis = 0; axis < axes; ++axis) {
     halves.push_back({filtering.skips(shape[axis]) ? norms[axis] : norms[axis].child(0), norms[axis].child(1)});
   }

@@ -48,11 +48,6 @@ Grid::Grid(const Lattice& lattice, Point origin, Index image_rows, Index image_c
   }
 }
 
-Index Grid::row_at(Index y) const {
-  const Index row = (y - top_) / lattice_.row_spacing;
-  return y >= top_ && y < image_rows_ && top_ + row * lattice_.row_spacing == y ? row : -1;
-}
-
 Index Grid::index_of(Point point) const {
   return starts_[(point.y - top_) / lattice_.row_spacing] + point.x / lattice_.spacing;
 }

@@ -69,8 +69,6 @@ class Grid {
   bool in_image(Point point) const {
     return point.x >= 0 && point.x < image_cols_ && point.y >= 0 && point.y < image_rows_;
   }
-  /// The row at image row y, or -1.
-  Index row_at(Index y) const;
   /// Where a point of the grid is stored.
   Index index_of(Point point) const;
   /// The grid's point that is nearest to any point. The grid must not be empty.

@@ -82,12 +82,41 @@ class GridWindow {
   const Pair<Part>& open(Index row) {
     for (const int half : {0, 1}) {
       const Grid& grid = split_.half(half);
-      const Index own = grid.row_at(split_.whole().point(row, 0).y);
-      T* data = buffer_.row(2 * (row & (depth_ - 1)) + half);
-      slot(row)[half] =
-          own < 0 ? Part{data, 0, {}, 0} : Part{data, grid.count(own), grid.point(own, 0), grid.start(own)};
+      Part& part = slot(row)[half];
+      // Either each row has samples of both halves, or the halves take turns.
+      const Index own = spacing_ > split_.whole().lattice().spacing ? row : row / 2;
+      part.data = buffer_.row(2 * (row & (depth_ - 1)) + half);
+      part.count = own < grid.rows() && grid.point(own, 0).y == split_.whole().point(row, 0).y ? grid.count(own) : 0;
+      if (part.count == 0) continue;
+      part.first = grid.point(own, 0);
+      part.start = grid.start(own);
     }
     return slot(row);
+  }
+
+  const Source& locate(Index distance, Index row, int parity) {
+    const Index other = row + distance * rows_per_step_;
+    const Part& part = slot(other)[1 - parity];
+    Source& found = source(distance);
+    found.data = part.data;
+    found.shift = found.places + (slot(row)[parity].first.x + found.columns >= spacing_);
+    found.count = other >= 0 && other < split_.whole().rows() ? part.count : 0;
+    return found;
+  }
+
+  /// The steps of 9/7 and 5/3. At the end of a line, the one neighbour counts twice.
+  void lift_between(const Source& a, const Source& b, double weight, T* target, Index count) const {
+    const Index begin = std::clamp<Index>(std::max(-a.shift, -b.shift), 0, count);
+    const Index end = std::clamp(std::min(a.count - a.shift, b.count - b.shift), begin, count);
+    if (begin < end) {
+      kernels_.lift_pair(target + begin, target + begin, a.data + (a.shift + begin), b.data + (b.shift + begin), weight,
+                         sign_, end - begin);
+    }
+    const auto at_end = [&, twice = static_cast<T>(2 * sign_ * weight)](Index i) {
+      if (a.has(i) || b.has(i)) target[i] += twice * (a.has(i) ? a.data[i + a.shift] : b.data[i + b.shift]);
+    };
+    for (Index i = 0; i < begin; ++i) at_end(i);
+    for (Index i = end; i < count; ++i) at_end(i);
   }
 
   void lift(const LiftingStep& step, Index row) {
@@ -95,15 +124,14 @@ class GridWindow {
     const Part& target = slot(row)[parity];
     if (target.count == 0) return;
     const Index reach = step_reach(step);
+    if (reach == 1 && step.taps.size() == 2 && step.taps[0] == step.taps[1]) {
+      lift_between(locate(-1, row, parity), locate(1, row, parity), step.taps[0], target.data, target.count);
+      return;
+    }
     Index begin = 0;
     Index end = target.count;
     for (Index distance = -reach; distance <= reach; distance += 2) {
-      const Index other = row + distance * rows_per_step_;
-      const Part& part = slot(other)[1 - parity];
-      Source& found = source(distance);
-      found.data = part.data;
-      found.shift = found.places + (target.first.x + found.columns >= spacing_);
-      found.count = other >= 0 && other < split_.whole().rows() ? part.count : 0;
+      const Source& found = locate(distance, row, parity);
       begin = std::max(begin, -found.shift);
       end = std::min(end, found.count - found.shift);
     }
@@ -123,15 +151,14 @@ class GridWindow {
   /// For a sample whose line ends within reach, and is mirrored there.
   void lift_near_end(const LiftingStep& step, Index reach, const Part& target, Index i) {
     const Point point = target.first + Point{i * spacing_, 0};
-    Index before = source(-1).has(i);
-    Index after = source(1).has(i);
+    Index before = 0;
+    Index after = 0;
     while (before < reach && split_.whole().in_image(point - (before + 1) * along_)) ++before;
     while (after < reach && split_.whole().in_image(point + (after + 1) * along_)) ++after;
     if (before + after == 0) return;
     T sum = 0;
     for (int k = 0; k < tap_count(step); ++k) {
-      const Source& found =
-          source(reach == 1 ? after - before : mirrored(before + tap_distance(step, k), before + after + 1) - before);
+      const Source& found = source(mirrored(before + tap_distance(step, k), before + after + 1) - before);
       sum += static_cast<T>(step.taps[k]) * found.data[i + found.shift];
     }
     target.data[i] += static_cast<T>(sign_) * sum;

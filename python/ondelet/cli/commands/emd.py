@@ -6,7 +6,6 @@ which holds imfs, residue, sifts and converged, and a picture of them, NAME-emd.
 
 import argparse
 import re
-import threading
 import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -18,6 +17,7 @@ from ..._formats import FORMATS, Format, format_of_content
 from .. import _options
 from .._batch import run_batch
 from .._console import UsageError
+from .._figures import FIGURE_SUFFIXES, drawing
 from .._job import STANDARD_STREAM, Job, Result, check_output, open_output
 from .._plan import Naming
 
@@ -31,8 +31,6 @@ ondelet emd sunspots.csv --column sunspots --trials 100
 
 _WAV = Format("WAV", "wav", rb"RIFF....WAVE", (".wav",), writable=False)
 _TABLE = Format("CSV", "table", b"", (".csv", ".tsv"), writable=False)
-_PLOT_SUFFIXES = (".png", ".pdf", ".svg")
-_DRAWING = threading.Lock()  # Matplotlib is not thread-safe.
 
 
 @dataclass
@@ -73,8 +71,8 @@ def run(args: argparse.Namespace) -> int:
     ensemble = {name: value for name in ("trials", "noise", "seed") if (value := getattr(args, name)) is not None}
     if ensemble and args.trials is None:
         raise UsageError("--noise and --seed need --trials")
-    if args.plot and Path(args.plot).suffix.lower() not in _PLOT_SUFFIXES:
-        raise UsageError(f"{args.plot}: the picture's suffix must be one of {', '.join(_PLOT_SUFFIXES)}")
+    if args.plot and Path(args.plot).suffix.lower() not in FIGURE_SUFFIXES:
+        raise UsageError(f"{args.plot}: the picture's suffix must be one of {', '.join(FIGURE_SUFFIXES)}")
     if args.plot and (len(args.inputs) > 1 or Path(args.inputs[0]).is_dir()):
         raise UsageError("--plot names one file: leave it out for several inputs")
     options = {name: getattr(args, name) for name in ("envelope", "max_imfs", "stop", "tolerance", "max_sifts")}
@@ -157,5 +155,5 @@ def _read(job: Job, args: argparse.Namespace) -> _Input:
 def _draw(d: "od.Decomposition", sample_rate: float | None, name: str, force: bool) -> None:
     from ... import plot
 
-    with _DRAWING, open_output(name, force) as file:
+    with drawing, open_output(name, force) as file:
         plot.imfs(d, sample_rate=sample_rate).savefig(file, format=Path(name).suffix[1:].lower())
