@@ -194,15 +194,16 @@ class LearningModel:
         if self.images < 2:
             self.regressions = [Regression(self.design.taps) for _ in self.maxima]
         planes = [Plane(self.widths, self.main.bits(maximum.bit_length())) for maximum in self.maxima]
-        for self.top in range(0, len(self.rows), 16):
+        for top in range(0, len(self.rows), 16):
             for p, plane in enumerate(planes):
                 last, earlier = planes[:p][-1:], self.before[: p + 1] if self.before else planes[:p][:-1]
                 references = last + earlier[::-1][: 2 if self.before else 1]
                 index = min(p, 3), bool(self.before)
                 if index not in self.networks:
                     self.networks[index] = Network(self.effort, min(len(references), 2))
-                widths = self.widths[self.top : self.top + 16]
-                for self.t in range(max(3 * i + width for i, width in enumerate(widths) if width)):
+                widths = self.widths[top : top + 16]
+                for t in range(max(3 * i + width for i, width in enumerate(widths) if width)):
+                    self.top, self.t = top, t
                     self.read_step(p, [plane, *references], self.networks[index], holes[p])
         self.before, self.images = [self.as_image_before(plane) for plane in planes], self.images + 1
         symbols = np.zeros((len(planes), np.prod(self.shape)), int)

@@ -39,13 +39,18 @@ Bytes assembled(Method method, LaneCoders lanes, entropy::RangeEncoder encoder) 
 
 int stored_bits(SampleType type) { return type == SampleType::boolean ? 1 : 8 * static_cast<int>(size_of(type)); }
 
+/// Only 64-bit samples, and floats on the grid of a bound, can have more than 2^32 keys in their range.
+Index most_planes(const StreamFormat& format) {
+  const bool wide = size_of(format.type) == 8 || (is_float(format.type) && format.max_error > 0);
+  return format.channels * (wide ? 2 : 1);
+}
+
 std::vector<Channel> code_channels(Duplex io, const StreamFormat& format, const std::vector<ImageView>& images,
                                    PlanesFormat& planes) {
   planes = {format.rows, format.cols, format.images, {}};
   std::vector<Channel> channels;
   channels.reserve(format.channels);
-  for (Index channel = 0; channel < format.channels; ++channel)
-    channels.emplace_back(io, format, images, channel, planes);
+  for (Index i = 0; i < format.channels; ++i) channels.emplace_back(io, format, images, i, planes);
   return channels;
 }
 
@@ -130,10 +135,12 @@ bool patterns_promise(StreamFormat format, const ImageView& image, Effort effort
 Bytes encode_piece(const StreamFormat& format, const std::vector<ImageView>& images, Effort effort,
                    const Context& context) {
   const Index pixels = format.images * format.rows * format.cols;
-  // In a small piece, the ends of the learning model's sixteen lanes may cost more than it gains.
+  // In a small piece, the ends of the learning model's sixteen lanes may cost more than it gains. And only a trial
+  // shows whether a photograph's colours lie on a lattice, as a conversion between colour spaces leaves them.
   constexpr Index kFewPixels = 1024;
+  const bool tries_both = pixels < kFewPixels || (effort == Effort::best && format.channels > 1);
   const ChooseMethod by_looks = [&](const PlanesFormat& planes_format, const Planes& planes) {
-    const Texture texture = pixels < kFewPixels ? Texture::drawn : texture_of(planes_format, planes);
+    const Texture texture = tries_both ? Texture::drawn : texture_of(planes_format, planes);
     const bool patterns = texture == Texture::drawn ||
                           (texture == Texture::doubtful && patterns_promise(format, images[0], effort, context));
     return patterns ? Method::patterns : learning_at(effort);
@@ -163,6 +170,7 @@ void decode_piece(const StreamFormat& format, ByteView bytes, const Rect& wanted
   PlanesFormat planes_format;
   std::vector<Channel> channels;
   if (method != Method::stored) channels = code_channels(io, format, {}, planes_format);
+  require_sound(static_cast<Index>(planes_format.maxima.size()) <= most_planes(format), "a tile has too many planes");
   const std::unique_ptr<PlanesModel> model = model_of(method, planes_format, lanes);
 
   Planes before;
@@ -192,7 +200,7 @@ void decode_piece(const StreamFormat& format, ByteView bytes, const Rect& wanted
 }
 
 Index working_memory(const StreamFormat& format) {
-  const Index planes = format.channels * (size_of(format.type) == 8 ? 2 : 1);
+  const Index planes = most_planes(format);
   const Index area = format.rows * format.cols;
   const Index masks = is_float(format.type) ? format.channels : 0;
   const Index patterns = pattern_model_memory(format.rows, format.cols, format.images);
