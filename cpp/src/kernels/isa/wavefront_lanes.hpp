@@ -16,15 +16,15 @@ constexpr int kWidth = kLanes<float>;
 
 constexpr Integers kLaneNumbers = {{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15}};
 
-/// The register of lanes that starts at `first`.
+/// The register of lanes that starts at `first`. With `load`, g++ 12 would copy some through the stack under AVX2.
 template <class T>
 static inline Vector<T> get(const Lanes<T>& lanes, int first) {
-  return load(lanes.lane + first);
+  return *reinterpret_cast<const Vector<T>*>(lanes.lane + first);
 }
 
 template <class T>
 static inline void put(Lanes<T>& lanes, int first, Vector<T> value) {
-  store(lanes.lane + first, value);
+  *reinterpret_cast<Vector<T>*>(lanes.lane + first) = value;
 }
 
 /// Reads, at step `t`, from a place given for step 0.
