@@ -19,6 +19,9 @@ static inline Float moved(Float lanes, Float beyond) {
   }
 }
 
+/// With narrower registers there are also fewer, and unrolled code spills.
+constexpr int kUnrolled = kWidth == kRows ? 25 : 1;
+
 template <int taps, bool from_above>
 static void gather_moments(Regression& regression, const Floats* samples, const Floats& importance) {
   constexpr int kRegisters = kRows / kWidth;
@@ -31,11 +34,11 @@ static void gather_moments(Regression& regression, const Floats* samples, const 
     kept[r] = kKept - passed[r];
   }
   Floats* moment = regression.moments;
-#pragma GCC unroll 25
+#pragma GCC unroll kUnrolled
   for (int i = 0; i <= taps; ++i) {
     Float weighted[kRegisters];
     for (int r = 0; r < kRegisters; ++r) weighted[r] = get(samples[i], r * kWidth) * get(importance, r * kWidth);
-#pragma GCC unroll 25
+#pragma GCC unroll kUnrolled
     for (int j = 0; j <= i; ++j, ++moment) {
       Float old[kRegisters];
       for (int r = 0; r < kRegisters; ++r) old[r] = get(*moment, r * kWidth);
