@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
-#include <vector>
 
 #include "base/integers.hpp"
 #include "entropy/range_coder.hpp"
@@ -39,36 +38,6 @@ class AdaptiveBit {
 
   std::int32_t one_ = std::int32_t{kCertain / 2} << kExtraBits;
   std::int32_t divisor_ = 2;
-};
-
-/// One of `count` symbols, as a path through a balanced tree of adaptive bits.
-class AdaptiveSymbol {
- public:
-  explicit AdaptiveSymbol(int count) : upper_half_(count) {}
-
-  void encode(RangeEncoder& coder, int symbol) {
-    descend([&](AdaptiveBit& model, int middle) {
-      model.encode(coder, symbol >= middle);
-      return symbol >= middle;
-    });
-  }
-
-  int decode(RangeDecoder& coder) {
-    return descend([&](AdaptiveBit& model, int /*middle*/) { return model.decode(coder); });
-  }
-
- private:
-  template <class Decide>
-  int descend(Decide is_upper) {
-    int first = 0;
-    for (int end = static_cast<int>(upper_half_.size()); end - first > 1;) {
-      const int middle = (first + end) / 2;
-      (is_upper(upper_half_[middle], middle) ? first : end) = middle;
-    }
-    return first;
-  }
-
-  std::vector<AdaptiveBit> upper_half_;
 };
 
 /// Integers of any size: the bit width in unary and the bit below the top one are learnt, the rest are plain.

@@ -6,9 +6,9 @@
 #include <random>
 
 #include "base/portable_math.hpp"
-#include "entropy/adaptive.hpp"
 #include "entropy/elias.hpp"
 #include "entropy/huffman.hpp"
+#include "entropy/range_coder.hpp"
 #include "rd/prune.hpp"
 #include "rd/quantizer.hpp"
 #include "rd/search.hpp"
@@ -90,29 +90,17 @@ TEST_CASE("Huffman and Elias codes come back, at their known lengths") {
     for (const std::int32_t symbol : symbols) code.write(writer, symbol);
     CHECK(writer.bit_count() == length);
     write_gamma(writer, 17);
-    write_delta(writer, 17);
-    CHECK(writer.bit_count() == length + 9 + 9);
+    CHECK(writer.bit_count() == length + 9);
     code.write_table(writer);
     for (const std::int32_t symbol : symbols) code.write(writer, symbol);
     const Bytes bytes = writer.finish();
     BitReader reader(bytes);
     reader.bits(length);
-    CHECK((read_gamma(reader) == 17 && read_delta(reader) == 17));
+    CHECK(read_gamma(reader) == 17);
     const HuffmanCode stored = HuffmanCode::read_table(reader);
     for (const std::int32_t symbol : symbols) CHECK(stored.read(reader) == symbol);
     CHECK_THROWS_AS(reader.bits(8), DecodeError);
   }
-}
-
-TEST_CASE("adaptive symbols come back, near their entropy") {
-  entropy::RangeEncoder encoder;
-  entropy::AdaptiveSymbol writing(11);
-  for (int i = 0; i < 8000; ++i) writing.encode(encoder, i % 4 * 3 + 1);
-  const Bytes bytes = encoder.finish();
-  CHECK(bytes.size() == Approx(2000).epsilon(0.02));
-  entropy::RangeDecoder decoder(bytes);
-  entropy::AdaptiveSymbol reading(11);
-  for (int i = 0; i < 8000; ++i) REQUIRE(reading.decode(decoder) == i % 4 * 3 + 1);
 }
 
 TEST_CASE("a cut range-coded stream gives only true bits, and nearly all that it holds") {
