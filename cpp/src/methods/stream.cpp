@@ -9,6 +9,8 @@
 
 namespace ondelet::methods {
 
+using container::EncodedStream;
+using container::EncodeJob;
 using container::Target;
 
 container::Coder lossy_method(int id, MethodInfo info, decltype(container::Coder::encode) encode,
@@ -23,14 +25,14 @@ container::Coder lossy_method(int id, MethodInfo info, decltype(container::Coder
   return coder;
 }
 
-Index byte_budget(const container::EncodeJob& job) {
+Index byte_budget(const EncodeJob& job) {
   const auto goal = static_cast<Index>(std::min(job.goal, 1e15));
   Index size = std::max<Index>(0, goal - job.stored_size({0}));
   while (size > 0 && job.stored_size({size}) > goal) --size;
   return size;
 }
 
-rd::Search step_search(const container::EncodeJob& job, double least, double most) {
+rd::Search step_search(const EncodeJob& job, double least, double most) {
   rd::Search search;
   search.least = least;
   search.most = std::max(least, most);
@@ -48,10 +50,9 @@ rd::Search step_search(const container::EncodeJob& job, double least, double mos
   return search;
 }
 
-container::EncodedStream steer(const container::EncodeJob& job, const Context& context, const rd::Search& search,
-                               const std::function<Bytes(double)>& encode,
-                               const std::function<Planes(ByteView)>& decode) {
-  container::EncodedStream stream{container::Pieces(1), 0};
+EncodedStream steer(const EncodeJob& job, const Context& context, const rd::Search& search,
+                    const std::function<Bytes(double)>& encode, const std::function<Planes(ByteView)>& decode) {
+  EncodedStream stream{container::Pieces(1), 0};
   Bytes piece;
   double left = 1;
   const auto measure = [&](double parameter) {
@@ -63,6 +64,17 @@ container::EncodedStream steer(const container::EncodeJob& job, const Context& c
   const rd::Found found = rd::search(search, measure, [&] { stream.pieces[0] = std::move(piece); });
   if (job.target == Target::psnr) stream.psnr = found.value;
   return stream;
+}
+
+bool is_better(const EncodeJob& job, const EncodedStream& a, const EncodedStream& b, const PieceDecoder& decode,
+               const Context& context) {
+  const auto size = [](const EncodedStream& stream) { return static_cast<Index>(stream.pieces[0].size()); };
+  if (job.target == Target::psnr) {
+    return std::min(a.psnr, b.psnr) >= job.goal ? size(a) < size(b) : a.psnr > b.psnr;
+  }
+  if (std::max(size(a), size(b)) > byte_budget(job)) return size(a) < size(b);
+  return psnr_of(job, decode(job.format, a.pieces[0], context)) >
+         psnr_of(job, decode(job.format, b.pieces[0], context));
 }
 
 void read_piece(const container::DecodeJob& job, Index bytes_per_sample, Cut cut,

@@ -27,6 +27,12 @@ container::EncodedStream steer(const container::EncodeJob& job, const Context& c
                                const std::function<Bytes(double parameter)>& encode,
                                const std::function<Planes(ByteView piece)>& decode);
 
+using PieceDecoder = std::function<Planes(const container::StreamFormat&, ByteView piece, const Context&)>;
+
+/// Whether `a` serves the job's target better than `b` does.
+bool is_better(const container::EncodeJob& job, const container::EncodedStream& a, const container::EncodedStream& b,
+               const PieceDecoder& decode, const Context& context);
+
 /// What a partial decode makes of a cut piece.
 enum class Cut { is_lost, decodes };
 

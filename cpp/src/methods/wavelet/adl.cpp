@@ -1,6 +1,6 @@
 // Adaptive directional lifting, a coded map of directions, and SPIHT (Fang, Yuan and Song).
 
-#include <optional>
+#include <utility>
 
 #include "methods/options.hpp"
 #include "methods/stream.hpp"
@@ -138,9 +138,10 @@ container::EncodedStream encode(const EncodeJob& job, const Context& context) {
   if (const double price = real_of(job.options, "lagrangian"); price > 0) return encoder.encode(price, context);
   // A price so high that every slope stays zero guards the images that directions do not help.
   constexpr double kProhibitive = 1e30;
-  container::EncodedStream flat = encoder.encode(kProhibitive, context.part(0, 0.5));
-  container::EncodedStream sloped = encoder.encode(encoder.threshold(), context.part(0.5, 1));
-  return is_better(job, sloped, flat, rebuild, context) ? sloped : flat;
+  const double prices[] = {kProhibitive, encoder.threshold()};
+  container::EncodedStream streams[2];
+  context.parallel_for(2, [&](Index i) { streams[i] = encoder.encode(prices[i], context.silent()); });
+  return std::move(streams[is_better(job, streams[1], streams[0], rebuild, context)]);
 }
 
 void decode(const container::DecodeJob& job, const Context& context) { decode_embedded(job, rebuild, context); }

@@ -1,7 +1,7 @@
 // Constrained wavelet packets: SPIHT on a packet basis whose bands still form trees (Linderhed 2004, §2.3.4 and §3.3).
 
-#include <map>
 #include <set>
+#include <utility>
 
 #include "methods/options.hpp"
 #include "methods/stream.hpp"
@@ -36,9 +36,8 @@ class ConstrainedSearch {
     bool may_split;
   };
 
-  ConstrainedSearch(const Basis& full, std::vector<double> costs) : full_(full), costs_(std::move(costs)) {
-    finer_.resize(full.size());
-  }
+  ConstrainedSearch(const Basis& full, std::vector<double> costs)
+      : full_(full), costs_(std::move(costs)), finer_(full.size()) {}
 
   Paths best_splits(int levels) {
     for (int orientation = transform::kHL; orientation <= transform::kHH && levels > 0; ++orientation) {
@@ -134,11 +133,12 @@ container::EncodedStream encode(const EncodeJob& job, const Context& context) {
   cost.step = 1.5 * forecast(job, octaves.analyze(planes, context)).threshold;
 
   // No cost knows what the trees will really take, so the packets have to beat the plain basis in a real file.
-  container::EncodedStream plain = encode_with(job, settings, planes, {}, context.part(0, 0.4));
-  const Paths splits = best_splits(settings, planes, cost, context);
-  if (splits.empty()) return plain;
-  container::EncodedStream packets = encode_with(job, settings, planes, splits, context.part(0.6, 1));
-  return is_better(job, packets, plain, rebuild, context) ? packets : plain;
+  const Paths splits[] = {{}, best_splits(settings, planes, cost, context)};
+  if (splits[1].empty()) return encode_with(job, settings, planes, {}, context);
+  container::EncodedStream streams[2];
+  context.parallel_for(2,
+                       [&](Index i) { streams[i] = encode_with(job, settings, planes, splits[i], context.silent()); });
+  return std::move(streams[is_better(job, streams[1], streams[0], rebuild, context)]);
 }
 
 void decode(const container::DecodeJob& job, const Context& context) { decode_embedded(job, rebuild, context); }

@@ -114,17 +114,6 @@ EncodedStream encode_embedded(const EncodeJob& job, const Bytes& header, const E
   return steer(job, context, search, cut, [&](ByteView piece) { return decode(job.format, piece, context); });
 }
 
-bool is_better(const EncodeJob& job, const EncodedStream& a, const EncodedStream& b, const PieceDecoder& decode,
-               const Context& context) {
-  const auto size = [](const EncodedStream& stream) { return static_cast<Index>(stream.pieces[0].size()); };
-  if (job.target == container::Target::psnr) {
-    return std::min(a.psnr, b.psnr) >= job.goal ? size(a) < size(b) : a.psnr > b.psnr;
-  }
-  if (std::max(size(a), size(b)) > byte_budget(job)) return size(a) < size(b);
-  return psnr_of(job, decode(job.format, a.pieces[0], context)) >
-         psnr_of(job, decode(job.format, b.pieces[0], context));
-}
-
 Sheet decode_trees(const StreamFormat& format, const EmbeddedTrees& trees, ByteView bytes, const Context& context) {
   EmbeddedReader reader(bytes, trees.arithmetic);
   Ladder ladder;

@@ -2,10 +2,7 @@
 
 // What the embedded methods share: a header of their own, then a forest's bit planes, which may end anywhere.
 
-#include <functional>
-
-#include "container/coder.hpp"
-#include "methods/samples.hpp"
+#include "methods/stream.hpp"
 #include "methods/wavelet/forest.hpp"
 #include "methods/wavelet/settings.hpp"
 
@@ -34,16 +31,10 @@ OptionInfo arithmetic_option();
 /// From the options `wavelet`, `levels` and `arithmetic`.
 Settings embedded_settings(const container::EncodeJob& job);
 
-using PieceDecoder = std::function<Planes(const container::StreamFormat&, ByteView piece, const Context&)>;
-
 /// The header and then the trees, cut where the job's target is met.
 container::EncodedStream encode_embedded(const container::EncodeJob& job, const Bytes& header,
                                          const EmbeddedTrees& trees, const Sheet& sheet, const PieceDecoder& decode,
                                          const Context& context);
-
-/// Whether `a` serves the job's target better than `b` does.
-bool is_better(const container::EncodeJob& job, const container::EncodedStream& a, const container::EncodedStream& b,
-               const PieceDecoder& decode, const Context& context);
 
 /// The coefficients that the bytes after the header give.
 Sheet decode_trees(const container::StreamFormat& format, const EmbeddedTrees& trees, ByteView bytes,

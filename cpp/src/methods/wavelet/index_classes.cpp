@@ -147,9 +147,9 @@ class ClassCoder::Descent {
  public:
   /// `tree` is null in a reader.
   Descent(ClassCoder& models, Channel& channel, const ClassTree* tree, ClassLevels levels)
-      : models_(models), channel_(channel), tree_(tree), levels_(std::move(levels)), sent_(levels_.cell_count()) {
-    descend(levels_.root(), models_.root_.code(channel_, truth(levels_.root())));
-  }
+      : models_(models), channel_(channel), tree_(tree), levels_(std::move(levels)), sent_(levels_.cell_count()) {}
+
+  void run() { descend(levels_.root(), models_.root_.code(channel_, truth(levels_.root()))); }
 
   /// With its sign.
   std::int32_t index(Index y, Index x) const { return sent_[y * levels_.cols(0) + x]; }
@@ -208,11 +208,12 @@ class ClassCoder::Descent {
 };
 
 void ClassCoder::write(DecisionWriter& writer, const ClassTree& tree) {
-  const Descent<DecisionWriter> descent(*this, writer, &tree, tree.levels());
+  Descent<DecisionWriter>(*this, writer, &tree, tree.levels()).run();
 }
 
 void ClassCoder::read(DecisionReader& reader, const rd::DeadZoneQuantizer& quantizer, PlaneView<float> band) {
-  const Descent<DecisionReader> descent(*this, reader, nullptr, {band.rows, band.cols});
+  Descent<DecisionReader> descent(*this, reader, nullptr, {band.rows, band.cols});
+  descent.run();
   for (Index y = 0; y < band.rows; ++y) {
     for (Index x = 0; x < band.cols; ++x) band(y, x) = quantizer.value(descent.index(y, x));
   }

@@ -45,10 +45,30 @@ class SetPartitioner {
   static constexpr int kActivities = Surroundings::kActivities;
   static constexpr int kCrowds = Surroundings::kCrowds;
 
+  // The lists leap about a large image, so what their entries need is fetched in two stages, well ahead.
+  static constexpr std::size_t kAhead = 6;
+
+  [[gnu::always_inline]] void fetch_pixel(Node later, Node sooner) const {
+    __builtin_prefetch(&forest_.place[later]);
+    __builtin_prefetch(&forest_.kind[later]);
+    if (Channel::kWrites) __builtin_prefetch(&truth_.value[later]);
+    around_.fetch(forest_.place[sooner]);
+  }
+
+  [[gnu::always_inline]] void fetch_set(Node later, Node sooner) const {
+    __builtin_prefetch(&forest_.place[later]);
+    __builtin_prefetch(&forest_.first_child[later]);
+    if (Channel::kWrites) __builtin_prefetch(&truth_.tops_below[later]);
+    __builtin_prefetch(&forest_.first_child[forest_.first_child[sooner]]);
+    fetch_pixel(forest_.first_child[sooner], sooner);
+  }
+
   void sort_pixels() {
     context_.checkpoint();
     std::size_t kept = 0;
-    for (const Node node : pixels_) {
+    for (std::size_t i = 0; i < pixels_.size(); ++i) {
+      if (i + 2 * kAhead < pixels_.size()) fetch_pixel(pixels_[i + 2 * kAhead], pixels_[i + kAhead]);
+      const Node node = pixels_[i];
       AdaptiveBit& model = old_pixel_[forest_.kind[node].octave][around_.activity(forest_.place[node])];
       if (!code_pixel(node, &model)) pixels_[kept++] = node;
     }
@@ -67,6 +87,7 @@ class SetPartitioner {
     bool sibling_split = false;
     for (std::size_t i = 0; i < sets_.size(); ++i) {
       if (i % 16384 == 0) context_.checkpoint();
+      if (i + 2 * kAhead < sets_.size()) fetch_set(sets_[i + 2 * kAhead].node, sets_[i + kAhead].node);
       const Set set = sets_[i];
       const bool split = set.type == kDescendants ? test_descendants(set, sibling_split) : test_further(set);
       if (set.type == kDescendants) sibling_split = set.age == kNew && (sibling_split || split);

@@ -27,6 +27,9 @@ class Surroundings {
   explicit Surroundings(const SheetLayout& layout) : stride_(layout.stride()), cells_(layout.size()) {}
 
   const Cell& at(Index place) const { return cells_[place]; }
+  [[gnu::always_inline]] void fetch(Index place) const {
+    for (const Index row : {-stride_, Index{0}, stride_}) __builtin_prefetch(&cells_[place + row]);
+  }
   int sign_beside(Index place) const { return sign_of(cells_[place - 1].sign + cells_[place + 1].sign); }
   int sign_above(Index place) const { return sign_of(cells_[place - stride_].sign + cells_[place + stride_].sign); }
 

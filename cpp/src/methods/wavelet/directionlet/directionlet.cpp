@@ -8,7 +8,6 @@
 #include "methods/stream.hpp"
 #include "methods/wavelet/basis.hpp"
 #include "methods/wavelet/directionlet/segmentation.hpp"
-#include "methods/wavelet/embedded.hpp"
 #include "methods/wavelet/forecast.hpp"
 #include "methods/wavelet/methods.hpp"
 
@@ -60,7 +59,7 @@ std::vector<int> candidate_lattices(const MethodOptions& options) {
   const std::string& kind = text_of(options, "kind");
   std::vector<int> candidates;
   for (int i = 0; i < static_cast<int>(lattices().size()); ++i) {
-    const Lattice& lattice = lattices()[i];
+    const LatticeChoice& lattice = lattices()[i];
     const bool is_of_kind = kind == "both" || lattice.anisotropic == (kind == "anisotropic");
     if (is_of_kind && std::max(lattice.along, lattice.across) < integer_of(options, "directions"))
       candidates.push_back(i);

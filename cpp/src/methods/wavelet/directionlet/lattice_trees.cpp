@@ -10,7 +10,7 @@ namespace {
 using transform::LatticeTransform;
 using transform::Point;
 
-LatticeTransform plan_of(const Settings& settings, const Lattice& lattice, Index rows, Index cols) {
+LatticeTransform plan_of(const Settings& settings, const LatticeChoice& lattice, Index rows, Index cols) {
   transform::SchemeOptions options{settings.wavelet};
   options.directions = {kDirections[lattice.along], kDirections[lattice.across]};
   options.steps = {lattice.anisotropic ? 2 : 1, 1};
@@ -56,9 +56,9 @@ BandKind kind_of(const Band& band) {
 
 }  // namespace
 
-const std::vector<Lattice>& lattices() {
-  static const std::vector<Lattice> kLattices = [] {
-    std::vector<Lattice> all;
+const std::vector<LatticeChoice>& lattices() {
+  static const std::vector<LatticeChoice> kLattices = [] {
+    std::vector<LatticeChoice> all;
     for (const bool anisotropic : {false, true}) {
       for (int i = 0; i < 4; ++i) {
         for (int j = 0; j < 4; ++j) {
@@ -72,7 +72,7 @@ const std::vector<Lattice>& lattices() {
   return kLattices;
 }
 
-LatticeTrees::LatticeTrees(const Settings& settings, const Lattice& lattice, Index rows, Index cols)
+LatticeTrees::LatticeTrees(const Settings& settings, const LatticeChoice& lattice, Index rows, Index cols)
     : transform_(plan_of(settings, lattice, rows, cols)), size_(rows * cols), places_(size_) {
   lay_out();
   grow_forest();

@@ -16,7 +16,7 @@ namespace ondelet::methods {
 constexpr std::array<Direction, 8> kDirections = {{{1, 0}, {0, 1}, {1, 1}, {-1, 1}, {2, 1}, {1, 2}, {-2, 1}, {-1, 2}}};
 
 /// A transform that a segment may take.
-struct Lattice {
+struct LatticeChoice {
   /// Places in kDirections.
   int along;
   int across;
@@ -26,7 +26,7 @@ struct Lattice {
 
 /// Every pair of the first four directions, and each of the others with its nearer axis. A file names one by its place
 /// here: the isotropic ones come first, and the very first is the standard transform.
-const std::vector<Lattice>& lattices();
+const std::vector<LatticeChoice>& lattices();
 
 /// A segment on an orthonormal scale.
 struct SegmentCoefficients {
@@ -40,7 +40,7 @@ struct SegmentCoefficients {
 class LatticeTrees {
  public:
   /// It takes `settings.levels` levels, or as many as the segment has room for.
-  LatticeTrees(const Settings& settings, const Lattice& lattice, Index rows, Index cols);
+  LatticeTrees(const Settings& settings, const LatticeChoice& lattice, Index rows, Index cols);
 
   /// Each band lies in it along its own two generators, so that neighbours in the layout are neighbours on the lattice.
   const SheetLayout& layout() const { return layout_; }
