@@ -1,9 +1,7 @@
 """The speed of the wavelet methods beside OpenJPEG, and how their time and memory grow. One thread, CPU time."""
 
 import argparse
-import math
 import multiprocessing
-import resource
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
@@ -13,6 +11,7 @@ from skimage import data
 import ondelet as od
 from ondelet._peers import JPEG_2000
 
+from .large import measure_call
 from .measure import print_table, timed
 
 LOSSY = ("spiht", "ezw", "hic", "cwp", "packet-rd", "adl", "directionlet")
@@ -38,10 +37,8 @@ def cost_per_pixel(method: str, side: int) -> str:
     image = np.pad(data.camera(), (0, side - 512), mode="symmetric")
     target = {} if method == "lifting" else {"bpp": RATES[0]}
     od.encode(image[:64, :64], method=method, threads=1, **target)
-    before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    _, seconds = timed(partial(od.encode, image, method=method, threads=1, **target), repeats=1)
-    grown = 1024 * (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before)
-    return f"{1e9 * seconds / image.size:.0f} ns, {math.ceil(grown / image.size)} B"
+    _, seconds, memory = measure_call(partial(od.encode, image, method=method, threads=1, **target), image.size)
+    return f"{1e9 * seconds / image.size:.0f} ns, {memory:.0f} B"
 
 
 def growth(sides: list[int]) -> None:
@@ -53,7 +50,7 @@ def growth(sides: list[int]) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="./run bench methods", description=__doc__)
-    parser.add_argument("--sides", nargs="*", type=int, choices=[512, 1024, 2048, 4096], default=[1024, 4096])
+    parser.add_argument("--sides", nargs="*", type=int, choices=[1024, 2048, 4096], default=[2048, 4096])
     chosen = parser.parse_args().sides
     speed()
     if chosen:
