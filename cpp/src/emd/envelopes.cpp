@@ -17,18 +17,24 @@ constexpr double kSteady = 0.3;
 
 /// A two-sided exponential filter along rows and columns, whose response falls by 1/e over `reach` pixels.
 void smooth(Plane<double>& plane, double reach) {
-  constexpr Index kRowsTogether = 8;
+  constexpr Index kRowsTogether = 4;
   const double memory = std::exp(-1 / reach);
   const auto follow = [memory](double& value, double before) { value = (1 - memory) * value + memory * before; };
   const Index rows = plane.rows();
   const Index cols = plane.cols();
   for (Index top = 0; top < rows; top += kRowsTogether) {
     const Index bottom = std::min(rows, top + kRowsTogether);
-    for (Index x = 1; x < cols; ++x) {
-      for (Index y = top; y < bottom; ++y) follow(plane(y, x), plane(y, x - 1));
-    }
-    for (Index x = cols - 2; x >= 0; --x) {
-      for (Index y = top; y < bottom; ++y) follow(plane(y, x), plane(y, x + 1));
+    // Rows go side by side, since each is one long chain of dependent steps. The last may be there twice.
+    std::array<double*, kRowsTogether> lines{};
+    for (Index i = 0; i < kRowsTogether; ++i) lines[i] = plane.row(std::min(top + i, rows - 1));
+    for (const Index direction : {1, -1}) {
+      Index x = direction > 0 ? 0 : cols - 1;
+      std::array<double, kRowsTogether> states{};
+      for (Index i = 0; i < kRowsTogether; ++i) states[i] = lines[i][x];
+      for (x += direction; x >= 0 && x < cols; x += direction) {
+        for (Index i = 0; i < kRowsTogether; ++i) states[i] = (1 - memory) * lines[i][x] + memory * states[i];
+        for (Index i = 0; i < kRowsTogether; ++i) lines[i][x] = states[i];
+      }
     }
     for (Index y = std::max<Index>(top, 1); y < bottom; ++y) {
       for (Index x = 0; x < cols; ++x) follow(plane(y, x), plane(y - 1, x));

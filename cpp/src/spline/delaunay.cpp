@@ -1,6 +1,7 @@
 #include "spline/delaunay.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "base/check.hpp"
 
@@ -112,13 +113,26 @@ std::vector<Triangle> Delaunay::triangulate(const std::vector<Knot>& knots, Inde
     }
   }
 
-  std::vector<Triangle> triangles;
-  triangles.reserve(edge_count_ / 3);
+  return listed(rows);
+}
+
+std::vector<Triangle> Delaunay::listed(Index rows) const {
+  // A counting sort on the top row. Flat triangles go to a row past the last, and are cut off.
+  std::vector<std::int32_t> tops(edge_count_ / 3);
+  std::vector<std::int32_t> starts(rows + 2);
   for (std::int32_t edge = 0; edge < edge_count_; edge += 3) {
-    if (orientation(origin(edge), origin(edge + 1), origin(edge + 2)) > 0) {
-      triangles.push_back({edges_[edge].from, edges_[edge + 1].from, edges_[edge + 2].from});
-    }
+    const Knot& a = origin(edge);
+    const Knot& b = origin(edge + 1);
+    const Knot& c = origin(edge + 2);
+    tops[edge / 3] = orientation(a, b, c) > 0 ? std::min({a.y, b.y, c.y}) : static_cast<std::int32_t>(rows);
+    ++starts[tops[edge / 3] + 1];
   }
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  std::vector<Triangle> triangles(tops.size());
+  for (std::int32_t edge = 0; edge < edge_count_; edge += 3) {
+    triangles[starts[tops[edge / 3]]++] = {edges_[edge].from, edges_[edge + 1].from, edges_[edge + 2].from};
+  }
+  triangles.resize(starts[rows - 1]);
   return triangles;
 }
 

@@ -15,7 +15,7 @@ using Triangle = std::array<std::int32_t, 3>;
 /// cocircular pixels need no care and give the same triangles on every machine.
 class Delaunay {
  public:
-  /// The knots are distinct, in raster order, and include the four corners of a plane of at least 2 × 2.
+  /// The knots are distinct, in raster order, and include the four corners of a plane of at least 2 × 2. The triangles are listed from the top down, which is the order of memory.
   std::vector<Triangle> triangulate(const std::vector<Knot>& knots, Index rows, Index cols);
 
  private:
@@ -29,6 +29,7 @@ class Delaunay {
   std::int32_t locate(const Knot& knot, std::int32_t start) const;
   void insert(std::int32_t knot, std::int32_t first_edge);
   void restore(std::int32_t edge);
+  std::vector<Triangle> listed(Index rows) const;
   void set(std::int32_t edge, std::int32_t from, std::int32_t twin);
   const Knot& origin(std::int32_t edge) const { return knots_[edges_[edge].from]; }
 

@@ -17,7 +17,7 @@ using kernels::kStampStride;
 /// The width of a cell's fading rim, as a share of its longer side.
 constexpr double kRim = 0.15;
 /// A spline is computed at least this often between two knots, and interpolated in between.
-constexpr double kSamplesPerKnot = 3;
+constexpr double kSamplesPerKnot = 2.2;
 /// It is computed more often if it then misses a knot by this share of half the range of the values.
 constexpr double kLargestMiss = 0.01;
 /// Patches within this radius share one scale, and so one table of their kernel.
@@ -164,6 +164,7 @@ class LocalThinPlate final : public Interpolator {
       patch.x[i] *= unit;
     }
     piece.unit = unit;
+    if (unit == kStampUnit) piece.step = 1;
   }
 
   void fit(const Cell* cells, Piece* pieces, Index count) const {
@@ -174,7 +175,7 @@ class LocalThinPlate final : public Interpolator {
       planner_.choose(cells[i], chosen);
       pose(chosen, pieces[i], patches(0, i));
     }
-    Plane<float> scratch(1, kernels::kPatchScratchFloats);
+    thread_local Plane<float> scratch(1, kernels::kPatchScratchFloats);
     steps().fit_patches(patches.row(0), count, scratch.row(0));
     for (Index i = 0; i < count; ++i) {
       Piece& piece = pieces[i];

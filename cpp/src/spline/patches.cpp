@@ -13,14 +13,14 @@ namespace {
 
 constexpr Index kNearKnots = 96;
 /// The least reach of a cell's near knots, as a share of its longer side.
-constexpr double kLeastReach = 0.65;
+constexpr double kLeastReach = 0.6;
 /// A direction is open if its knots are sparser than this share of the mean.
-constexpr double kSparse = 0.3;
+constexpr double kSparse = 0.2;
 /// The knots wanted in each sector, beside a gap and inside one. For each, `kFarKnots` are looked through.
 constexpr int kSectors = 16;
 constexpr int kSectorKnots = 8;
 constexpr int kSectorKnotsInGap = 14;
-constexpr Index kFarKnots = 100;
+constexpr Index kFarKnots = 50;
 /// In sides of the cell. Single precision could not hold knots farther off together with close ones.
 constexpr Index kFarthest = 5;
 static_assert(kNearKnots + kSectors * kSectorKnotsInGap <= kernels::kMostPatchKnots);
@@ -97,6 +97,8 @@ std::vector<Cell> CellPlanner::plan(const std::vector<Knot>& knots) {
     for (Index x = 0; x <= frame_.cols; ++x) row[x] = above[x] + (before += row[x]);
   }
   std::vector<Cell> cells;
+  // A few knots make one patch, which has no seams.
+  if (knots.size() <= kernels::kMostPatchKnots) return {{frame_, frame_, 0}};
   divide(frame_, cells);
   std::stable_sort(cells.begin(), cells.end(),
                    [](const Cell& a, const Cell& b) { return a.sector_knots < b.sector_knots; });
