@@ -67,14 +67,15 @@ def small_image_rows() -> list[list[object]]:
     if (module := peer("PyEMD.BEMD")) is None:
         return []
     rows = []
-    images = {"shrunk": CAMERA.reshape(64, 8, 64, 8).mean((1, 3)), "cropped": CAMERA[224:288, 224:288]}
+    # PyEMD's stop rules are absolute, so its work depends on the unit of the samples.
+    images = {"0 to 1": CAMERA[::8, ::8] / 255, "0 to 255": CAMERA[::8, ::8]}
     for name, image in images.items():
         d, ours = timed(lambda image=image: od.emd(image, threads=1))
         bemd = module.BEMD()
         with mock.patch.object(bemd, "extract_max_min_spline", wraps=bemd.extract_max_min_spline) as counted:
             _, theirs = timed(lambda bemd=bemd, image=image: bemd(image), 1)
         sifts = counted.call_count
-        rows.append(row(f"camera {name} to 64×64", "PyEMD", theirs, ours))
+        rows.append(row(f"camera, 64×64, from {name}", "PyEMD", theirs, ours))
         rows.append(
             row(f"one of its {d.sifts.sum()} sifts (theirs {sifts})", "PyEMD", theirs / sifts, ours / d.sifts.sum())
         )

@@ -14,24 +14,37 @@ void Curve::draw(CurveKind kind, Index length, Plane<double>& canvas) {
                                                       static_cast<Index>(positions_.size()), length, canvas.row(0));
 }
 
-// The tridiagonal system for the slopes, by elimination. A missing piece at either end has no stiffness.
+// The tridiagonal system for the slopes. Elimination is a chain of divisions, so it runs from both ends at once.
 void Curve::find_cubic_slopes() {
+  // What the pieces passed so far add to the next knot's equation.
+  struct Sweep {
+    double pivot = 0;
+    double load = 0;
+  };
+  const auto eliminate = [&](Sweep& sweep, std::size_t knot, std::size_t piece) {
+    const double stiffness = 1 / (positions_[piece + 1] - positions_[piece]);
+    const double load = 3 * (values_[piece + 1] - values_[piece]) * stiffness * stiffness;
+    const double coupling = stiffness / (sweep.pivot + 2 * stiffness);
+    const double pull = (sweep.load + load) * coupling;
+    couplings_[knot] = coupling;
+    slopes_[knot] = pull * (positions_[piece + 1] - positions_[piece]);
+    sweep = {stiffness * (2 - coupling), load - pull};
+  };
   const std::size_t last = positions_.size() - 1;
+  const std::size_t middle = last / 2;
   couplings_.resize(last + 1);
-  double stiffness_before = 0;
-  double load_before = 0;
-  double coupling = 0;
-  double slope = 0;
-  for (std::size_t k = 0; k <= last; ++k) {
-    const double stiffness = k < last ? 1 / (positions_[k + 1] - positions_[k]) : 0;
-    const double load = k < last ? 3 * (values_[k + 1] - values_[k]) * stiffness * stiffness : 0;
-    const double pivot = 2 * (stiffness_before + stiffness) - stiffness_before * coupling;
-    couplings_[k] = coupling = stiffness / pivot;
-    slopes_[k] = slope = (load_before + load - stiffness_before * slope) / pivot;
-    stiffness_before = stiffness;
-    load_before = load;
+  Sweep left;
+  Sweep right;
+  for (std::size_t k = 0; k < last - middle; ++k) {
+    if (k < middle) eliminate(left, k, k);
+    eliminate(right, last - k, last - k - 1);
   }
-  for (std::size_t k = last; k-- > 0;) slopes_[k] = slope = slopes_[k] - couplings_[k] * slope;
+  double before = slopes_[middle] = (left.load + right.load) / (left.pivot + right.pivot);
+  double after = before;
+  for (std::size_t k = 1; k <= last - middle; ++k) {
+    if (k <= middle) before = slopes_[middle - k] -= couplings_[middle - k] * before;
+    after = slopes_[middle + k] -= couplings_[middle + k] * after;
+  }
 }
 
 void Curve::find_hermite_slopes() {

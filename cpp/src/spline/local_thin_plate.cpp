@@ -14,6 +14,8 @@ namespace {
 
 using kernels::kStampStride;
 
+/// So few knots would make only a handful of patches, and the exact spline is as quick.
+constexpr std::size_t kMostExactKnots = 450;
 /// The width of a cell's fading rim, as a share of its longer side.
 constexpr double kRim = 0.15;
 /// A spline is computed at least this often between two knots, and interpolated in between.
@@ -111,6 +113,11 @@ class LocalThinPlate final : public Interpolator {
   LocalThinPlate(Index rows, Index cols) : frame_{0, 0, rows, cols}, planner_(rows, cols) {}
 
   void draw(const std::vector<Knot>& knots, Plane<double>& surface, const Context& context) override {
+    if (knots.size() <= kMostExactKnots) {
+      if (!exact_) exact_ = thin_plate(frame_.rows, frame_.cols, context);
+      exact_->draw(knots, surface, context);
+      return;
+    }
     // Patches are in single precision, which is spent on the values' variation alone.
     const auto [low, high] = value_range(knots);
     offset_ = low / 2 + high / 2;
@@ -246,6 +253,7 @@ class LocalThinPlate final : public Interpolator {
 
   Rect frame_;
   CellPlanner planner_;
+  std::unique_ptr<Interpolator> exact_;
   std::vector<Piece> pieces_;
   double offset_ = 0;
   double scale_ = 1;

@@ -97,8 +97,6 @@ std::vector<Cell> CellPlanner::plan(const std::vector<Knot>& knots) {
     for (Index x = 0; x <= frame_.cols; ++x) row[x] = above[x] + (before += row[x]);
   }
   std::vector<Cell> cells;
-  // A few knots make one patch, which has no seams.
-  if (knots.size() <= kernels::kMostPatchKnots) return {{frame_, frame_, 0}};
   divide(frame_, cells);
   std::stable_sort(cells.begin(), cells.end(),
                    [](const Cell& a, const Cell& b) { return a.sector_knots < b.sector_knots; });

@@ -62,7 +62,7 @@ TEST_CASE("every interpolator passes through its knots and reproduces a plane") 
   constexpr int kRows = 45;
   constexpr int kCols = 70;
   for (const auto& interpolator : {thin_plate(kRows, kCols, {}), local_thin_plate(kRows, kCols), triangle_cubic()}) {
-    std::vector<Knot> knots = scatter(kRows, kCols, 0.1, random);
+    std::vector<Knot> knots = scatter(kRows, kCols, 0.2, random);
     Plane<double> surface(kRows, kCols, 0);
     interpolator->draw(knots, surface, {});
     double error = 0;
