@@ -15,7 +15,8 @@ using Triangle = std::array<std::int32_t, 3>;
 /// cocircular pixels need no care and give the same triangles on every machine.
 class Delaunay {
  public:
-  /// The knots are distinct, in raster order, and include the four corners of a plane of at least 2 × 2. The triangles are listed from the top down, which is the order of memory.
+  /// The knots are distinct, in raster order, and include the four corners of a plane of at least 2 × 2. The triangles
+  /// are listed from the top down, which is the order of memory.
   std::vector<Triangle> triangulate(const std::vector<Knot>& knots, Index rows, Index cols);
 
  private:

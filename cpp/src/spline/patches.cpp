@@ -13,14 +13,14 @@ namespace {
 
 constexpr Index kNearKnots = 96;
 /// The least reach of a cell's near knots, as a share of its longer side.
-constexpr double kLeastReach = 0.6;
+constexpr double kLeastReach = 0.65;
 /// A direction is open if its knots are sparser than this share of the mean.
-constexpr double kSparse = 0.2;
+constexpr double kSparse = 0.24;
 /// The knots wanted in each sector, beside a gap and inside one. For each, `kFarKnots` are looked through.
 constexpr int kSectors = 16;
 constexpr int kSectorKnots = 8;
 constexpr int kSectorKnotsInGap = 14;
-constexpr Index kFarKnots = 50;
+constexpr Index kFarKnots = 70;
 /// In sides of the cell. Single precision could not hold knots farther off together with close ones.
 constexpr Index kFarthest = 5;
 static_assert(kNearKnots + kSectors * kSectorKnotsInGap <= kernels::kMostPatchKnots);

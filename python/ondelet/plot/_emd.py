@@ -36,6 +36,7 @@ def imfs(d: Decomposition, *, sample_rate: float | None = None) -> Figure:
     >>> len(ondelet.plot.imfs(d).axes)
     5
     """
+    _require("d", d, Decomposition)
     if sample_rate is not None and _arguments.real("sample_rate", sample_rate) <= 0:
         raise ValueError(f"sample_rate={sample_rate}: must be positive")
     layout = Layout(d.residue.shape, d.axes)
@@ -61,6 +62,7 @@ def hilbert_spectrum(h: HilbertHuang, *, bins: int = 256, max_frequency: float |
     >>> chirp = np.sin(np.linspace(0, 20, 1000) ** 2)
     >>> figure = ondelet.plot.hilbert_spectrum(od.hilbert_huang(od.emd(chirp), sample_rate=1000))
     """
+    _require("h", h, HilbertHuang)
     _, frequencies, amplitude = h.spectrum(bins, max_frequency=max_frequency)
     amplitude = amplitude.reshape(-1, *amplitude.shape[-2:]).mean(0)
     decibels = 20 * np.log10(np.maximum(amplitude / (amplitude.max() or 1), 10 ** (-_SHOWN_DECIBELS / 20)))
@@ -83,6 +85,7 @@ def empiquency(e: Empiquency) -> Figure:
     >>> import numpy as np, ondelet as od, ondelet.plot
     >>> figure = ondelet.plot.empiquency(od.empiquency(np.sin(np.linspace(0, 9, 300) ** 2)))
     """
+    _require("e", e, Empiquency)
     layout = Layout(e.frequency.shape, e.axes)
     panels = {"empiquency": e.frequency, "amplitude": e.amplitude}
     if not layout.is_image:
@@ -103,6 +106,7 @@ def sampling(v: VariableSampling) -> Figure:
     >>> wave = np.sin(np.linspace(0, 9, 60) ** 2) * np.ones((48, 1))
     >>> figure = ondelet.plot.sampling(od.variable_sampling(wave, control=wave))
     """
+    _require("v", v, VariableSampling)
     layout = Layout(v.mask.shape, v.axes)
     figure = Figure(figsize=(10, 5.3), layout="constrained")
     panels = {f"{v.share:.1%} of the pixels": v.mask.astype(float), "rebuilt": v.rebuild()}
@@ -112,6 +116,11 @@ def sampling(v: VariableSampling) -> Figure:
         axes.imshow((image - low) / (image.max() - low or 1), cmap="gray", vmin=0, vmax=1)
         axes.set(title=name, xticks=[], yticks=[])
     return figure
+
+
+def _require(name: str, value: object, kind: type) -> None:
+    if not isinstance(value, kind):
+        raise TypeError(f"{name} is a {type(value).__name__}: must be an ondelet.{kind.__name__}")
 
 
 def _lines(layout: Layout, signals: NDArray[Any]) -> NDArray[Any]:
@@ -142,6 +151,7 @@ def _grid(panels: dict[str, NDArray[Any]]) -> Figure:
     for number, (name, image) in enumerate(panels.items(), 1):
         high = np.abs(image).max() if name.startswith("IMF") else image.max()
         low = -high if name.startswith("IMF") else image.min()
-        axes = figure.add_subplot(rows, cols, number, xticks=[], yticks=[], title=f"{name}: {low:.3g} to {high:.3g}")
+        title = f"{name}: {low if abs(low) > 1e-9 * abs(high) else 0:.3g} to {high:.3g}"
+        axes = figure.add_subplot(rows, cols, number, xticks=[], yticks=[], title=title)
         axes.imshow((image - low) / (high - low or 1), cmap="gray", vmin=0, vmax=1)
     return figure

@@ -1,4 +1,5 @@
 import numpy as np
+import ond_format
 import pytest
 from scipy import fft
 from scipy.interpolate import CubicSpline
@@ -150,3 +151,43 @@ def test_sampling_takes_colour_and_stripes():
     assert od.variable_sampling(np.indices((24, 24))[1] % 2).share == 1
     with pytest.raises(ValueError, match="control has shape"):
         od.variable_sampling(image, image[1:])
+
+
+def extrema_file(side, smooth, count, runs):
+    """A grey image of one component in the fixed-length code, with a step of 1 and every amplitude 0."""
+
+    def gamma(value):
+        return f"{value + 1:b}".zfill(2 * (value + 1).bit_length() - 1)
+
+    bits = f"{1:05b}1{14 * 64:011b}{smooth:d}{gamma(count)}{gamma(runs[0])}{gamma(0)}{0:05b}" + "".join(
+        map(gamma, runs[1:])
+    )
+    file = ond_format.parse(od.encode(np.zeros((8, 8), np.uint8), method="emd-extrema", psnr=20))
+    file.shape = [side, side]
+    file.streams = [[b"\2" + np.packbits(list(map(int, bits))).tobytes()]]
+    return file.write()
+
+
+def test_the_decoder_refuses_an_unreasonable_spline():
+    assert (od.decode(extrema_file(8, True, 4, [0, 6, 48, 6])) == 128).all()
+    with pytest.raises(od.DecodeError, match="corners"):
+        od.decode(extrema_file(8, True, 4, [0, 0, 0, 0]))
+    with pytest.raises(od.LimitError, match="32769 points; the limit is 32768"):
+        od.decode(extrema_file(200, True, 32769, [0] * 32769))
+
+
+@pytest.mark.parametrize("code", ["range", "huffman", "fixed"])
+@pytest.mark.parametrize("name", NAMES)
+def test_any_bytes_under_a_true_checksum_decode_or_are_refused(name, code):
+    rng = np.random.default_rng(0)
+    file = ond_format.parse(od.encode(IMAGE[:14, :17], method=options(name, code=code), max_bytes=200))
+    piece, refused = file.streams[0][0], 0
+    for _ in range(40):
+        changed = bytearray(piece)
+        changed[rng.integers(len(piece))] ^= 1 << rng.integers(8)
+        file.streams = [[bytes(changed[: rng.integers(2 * len(piece))])]]
+        try:
+            assert od.decode(file.write()).shape == (14, 17)
+        except od.DecodeError:
+            refused += 1
+    assert refused < 40

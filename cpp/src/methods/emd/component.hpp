@@ -63,6 +63,8 @@ struct ComponentCoder {
   std::unique_ptr<ComponentEncoder> (*encoder)(const EmdSettings& settings, PlaneView<const double> mode, bool finest,
                                                const Context& context);
   void (*decode)(Symbols& symbols, Plane<float>& rebuilt, const Context& context);
+  /// The most memory that `decode` can need for each pixel.
+  Index working_bytes;
 };
 
 /// Every pixel, quantised (section 6.1).

@@ -15,8 +15,8 @@ namespace ondelet::methods {
 namespace {
 
 constexpr int kCountBits = bit_width(kMostComponents);
-/// A thin-plate spline's spectra and preconditioner, or the triangles when every pixel is a knot.
-constexpr Index kBytesPerSample = 64;
+/// The tables of a Fourier transform, for each sample of the longer side.
+constexpr Index kBytesPerLine = 1024;
 constexpr int kRoughTrials = 3;
 constexpr int kFineTrials = 6;
 constexpr double kSlacks[] = {1, 2, 4, 8};
@@ -300,7 +300,10 @@ container::EncodedStream encode_components(const Composition& method, const EmdS
 
 void decode_components(const Composition& method, const container::DecodeJob& job, const Context& context) {
   const container::StreamFormat& format = job.format;
-  decode_piece(job, kBytesPerSample, [&](ByteView piece) {
+  // Planes are rebuilt one at a time, each with one component in hand.
+  const Index working = std::max(method.finest.working_bytes, method.others.working_bytes) +
+                        kBytesPerLine / std::min(format.rows, format.cols);
+  decode_piece(job, 2 * Index{sizeof(float)} + ceil_div(working, format.channels), [&](ByteView piece) {
     modes::check_image_size(format.rows, format.cols);
     const std::unique_ptr<Symbols> symbols = symbol_reader(piece);
     const bool column = format.cols == 1;

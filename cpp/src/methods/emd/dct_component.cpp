@@ -18,6 +18,9 @@ constexpr int kLargestOrder = 5;
 /// In steps: where the threshold lies when only it is left to steer the rate.
 constexpr double kSteeredThreshold = 1.2;
 
+/// The indices and the zigzag scan.
+constexpr Index kWorkingBytes = 32;
+
 Index block_side(int order, const Plane<float>& plane) {
   return order == kWhole ? std::max(plane.rows(), plane.cols()) : Index{1} << order;
 }
@@ -113,7 +116,7 @@ std::unique_ptr<ComponentEncoder> whole_encoder(const EmdSettings& settings, Pla
 
 }  // namespace
 
-ComponentCoder block_dct_coder() { return {block_encoder, decode}; }
-ComponentCoder whole_dct_coder() { return {whole_encoder, decode}; }
+ComponentCoder block_dct_coder() { return {block_encoder, decode, kWorkingBytes}; }
+ComponentCoder whole_dct_coder() { return {whole_encoder, decode, kWorkingBytes}; }
 
 }  // namespace ondelet::methods

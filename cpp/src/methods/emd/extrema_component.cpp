@@ -21,6 +21,9 @@ constexpr std::size_t kMostChosenKnots = 400;
 /// In steps: the least extremum that is worth its position and its value.
 constexpr double kSteeredZone = 1.1;
 
+/// The triangles, when every pixel is a knot.
+constexpr Index kWorkingBytes = 352;
+
 /// Draws splines through knots whose values are indices of a quantiser.
 class Drawing {
  public:
@@ -194,6 +197,6 @@ std::unique_ptr<ComponentEncoder> encoder(const EmdSettings& settings, PlaneView
 
 }  // namespace
 
-ComponentCoder extrema_coder() { return {encoder, decode}; }
+ComponentCoder extrema_coder() { return {encoder, decode, kWorkingBytes}; }
 
 }  // namespace ondelet::methods

@@ -18,6 +18,9 @@ using modes::kBlockSide;
 using modes::SampledBlock;
 using modes::Tile;
 
+/// The magnitudes and the patterns.
+constexpr Index kWorkingBytes = 2;
+
 enum class Kind { pixels, samples, sample_dct };
 
 /// A value for each of a block's own samples.
@@ -262,7 +265,8 @@ ComponentCoder coder_of() {
          const Context& context) -> std::unique_ptr<ComponentEncoder> {
         return std::make_unique<SampledEncoder>(kind, settings, mode, context);
       },
-      [](Symbols& symbols, Plane<float>& rebuilt, const Context& context) { decode(kind, symbols, rebuilt, context); }};
+      [](Symbols& symbols, Plane<float>& rebuilt, const Context& context) { decode(kind, symbols, rebuilt, context); },
+      kWorkingBytes};
 }
 
 }  // namespace
