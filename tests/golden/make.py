@@ -110,6 +110,10 @@ def published_cases(method):
     yield "grey", photo(32, 40), {"method": method, "psnr": 30}
     yield "rgb", photo(17, 20, 3), {"method": method, "max_bytes": 450}
     yield "lossless", photo(16, 18), {"method": method}
+    options = getattr(od.methods, method.title().replace("-", ""))
+    if hasattr(options, "code"):  # The EMD coders; without Lagrangian choices they keep every mode.
+        for code, picture in (("huffman", photo(20, 23)), ("fixed", photo(1, 60)[0])):
+            yield code, picture, {"method": options(code=code, lagrangian=False), "psnr": 30}
 
 
 def side_information_cases():

@@ -15,7 +15,7 @@ struct CubicVertex {
 };
 
 /// Curves are written in whole vectors, so their buffers need this many spare samples.
-constexpr int kCurveSlack = 8;
+constexpr int kCurveSlack = 16;
 
 struct CubicKernels {
   /// Writes samples 0 to `length` - 1 of the cubic Hermite curve through `count` knots. Their rising `positions`

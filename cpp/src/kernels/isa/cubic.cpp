@@ -24,9 +24,12 @@ void draw_curve(const double* positions, const double* values, const double* slo
     const double value = values[k];
     const double slope = slopes[k];
     V t = lane + (static_cast<double>(begin) - positions[k]);
-    for (std::ptrdiff_t i = begin; i < end; i += kWidth, t += kWidth) {
-      store(curve + i, value + t * (slope + t * (square + t * cube)));
-    }
+    // Most pieces fit one round of two vectors, which keeps this branch predictable.
+    do {
+      for (int v = 0; v < 2; ++v, begin += kWidth, t += kWidth) {
+        store(curve + begin, value + t * (slope + t * (square + t * cube)));
+      }
+    } while (begin < end);
     begin = end;
   }
 }
