@@ -65,7 +65,7 @@ Planes rebuild(const StreamFormat& format, ByteView piece, const Context& contex
   DecisionReader reader(read_counted(header));
   code_slopes(reader, slopes);
 
-  Basis basis(settings.wavelet, settings.levels, format.rows, format.cols);
+  Basis basis(transform::smooth_area_wavelet(lifting), settings.levels, format.rows, format.cols);
   const EmbeddedTrees trees(TreeCoder::spiht, settings, format, grow_linked_bands(basis, settings.levels));
   const Sheet sheet = decode_trees(format, trees, header.rest(), context);
   Planes planes;
@@ -77,18 +77,24 @@ Planes rebuild(const StreamFormat& format, ByteView piece, const Context& contex
   return planes;
 }
 
+DirectionalLifting lifting_of(const EncodeJob& job, const Settings& settings) {
+  DirectionalLifting lifting{settings.wavelet, integer_of(job.options, "block")};
+  lifting.adaptive = choice_of(job.options, "interpolation", kInterpolations) == 1;
+  lifting.smoothness = StoredStep(real_of(job.options, "smoothness")).value();
+  transform::check(lifting);
+  return lifting;
+}
+
 class Encoder {
  public:
   Encoder(const EncodeJob& job, const Context& context)
       : job_(job),
         settings_(embedded_settings(job)),
-        lifting_{settings_.wavelet, integer_of(job.options, "block"),
-                 choice_of(job.options, "interpolation", kInterpolations) == 1, smoothness().value()},
+        lifting_(lifting_of(job, settings_)),
         planes_(read_planes(job)),
-        basis_(settings_.wavelet, settings_.levels, job.format.rows, job.format.cols),
+        basis_(transform::smooth_area_wavelet(lifting_), settings_.levels, job.format.rows, job.format.cols),
         threshold_(forecast(job, basis_.analyze(planes_, context)).threshold),
         trees_(TreeCoder::spiht, settings_, job.format, grow_linked_bands(basis_, settings_.levels)) {
-    transform::check(lifting_);
     settings_.flags |= lifting_.adaptive ? kAdaptiveFlag : 0;
   }
 
@@ -114,7 +120,7 @@ class Encoder {
     container::ByteWriter header;
     settings_.write(header);
     header.varint(lifting_.block / 2);
-    if (lifting_.adaptive) smoothness().write(header);
+    if (lifting_.adaptive) StoredStep(lifting_.smoothness).write(header);
     DecisionWriter writer;
     code_slopes(writer, slopes);
     write_counted(header, writer.finish());
@@ -122,8 +128,6 @@ class Encoder {
   }
 
  private:
-  StoredStep smoothness() const { return StoredStep(real_of(job_.options, "smoothness")); }
-
   const EncodeJob& job_;
   Settings settings_;
   DirectionalLifting lifting_;
