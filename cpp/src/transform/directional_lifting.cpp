@@ -46,6 +46,8 @@ class Level {
         smoothness_(lifting.adaptive ? std::ldexp(lifting.smoothness, level) : 0),
         image_(plane.crop(low_band_rect(plane.rows, plane.cols, level))),
         context_(context.silent()),
+        progress_(context),
+        from_here_on_(std::ldexp(1.0, -2 * level)),
         first_(lifting_, image_.cols, image_.rows),
         second_{SlopedPlane<T>(lifting_, image_.rows, half_size(image_.cols, 0)),
                 SlopedPlane<T>(lifting_, image_.rows, half_size(image_.cols, 1))} {}
@@ -59,6 +61,7 @@ class Level {
     if (lagrangian) search(second_.data(), 2, vertical(slopes), (*lagrangian)[1], slopes.vertical);
     for (SlopedPlane<T>& half : second_) half.lift(vertical(slopes), 1, smoothness_, context_);
     for_band_rows([](auto scale, T* lifted, T* band, double gain, Index count) { scale(band, lifted, gain, count); });
+    progress_.report(1 - from_here_on_ / 4);
   }
 
   void synthesize(const LevelSlopes& slopes) {
@@ -70,6 +73,7 @@ class Level {
     }
     first_.lift(horizontal(slopes), -1, smoothness_, context_);
     transpose<T>(first_.view(), image_);
+    progress_.report(from_here_on_);
   }
 
  private:
@@ -110,6 +114,9 @@ class Level {
   double smoothness_;
   PlaneView<T> image_;
   Context context_;
+  Context progress_;
+  /// The share of the work that this level and the coarser ones take.
+  double from_here_on_;
   SlopedPlane<T> first_;
   Pair<SlopedPlane<T>> second_;
 };

@@ -1,6 +1,5 @@
 """The one result of every transform."""
 
-from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -100,6 +99,7 @@ class Coefficients:
     __module__ = "ondelet"
     _core: core.Coefficients
     _plan: Plan
+    _bands: tuple[Band, ...] = ()
 
     def __init__(self) -> None:
         raise TypeError("Coefficients come from a transform, or from Coefficients.from_pywt")
@@ -125,10 +125,12 @@ class Coefficients:
     def __reduce__(self) -> tuple[Any, ...]:
         return self._restored, (self._plan, [band.data for band in self.bands])
 
-    @cached_property
+    @property
     def bands(self) -> tuple[Band, ...]:
         """The sub-bands, the low one first and the finest last. Empty ones are left out."""
-        return tuple(Band(self._core, self._plan, i, fields) for i, fields in enumerate(self._core.bands()))
+        if not self._bands:
+            self._bands = tuple(Band(self._core, self._plan, i, each) for i, each in enumerate(self._core.bands()))
+        return self._bands
 
     @property
     def size(self) -> int:

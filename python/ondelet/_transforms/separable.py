@@ -135,7 +135,9 @@ def packets(
         "model": checks.numbered("model", model, _MODELS),
         "margin": _arguments.real("margin", margin, 0, 1),
     }
-    if search != "best" and (tree is not None or cost != "entropy"):
-        raise ValueError(f"search={search!r}: takes neither a cost nor a tree")
+    if search != "best" and tree is not None:
+        raise ValueError(f"search={search!r}: a given tree needs no search")
+    if search == "greedy" and (cost not in ("entropy", "lp") or p != 1):
+        raise ValueError(f"cost={cost!r}, p={p}: the greedy search always models the L1 norm")
     plan = packet_plan(array.shape, array.dtype, wavelet, levels, axes, mode, tree, **options)
     return Coefficients._computed(plan, array, threads, progress)

@@ -97,7 +97,8 @@ def test_far_values_are_counted_in_the_histogram():
         ({"cost": "shannon"}, "must be one of"),
         ({"cost": "lp", "p": 0}, "p=0: must be positive"),
         ({"cost": lambda band: np.nan}, "must be a number"),
-        ({"cost": "lp", "search": "greedy"}, "neither a cost nor a tree"),
+        ({"cost": "histogram", "search": "greedy"}, "models the L1 norm"),
+        ({"tree": [""], "search": "full"}, "needs no search"),
         ({"levels": 9}, "from 0 to 3"),
     ],
 )

@@ -72,7 +72,8 @@ LatticeTransform::Node LatticeTransform::plan(const SchemeNode& scheme, const Wa
 template <class T>
 class LatticeTransform::Pass {
  public:
-  Pass(T* spare, T* last, const Context& context) : buffers_{last, spare}, context_(context.silent()) {}
+  Pass(T* spare, T* last, Index size, Context context)
+      : buffers_{last, spare}, size_(size), context_(std::move(context)) {}
 
   /// Takes a node's samples to its leaves, which end in `last`. They come from outside, or from the buffer of `side`.
   void analyze(const Node& node, const T* samples) const {
@@ -83,12 +84,13 @@ class LatticeTransform::Pass {
     const int to = 1 - side(node);
     const Pair<T*> halves{place(node.children[0], to), place(node.children[1], to)};
     for_splits(node, [&](const GridSplit& split, Index whole, Pair<Index> at) {
-      split.analyze<T>(samples + whole, {halves[0] + at[0], halves[1] + at[1]}, context_);
+      split.analyze<T>(samples + whole, {halves[0] + at[0], halves[1] + at[1]}, context_.silent());
     });
     for (const int half : {0, 1}) {
       const Node& child = node.children[half];
       if (side(child) != to) std::copy_n(halves[half], child.size, place(child, side(child)));
       analyze(child, place(child, side(child)));
+      report(child);
     }
   }
 
@@ -107,13 +109,18 @@ class LatticeTransform::Pass {
       halves[half] = child.children.empty() ? coefficients + child.offset : own;
     }
     for_splits(node, [&](const GridSplit& split, Index whole, Pair<Index> at) {
-      split.synthesize<T>({halves[0] + at[0], halves[1] + at[1]}, samples + whole, context_);
+      split.synthesize<T>({halves[0] + at[0], halves[1] + at[1]}, samples + whole, context_.silent());
     });
+    report(node);
   }
 
  private:
   // Counting back along the high halves spares them, and so most of the samples, any copy.
   static int side(const Node& node) { return node.children.empty() ? 0 : 1 - side(node.children[1]); }
+
+  void report(const Node& done) const {
+    context_.report(static_cast<double>(done.offset + done.size) / static_cast<double>(size_));
+  }
 
   T* place(const Node& node, int which) const { return buffers_[which] + node.offset; }
 
@@ -127,6 +134,7 @@ class LatticeTransform::Pass {
   }
 
   Pair<T*> buffers_;
+  Index size_;
   Context context_;
 };
 
@@ -135,7 +143,8 @@ void LatticeTransform::analyze(PlaneView<const T> image, T* coefficients, const 
   Buffer<T> packed(image.stride == cols_ ? 0 : image.size());
   if (image.stride != cols_) copy_plane<T>(image, {packed.data(), rows_, cols_, cols_});
   Buffer<T> spare(image.size());
-  Pass<T>(spare.data(), coefficients, context).analyze(root_, image.stride == cols_ ? image.data : packed.data());
+  Pass<T>(spare.data(), coefficients, image.size(), context)
+      .analyze(root_, image.stride == cols_ ? image.data : packed.data());
 }
 
 template <class T>
@@ -143,7 +152,7 @@ void LatticeTransform::synthesize(const T* coefficients, PlaneView<T> image, con
   Buffer<T> packed(image.stride == cols_ ? 0 : image.size());
   T* samples = image.stride == cols_ ? image.data : packed.data();
   Buffer<T> spare(image.size());
-  Pass<T>(spare.data(), samples, context).synthesize(root_, coefficients, samples);
+  Pass<T>(spare.data(), samples, image.size(), context).synthesize(root_, coefficients, samples);
   if (image.stride != cols_) copy_plane<T>({samples, rows_, cols_, cols_}, image);
 }
 
