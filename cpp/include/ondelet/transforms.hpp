@@ -23,6 +23,9 @@ struct Direction {
   Index y = 0;
 };
 
+/// Along the rows, and down the columns.
+std::vector<Direction> axis_directions();
+
 /// A part of an image, and the directions of its transform.
 struct Segment {
   Rect area;
@@ -186,7 +189,7 @@ struct DirectionletOptions : ImageOptions {
 
   Wavelet wavelet{"cdf9/7"};
   Kind kind = Kind::anisotropic;
-  std::vector<Direction> directions{{1, 0}, {0, 1}};
+  std::vector<Direction> directions = axis_directions();
   std::array<int, 2> steps{2, 1};
   /// Every band has the image's shape, and borders are circular.
   bool undecimated = false;

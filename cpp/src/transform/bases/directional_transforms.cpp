@@ -108,6 +108,8 @@ Coefficients along_digital_lines(const Input& input, const DirectionletOptions& 
 
 }  // namespace
 
+std::vector<Direction> axis_directions() { return {{1, 0}, {0, 1}}; }
+
 Coefficients directionlets(const ArrayView& image, const DirectionletOptions& options, const Execution& execution) {
   const Context context(execution);
   check(options.wavelet, false);
@@ -120,7 +122,7 @@ Coefficients directionlets(const ArrayView& image, const DirectionletOptions& op
   const Index rows = input.rows();
   const Index cols = input.cols();
   SchemeOptions scheme{options.wavelet, options.kind, options.directions, options.steps};
-  if (segmented) scheme.directions = SchemeOptions().directions;
+  if (segmented) scheme.directions = axis_directions();
   // By default the last level starts with steps of less than a quarter of the image. Segments take all that they have
   // room for: otherwise a large flat one would keep a large low band, and gain nothing over its parts.
   const int most = levels_within(scheme, std::max(rows, cols));

@@ -14,7 +14,7 @@ struct SchemeOptions {
   Wavelet wavelet{"cdf9/7"};
   /// Any but digital_lines.
   DirectionletOptions::Kind kind = DirectionletOptions::Kind::anisotropic;
-  std::vector<Direction> directions{{1, 0}, {0, 1}};
+  std::vector<Direction> directions = axis_directions();
   std::array<int, 2> steps{2, 1};
 };
 
