@@ -76,6 +76,7 @@ def cause(error: BaseException, subject: str | None = None) -> str:
     if isinstance(error, MemoryError):
         return "out of memory"
     text = str(error) or type(error).__name__
+    text = re.sub(r"^(quality|bpp|psnr|nodata|index|region|reduce|sigma)=", r"--\1 ", text)
     return _ARGUMENT.sub(lambda match: _FLAGS[match[1]] + (" " if match[2] else ""), text)
 
 

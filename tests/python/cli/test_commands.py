@@ -45,6 +45,13 @@ def test_a_target_that_cannot_be_met_is_named_by_its_flag(capsys):
     assert capsys.readouterr().err.startswith("ondelet: photo.png: --size 5: ")
 
 
+def test_metadata_that_crowds_out_the_image_is_named(capsys):
+    Image.fromarray(PHOTO).save("a.jpg", comment="x" * 3000)
+    for flags, status, is_named in (("2kB", 1, True), ("5kB", 0, True), ("20kB", 0, False), ("2kB --strip", 0, False)):
+        assert run("compress", "a.jpg", "--force", "--size", *flags.split()) == status
+        assert ("metadata takes 3 kB" in capsys.readouterr().err) == is_named
+
+
 def test_a_suffix_of_no_format_is_taken_where_the_format_is_settled():
     assert run("compress", "photo.png", "-o", "a.bin") == 0
     assert run("decompress", "a.bin", "-o", "b.bin") == 2

@@ -72,9 +72,15 @@ def run(args: argparse.Namespace) -> int:
                 stacklevel=1,
             )
         source_bytes = job.source_bytes
-        data = od.encode(
-            picture.samples, **picture.encode_options(), **options, threads=job.threads, progress=job.progress
-        )
+        remark = _remark_on_metadata(picture, args)
+        try:
+            data = od.encode(
+                picture.samples, **picture.encode_options(), **options, threads=job.threads, progress=job.progress
+            )
+        except ValueError as error:
+            raise ValueError(f"{error}; {remark}") if remark else error from None
+        if remark:
+            warnings.warn(remark, stacklevel=1)
         with job.open_output() as file:
             file.write(data)
         return _result(job, picture, source_bytes, len(data))
@@ -97,6 +103,16 @@ def _prepare(picture: "Picture", args: argparse.Namespace, is_free: bool) -> "Pi
     if is_free and picture.samples.dtype == bool:
         picture = dataclasses.replace(picture, samples=convert.full_range(picture, "uint8"), bit_depth=None)
     return picture
+
+
+def _remark_on_metadata(picture: "Picture", args: argparse.Namespace) -> str | None:
+    """Metadata counts towards a size, and a camera's can leave little for the image."""
+    budget = args.max_bytes or (args.bpp or math.inf) * math.prod(picture.plane_shape) / 8
+    taken = sum(map(len, picture.metadata.values()))
+    if not 4 * taken > budget:
+        return None
+    advice = "" if args.strip else "; --strip drops all but the colour profile and orientation"
+    return f"metadata takes {_console.format_bytes(taken)} of the {_console.format_bytes(budget)} allowed{advice}"
 
 
 def _result(job: Job, picture: "Picture", source_bytes: int, size: int) -> Result:

@@ -36,10 +36,11 @@ def _describe(job: Job) -> Result:
     pixels = math.prod(ond.plane_shape(info))
     bpp = 8 * size / pixels if pixels else math.nan
     fidelity = "lossless" if info.lossless else f"error at most {info.max_error:g}" if info.max_error else "lossy"
+    coder = f"method {info.method}" if info.method in od.methods.names() else "default coder"
     rows = [
         ("shape", " x ".join(map(str, info.shape))),
         ("samples", f"{info.dtype.name}, {info.bit_depth} bits, {info.color}"),
-        ("coding", f"{fidelity} (method {info.method}, format version {info.format_version})"),
+        ("coding", f"{fidelity}, {coder}, format version {info.format_version}"),
         ("size", f"{size} bytes" + (f", {bpp:.3g} bpp" if pixels else "")),
         *([("nodata", str(info.nodata))] if info.nodata is not None else []),
         *((metadata.describe(key), _excerpt(value)) for key, value in info.metadata.items()),
