@@ -23,7 +23,7 @@ from .measure import print_table, timed
 
 WORKER_MEMORY = 400 * 10**6
 CHUNK = (1, 2048, 2048)
-SHAPE = (200, 2048, 2048)
+SHAPE = (128, 2048, 2048)
 
 
 @contextmanager
@@ -44,14 +44,16 @@ def compress_folder(count: int, paths: list[Path], scratch: Path) -> float:
     return seconds
 
 
-def noisy_slope(block_id: tuple[int, ...]) -> NDArray[Any]:
-    slope = np.add.outer(np.arange(CHUNK[1], dtype=np.uint16), np.arange(CHUNK[2], dtype=np.uint16))
-    return slope + np.random.default_rng(block_id).integers(0, 16, CHUNK, np.uint16)
+def specimen(block_id: tuple[int, ...]) -> NDArray[Any]:
+    """A patch of noise on a dark ground, which keeps the run short: the question is memory."""
+    block = np.zeros(CHUNK, np.uint16)
+    block[:, :512, :512] = np.random.default_rng(block_id).integers(300, 316, (512, 512))
+    return block
 
 
 def large_array(scratch: Path) -> list[object]:
     chunks = da.core.normalize_chunks(CHUNK, SHAPE)
-    source = da.map_blocks(noisy_slope, chunks=chunks, meta=np.empty((0, 0, 0), np.uint16))
+    source = da.map_blocks(specimen, chunks=chunks, meta=np.empty((0, 0, 0), np.uint16))
     options = {"chunks": CHUNK, "serializer": OndeletCodec(effort="fast"), "compressors": None}
     target = zarr.create_array(scratch / "large.zarr", shape=SHAPE, dtype=source.dtype, **options)
     with workers(2, scratch) as client:

@@ -159,7 +159,7 @@ def main() -> None:
         os.environ.pop("PYTHONPATH", None)
         os.environ.setdefault("CXX", "c++")  # CMake's own choice; ccache takes Python's "g++" for another compiler.
         os.environ.update(TMPDIR=folder, CCACHE_BASEDIR=folder, CMAKE_BUILD_PARALLEL_LEVEL=args.jobs)
-        for step in (build_packages, use_oldest) if args.oldest else (build_packages, use_wheel, use_git, use_from_cpp):
+        for step in (build_packages, use_oldest) if args.oldest else (build_packages, use_wheel, use_from_cpp, use_git):
             start = time.monotonic()
             step(Path(folder))
             print(f"ok ({time.monotonic() - start:.0f} s): {step.__doc__}", flush=True)
