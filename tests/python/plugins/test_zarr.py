@@ -55,6 +55,8 @@ def test_chunks_of_any_shape_and_type(tmp_path, version, shape, chunks, dtype):
 @pytest.mark.parametrize("order", "CF")
 @pytest.mark.parametrize("max_error", [0, 3])
 def test_both_orders_and_byte_orders(tmp_path, version, dtype, order, max_error):
+    if version == 3 and dtype.startswith(">") and zarr.__version__.startswith("3.0."):
+        pytest.skip("Zarr 3.0 makes no big-endian arrays in format 3")
     array = ramp((3, 9, 14), dtype, 4000)
     options = {"order": order} if version == 2 else {"config": {"order": order}}
     stored = store(tmp_path, version, array, (2, 5, 8), {"max_error": max_error}, **options)
