@@ -1,13 +1,12 @@
 // Decodes each NAME.ond of a folder and compares it with NAME.npy. It also encodes the default coders' pictures again
 // and prints the new files' hashes, which have to be the same on every CPU.
 
-#include <algorithm>
 #include <cstdlib>
 #include <filesystem>
 #include <fstream>
 #include <iostream>
 #include <iterator>
-#include <set>
+#include <map>
 #include <string>
 
 #include "base/samples.hpp"
@@ -39,27 +38,25 @@ bool within_one(const Decoded& decoded, const Bytes& expected) {
   });
 }
 
-void print_new_hashes(const Decoded& decoded, const Info& facts) {
+void print_new_hash(const Decoded& decoded, const Info& facts, int turn) {
   EncodeOptions options;
   options.channel_axis = facts.channel_axis;
   options.color = facts.color;
   options.bit_depth = facts.bit_depth;
   options.nodata = facts.nodata;
   options.max_error = facts.max_error;
-  for (const Effort effort : {Effort::fast, Effort::normal, Effort::best}) {
-    options.effort = effort;
-    EncodeOptions chosen = options;
-    if (!facts.max_error) {
-      if (effort == Effort::fast) chosen.psnr = 35;
-      if (effort == Effort::normal) chosen.max_bytes = 200 + decoded.samples.size() / 8;
-      if (effort == Effort::best) chosen.quality = 60;
-    }
-    const Bytes file = encode(decoded.view(), chosen);
-    std::cout << ' ' << file.size() << ':' << std::hash<std::string>()({file.begin(), file.end()});
+  // Emulation is slow, so each file gets one effort and one target, and the files between them get all.
+  options.effort = static_cast<Effort>(turn % 3);
+  if (!facts.max_error) {
+    if (turn / 3 % 3 == 0) options.psnr = 35;
+    if (turn / 3 % 3 == 1) options.max_bytes = 200 + decoded.samples.size() / 8;
+    if (turn / 3 % 3 == 2) options.quality = 60;
   }
+  const Bytes file = encode(decoded.view(), options);
+  std::cout << ' ' << file.size() << ':' << std::hash<std::string>()({file.begin(), file.end()});
 }
 
-bool check(fs::path path) try {
+bool check(fs::path path, int turn) try {
   const Bytes file = contents(path);
   const Info facts = info(file);
   const Decoded decoded = decode(file);
@@ -71,7 +68,7 @@ bool check(fs::path path) try {
                         : decoded.samples == expected;
   if (!good) throw Error("other pixels than those stored");
   std::cout << path.stem().string();
-  if (!published) print_new_hashes(decoded, facts);
+  if (!published) print_new_hash(decoded, facts, turn);
   std::cout << '\n';
   return true;
 } catch (const Error& error) {
@@ -83,13 +80,16 @@ bool check(fs::path path) try {
 }  // namespace ondelet
 
 int main(int count, char** arguments) {
-  std::set<std::filesystem::path> paths;
+  // Of two files with one name, that of the first folder counts.
+  std::map<std::filesystem::path, std::filesystem::path> paths;
   for (int i = 1; i < count; ++i) {
     for (const auto& entry : std::filesystem::directory_iterator(arguments[i])) {
-      if (entry.path().extension() == ".ond") paths.insert(entry.path());
+      if (entry.path().extension() == ".ond") paths.emplace(entry.path().filename(), entry.path());
     }
   }
-  const auto good = static_cast<std::size_t>(std::count_if(paths.begin(), paths.end(), ondelet::check));
+  std::size_t good = 0;
+  int turn = 0;
+  for (const auto& [name, path] : paths) good += ondelet::check(path, turn++) ? 1 : 0;
   std::cerr << good << " of " << paths.size() << " files give their pixels on " << ondelet::cpu_level() << '\n';
   return good == paths.size() && good > 0 ? EXIT_SUCCESS : EXIT_FAILURE;
 }
