@@ -216,6 +216,7 @@ class Probe {
 PYBIND11_MODULE(_probe, module) {
   py::class_<QuantizerTuning>(module, "QuantizerTuning")
       .def_readwrite("bit_price", &QuantizerTuning::bit_price)
+      .def_readwrite("searches", &QuantizerTuning::searches)
       .def_readwrite("floor", &QuantizerTuning::floor)
       .def_readwrite("least_surplus", &QuantizerTuning::least_surplus);
   py::class_<Tuning>(module, "Tuning")

@@ -29,6 +29,10 @@ struct Activity {
 /// (y, x) is at (y + 2x) * stride + x, and is zero outside its band. Those that take a `count` work along one diagonal,
 /// and write zeros from there up to a multiple of the vector's width.
 struct ContextMapKernels {
+  /// Lays out one strip of a band, times `scale`: `columns` samples of each of at most 256 rows, which may be read
+  /// up to a whole strip. `map` is the place of its first sample; the rest of each of its steps becomes zero.
+  void (*spread)(const float* band, std::ptrdiff_t band_stride, int rows, int columns, float scale, float* map,
+                 std::ptrdiff_t stride);
   /// The five maps of differences: first across and down, second across and down, and mixed.
   void (*differences)(const float* low, std::ptrdiff_t stride, std::ptrdiff_t offset, int count,
                       std::int8_t* const* maps);

@@ -34,10 +34,17 @@ struct TrellisStrip {
   float costs[kMostStates][kStrip];
 };
 
-/// The maps of a search.
+/// The maps of one band's quantisation, in steps and zero outside the band.
+///
+/// The wavelet is not quite orthogonal: the errors of the two samples on each side, across and down, overlap a
+/// sample's own. So its target is moved to make up for what is known of theirs.
 struct TrellisMaps {
-  /// In steps, and zero outside the band.
-  const float* targets = nullptr;
+  std::ptrdiff_t stride = 0;
+  float overlaps_across[2] = {};
+  float overlaps_down[2] = {};
+  const float* originals = nullptr;
+  float* errors = nullptr;
+  float* targets = nullptr;
   /// Bit s says that state s was reached by an odd index. Tracing puts the values chosen in their place.
   std::int32_t* paths = nullptr;
   /// Bit q says that the even index of quantiser q is 0, and not the nearest.
@@ -53,7 +60,7 @@ struct Rates {
 
 struct QuantizerKernels {
   /// For each of `kTrellises`. Extends every path by one diagonal, and lists the last value of each column's best
-  /// path; with one state that is final, and only the targets are used.
+  /// path; with one state that is final, and `strips`, `targets`, `paths` and `zeros` are not used.
   void (*advance[3])(const Diagonal& diagonal, const TrellisMaps& maps, const Rates& rates, TrellisStrip* strips,
                      std::int32_t* likely);
   /// Steps back over one diagonal from `states`, one a column.

@@ -50,7 +50,10 @@ struct Problem {
     for (int i = 0; i < 16 * kStrip; ++i) groups[i / 4] |= Group{odds[i / 4 / kStrip * 4 + i % 4]} << (8 * (i % 4));
     std::vector<std::int32_t> values(targets.size());
     std::vector<std::int8_t> zeros(targets.size());
-    const TrellisMaps maps{targets.data(), values.data(), zeros.data()};
+    std::vector<float> errors(targets.size() + 4 * kStrip);
+    std::vector<float> moved(targets.size());
+    // With no overlaps, the columns do not affect each other.
+    const TrellisMaps maps{0, {}, {}, targets.data(), &errors[2 * kStrip], moved.data(), values.data(), zeros.data()};
     TrellisStrip strip{};
     for (int state = 1; state < kMostStates; ++state) std::fill_n(strip.costs[state], kStrip, 1e30F);
     std::int32_t list[kStrip];

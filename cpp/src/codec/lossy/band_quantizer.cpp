@@ -14,6 +14,10 @@ namespace {
 
 using kernels::TrellisStrip;
 
+/// The inner products of 9/7's low and high synthesis functions with the next and the next but one of their band.
+constexpr float kOverlaps[2][2] = {{0.058F, -0.053F}, {-0.070F, 0.056F}};
+constexpr float kOverlapShare = 0.85F;
+
 /// Every column starts in state 0.
 TrellisStrip starting_strip() {
   TrellisStrip strip{};
@@ -34,29 +38,32 @@ BandQuantizer::BandQuantizer(TileContext& context, const QuantizerTuning& tuning
       tuning_(tuning),
       kernels_(kernels::active<kernels::QuantizerKernels>()),
       trellis_(context.recipe().model->trellis),
-      targets_(scratch_.take<float>(context.wavefront().map_size())) {
+      originals_(scratch_.take<float>(context.wavefront().map_size())) {
   const Index size = context.wavefront().map_size();
-  std::fill_n(targets_, size, 0.0F);
-  maps_.targets = targets_;
+  maps_.stride = context.wavefront().stride();
+  maps_.originals = originals_;
+  maps_.errors = scratch_.take<float>(size);
   if (trellis_ == 0) return;
+  maps_.targets = scratch_.take<float>(size);
   maps_.paths = scratch_.take<std::int32_t>(size);
   maps_.zeros = scratch_.take<std::int8_t>(size);
 }
 
 Blocks BandQuantizer::quantize(int plane, int detail, PlaneView<const float> coefficients) {
   const Wavefront& band = context_.wavefront(detail);
-  spread(band, coefficients,
-         context_.recipe().step(context_.level(), plane, static_cast<transform::Orientation>(detail + 1)));
+  load(plane, detail, coefficients);
   Blocks blocks(band);
   for_each_block(band, [&](int row, int strip) {
     const int first = Wavefront::first_step(row, strip);
-    const float* targets = targets_ + band.at(first, 0) + strip * kStrip;
+    const float* targets = originals_ + band.at(first, 0) + strip * kStrip;
     if (kernels_.surplus(targets, band.stride(), band.end_step(row, strip) - first, tuning_.floor) >
         tuning_.least_surplus) {
       blocks.add(row, strip);
     }
   });
-  if (trellis_ != 0 && !blocks.empty()) search_trellis(plane, detail, blocks);
+  if (blocks.empty()) return blocks;
+  std::fill_n(maps_.errors, context_.wavefront().map_size(), 0.0F);
+  for (int search = 0; trellis_ != 0 && search < tuning_.searches; ++search) search_trellis(plane, detail, blocks);
   return blocks;
 }
 
@@ -70,15 +77,17 @@ void BandQuantizer::list_values(const Diagonal& diagonal, const kernels::Group* 
   }
 }
 
-void BandQuantizer::spread(const Wavefront& band, PlaneView<const float> coefficients, float step) {
+void BandQuantizer::load(int plane, int detail, PlaneView<const float> coefficients) {
   const Wavefront& tile = context_.wavefront();
-  const float scale = 1 / step;
-  const Index next = band.distance(0, 1);
-  for (Index y = 0; y < tile.rows(); ++y) {
-    float* out = targets_ + band.at(y, 0);
-    const Index count = y < band.rows() ? band.cols() : 0;
-    for (Index x = 0; x < count; ++x) out[x * next] = coefficients(y, x) * scale;
-    for (Index x = count; x < tile.cols(); ++x) out[x * next] = 0;
+  // A band as large as the tile overwrites all that the last one left.
+  if ((plane == 0 && detail == 0) || coefficients.rows < tile.rows() || coefficients.cols < tile.cols()) {
+    std::fill_n(originals_, tile.map_size(), 0.0F);
+  }
+  const auto band = static_cast<transform::Orientation>(detail + 1);
+  spread(coefficients, context_.recipe().step(context_.level(), plane, band), tile, originals_);
+  for (int i = 0; i < 2; ++i) {
+    maps_.overlaps_across[i] = kOverlapShare * kOverlaps[band != transform::kLH][i];
+    maps_.overlaps_down[i] = kOverlapShare * kOverlaps[band != transform::kHL][i];
   }
 }
 

@@ -7,12 +7,14 @@
 
 namespace ondelet::codec::lossy {
 
-/// The encoder's own choices, none of which the decoder needs. All are in squared steps.
+/// The encoder's own choices, none of which the decoder needs. Costs are in squared steps.
 struct QuantizerTuning {
   float bit_price = 0;
   /// A block is left out unseen unless the squares of its coefficients pass `floor` by `least_surplus` in all.
   float floor = 0;
   float least_surplus = 0;
+  /// Each further search knows the errors of the one before.
+  int searches = 1;
 };
 
 /// Chooses the values of a tile's bands, and the blocks that are worth coding.
@@ -26,7 +28,7 @@ class BandQuantizer {
   void list_values(const Diagonal& diagonal, const kernels::Group* odds, std::int32_t* values) const;
 
  private:
-  void spread(const Wavefront& band, PlaneView<const float> coefficients, float step);
+  void load(int plane, int detail, PlaneView<const float> coefficients);
   void search_trellis(int plane, int detail, Blocks& blocks);
 
   TileContext& context_;
@@ -34,7 +36,7 @@ class BandQuantizer {
   const kernels::QuantizerKernels& kernels_;
   int trellis_;
   Scratch scratch_;
-  float* targets_;
+  float* originals_;
   kernels::TrellisMaps maps_;
 };
 

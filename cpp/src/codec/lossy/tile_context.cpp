@@ -18,14 +18,14 @@ Wavefront band_of(const Wavefront& low, const PlaneView<float>& band) { return l
 /// Lays a low band out by diagonals, in steps, with its edges repeated once above and left and twice below and right.
 void spread_low(PlaneView<const float> low, float step, const Wavefront& wavefront, float* map) {
   std::fill_n(map, wavefront.map_size(), 0.0F);
-  const float scale = 1 / step;
-  const Index next = wavefront.distance(0, 1);
-  for (Index y = -1; y < low.rows + 2; ++y) {
-    const float* row = low.row(std::clamp<Index>(y, 0, low.rows - 1));
-    float* out = map + wavefront.at(y, 0);
-    for (Index x = 0; x < low.cols; ++x) out[x * next] = row[x] * scale;
-    out[-next] = out[0];
-    out[low.cols * next] = out[(low.cols + 1) * next] = out[(low.cols - 1) * next];
+  spread(low, step, wavefront, map);
+  const auto repeat = [&](Index y, Index x) {
+    map[wavefront.at(y, x)] =
+        map[wavefront.at(std::clamp<Index>(y, 0, low.rows - 1), std::clamp<Index>(x, 0, low.cols - 1))];
+  };
+  for (const Index beyond : {-1, 0, 1}) {
+    for (Index y = -1; y < low.rows + 2; ++y) repeat(y, beyond < 0 ? beyond : low.cols + beyond);
+    for (Index x = 0; x < low.cols; ++x) repeat(beyond < 0 ? beyond : low.rows + beyond, x);
   }
 }
 
@@ -39,6 +39,14 @@ void for_each_run(const Wavefront& wavefront, Work work) {
 }
 
 }  // namespace
+
+void spread(PlaneView<const float> band, float step, const Wavefront& wavefront, float* map) {
+  const auto& kernels = kernels::active<ContextMapKernels>();
+  for (Index x = 0; x < band.cols && band.rows > 0; x += kStrip) {
+    kernels.spread(band.data + x, band.stride, band.rows, std::min<Index>(kStrip, band.cols - x), 1 / step,
+                   map + wavefront.at(0, x), wavefront.stride());
+  }
+}
 
 TileContext::TileContext(const Recipe& recipe, int level, const PerPlane<Bands>& bands)
     : recipe_(recipe),

@@ -67,6 +67,9 @@ class TileContext {
   PerPlane<std::array<Blocks, kDetails>> coded_;
 };
 
+/// Lays a band out by diagonals, in steps. Its rows are padded to whole strips.
+void spread(PlaneView<const float> band, float step, const Wavefront& wavefront, float* map);
+
 /// A tile's maps are more than the nearer caches hold, and more streams than a CPU follows by itself.
 inline void prefetch(const std::vector<const std::int8_t*>& places, const Diagonal& diagonal) {
   constexpr int kLine = 64;

@@ -13,7 +13,8 @@ Tuning tuning_for(Effort effort, Tune tune) {
   Tuning tuning;
   tuning.model_id = static_cast<int>(effort);
   tuning.model = &built_in_model(tuning.model_id);
-  tuning.quantizer = effort == Effort::fast ? QuantizerTuning{0.4F, 2.0F, 1.5F} : QuantizerTuning{0.28F, 1.4F, 1.0F};
+  tuning.quantizer = effort == Effort::fast ? QuantizerTuning{0.4F, 2.0F, 3.5F}
+                                            : QuantizerTuning{0.28F, 1.4F, 1.0F, effort == Effort::best ? 3 : 1};
   if (tune == Tune::visual) {
     constexpr int kLuma[] = {14, 0, -10, -16, -21};
     constexpr int kChroma[] = {11, 6, 0, -2, -5};

@@ -26,6 +26,28 @@ inline std::ptrdiff_t apart(int down, int across, std::ptrdiff_t stride) {
   return (down + 2 * across) * stride + across;
 }
 
+// Lane i has to move down by 2i steps, which is one choice between two rows for each bit of i.
+void spread(const float* band, std::ptrdiff_t band_stride, int rows, int columns, float scale, float* map,
+            std::ptrdiff_t stride) {
+  constexpr int kLag = 2 * (kStrip - 1);
+  Floats padded[kStrip + 256 + kLag];
+  Floats* const steps = padded + kStrip;
+  for (int lane = 0; lane < kStrip; lane += kWordLanes) {
+    const Ints held = inside(lane, 0, columns);
+    const int first = 2 * lane;
+    for (int step = -kStrip; step < first; ++step) steps[step] = Floats{};
+    for (int y = 0; y < rows; ++y) steps[first + y] = held ? load(band + y * band_stride + lane) * scale : Floats{};
+    for (int step = first + rows; step < rows + kLag; ++step) steps[step] = Floats{};
+    for (int bit = kWordLanes / 2; bit > 1; bit /= 2) {
+      const Ints late = (lane_numbers() & bit) != 0;
+      for (int step = rows + kLag - 1; step >= 0; --step) steps[step] = late ? steps[step - 2 * bit] : steps[step];
+    }
+    const Ints late = (lane_numbers() & 1) != 0;
+    for (int step = 0; step < rows + 2 * (columns - 1); ++step)
+      store(map + step * stride + lane, late ? steps[step - 2] : steps[step]);
+  }
+}
+
 void differences(const float* low, std::ptrdiff_t stride, std::ptrdiff_t offset, int count, std::int8_t* const* maps) {
   for (int x = 0; x < count; x += kWordLanes) {
     const auto at = [&](int down, int across) { return load(low + offset + x + apart(down, across, stride)); };
@@ -161,7 +183,8 @@ void add_products(const Diagonal& diagonal, const std::int8_t* a, const std::int
 
 template <>
 const ContextMapKernels& compiled<ContextMapKernels, kTarget>() {
-  static constexpr ContextMapKernels kKernels{differences, pool, measure, slopes, guess, record, echo, add_products};
+  static constexpr ContextMapKernels kKernels{spread, differences, pool, measure,     slopes,
+                                              guess,  record,      echo, add_products};
   return kKernels;
 }
 

@@ -52,10 +52,14 @@ static inline void store_bytes(std::int8_t* target, Ints value) {
 #endif
 }
 
+static inline Ints lane_numbers() {
+  static constexpr std::int32_t kRamp[kStrip] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+  return load(kRamp);
+}
+
 /// All ones in the lanes of columns `column` on that lie in [first, end).
 static inline Ints inside(int column, int first, int end) {
-  static constexpr std::int32_t kRamp[kStrip] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
-  const auto places = bit_cast<Vector<std::uint32_t>>(load(kRamp) + (column - first));
+  const auto places = bit_cast<Vector<std::uint32_t>>(lane_numbers() + (column - first));
   return places < static_cast<std::uint32_t>(end - first);
 }
 

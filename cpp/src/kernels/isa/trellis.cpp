@@ -6,6 +6,8 @@ namespace ondelet::kernels {
 namespace {
 
 constexpr float kForbidden = 1e30F;
+/// How far the error of the best path so far is believed, since another may yet win.
+constexpr float kTrust = 0.7F;
 
 /// The state that an index of this parity leaves to reach `state`. Only the feedback sets a state's top bit.
 template <class Int>
@@ -75,15 +77,33 @@ struct Branches {
   return branches;
 }
 
-void choose(const Diagonal& diagonal, const TrellisMaps& maps, const Rates& given, TrellisStrip* /*strips*/,
+inline Floats target_at(const TrellisMaps& maps, std::ptrdiff_t place, Ints in_band) {
+  const auto both = [&](std::ptrdiff_t apart) {
+    return load(maps.errors + place - apart) + load(maps.errors + place + apart);
+  };
+  const std::ptrdiff_t across = 2 * maps.stride + 1;
+  const Floats overlap = (maps.overlaps_across[0] * both(across) + maps.overlaps_across[1] * both(2 * across)) +
+                         (maps.overlaps_down[0] * both(maps.stride) + maps.overlaps_down[1] * both(2 * maps.stride));
+  return in_band ? load(maps.originals + place) + overlap : Floats{};
+}
+
+inline void note_error(const TrellisMaps& maps, std::ptrdiff_t place, Ints value, float trust) {
+  const Floats expected = load(maps.errors + place);
+  store(maps.errors + place, expected + trust * (load(maps.originals + place) - to_floats(value) - expected));
+}
+
+void choose(const Diagonal& diagonal, const TrellisMaps& given_maps, const Rates& given_rates, TrellisStrip* /*strips*/,
             std::int32_t* values) {
-  const float* targets = maps.targets + diagonal.offset;
-  const Rates rates = given;
-  for_each_vector(diagonal, [&](int column, int entry) {
-    const Floats target = load(targets + column);
+  const Diagonal walk = diagonal;
+  const TrellisMaps maps = given_maps;
+  const Rates rates = given_rates;
+  for_each_vector(walk, [&](int column, int entry) {
+    const Floats target = target_at(maps, walk.offset + column, inside(column, walk.first, walk.end));
     const Branches branches = branches_of(target, 0, rates, entry);
-    const Ints value = branches.cost[1] < branches.cost[0] ? branches.value[1] : branches.value[0];
-    store(values + entry, target < 0 ? -value : value & (target > 0));
+    const Ints size = branches.cost[1] < branches.cost[0] ? branches.value[1] : branches.value[0];
+    const Ints value = target < 0 ? -size : size & (target > 0);
+    store(values + entry, value);
+    note_error(maps, walk.offset + column, value, 1);
   });
 }
 
@@ -97,8 +117,9 @@ void advance(const Diagonal& diagonal, const TrellisMaps& given_maps, const Rate
   for_each_vector(walk, [&](int column, int entry) {
     TrellisStrip& strip = strips[column / kStrip];
     const int lane = column % kStrip;
-    const Floats target = load(maps.targets + walk.offset + column);
     const Ints in_band = inside(column, walk.first, walk.end);
+    const Floats target = target_at(maps, walk.offset + column, in_band);
+    store(maps.targets + walk.offset + column, target);
 
     Branches branches[2];
     Floats costs[kTrellis.states];
@@ -136,7 +157,9 @@ void advance(const Diagonal& diagonal, const TrellisMaps& given_maps, const Rate
     store(strip.excess + lane, load(strip.excess + lane) + (best - size * size));
     store(maps.paths + walk.offset + column, path);
     store_bytes(maps.zeros + walk.offset + column, zeros);
-    store(likely + entry, (target < 0 ? -best_value : best_value) & in_band);
+    best_value = (target < 0 ? -best_value : best_value) & in_band;
+    store(likely + entry, best_value);
+    note_error(maps, walk.offset + column, best_value, kTrust);
   });
 }
 
@@ -153,6 +176,7 @@ void trace(const Diagonal& diagonal, const TrellisMaps& given, Trellis trellis, 
     const Ints is_zero = ((load_raw_bytes(maps.zeros + offset + column) >> quantizer) & ~parity & 1) == 1;
     const Ints value = value_of(below + ((below ^ parity) & 1), quantizer) & ~is_zero;
     store(maps.paths + offset + column, target < 0 ? -value : value);
+    note_error(maps, offset + column, target < 0 ? -value : value, 1);
     store(states + column, before);
   });
 }

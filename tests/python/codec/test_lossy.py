@@ -1,0 +1,121 @@
+"""The default lossy coder: against its specification, against JPEG 2000, and at every level of kernels."""
+
+import os
+import subprocess
+import sys
+
+import lossy_format
+import numpy as np
+import ond_format
+import pytest
+from codec_support import photo, psnr, scene
+from skimage import data as photographs
+
+import ondelet as od
+from ondelet._peers import JPEG_2000
+
+EFFORTS = ["fast", "default", "best"]
+
+
+@pytest.fixture(scope="module")
+def astronaut():
+    return photographs.astronaut()
+
+
+def assert_follows_the_specification(image, **options):
+    data = od.encode(image, channel_axis=-1, color="channels", **options)
+    file = ond_format.parse(data)
+    assert file.layers[0][0] == 1
+    depth = options.get("bit_depth", 8)
+    expected = lossy_format.decode(file.streams[0], image.shape, depth, image.dtype.kind == "i")
+    np.testing.assert_array_equal(od.decode(data), expected)
+
+
+@pytest.mark.parametrize("effort", EFFORTS)
+def test_a_photograph_decodes_as_specified(astronaut, effort):
+    assert_follows_the_specification(astronaut[20:95, 290:387], quality=55, effort=effort, tune="visual")
+
+
+@pytest.mark.parametrize(
+    "shape", [(5, 7, 3), (1, 70, 1), (70, 1, 3), (2, 23, 4), (19, 17, 5), (531, 6, 1), (5, 530, 1)]
+)
+def test_odd_shapes_and_several_tiles_decode_as_specified(shape):
+    assert_follows_the_specification(photo(*shape), quality=75)
+
+
+def test_huge_values_decode_as_specified():
+    image = (4000 * scene(40, 40, 1) - 2000).astype(np.int16)
+    image[::9, ::7] = 32767
+    assert_follows_the_specification(image, psnr=100, bit_depth=16)
+
+
+def test_every_level_of_kernels_writes_and_reads_the_same(astronaut, tmp_path):
+    np.save(tmp_path / "image.npy", astronaut[:203, 150:411])
+    script = f"""
+import sys, zlib, numpy as np, ondelet as od
+image = np.load(sys.argv[1])
+for effort in {EFFORTS}:
+    for source, depth in (image, 8), (image[..., 1] * np.uint16(9), 12):
+        data = od.encode(source, bpp=1.5, effort=effort, bit_depth=depth)
+        print(zlib.crc32(data), zlib.crc32(od.decode(data)))
+"""
+    outputs = {
+        subprocess.check_output(
+            [sys.executable, "-c", script, tmp_path / "image.npy"], env=os.environ | {"ONDELET_CPU": level}
+        )
+        for level in ("baseline", "avx2", "avx512", "avx512-vnni")
+    }
+    assert len(outputs) == 1
+
+
+@pytest.mark.parametrize("bpp", [0.3, 1.5])
+def test_each_effort_beats_the_one_below_and_jpeg_2000(astronaut, bpp):
+    theirs = JPEG_2000.encode(astronaut, bpp)
+    scores = [psnr(astronaut, JPEG_2000.decode(theirs, astronaut))]
+    for effort in EFFORTS:
+        ours = od.encode(astronaut, max_bytes=len(theirs), effort=effort, tune="psnr")
+        assert 0.99 * len(theirs) <= len(ours) <= len(theirs)
+        scores.append(psnr(astronaut, od.decode(ours)))
+    assert np.diff(scores).min() > 0.1
+
+
+@pytest.mark.parametrize("goal", [26, 35, 47])
+@pytest.mark.parametrize("effort", ["fast", "default"])
+def test_a_psnr_is_met_within_a_tenth_of_a_decibel(astronaut, goal, effort):
+    assert goal <= psnr(astronaut, od.decode(od.encode(astronaut, psnr=goal, effort=effort))) <= goal + 0.1
+
+
+def test_size_and_psnr_rise_with_quality(astronaut):
+    image = astronaut[:256, 128:384]
+    files = [od.encode(image, quality=quality) for quality in range(0, 101, 10)]
+    assert np.diff([len(data) for data in files]).min() > 0
+    assert np.diff([psnr(image, od.decode(data)) for data in files]).min() > 0
+
+
+@pytest.mark.parametrize("effort", EFFORTS)
+def test_a_flat_area_stays_flat(effort):
+    image = np.full((600, 600, 3), (90, 140, 210), np.uint8)
+    image[:40, :40] = photo(40, 40, 3)
+    corner = od.decode(od.encode(image, quality=30, effort=effort))[400:, 400:].astype(int)
+    assert abs(corner - image[-1, -1]).max() <= 2
+    assert abs(np.diff(corner, axis=1)).mean() < 0.02
+
+
+def test_grey_in_three_channels_stays_grey(astronaut):
+    image = np.repeat(astronaut[:200, :200, :1], 3, 2)
+    assert np.ptp(od.decode(od.encode(image, quality=50, effort="fast")), axis=2).max() == 0
+
+
+def test_a_region_across_tiles_equals_the_crop():
+    data = od.encode(photo(1100, 700, 3), quality=50)
+    for reduce, region in [(0, np.s_[380:390, 345:360]), (0, np.s_[1099:, 699:]), (1, np.s_[270:301, 1:2])]:
+        np.testing.assert_array_equal(
+            od.decode(data, region=region, reduce=reduce), od.decode(data, reduce=reduce)[region]
+        )
+
+
+def test_a_model_from_the_future_is_named():
+    file = ond_format.parse(od.encode(photo(40, 40), quality=50))
+    file.streams[0][0] = b"\xf0" + file.streams[0][0][1:]
+    with pytest.raises(od.DecodeError, match="lossy model 30"):
+        od.decode(file.write())

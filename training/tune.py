@@ -1,0 +1,119 @@
+"""Fits the encoder's constants to a score on the validation images, and prints them for codec/lossy/tuning.cpp."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.measure import psnr
+from benchmarks.perception import ssimulacra2
+from benchmarks.rate_distortion import log_rate
+
+from . import _probe
+from .images import Picture, load_split
+from .recipes import RECIPES
+
+MODELS = Path(__file__).resolve().parents[1] / "cpp/src/codec/lossy/models"
+#: The rates that qualities 0, 10 ... 90 stand for on a typical photograph.
+QUALITY_RATES = (0.04, 0.08, 0.15, 0.25, 0.36, 0.5, 0.7, 1, 1.5, 2.5)
+_LEVELS, _PLANES, _DETAILS = 5, 3, 3
+
+Score = Callable[[Picture, Picture], float]
+Move = Callable[[int], None]
+
+
+def bpp_at(probe: _probe.Probe, image: Picture, step: float) -> float:
+    return 8 * probe.watch(image, step, [], [], 0, 0)[0] / (image.shape[0] * image.shape[1])
+
+
+def steps_for(probe: _probe.Probe, image: Picture, rates: tuple[float, ...]) -> np.ndarray:
+    octaves = np.arange(8, -1, -1.5)
+    reached = [bpp_at(probe, image, 2**octave) for octave in octaves]
+    return 2 ** np.interp(np.log(rates), np.log(reached), octaves)
+
+
+class Fit:
+    """Judges a tuning by how much smaller its files are than the first one's at the same score."""
+
+    def __init__(self, probe: _probe.Probe, images: list[Picture], score: Score) -> None:
+        self.probe, self.images, self.score = probe, images, score
+        self.curves, self.steps = [], []
+        for number, image in enumerate(images):
+            steps = steps_for(probe, image, (0.2, 0.45, 0.8, 1.4, 2.6))
+            self.curves.append(log_rate([self._point(image, step) for step in steps]))
+            self.steps.append(steps[1 + number % 3])
+        self.best = 0.0
+
+    def _point(self, image: Picture, step: float) -> tuple[float, float]:
+        size, decoded = self.probe.code(image, step)
+        return size, self.score(image, decoded)
+
+    def _excess(self) -> float:
+        points = [self._point(image, step) for image, step in zip(self.images, self.steps, strict=True)]
+        return 100 * np.mean(
+            [np.log(size) - curve(score) for (size, score), curve in zip(points, self.curves, strict=True)]
+        )
+
+    def descend(self, name: str, move: Move) -> None:
+        """Goes on in whichever direction helps."""
+        for direction in 1, -1:
+            start = self.best
+            move(direction)
+            while (excess := self._excess()) < self.best - 0.02:
+                self.best = excess
+                move(direction)
+            move(-direction)
+            if self.best < start:
+                break
+        print(f"{name}: {self.best:+.2f}%", flush=True)
+
+
+def moves(tuning: _probe.Tuning, size: int) -> dict[str, Move]:
+    def weights(place: tuple[slice | int, ...]) -> Move:
+        def move(direction: int) -> None:
+            table = np.array(tuning.weights)
+            table[place] += direction * size
+            tuning.weights = table.tolist()
+
+        return move
+
+    def scaled(name: str) -> Move:
+        return lambda direction: setattr(tuning.quantizer, name, getattr(tuning.quantizer, name) * 1.2**direction)
+
+    found = {f"plane {plane}": weights(np.s_[:, plane]) for plane in range(1, _PLANES)}
+    found |= {f"luma, level {level}": weights(np.s_[level, 0]) for level in range(_LEVELS)}
+    found |= {f"chroma, level {level}": weights(np.s_[level, 1:]) for level in range(_LEVELS)}
+    found["diagonal details"] = weights(np.s_[:, :, _DETAILS - 1])
+    return found | {name: scaled(name) for name in ("bit_price", "floor", "least_surplus")}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="./run tune", description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--effort", choices=RECIPES, default="default")
+    parser.add_argument("--tune", choices=["psnr", "visual"], default="psnr")
+    parser.add_argument(
+        "--sizes", type=int, nargs="*", default=[4, 2], help="of each sweep's moves, in 16ths of an octave"
+    )
+    args = parser.parse_args()
+
+    images = load_split(args.folder)[1]
+    visual = args.tune == "visual"
+    probe = _probe.Probe((MODELS / f"{args.effort}.bin").read_bytes(), RECIPES[args.effort].effort, visual)
+    if args.sizes:
+        fit = Fit(probe, images, ssimulacra2 if visual else psnr)
+        for size in args.sizes:
+            for name, move in moves(probe.tuning, size).items():
+                fit.descend(name, move)
+    quantizer = probe.tuning.quantizer
+    print("weights", probe.tuning.weights)
+    print(
+        f"bit_price {quantizer.bit_price:.2f}, floor {quantizer.floor:.2f}, least_surplus {quantizer.least_surplus:.2f}"
+    )
+    octaves = np.log2([steps_for(probe, image, QUALITY_RATES) for image in images])
+    print("octaves of the step at each tenth quality", np.median(octaves, 0).round(2).tolist())
+
+
+if __name__ == "__main__":
+    main()
