@@ -168,13 +168,13 @@ class Collector : public TileWatcher {
 
 class Probe {
  public:
-  Probe(const std::string& model, int effort, bool visual, bool all_maps)
-      : model_(read_model({reinterpret_cast<const std::uint8_t*>(model.data()), static_cast<Index>(model.size())})),
+  Probe(const std::string& bytes, int effort, bool visual, bool all_maps)
+      : model(read_model({reinterpret_cast<const std::uint8_t*>(bytes.data()), static_cast<Index>(bytes.size())})),
         tuning(tuning_for(static_cast<container::Effort>(effort),
                           visual ? container::Tune::visual : container::Tune::psnr)) {
-    tuning.model = &model_;
+    tuning.model = &model;
     // The next model may read maps that this one does not.
-    if (all_maps) model_.used_maps.fill(~std::bitset<kMaps>());
+    if (all_maps) model.used_maps.fill(~std::bitset<kMaps>());
   }
 
   /// The size of the stream, and what it decodes to.
@@ -183,8 +183,7 @@ class Probe {
     const container::Pieces pieces =
         Encoder(format, view_of(image.data(), format), tuning, {}).encode(code_of(step), {});
     Image decoded({format.rows, format.cols, format.channels});
-    decode_pieces(format, pieces, model_, {0, 0, format.rows, format.cols}, view_of(decoded.mutable_data(), format),
-                  {});
+    decode_pieces(format, pieces, model, {0, 0, format.rows, format.cols}, view_of(decoded.mutable_data(), format), {});
     return py::make_tuple(size_of_stream(pieces), decoded);
   }
 
@@ -199,16 +198,14 @@ class Probe {
     return py::make_tuple(size, collector.bands, collector.tiles);
   }
 
+  Model model;
+  Tuning tuning;
+
  private:
   static Index size_of_stream(const container::Pieces& pieces) {
     const std::vector<Index> sizes = container::sizes_of(pieces);
     return container::index_size(sizes) + container::body_size(sizes);
   }
-
-  Model model_;
-
- public:
-  Tuning tuning;
 };
 
 }  // namespace
@@ -217,15 +214,20 @@ PYBIND11_MODULE(_probe, module) {
   py::class_<QuantizerTuning>(module, "QuantizerTuning")
       .def_readwrite("bit_price", &QuantizerTuning::bit_price)
       .def_readwrite("searches", &QuantizerTuning::searches)
+      .def_readwrite("feedback", &QuantizerTuning::feedback)
       .def_readwrite("floor", &QuantizerTuning::floor)
       .def_readwrite("least_surplus", &QuantizerTuning::least_surplus);
   py::class_<Tuning>(module, "Tuning")
       .def_readwrite("weights", &Tuning::weights)
       .def_readwrite("rotation", &Tuning::rotation)
       .def_readwrite("quantizer", &Tuning::quantizer);
+  py::class_<Model>(module, "Model")
+      .def_readwrite("trellis", &Model::trellis)
+      .def_readwrite("refined_levels", &Model::refined_levels);
   py::class_<Probe>(module, "Probe")
       .def(py::init<const std::string&, int, bool, bool>(), py::arg("model"), py::arg("effort"), py::arg("visual"),
            py::arg("all_maps") = false)
+      .def_readwrite("model", &Probe::model)
       .def_readwrite("tuning", &Probe::tuning)
       .def("code", &Probe::code)
       .def("watch", &Probe::watch);

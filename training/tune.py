@@ -18,9 +18,14 @@ MODELS = Path(__file__).resolve().parents[1] / "cpp/src/codec/lossy/models"
 #: The rates that qualities 0, 10 ... 90 stand for on a typical photograph.
 QUALITY_RATES = (0.04, 0.08, 0.15, 0.25, 0.36, 0.5, 0.7, 1, 1.5, 2.5)
 _LEVELS, _PLANES, _DETAILS = 5, 3, 3
+_LEAST_CURVATURE = 1.0
 
 Score = Callable[[Picture, Picture], float]
-Move = Callable[[int], None]
+Move = Callable[[float], None]
+
+
+def probe_for(effort: str, visual: bool = False) -> _probe.Probe:
+    return _probe.Probe((MODELS / f"{effort}.bin").read_bytes(), RECIPES[effort].effort, visual)
 
 
 def bpp_at(probe: _probe.Probe, image: Picture, step: float) -> float:
@@ -43,43 +48,42 @@ class Fit:
             steps = steps_for(probe, image, (0.2, 0.45, 0.8, 1.4, 2.6))
             self.curves.append(log_rate([self._point(image, step) for step in steps]))
             self.steps.append(steps[1 + number % 3])
-        self.best = 0.0
+        self.sizes = np.array([self._point(*pair)[0] for pair in zip(images, self.steps, strict=True)])
 
     def _point(self, image: Picture, step: float) -> tuple[float, float]:
         size, decoded = self.probe.code(image, step)
         return size, self.score(image, decoded)
 
-    def _excess(self) -> float:
-        points = [self._point(image, step) for image, step in zip(self.images, self.steps, strict=True)]
-        return 100 * np.mean(
-            [np.log(size) - curve(score) for (size, score), curve in zip(points, self.curves, strict=True)]
-        )
+    def _trial(self) -> tuple[float, np.ndarray]:
+        """How much larger the files are than at first, in percent, and their sizes."""
+        sizes, scores = np.transpose([self._point(*pair) for pair in zip(self.images, self.steps, strict=True)])
+        earlier = [curve(score, extrapolate=False) for score, curve in zip(scores, self.curves, strict=True)]
+        return 100 * np.nanmean(np.log(sizes) - earlier), sizes
 
-    def descend(self, name: str, move: Move) -> None:
-        """Goes on in whichever direction helps."""
-        for direction in 1, -1:
-            start = self.best
-            move(direction)
-            while (excess := self._excess()) < self.best - 0.02:
-                self.best = excess
-                move(direction)
-            move(-direction)
-            if self.best < start:
-                break
-        print(f"{name}: {self.best:+.2f}%", flush=True)
+    def improve(self, name: str, move: Move) -> None:
+        """Goes to the bottom of a parabola through three trials, far enough apart to stand out of the score's noise."""
+        here, sizes = self._trial()
+        move(1)
+        above = self._trial()[0]
+        move(-2)
+        below = self._trial()[0]
+        move(1)
+        move(float(np.clip((below - above) / 2 / max(above + below - 2 * here, _LEAST_CURVATURE), -1, 1)))
+        self.steps *= sizes / self.sizes
+        print(f"{name}: {below:+.2f}% {here:+.2f}% {above:+.2f}%", flush=True)
 
 
 def moves(tuning: _probe.Tuning, size: int) -> dict[str, Move]:
     def weights(place: tuple[slice | int, ...]) -> Move:
-        def move(direction: int) -> None:
+        def move(direction: float) -> None:
             table = np.array(tuning.weights)
-            table[place] += direction * size
+            table[place] += round(direction * size)
             tuning.weights = table.tolist()
 
         return move
 
     def scaled(name: str) -> Move:
-        return lambda direction: setattr(tuning.quantizer, name, getattr(tuning.quantizer, name) * 1.2**direction)
+        return lambda direction: setattr(tuning.quantizer, name, getattr(tuning.quantizer, name) * 1.3**direction)
 
     found = {f"plane {plane}": weights(np.s_[:, plane]) for plane in range(1, _PLANES)}
     found |= {f"luma, level {level}": weights(np.s_[level, 0]) for level in range(_LEVELS)}
@@ -89,23 +93,23 @@ def moves(tuning: _probe.Tuning, size: int) -> dict[str, Move]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="./run tune", description=__doc__)
+    parser = argparse.ArgumentParser(prog="./run train tune", description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--effort", choices=RECIPES, default="default")
     parser.add_argument("--tune", choices=["psnr", "visual"], default="psnr")
     parser.add_argument(
-        "--sizes", type=int, nargs="*", default=[4, 2], help="of each sweep's moves, in 16ths of an octave"
+        "--sizes", type=int, nargs="*", default=[8, 6], help="of each sweep's moves, in 16ths of an octave"
     )
     args = parser.parse_args()
 
     images = load_split(args.folder)[1]
     visual = args.tune == "visual"
-    probe = _probe.Probe((MODELS / f"{args.effort}.bin").read_bytes(), RECIPES[args.effort].effort, visual)
+    probe = probe_for(args.effort, visual)
     if args.sizes:
         fit = Fit(probe, images, ssimulacra2 if visual else psnr)
         for size in args.sizes:
             for name, move in moves(probe.tuning, size).items():
-                fit.descend(name, move)
+                fit.improve(name, move)
     quantizer = probe.tuning.quantizer
     print("weights", probe.tuning.weights)
     print(

@@ -312,7 +312,7 @@ class ChannelSet:
         height, width = (16 * up(up(side, up(side, 256)), 16) for side in lows[0].shape)
         corners = list(itertools.product(range(0, up(rows, 2), height), range(0, up(cols, 2), width)))
         for y, x in corners:
-            coder = self.first if len(corners) == 1 and lows[0].size <= 8192 else RangeDecoder(next(self.pieces))
+            coder = self.first if len(corners) == 1 and lows[0].size <= 1024 else RangeDecoder(next(self.pieces))
             tile = Tile(self, level, [[band[y : y + height, x : x + width] for band in four] for four in bands])
             for plane, detail in itertools.product(range(self.planes), range(3)):
                 tile.read_band(coder, plane, detail)

@@ -16,7 +16,6 @@ using kernels::TrellisStrip;
 
 /// The inner products of 9/7's low and high synthesis functions with the next and the next but one of their band.
 constexpr float kOverlaps[2][2] = {{0.058F, -0.053F}, {-0.070F, 0.056F}};
-constexpr float kOverlapShare = 0.85F;
 
 /// Every column starts in state 0.
 TrellisStrip starting_strip() {
@@ -86,8 +85,8 @@ void BandQuantizer::load(int plane, int detail, PlaneView<const float> coefficie
   const auto band = static_cast<transform::Orientation>(detail + 1);
   spread(coefficients, context_.recipe().step(context_.level(), plane, band), tile, originals_);
   for (int i = 0; i < 2; ++i) {
-    maps_.overlaps_across[i] = kOverlapShare * kOverlaps[band != transform::kLH][i];
-    maps_.overlaps_down[i] = kOverlapShare * kOverlaps[band != transform::kHL][i];
+    maps_.overlaps_across[i] = tuning_.feedback * kOverlaps[band != transform::kLH][i];
+    maps_.overlaps_down[i] = tuning_.feedback * kOverlaps[band != transform::kHL][i];
   }
 }
 

@@ -15,6 +15,8 @@ struct QuantizerTuning {
   float least_surplus = 0;
   /// Each further search knows the errors of the one before.
   int searches = 1;
+  /// How much of its neighbours' errors a coefficient makes up for: see `kernels::TrellisMaps`.
+  float feedback = 0.85F;
 };
 
 /// Chooses the values of a tile's bands, and the blocks that are worth coding.

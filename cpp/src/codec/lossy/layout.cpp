@@ -6,7 +6,7 @@ namespace ondelet::codec::lossy {
 namespace {
 
 constexpr Index kLargestTopBand = 8;
-constexpr Index kLargestSharedBand = 8192;
+constexpr Index kLargestSharedBand = 1024;
 /// Above this many pixels, tiles are smaller: it costs a few bytes, and makes a region quicker to decode.
 constexpr Index kLargeImage = Index{1} << 25;
 

@@ -9,6 +9,15 @@ namespace ondelet::codec::lossy {
 using container::Effort;
 using container::Tune;
 
+namespace {
+
+constexpr int kVisualWeights[kMostPlanes][kWeightedLevels] = {
+    {13, -1, -10, -18, -20}, {33, 13, 4, -5, -13}, {21, 1, -8, -17, -25}};
+constexpr int kVisualDiagonalWeight = 6;
+constexpr float kVisualPrice = 0.7F;
+
+}  // namespace
+
 Tuning tuning_for(Effort effort, Tune tune) {
   Tuning tuning;
   tuning.model_id = static_cast<int>(effort);
@@ -16,11 +25,13 @@ Tuning tuning_for(Effort effort, Tune tune) {
   tuning.quantizer = effort == Effort::fast ? QuantizerTuning{0.4F, 2.0F, 3.5F}
                                             : QuantizerTuning{0.28F, 1.4F, 1.0F, effort == Effort::best ? 3 : 1};
   if (tune == Tune::visual) {
-    constexpr int kLuma[] = {14, 0, -10, -16, -21};
-    constexpr int kChroma[] = {11, 6, 0, -2, -5};
+    // The eye misses faint texture more than its squared error says.
+    tuning.quantizer.bit_price *= kVisualPrice;
     for (int level = 0; level < kWeightedLevels; ++level) {
-      for (int plane = 0; plane < kMostPlanes; ++plane)
-        tuning.weights[level][plane].fill(kLuma[level] + (plane > 0 ? kChroma[level] : 0));
+      for (int plane = 0; plane < kMostPlanes; ++plane) {
+        const int weight = kVisualWeights[plane][level];
+        tuning.weights[level][plane] = {weight, weight, weight + kVisualDiagonalWeight};
+      }
     }
   }
   return tuning;

@@ -63,7 +63,7 @@ class Run:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="./run train", description=__doc__)
+    parser = argparse.ArgumentParser(prog="./run train models", description=__doc__)
     parser.add_argument("folder", type=Path, help="photographs as .png files; every fifth is kept for validation")
     parser.add_argument(
         "--only",
