@@ -15,7 +15,7 @@ struct Kept {
   Kept() { blocks.reserve(kKeptBlocks + 1); }
 
   /// Oldest first.
-  std::vector<Plane<char>> blocks;
+  std::vector<Scratch::Block> blocks;
   Index bytes = 0;
 };
 
@@ -28,12 +28,12 @@ Kept& kept() {
 
 Scratch::~Scratch() {
   Kept& store = kept();
-  for (Plane<char>& block : blocks_) {
-    if (block.size() > kKeptBytes / 2) continue;
-    store.bytes += block.size();
+  for (Block& block : blocks_) {
+    if (block.size > kKeptBytes / 2) continue;
+    store.bytes += block.size;
     store.blocks.push_back(std::move(block));
     while (store.bytes > kKeptBytes || store.blocks.size() > kKeptBlocks) {
-      store.bytes -= store.blocks.front().size();
+      store.bytes -= store.blocks.front().size;
       store.blocks.erase(store.blocks.begin());
     }
   }
@@ -48,14 +48,14 @@ void* Scratch::take_bytes(Index count, Index size) {
   const Index bytes = checked_product(count, size);
   Kept& store = kept();
   // The newest block that fits is the likeliest to be in the cache still.
-  const auto found = std::find_if(store.blocks.rbegin(), store.blocks.rend(), [&](const Plane<char>& block) {
-    return block.size() >= bytes && block.size() - bytes <= bytes / 4;
+  const auto found = std::find_if(store.blocks.rbegin(), store.blocks.rend(), [&](const Block& block) {
+    return block.size >= bytes && block.size - bytes <= bytes / 4;
   });
-  if (found == store.blocks.rend()) return blocks_.emplace_back(1, bytes).row(0);
+  if (found == store.blocks.rend()) return blocks_.emplace_back(Block{RawBuffer(bytes), bytes}).memory.data();
   blocks_.push_back(std::move(*found));
-  store.bytes -= blocks_.back().size();
+  store.bytes -= blocks_.back().size;
   store.blocks.erase(std::next(found).base());
-  return blocks_.back().row(0);
+  return blocks_.back().memory.data();
 }
 
 }  // namespace ondelet

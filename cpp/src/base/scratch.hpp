@@ -2,14 +2,20 @@
 
 #include <vector>
 
+#include "base/buffer.hpp"
 #include "ondelet/plane.hpp"
 
 namespace ondelet {
 
 /// Working memory for one scope, aligned to 64 bytes and not cleared. Fresh pages cost more than coding a small image
-/// does, so each thread keeps a few megabytes from one use to the next.
+/// does, so each thread keeps up to 32 MB from one use to the next.
 class Scratch {
  public:
+  struct Block {
+    RawBuffer memory;
+    Index size = 0;
+  };
+
   Scratch() = default;
   Scratch(Scratch&&) = default;
   Scratch& operator=(Scratch&& other) noexcept {
@@ -34,7 +40,7 @@ class Scratch {
   static Index padded(Index bytes);
   void* take_bytes(Index count, Index size);
 
-  std::vector<Plane<char>> blocks_;
+  std::vector<Block> blocks_;
 };
 
 }  // namespace ondelet

@@ -16,8 +16,8 @@ Index map_stride_for(const Wavefront& wavefront) { return round_up(wavefront.map
 Wavefront band_of(const Wavefront& low, const PlaneView<float>& band) { return low.cut_to(band.rows, band.cols); }
 
 /// Lays a low band out by diagonals, in steps, with its edges repeated once above and left and twice below and right.
+/// The rest of the map is left unset: it reaches only lanes that are masked.
 void spread_low(PlaneView<const float> low, float step, const Wavefront& wavefront, float* map) {
-  std::fill_n(map, wavefront.map_size(), 0.0F);
   spread(low, step, wavefront, map);
   const auto repeat = [&](Index y, Index x) {
     map[wavefront.at(y, x)] =

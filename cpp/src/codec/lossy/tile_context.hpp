@@ -73,9 +73,9 @@ void spread(PlaneView<const float> band, float step, const Wavefront& wavefront,
 /// A tile's maps are more than the nearer caches hold, and more streams than a CPU follows by itself.
 inline void prefetch(const std::vector<const std::int8_t*>& places, const Diagonal& diagonal) {
   constexpr int kLine = 64;
-  for (int column = diagonal.strips[0]; column < diagonal.strips[diagonal.count - 1] + kStrip + kLine;
-       column += kLine) {
+  for (int column = diagonal.first; column < diagonal.end + kLine; column += kLine) {
     for (const std::int8_t* place : places) __builtin_prefetch(place + diagonal.offset + column);
+    asm volatile("");  // Else g++ 12 sees a function without effects, and drops it.
   }
 }
 

@@ -16,6 +16,11 @@ constexpr int kVisualWeights[kMostPlanes][kWeightedLevels] = {
 constexpr int kVisualDiagonalWeight = 6;
 constexpr float kVisualPrice = 0.7F;
 
+// The logarithm of an 8-bit image's step at qualities 0, 10 ... 100.
+constexpr double kPsnrOctaves[] = {7.16, 6.42, 5.78, 5.23, 4.78, 4.33, 3.93, 3.51, 2.82, 1.94, -0.5};
+constexpr double kVisualOctaves[] = {7.96, 6.99, 6.12, 5.4, 4.86, 4.33, 3.77, 3.16, 2.42, 1.35, -1.5};
+constexpr double kFastOctaves = -0.15;
+
 }  // namespace
 
 Tuning tuning_for(Effort effort, Tune tune) {
@@ -37,10 +42,11 @@ Tuning tuning_for(Effort effort, Tune tune) {
   return tuning;
 }
 
-double step_for_quality(double quality, Effort /*effort*/, Tune /*tune*/, int bit_depth) {
-  constexpr double kOctaves[] = {7.5, 6.5, 5.5, 4.8, 4.35, 3.9, 3.45, 3, 2.3, 1.5, -0.5};
+double step_for_quality(double quality, Effort effort, Tune tune, int bit_depth) {
+  const double* table = tune == Tune::visual ? kVisualOctaves : kPsnrOctaves;
   const int tenth = std::min(static_cast<int>(quality / 10), 9);
-  const double octaves = kOctaves[tenth] + (quality / 10 - tenth) * (kOctaves[tenth + 1] - kOctaves[tenth]);
+  const double between = table[tenth] + (quality / 10 - tenth) * (table[tenth + 1] - table[tenth]);
+  const double octaves = between + (effort == Effort::fast ? kFastOctaves : 0);
   return portable_exp2(octaves) * ((1 << bit_depth) - 1) / 255;
 }
 

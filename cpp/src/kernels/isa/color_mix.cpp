@@ -21,7 +21,9 @@ void to_planes(const ColorMix& given, const Sample* __restrict samples, std::ptr
   }
   float* second = planes[1];
   float* third = planes[2];
+#ifndef __clang__
 #pragma GCC ivdep
+#endif
   for (std::ptrdiff_t x = 0; x < count; ++x) {
     const float a = centred(3 * x);
     const float b = centred(3 * x + 1);

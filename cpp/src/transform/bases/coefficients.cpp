@@ -43,8 +43,7 @@ Coefficients::Coefficients(std::unique_ptr<Store> store) : store_(std::move(stor
 Coefficients::Coefficients(const Coefficients& other) {
   const Store& from = *other.store_;
   const Index bytes = other.size() * size_of(from.type);
-  store_ = std::make_unique<Store>(
-      Store{from.arrangement, from.type, from.basis, from.choices, transform::RawBuffer(bytes)});
+  store_ = std::make_unique<Store>(Store{from.arrangement, from.type, from.basis, from.choices, RawBuffer(bytes)});
   std::copy_n(from.values.data(), bytes, store_->values.data());
 }
 
@@ -74,7 +73,7 @@ void Coefficients::inverse(const MutableArrayView& out, const Execution& executi
   const Context context(execution);
   MutableArrayView packed = store_->arrangement.view(out.data, type(), store_->arrangement.item_shape());
   const bool direct = transform::same_layout(transform::read_only(out), transform::read_only(packed));
-  const transform::RawBuffer copy(direct ? 0 : transform::product(shape()) * size_of(type()));
+  const RawBuffer copy(direct ? 0 : transform::product(shape()) * size_of(type()));
   if (!direct) packed.data = copy.data();
   store_->basis->synthesize(type(), store_->values.data(), packed.data, context);
   if (!direct) transform::copy_array(transform::read_only(packed), out);

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "base/buffer.hpp"
 #include "base/integers.hpp"
 #include "transform/bases/frame.hpp"
 #include "transform/bases/separable_tree.hpp"
-#include "transform/buffer.hpp"
 #include "transform/undecimated.hpp"
 
 namespace ondelet::transform {

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "base/buffer.hpp"
 #include "transform/bases/separable_tree.hpp"
-#include "transform/buffer.hpp"
 #include "transform/undecimated.hpp"
 
 namespace ondelet::transform {

@@ -6,8 +6,8 @@
 #include <optional>
 #include <vector>
 
+#include "base/buffer.hpp"
 #include "transform/bases/basis.hpp"
-#include "transform/buffer.hpp"
 
 namespace ondelet::transform {
 

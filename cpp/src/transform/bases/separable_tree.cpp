@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "transform/buffer.hpp"
+#include "base/buffer.hpp"
 #include "transform/separable.hpp"
 
 namespace ondelet::transform {

@@ -4,8 +4,8 @@
 #include <memory>
 #include <utility>
 
+#include "base/buffer.hpp"
 #include "base/integers.hpp"
-#include "transform/buffer.hpp"
 #include "transform/planes.hpp"
 #include "transform/separable.hpp"
 

@@ -1,10 +1,10 @@
-#include "transform/buffer.hpp"
+#include "base/buffer.hpp"
 
 #ifdef __linux__
 #include <sys/mman.h>
 #endif
 
-namespace ondelet::transform {
+namespace ondelet {
 
 RawBuffer::RawBuffer(Index bytes) {
   if (bytes == 0) return;
@@ -20,4 +20,4 @@ RawBuffer::RawBuffer(Index bytes) {
 #endif
 }
 
-}  // namespace ondelet::transform
+}  // namespace ondelet

@@ -5,7 +5,7 @@
 
 #include "base/check.hpp"
 
-namespace ondelet::transform {
+namespace ondelet {
 
 /// Memory that is left unset and aligned to 64 bytes. A large block asks for huge pages: touching fresh small ones
 /// takes longer than a transform does.
@@ -32,4 +32,4 @@ class Buffer {
   RawBuffer raw_;
 };
 
-}  // namespace ondelet::transform
+}  // namespace ondelet
