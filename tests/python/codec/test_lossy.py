@@ -114,6 +114,28 @@ def test_a_region_across_tiles_equals_the_crop():
         )
 
 
+def test_slabs_of_tiles_join_up_whatever_the_threads():
+    data = od.encode(photo(2601, 530), quality=50, effort="fast")
+    whole = od.decode(data, threads=8)  # one slab
+    np.testing.assert_array_equal(od.decode(data, threads=1), whole)
+    for top in range(888, 904):  # around the first seam
+        np.testing.assert_array_equal(
+            od.decode(data, threads=1, region=np.s_[top - 800 : top, :]), whole[top - 800 : top]
+        )
+        np.testing.assert_array_equal(od.decode(data, threads=1, region=np.s_[top:, 3:]), whole[top:, 3:])
+
+
+def test_the_tiles_of_a_large_image_are_those_specified():
+    image = np.zeros((4096, 8200), np.uint8)
+    image[::2] = np.arange(8200) % 251
+    image[:, ::2] += np.arange(4096, dtype=np.uint8)[:, None] // 8 + 7
+    data = od.encode(image, max_bytes=20_000, effort="fast")
+    tiles = [8 * 33, 8 * 17, 8 * 17, 4 * 9, 2 * 5, 1 * 3, 1 * 2]
+    assert len(ond_format.parse(data).streams[0]) == 1 + sum(tiles)
+    region = np.s_[2000:2100, 4000:4300]
+    np.testing.assert_array_equal(od.decode(data, region=region), od.decode(data)[region])
+
+
 def test_a_model_from_the_future_is_named():
     file = ond_format.parse(od.encode(photo(40, 40), quality=50))
     file.streams[0][0] = b"\xf0" + file.streams[0][0][1:]

@@ -29,13 +29,28 @@ std::vector<Rect> needed_tiles(const Layout& layout, const DecodeJob& job) {
   return tiles;
 }
 
+/// The last level is decoded and written this many rows of tiles at a time, since fresh pages for all of it would take
+/// a third of the time. They are enough to keep the threads busy.
+Index slab_rows(const Rect& tiles, int threads) {
+  return std::min(tiles.rows, std::max<Index>(threads, ceil_div(4 * Index{threads}, tiles.cols)));
+}
+
+/// The most of the last level that is held at once: a slab, and the rows of the one before that it still needs.
+Rect slab_window(const Layout& layout, int level, const Rect& tiles, int threads) {
+  Rect window = layout.area_of(level, {tiles.top, tiles.left, slab_rows(tiles, threads), tiles.cols});
+  window.rows += kReach;
+  return window.intersected(layout.area_of(level, tiles));
+}
+
 /// Two levels are held at a time, and each thread has a tile or a few rows.
 Index working_memory(const Layout& layout, const std::vector<Rect>& tiles, const DecodeJob& job, int threads) {
   const int planes = channel_set(job.format.channels, 0).planes;
   Index coarser = 2 * Level::memory_for(layout.plane(layout.levels()), planes);
   Index most = coarser;
   for (int level = layout.levels() - 1; level >= job.reduce; --level) {
-    const Index held = Level::memory_for(layout.area_of(level, tiles[level]), planes);
+    const Rect window =
+        level == job.reduce ? slab_window(layout, level, tiles[level], threads) : layout.area_of(level, tiles[level]);
+    const Index held = Level::memory_for(window, planes);
     const Rect tile = layout.area_of(level, {0, 0, 1, 1});
     const Index at_once = std::min<Index>(threads, tiles[level].rows * tiles[level].cols);
     most = std::max(most, coarser + held + at_once * TileContext::memory_for(tile.rows, tile.cols));
@@ -58,12 +73,19 @@ class SetDecoder {
   }
 
   void run(const std::vector<Rect>& tiles, const Context& context) {
-    Level level = decode_top(first_.coder, recipe_);
-    for (int number = recipe_.layout.levels() - 1; number >= job_.reduce; --number) {
-      level = decode_level(number, tiles[number], level, level_share(context, number - job_.reduce));
+    const Layout& layout = recipe_.layout;
+    Level coarser = decode_top(first_.coder, recipe_);
+    for (int number = layout.levels() - 1; number > job_.reduce; --number) {
+      Level level(layout.plane(number), layout.area_of(number, tiles[number]), recipe_.planes);
+      decode_tiles(number, tiles[number], coarser, level, level_share(context, number - job_.reduce));
+      coarser = std::move(level);
     }
-    for (int number = recipe_.layout.levels(); number < job_.reduce; ++number) level = shrunk(level, context.silent());
-    write(level, context.silent());
+    if (job_.reduce < layout.levels()) {
+      decode_and_write(tiles[job_.reduce], coarser, level_share(context, 0));
+      return;
+    }
+    for (int number = layout.levels(); number < job_.reduce; ++number) coarser = shrunk(coarser, context.silent());
+    write(coarser, job_.region, context.silent());
   }
 
  private:
@@ -74,17 +96,34 @@ class SetDecoder {
     return bytes ? std::move(*bytes) : Bytes();
   }
 
-  Level decode_level(int number, const Rect& tiles, const Level& coarser, const Context& context) {
-    const Layout& layout = recipe_.layout;
-    Level level(layout.plane(number), layout.area_of(number, tiles), recipe_.planes);
-    for_each_tile(layout, number, tiles, context, [&](const Rect& area, Index piece) {
+  void decode_tiles(int number, const Rect& tiles, const Level& coarser, const Level& level, const Context& context) {
+    for_each_tile(recipe_.layout, number, tiles, context, [&](const Rect& area, Index piece) {
       const Tile tile{number, area, level.crop(area)};
       synthesize_lows(coarser, area, tile.bands);
       const Bytes bytes = piece > 0 ? read(piece) : Bytes();
       Reader own{entropy::RangeDecoder(bytes)};
       decode_tile(piece > 0 ? own : first_, recipe_, tile);
     });
-    return level;
+  }
+
+  void decode_and_write(const Rect& tiles, const Level& coarser, const Context& context) {
+    const Layout& layout = recipe_.layout;
+    const int number = job_.reduce;
+    Level level(layout.plane(number), slab_window(layout, number, tiles, context.threads()), recipe_.planes);
+    const Index rows = slab_rows(tiles, context.threads());
+    const auto share = [&](Index row) {
+      return static_cast<double>(row - tiles.top) / static_cast<double>(tiles.rows);
+    };
+    for (Index row = tiles.top; row < tiles.bottom(); row += rows) {
+      const Rect slab = Rect{row, tiles.left, rows, tiles.cols}.intersected(tiles);
+      const Rect area = layout.area_of(number, slab);
+      const Index kept = row == tiles.top ? 0 : kReach;
+      level.slide_to({area.top - kept, area.left, area.rows + kept, area.cols});
+      decode_tiles(number, slab, coarser, level, context.part(share(row), share(slab.bottom())));
+      const Index first = 2 * area.top - kept;
+      const Index end = 2 * area.bottom() - (slab.bottom() == tiles.bottom() ? 0 : kReach);
+      write(level, job_.region.intersected({first, job_.region.left, end - first, job_.region.cols}), context.silent());
+    }
   }
 
   static Level shrunk(const Level& top, const Context& context) {
@@ -98,23 +137,22 @@ class SetDecoder {
     return smaller;
   }
 
-  void write(const Level& level, const Context& context) const {
+  void write(const Level& level, const Rect& part, const Context& context) const {
     double gain = 1;
     const int splits = recipe_.layout.row_splits(job_.reduce) + recipe_.layout.col_splits(job_.reduce);
     for (int split = 0; split < splits; ++split) gain /= kLowGain;
-    const Rect& region = job_.region;
-    context.parallel_ranges(region.rows, 2 * kTaskRows, [&](Index first, Index end) {
+    context.parallel_ranges(part.rows, 2 * kTaskRows, [&](Index first, Index end) {
       PlaneWriter writer(job_.format, job_.images[0].channel_range(channels_.first, channels_.planes),
                          recipe_.header.rotation, gain);
       std::vector<AreaSynthesizer> planes;
       planes.reserve(recipe_.planes);
       for (int plane = 0; plane < recipe_.planes; ++plane) {
-        planes.emplace_back(level, plane, Rect{region.top + first, region.left, end - first, region.cols});
+        planes.emplace_back(level, plane, Rect{part.top + first, part.left, end - first, part.cols});
       }
       PerPlane<const float*> rows{};
       for (Index y = first; y < end; ++y) {
         for (int plane = 0; plane < recipe_.planes; ++plane) rows[plane] = planes[plane].next_row();
-        writer.write(y, rows.data());
+        writer.write(part.top - job_.region.top + y, rows.data());
       }
     });
   }

@@ -22,8 +22,9 @@ Layout::Layout(Index rows, Index cols) : rows_(rows), cols_(cols) {
 Rect Layout::first_tile(int level) const {
   const Rect band = plane(level + 1);
   const bool large = rows_ > kLargeImage / cols_;
-  const Index most_rows = large && level > 0 ? kLargestTile / 2 : kLargestTile;
-  return {0, 0, even_share(band.rows, most_rows), even_share(band.cols, large ? kLargestTile / 2 : kLargestTile)};
+  const Index most_rows = large ? kLargestTile >> std::min(level, 2) : kLargestTile;
+  const Index most_cols = large ? std::min<Index>(most_rows, kLargestTile / 2) : kLargestTile;
+  return {0, 0, even_share(band.rows, most_rows), even_share(band.cols, most_cols)};
 }
 
 Rect Layout::tiles_over(int level, const Rect& area) const {

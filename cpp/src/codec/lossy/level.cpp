@@ -11,9 +11,6 @@ namespace {
 using transform::cdf97;
 using transform::kLL;
 
-/// No sample depends on one further away.
-constexpr Index kReach = 4;
-
 Rect whole(const Rect& band) { return {0, 0, band.rows, band.cols}; }
 
 }  // namespace
@@ -53,6 +50,19 @@ PerPlane<Bands> Level::crop(const Rect& area) const {
     }
   }
   return parts;
+}
+
+void Level::slide_to(const Rect& window) {
+  const auto sizes = transform::band_rects(split_.rows, split_.cols);
+  const Index shift = window.top - window_.top;
+  for (int plane = 0; plane < planes_; ++plane) {
+    for (int band = 0; band < 4; ++band) {
+      PlaneView<float>& held = bands_[plane][band];
+      for (Index y = shift; shift > 0 && y < held.rows; ++y) std::copy_n(held.row(y), held.cols, held.row(y - shift));
+      held.rows = window.intersected(whole(sizes[band])).rows;
+    }
+  }
+  window_ = window;
 }
 
 void Level::drop_lows() {

@@ -24,6 +24,8 @@ class Level {
   const PlaneView<float>& band(int plane, int orientation) const { return bands_[plane][orientation]; }
   /// The parts of the bands over `area` of the low band.
   PerPlane<Bands> crop(const Rect& area) const;
+  /// Moves the window down to one that is no taller than the first, keeping the rows that both have.
+  void slide_to(const Rect& window);
   /// Gives the memory of the low bands back.
   void drop_lows();
 
@@ -46,6 +48,9 @@ using RowSource = std::function<void(Index y, float* const* planes)>;
 Level analyze(const Rect& size, int planes, const std::function<RowSource()>& make_source, const Context& context);
 /// The next, from the low bands of `finer`.
 Level analyze_lows(const Level& finer, const Context& context);
+
+/// No sample of the transform depends on one further away.
+constexpr Index kReach = 4;
 
 /// The part of a level's bands that synthesising `area` of its plane reads.
 Rect support_of(const Rect& area, const Rect& split);
