@@ -39,6 +39,8 @@ class Results:
     """One codec's curve for each image, and its seconds for each file."""
 
     curves: list[Curve] = field(default_factory=list)
+    #: A mean at equal rates lies higher than one at equal qualities, which is how the others are plotted.
+    at_qualities: list[Curve] = field(default_factory=list)
     seconds: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
 
     def run(self, kind: str, work: Callable[[], Any], repeats: int) -> Any:
@@ -65,8 +67,11 @@ def measure(images: Sequence[NDArray[Any]], peers: list[Any], efforts: Sequence[
         for effort in efforts:
             ours = results[f"Ondelet {effort}"]
             encode = partial(od.encode, image, effort=effort, tune="psnr", threads=1)
-            for quality in QUALITIES:
-                ours.run("encode", partial(encode, quality=quality), 2)
+            files = [ours.run("encode", partial(encode, quality=quality), 2) for quality in QUALITIES]
+            pixels = image.shape[0] * image.shape[1]
+            ours.at_qualities.append(
+                [(8 * len(data) / pixels, psnr(image, od.decode(data, threads=1))) for data in files]
+            )
             files = [ours.run("to a size", partial(encode, bpp=rate), 2) for rate in RATES]
             ours.add(image, files, partial(od.decode, threads=1))
         for peer, settings in peers:
@@ -116,13 +121,19 @@ def read_published(path: Path) -> dict[str, Curve]:
     """Curves by codec, from a table with the columns codec, bpp and psnr_rgb."""
     curves = defaultdict(list)
     try:
-        for row in csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()):
-            if any(row.values()):
+        header, *lines = path.read_text(encoding="utf-8-sig").strip().splitlines()
+        delimiter = max(",;\t", key=header.count)
+        for row in csv.DictReader([header.lower().replace(" ", ""), *lines], delimiter=delimiter):
+            if None in row:
+                raise ValueError(f"more cells than headings: {row[None]}")
+            if any(cell and cell.strip() for cell in row.values()):
                 curves[f"{row['codec'].strip()} (published)"].append((float(row["bpp"]), float(row["psnr_rgb"])))
-    except (OSError, KeyError, TypeError, ValueError) as error:
+    except (OSError, AttributeError, KeyError, TypeError, ValueError) as error:
         raise SystemExit(
             f"{path}: expected UTF-8 with the header codec,bpp,psnr_rgb and decimal points: {error!r}"
         ) from None
+    if short := [name for name, curve in curves.items() if len(curve) < 2] or not curves:
+        raise SystemExit(f"{path}: a curve needs two rows or more" + (f": {short}" if curves else ""))
     return dict(curves)
 
 
@@ -140,7 +151,10 @@ def main() -> None:
     results = measure(list(load_folder(args.folder).values()), peers, args.efforts)
     report(results)
     plot_curves(
-        {name: np.mean(result.curves, 0) for name, result in results.items()}, published, "RGB PSNR, dB", args.plot
+        {name: np.mean(result.at_qualities or result.curves, 0) for name, result in results.items()},
+        published,
+        "RGB PSNR, dB",
+        args.plot,
     )
     print(f"\nThe plot is in {args.plot}")
 
