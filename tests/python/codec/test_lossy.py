@@ -130,10 +130,13 @@ def test_the_tiles_of_a_large_image_are_those_specified():
     image[::2] = np.arange(8200) % 251
     image[:, ::2] += np.arange(4096, dtype=np.uint8)[:, None] // 8 + 7
     data = od.encode(image, max_bytes=20_000, effort="fast")
-    tiles = [8 * 33, 8 * 17, 8 * 17, 4 * 9, 2 * 5, 1 * 3, 1 * 2]
+    tiles = [9 * 33, 9 * 17, 9 * 17, 5 * 9, 3 * 5, 1 * 4, 1 * 2]
     assert len(ond_format.parse(data).streams[0]) == 1 + sum(tiles)
     region = np.s_[2000:2100, 4000:4300]
-    np.testing.assert_array_equal(od.decode(data, region=region), od.decode(data)[region])
+    whole = od.decode(data, threads=1)
+    np.testing.assert_array_equal(od.decode(data, region=region), whole[region])
+    np.testing.assert_array_equal(od.decode(data, threads=5), whole)
+    assert abs(whole.mean() - image.mean()) < 1
 
 
 def test_a_model_from_the_future_is_named():

@@ -37,9 +37,9 @@ Index slab_rows(const Rect& tiles, int threads) {
 
 /// The most of the last level that is held at once: a slab, and the rows of the one before that it still needs.
 Rect slab_window(const Layout& layout, int level, const Rect& tiles, int threads) {
-  Rect window = layout.area_of(level, {tiles.top, tiles.left, slab_rows(tiles, threads), tiles.cols});
-  window.rows += kReach;
-  return window.intersected(layout.area_of(level, tiles));
+  Rect window = layout.area_of(level, tiles);
+  window.rows = std::min(window.rows, slab_rows(tiles, threads) * layout.first_tile(level).rows + kReach);
+  return window;
 }
 
 /// Two levels are held at a time, and each thread has a tile or a few rows.
@@ -51,7 +51,7 @@ Index working_memory(const Layout& layout, const std::vector<Rect>& tiles, const
     const Rect window =
         level == job.reduce ? slab_window(layout, level, tiles[level], threads) : layout.area_of(level, tiles[level]);
     const Index held = Level::memory_for(window, planes);
-    const Rect tile = layout.area_of(level, {0, 0, 1, 1});
+    const Rect tile = layout.first_tile(level);
     const Index at_once = std::min<Index>(threads, tiles[level].rows * tiles[level].cols);
     most = std::max(most, coarser + held + at_once * TileContext::memory_for(tile.rows, tile.cols));
     coarser = held;

@@ -24,20 +24,24 @@ Rect Layout::first_tile(int level) const {
   const bool large = rows_ > kLargeImage / cols_;
   const Index most_rows = large ? kLargestTile >> std::min(level, 2) : kLargestTile;
   const Index most_cols = large ? std::min<Index>(most_rows, kLargestTile / 2) : kLargestTile;
-  return {0, 0, even_share(band.rows, most_rows), even_share(band.cols, most_cols)};
+  // Were the grids of two levels in line, the margin that synthesis reads would pull in more tiles on every side.
+  const auto start = [&](Index side, Index most) -> Index { return large && side > most ? -kernels::kStrip : 0; };
+  return {start(band.rows, most_rows), start(band.cols, most_cols), even_share(band.rows, most_rows),
+          even_share(band.cols, most_cols)};
 }
 
 Rect Layout::tiles_over(int level, const Rect& area) const {
   const Rect tile = first_tile(level);
-  const Index top = area.top / tile.rows;
-  const Index left = area.left / tile.cols;
-  return {top, left, ceil_div(area.bottom(), tile.rows) - top, ceil_div(area.right(), tile.cols) - left};
+  const Rect on_grid = area.shifted(-tile.top, -tile.left);
+  const Index top = on_grid.top / tile.rows;
+  const Index left = on_grid.left / tile.cols;
+  return {top, left, ceil_div(on_grid.bottom(), tile.rows) - top, ceil_div(on_grid.right(), tile.cols) - left};
 }
 
 Rect Layout::area_of(int level, const Rect& tiles) const {
   const Rect tile = first_tile(level);
   const Rect area{tiles.top * tile.rows, tiles.left * tile.cols, tiles.rows * tile.rows, tiles.cols * tile.cols};
-  return area.intersected(plane(level + 1));
+  return area.shifted(tile.top, tile.left).intersected(plane(level + 1));
 }
 
 bool Layout::in_first_piece(int level) const {

@@ -21,6 +21,8 @@ class Layout {
   int row_splits(int level) const { return std::min(level, bit_width(rows_ - 1)); }
   int col_splits(int level) const { return std::min(level, bit_width(cols_ - 1)); }
 
+  /// The first tile of a level's grid, which may start outside the bands and end outside them.
+  Rect first_tile(int level) const;
   /// The rows and columns of tiles that meet `area` of a level's bands.
   Rect tiles_over(int level, const Rect& area) const;
   Rect all_tiles(int level) const { return tiles_over(level, plane(level + 1)); }
@@ -33,7 +35,6 @@ class Layout {
   Index pieces() const { return pieces_before(-1); }
 
  private:
-  Rect first_tile(int level) const;
   Index pieces_before(int level) const;
 
   Index rows_;
