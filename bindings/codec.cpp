@@ -62,24 +62,23 @@ struct Source {
 
 py::bytes encode_array(const py::array& image, const py::dict& given, int threads, const py::object& progress) {
   EncodeOptions options;
-  const auto take = [&](const char* name, auto& field) { field = given[name].cast<std::decay_t<decltype(field)>>(); };
   const auto take_enum = [&](const char* name, auto& field) {
     using Enum = typename std::decay_t<decltype(field)>::value_type;
     if (!given[name].is_none()) field = static_cast<Enum>(given[name].cast<int>());
   };
-  take("quality", options.quality);
-  take("bpp", options.bpp);
-  take("max_bytes", options.max_bytes);
-  take("psnr", options.psnr);
-  take("max_error", options.max_error);
+  read_option(given, "quality", options.quality);
+  read_option(given, "bpp", options.bpp);
+  read_option(given, "max_bytes", options.max_bytes);
+  read_option(given, "psnr", options.psnr);
+  read_option(given, "max_error", options.max_error);
   options.effort = static_cast<Effort>(given["effort"].cast<int>());
   take_enum("tune", options.tune);
-  take("method", options.method);
-  take("method_options", options.method_options);
-  take("channel_axis", options.channel_axis);
+  read_option(given, "method", options.method);
+  read_option(given, "method_options", options.method_options);
+  read_option(given, "channel_axis", options.channel_axis);
   take_enum("color", options.color);
-  take("bit_depth", options.bit_depth);
-  take("nodata", options.nodata);
+  read_option(given, "bit_depth", options.bit_depth);
+  read_option(given, "nodata", options.nodata);
   options.metadata = metadata_of(given["metadata"]);
   const ArrayView view = view_of(image);
   return bytes_of(without_gil(threads, progress, [&](const Execution& execution) {

@@ -61,7 +61,7 @@ void bind_denoise(py::module_& module) {
 QuadraticOptions quadratic_options(const py::dict& given) {
   QuadraticOptions options;
   const auto read = [&](const char* name, auto& field) {
-    if (given.contains(name)) field = given[name].cast<std::remove_reference_t<decltype(field)>>();
+    if (given.contains(name)) read_option(given, name, field);
   };
   read("correlation", options.correlation);
   read("iterations", options.iterations);

@@ -54,6 +54,16 @@ py::array_t<T> array_of(Plane<T> plane) {
   return py::array_t<T>({kept->rows(), kept->cols()}, {kept->stride() * kSize, kSize}, kept->row(0), owner);
 }
 
+/// Sets a field of an options struct from the entry of that name. Python gives enumerations as numbers.
+template <class Field>
+void read_option(const py::dict& given, const char* name, Field& field) {
+  if constexpr (std::is_enum_v<Field>) {
+    field = static_cast<Field>(given[name].cast<int>());
+  } else {
+    field = given[name].cast<Field>();
+  }
+}
+
 /// Calls `progress` (or None) and watches for Ctrl-C, taking the GIL only to do so. `progress` must outlive it.
 Execution execution_of(int threads, py::handle progress);
 

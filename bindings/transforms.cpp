@@ -30,51 +30,42 @@ SlopeMap map_of(const Quarters& quarters) {
 
 Quarters quarters_of(const SlopeMap& map) { return Quarters({map.rows, map.cols}, map.quarters.data()); }
 
-template <class Value>
-void read(const py::kwargs& options, const char* key, Value& value) {
-  if constexpr (std::is_enum_v<Value>) {
-    value = static_cast<Value>(options[key].cast<int>());
-  } else {
-    value = options[key].cast<Value>();
-  }
-}
-
 void read_separable(const py::kwargs& given, SeparableOptions& options) {
-  read(given, "wavelet", options.wavelet);
-  read(given, "levels", options.levels);
-  read(given, "axes", options.axes);
-  if (!given["mode"].is_none()) read(given, "mode", options.mode.emplace());
+  read_option(given, "wavelet", options.wavelet);
+  read_option(given, "levels", options.levels);
+  read_option(given, "axes", options.axes);
+  if (!given["mode"].is_none()) read_option(given, "mode", options.mode.emplace());
 }
 
 template <class Options>
 void read_image(const py::kwargs& given, Options& options) {
-  read(given, "wavelet", options.wavelet);
-  read(given, "levels", options.levels);
-  read(given, "channel_axis", options.channel_axis);
+  read_option(given, "wavelet", options.wavelet);
+  read_option(given, "levels", options.levels);
+  read_option(given, "channel_axis", options.channel_axis);
 }
 
 DwtOptions dwt_options(const py::kwargs& given) {
   DwtOptions options;
   read_separable(given, options);
-  read(given, "integer", options.integer);
-  read(given, "undecimated", options.undecimated);
+  read_option(given, "integer", options.integer);
+  read_option(given, "undecimated", options.undecimated);
   return options;
 }
 
 PacketOptions packet_options(const py::kwargs& given) {
   PacketOptions options;
   read_separable(given, options);
-  read(given, "tree", options.tree);
+  read_option(given, "tree", options.tree);
   if (options.tree) return options;
-  read(given, "search", options.search);
-  read(given, "p", options.cost.p);
-  read(given, "step", options.cost.step);
-  read(given, "lagrangian", options.cost.lagrangian);
-  read(given, "model", options.model);
-  read(given, "margin", options.margin);
+  read_option(given, "search", options.search);
+  read_option(given, "p", options.cost.p);
+  read_option(given, "step", options.cost.step);
+  read_option(given, "lagrangian", options.cost.lagrangian);
+  read_option(given, "model", options.model);
+  read_option(given, "margin", options.margin);
   const py::handle cost = given["cost"];
   if (py::isinstance<py::int_>(cost)) {
-    read(given, "cost", options.cost.kind);
+    read_option(given, "cost", options.cost.kind);
     return options;
   }
   options.custom_cost = [cost](const ArrayView& band) {
@@ -88,12 +79,12 @@ PacketOptions packet_options(const py::kwargs& given) {
 DirectionletOptions directionlet_options(const py::kwargs& given) {
   DirectionletOptions options;
   read_image(given, options);
-  read(given, "kind", options.kind);
-  read(given, "steps", options.steps);
-  read(given, "undecimated", options.undecimated);
-  read(given, "adaptive", options.adaptive);
-  read(given, "depth", options.depth);
-  read(given, "threshold", options.threshold);
+  read_option(given, "kind", options.kind);
+  read_option(given, "steps", options.steps);
+  read_option(given, "undecimated", options.undecimated);
+  read_option(given, "adaptive", options.adaptive);
+  read_option(given, "depth", options.depth);
+  read_option(given, "threshold", options.threshold);
   options.directions = directions_of(given["directions"].cast<Directions>());
   for (const auto& [area, directions] : given["segments"].cast<std::vector<SegmentTuple>>()) {
     options.segments.push_back({{area[0], area[1], area[2], area[3]}, directions_of(directions)});
@@ -104,10 +95,10 @@ DirectionletOptions directionlet_options(const py::kwargs& given) {
 DirectionalLiftingOptions directional_lifting_options(const py::kwargs& given) {
   DirectionalLiftingOptions options;
   read_image(given, options);
-  read(given, "block", options.block);
-  read(given, "interpolation", options.interpolation);
-  read(given, "lagrangian", options.lagrangian);
-  read(given, "smoothness", options.smoothness);
+  read_option(given, "block", options.block);
+  read_option(given, "interpolation", options.interpolation);
+  read_option(given, "lagrangian", options.lagrangian);
+  read_option(given, "smoothness", options.smoothness);
   if (given["slopes"].is_none()) return options;
   options.slopes.emplace();
   for (const auto& [horizontal, vertical] : given["slopes"].cast<std::vector<std::pair<Quarters, Quarters>>>()) {
