@@ -1,6 +1,7 @@
-"""The Python examples of the README and the manual."""
+"""The examples of the README and the manual."""
 
 import re
+import shlex
 import textwrap
 from pathlib import Path
 
@@ -18,3 +19,10 @@ def blocks(page):
         for match in _BLOCK.finditer(text)
         if not match[1]
     ]
+
+
+def commands(page):
+    """The arguments of each `ondelet` command in the page's shell examples."""
+    shells = re.findall(r"^```(?:sh|console)\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+    lines = [part.removeprefix("$ ") for shell in shells for part in re.split(r"\n| && ", shell)]
+    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("ondelet ")]

@@ -1,64 +1,82 @@
 """Runs the examples of the docstrings, the README and the manual, in a folder that has the files they name."""
 
+import ast
 import doctest
-import importlib
-import pkgutil
+import re
 import shutil
+from pathlib import Path
 
 import manual
 import matplotlib
+import numpy as np
 import pytest
 import skimage.data
+import tifffile
 from PIL import Image
 
 import ondelet
+from ondelet import cli
 
-MODULES = [
-    module.name
-    for module in pkgutil.walk_packages(ondelet.__path__, "ondelet.")
-    if module.name not in ("ondelet.__main__", "ondelet._core")
-]
+PACKAGE = Path(ondelet.__file__).parent
+SOURCES = [path for path in sorted(PACKAGE.rglob("*.py")) if ">>> " in path.read_text(encoding="utf-8")]
 
 
 @pytest.fixture(scope="module")
-def photographs(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("photographs")
+def inputs(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("inputs")
     (folder / "photos").mkdir()
     photo = Image.fromarray(skimage.data.astronaut()).reduce(2)
     for name in ("photo.png", "photo.jpg", "photos/first.png", "photos/second.jpg"):
         photo.save(folder / name)
+    tifffile.imwrite(folder / "stack.tif", np.resize(skimage.data.camera(), (5, 64, 64)).astype(np.uint16))
+    (folder / "sunspots.csv").write_text("year,sunspots\n" + "".join(f"{1750 + i},{i * i % 97}\n" for i in range(200)))
     return folder
 
 
 @pytest.fixture
-def _scratch(photographs, tmp_path, monkeypatch):
+def _scratch(inputs, tmp_path, monkeypatch):
     matplotlib.use("agg")
-    monkeypatch.chdir(shutil.copytree(photographs, tmp_path / "scratch"))
+    monkeypatch.chdir(shutil.copytree(inputs, tmp_path / "scratch"))
 
 
-def docstring_tests(name):
-    module = importlib.import_module(name)
-    return [test for test in doctest.DocTestFinder().find(module, globs={}) if test.examples]
-
-
-def passes(test):
-    return not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test, clear_globs=False).failed
+def run_doctest(text, names, path, line=0):
+    test = doctest.DocTestParser().get_doctest(text, names, path.name, str(path), line)
+    results = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test, clear_globs=False)
+    assert not results.failed
+    return test
 
 
 @pytest.mark.usefixtures("_scratch")
-@pytest.mark.parametrize("name", [name for name in MODULES if docstring_tests(name)])
-def test_docstrings(name):
-    assert [test.name for test in docstring_tests(name) if not passes(test)] == []
+@pytest.mark.parametrize("path", SOURCES, ids=lambda path: path.relative_to(PACKAGE).as_posix())
+def test_docstrings(path):
+    # From the source, because doctest's own finder passes over the classes that name `ondelet` as their module.
+    source, examples = path.read_text(encoding="utf-8"), 0
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and (text := ast.get_docstring(node)):
+            examples += len(run_doctest(text, {}, path, node.body[0].lineno - 1).examples)
+    assert examples == source.count(">>> ")
 
 
 @pytest.mark.usefixtures("_scratch")
 @pytest.mark.parametrize("page", [page for page in manual.PAGES if manual.blocks(page)], ids=lambda page: page.name)
-def test_pages(page):
+def test_python_in_pages(page):
     names = {"__name__": "example"}
     for block in manual.blocks(page):
         if block.lstrip().startswith(">>>"):
-            test = doctest.DocTestParser().get_doctest(block, names, page.name, str(page), 0)
-            assert passes(test)
-            names = test.globs
+            names = run_doctest(block, names, page).globs
         else:
             exec(compile(block, page, "exec"), names)
+
+
+@pytest.mark.usefixtures("_scratch")
+@pytest.mark.parametrize("page", [page for page in manual.PAGES if manual.commands(page)], ids=lambda page: page.name)
+def test_commands_in_pages(page):
+    for arguments in manual.commands(page):
+        assert cli.main(arguments) == 0, arguments
+
+
+@pytest.mark.parametrize("page", manual.PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files(page):
+    prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+    targets = re.findall(r"\]\((?!\w+:)([^)#]+)", prose)
+    assert [target for target in targets if not (page.parent / target).exists()] == []
