@@ -3,8 +3,8 @@
 import math
 import numbers
 import operator
-from collections.abc import Callable, Collection
-from typing import Any, Literal, TypeAlias
+from collections.abc import Callable, Collection, Sequence
+from typing import Any, Literal, TypeAlias, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -51,6 +51,11 @@ def choice(name: str, value: Any, choices: Collection[str]) -> str:
     return value
 
 
+def position(name: str, value: Any, choices: Sequence[str]) -> int:
+    """One of `_choices`, as the extension takes it."""
+    return choices.index(choice(name, value, choices))
+
+
 def execution(threads: int | None, progress: Progress) -> tuple[int, Progress]:
     """The last two arguments of every heavy call into the extension."""
     if progress is not None and not callable(progress):
@@ -58,8 +63,15 @@ def execution(threads: int | None, progress: Progress) -> tuple[int, Progress]:
     return (0 if threads is None else integer("threads", threads, 1)), progress
 
 
+def is_masked_array(value: object) -> "TypeGuard[np.ma.MaskedArray[Any, Any]]":
+    # Importing numpy.ma is slow, and only subclasses of ndarray need it.
+    return isinstance(value, np.ndarray) and type(value) is not np.ndarray and isinstance(value, np.ma.MaskedArray)
+
+
 def native_array(name: str, value: ArrayLike) -> NDArray[Any]:
     """The samples as the extension takes them, aligned and in this machine's byte order; copied only if need be."""
+    if is_masked_array(value) and (masked := np.count_nonzero(value.mask)):
+        raise ValueError(f"{name} has {masked} masked values: fill them first")
     array = np.asarray(value)
     if array.dtype.kind not in "biuf" or array.dtype.itemsize > 8:
         raise TypeError(f"{name} has dtype {array.dtype}: must be bool, an integer or a float of up to 64 bits")
@@ -75,6 +87,12 @@ def require_finite(name: str, array: NDArray[Any]) -> None:
         raise ValueError(f"{name} must be finite, but has {count} NaN or infinite values, the first at {first}")
 
 
+def finite_array(name: str, value: ArrayLike) -> NDArray[Any]:
+    array = native_array(name, value)
+    require_finite(name, array)
+    return array
+
+
 def resolve_channel_axis(channel_axis: ChannelAxis, shape: tuple[int, ...]) -> int | None:
     """The axis that holds channels, counted from the front, or None."""
     if channel_axis is None:
@@ -84,3 +102,12 @@ def resolve_channel_axis(channel_axis: ChannelAxis, shape: tuple[int, ...]) -> i
             raise ValueError(f"channel_axis={channel_axis!r}: must be an axis, None or 'auto'")
         return len(shape) - 1 if len(shape) >= 3 and shape[-1] <= _MOST_AUTO_CHANNELS else None
     return integer("channel_axis", channel_axis, -len(shape), len(shape) - 1) % len(shape)
+
+
+def pixel_axes(ndim: int, channel_axis: int | None) -> list[int]:
+    """The axes other than the channels': those of the stack, then rows and columns."""
+    return [axis for axis in range(ndim) if axis != channel_axis]
+
+
+def pixel_shape(shape: tuple[int, ...], channel_axis: int | None) -> tuple[int, ...]:
+    return tuple(shape[axis] for axis in pixel_axes(len(shape), channel_axis))

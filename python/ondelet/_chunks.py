@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _arguments
+from ._choices import EFFORTS
 from ._codec import encode
 
 CODEC_NAME = "ondelet"
@@ -25,7 +26,7 @@ def configuration(max_error: Any, nodata: Any, effort: Any, channel_axis: Any) -
     return {
         "max_error": max_error,
         "nodata": nodata,
-        "effort": _arguments.choice("effort", effort, ("fast", "default", "best")),
+        "effort": _arguments.choice("effort", effort, EFFORTS),
         "channel_axis": None if channel_axis is None else _arguments.integer("channel_axis", channel_axis),
     }
 

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _codec, _restore
-from ._arguments import ChannelAxis, resolve_channel_axis
+from ._arguments import ChannelAxis, pixel_axes, resolve_channel_axis
 from ._extras import needs_extra
-from ._restore._denoise import NoiseModel, Sigma, _check_model
+from ._restore._denoise import NoiseModel, Sigma, check_model
 
 with needs_extra("dask"):
     import dask.array as da
@@ -99,7 +99,7 @@ def imread(path: str | os.PathLike[str], *, chunks: Any = "auto") -> da.Array:
 
 def _whole_tiles(source: _FileArray, tile: tuple[int, int, int]) -> tuple[int, ...]:
     """Doubles a tile's columns and rows, and then its images, until the chunk is large enough."""
-    axes = [axis for axis in range(source.ndim) if axis != source.channel_axis]
+    axes = pixel_axes(source.ndim, source.channel_axis)
     sides = list(source.shape)
     for axis, side in zip(reversed(axes), (*reversed(tile), *(1,) * source.ndim), strict=False):
         sides[axis] = min(sides[axis], side)
@@ -147,8 +147,8 @@ def denoise(
     if model is None:
         model = _restore.noise_model(array, sigma=sigma, effort=effort, channel_axis=channels)
     else:
-        _check_model(model, sigma, effort, None)
-    image_axes = [axis for axis in range(array.ndim) if axis != channels][-2:]
+        check_model(model, sigma, effort, None)
+    image_axes = pixel_axes(array.ndim, channels)[-2:]
     chunks = {axis: _aligned(array.chunks[axis], model) for axis in image_axes}
     depth = {axis: model.overlap if len(sides) > 1 else 0 for axis, sides in chunks.items()}
     array = array.rechunk(chunks if channels is None else {**chunks, channels: -1})

@@ -13,12 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _arguments, methods
 from .._arguments import ChannelAxis, Progress
 from .._atomic import atomic_write
+from .._choices import COLORS, EFFORTS, TUNES
 from .._core import codec
-
-# In the order of the library's enumerations.
-COLORS = ("grey", "grey-alpha", "rgb", "rgba", "cmyk", "channels")
-_EFFORTS = ("fast", "default", "best")
-_TUNES = ("psnr", "visual")
 
 _RESERVED_PREFIX = "ondelet:"
 OTHER_SUFFIXES = frozenset(
@@ -108,12 +104,12 @@ def encode(
     options = {
         **{key: None if value is None else _arguments.real(key, value) for key, value in targets.items()},
         "max_bytes": None if max_bytes is None else _arguments.integer("max_bytes", max_bytes, 0, 2**63 - 1),
-        "effort": _position("effort", effort, _EFFORTS),
-        "tune": None if tune is None else _position("tune", tune, _TUNES),
+        "effort": _arguments.position("effort", effort, EFFORTS),
+        "tune": None if tune is None else _arguments.position("tune", tune, TUNES),
         "method": name,
         "method_options": method_options,
         "channel_axis": _arguments.resolve_channel_axis(channel_axis, array.shape),
-        "color": None if color is None else _position("color", color, COLORS),
+        "color": None if color is None else _arguments.position("color", color, COLORS),
         "bit_depth": None if bit_depth is None else _arguments.integer("bit_depth", bit_depth),
         "nodata": nodata,
         "metadata": _metadata(metadata),
@@ -148,10 +144,6 @@ def imwrite(path: str | os.PathLike[str], image: ArrayLike, **options: Any) -> N
         file.write(encode(image, **options))
 
 
-def _position(name: str, value: Any, choices: tuple[str, ...]) -> int:
-    return choices.index(_arguments.choice(name, value, choices))
-
-
 def _nodata(value: Any) -> int | float | None:
     if value is None:
         return None
@@ -166,10 +158,9 @@ def _nodata(value: Any) -> int | float | None:
 
 
 def _samples(image: ArrayLike, nodata: int | float | None) -> NDArray[Any]:
-    array = _arguments.native_array("image", image)
-    # Importing numpy.ma is slow, and only subclasses of ndarray need it.
-    if type(image) is np.ndarray or not isinstance(image, np.ma.MaskedArray):
-        return array
+    if not _arguments.is_masked_array(image):
+        return _arguments.native_array("image", image)
+    array = _arguments.native_array("image", image.data)
     if nodata is None:
         raise ValueError("nodata=None: a masked array needs the value that its masked samples are stored as")
     with np.errstate(all="ignore"):  # The library refuses a nodata that the type cannot hold.

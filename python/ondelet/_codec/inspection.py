@@ -7,9 +7,9 @@ import numpy as np
 
 from .. import _arguments
 from .._arguments import Progress
+from .._choices import COLORS
 from .._core import codec
 from . import sources
-from .encoding import COLORS
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -26,7 +26,7 @@ class Selection:
 
 def select(shape: tuple[int, ...], channel_axis: int | None, index: Any, region: Any, reduce: Any) -> Selection:
     reduce = _arguments.integer("reduce", reduce, 0, _MOST_REDUCE)
-    others = [axis for axis in range(len(shape)) if axis != channel_axis]
+    others = _arguments.pixel_axes(len(shape), channel_axis)
     stack_axes, image_axes = others[:-2], others[-2:]
     lengths = list(shape)
 

@@ -7,11 +7,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _arguments
 from .._arguments import ChannelAxis, Progress
+from .._choices import STOP_RULES
 from .._core import emd as core
-from .layout import Floats, Layout, finite_array
-
-# In the order of the C++ enumeration.
-_STOP_RULES = ("rms", "max", "fixed")
+from .layout import Floats, Layout
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -160,7 +158,7 @@ _Options = tuple[int, float | None, int | None, int | None]
 
 def _options(stop: str, tolerance: float | None, max_sifts: int | None, max_imfs: int | None) -> _Options:
     return (
-        _STOP_RULES.index(_arguments.choice("stop", stop, _STOP_RULES)),
+        _arguments.position("stop", stop, STOP_RULES),
         None if tolerance is None else _arguments.real("tolerance", tolerance),
         None if max_sifts is None else _arguments.integer("max_sifts", max_sifts, 1),
         None if max_imfs is None else _arguments.integer("max_imfs", max_imfs, 1),
@@ -177,7 +175,7 @@ def _decompose(
     threads: int,
     progress: Progress,
 ) -> Decomposition:
-    array = finite_array("x", x)
+    array = _arguments.finite_array("x", x)
     layout = Layout.of("x", array.shape, axis, channel_axis)
     kind = layout.envelope(envelope)
     parts = [

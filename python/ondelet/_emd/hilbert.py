@@ -9,7 +9,7 @@ from .. import _arguments
 from .._arguments import Progress
 from .._core import emd as core
 from .decomposition import Decomposition
-from .layout import Floats, Layout, finite_array
+from .layout import Floats, Layout
 
 _MOST_TIME_BINS = 2048
 
@@ -118,7 +118,7 @@ def hilbert_huang(
             raise ValueError("d decomposes an image: the Hilbert-Huang transform is of signals; see empiquency")
         imfs, axis = d.imfs, d.axes[0] + 1
     else:
-        imfs = np.atleast_2d(finite_array("d", d))
+        imfs = np.atleast_2d(_arguments.finite_array("d", d))
         axis = imfs.ndim - 1
     layout = Layout(imfs.shape, (axis,))
     ((plane, _),) = layout.planes(imfs)

@@ -7,25 +7,15 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from .. import _arguments
 from .._arguments import ChannelAxis, Progress
+from .._choices import ENVELOPES, IMAGE_ENVELOPES, SIGNAL_ENVELOPES
 
 Floats = NDArray[np.float64]
 
-# In the order of the C++ enumeration.
-ENVELOPES = ("cubic", "hermite", "thin-plate", "thin-plate-local", "triangle-cubic")
-_SIGNAL_ENVELOPES, _IMAGE_ENVELOPES = ENVELOPES[:2], ENVELOPES[2:]
 _MOST_SIGNAL_SIDE = 4
-
-
-def finite_array(name: str, value: ArrayLike) -> NDArray[Any]:
-    if np.ma.is_masked(value):
-        raise ValueError(f"{name} has {np.count_nonzero(np.ma.asarray(value).mask)} masked values: fill them first")
-    array = _arguments.native_array(name, value)
-    _arguments.require_finite(name, array)
-    return array
 
 
 @dataclass(frozen=True)
@@ -42,7 +32,7 @@ class Layout:
         if axis is not None:
             return cls(shape, (_arguments.integer("axis", axis, -len(shape), len(shape) - 1) % len(shape),))
         channels = _arguments.resolve_channel_axis(channel_axis, shape)
-        axes = tuple(each for each in range(len(shape)) if each != channels)[-2:]
+        axes = tuple(_arguments.pixel_axes(len(shape), channels)[-2:])
         if not axes:
             raise ValueError(f"channel_axis={channel_axis}: {name} has no other axis")
         if len(axes) == 2 and min(shape[each] for each in axes) <= _MOST_SIGNAL_SIDE:
@@ -62,7 +52,7 @@ class Layout:
         return tuple(side for axis, side in enumerate(self.shape) if axis not in self.axes)
 
     def envelope(self, name: str | None) -> int:
-        names = _IMAGE_ENVELOPES if self.is_image else _SIGNAL_ENVELOPES
+        names = IMAGE_ENVELOPES if self.is_image else SIGNAL_ENVELOPES
         return ENVELOPES.index(names[0] if name is None else _arguments.choice("envelope", name, names))
 
     def to_end(self, array: NDArray[Any]) -> NDArray[Any]:

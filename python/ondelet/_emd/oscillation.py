@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _arguments
 from .._arguments import ChannelAxis, Progress
 from .._core import emd as core
-from .layout import Floats, Layout, finite_array
+from .layout import Floats, Layout
 
 Indices = tuple[NDArray[np.intp], ...]
 
@@ -79,7 +79,7 @@ def extrema(
     >>> e.maxima[0].tolist(), e.minima[0].tolist()
     ([2, 5], [4])
     """
-    array = finite_array("x", x).copy()
+    array = _arguments.finite_array("x", x).copy()
     layout = Layout.of("x", array.shape, axis, channel_axis)
     threshold = _arguments.real("threshold", threshold, 0)
     marks = []
@@ -148,7 +148,7 @@ def empiquency(
     >>> od.empiquency(np.cos(2 * np.pi * np.arange(100) / 8)).maximum
     0.125
     """
-    array = finite_array("imf", imf)
+    array = _arguments.finite_array("imf", imf)
     layout = Layout.of("imf", array.shape, axis, channel_axis)
     threshold = _arguments.real("threshold", threshold, 0)
     count, progress = _arguments.execution(threads, progress)

@@ -10,7 +10,7 @@ from .. import _arguments
 from .._arguments import ChannelAxis, Progress
 from .._core import emd as core
 from .decomposition import emd
-from .layout import Floats, Layout, finite_array
+from .layout import Floats, Layout
 
 _USUAL_THRESHOLD = 10 / 255  # the thesis's zero zone, as a share of the range
 
@@ -84,7 +84,7 @@ def variable_sampling(
     >>> round(1 / v.share), v.rebuild().shape
     (9, (30, 60))
     """
-    array = finite_array("image", image)
+    array = _arguments.finite_array("image", image)
     if array.ndim < 2 or array.size == 0:
         raise ValueError(f"image has shape {array.shape}: must have rows and columns")
     layout = Layout.of("image", array.shape, None, channel_axis)
@@ -100,7 +100,7 @@ def variable_sampling(
         mode = np.where(mode.any(layout.axes, keepdims=True), mode, array - array.mean(layout.axes, keepdims=True))
         progress = None
     else:
-        mode = finite_array("control", control)
+        mode = _arguments.finite_array("control", control)
         if mode.shape != array.shape:
             raise ValueError(f"control has shape {mode.shape}: must have the image's, {array.shape}")
     masks = [core.sampling_mask(plane, threshold, count, share) for plane, share in layout.planes(mode, progress)]

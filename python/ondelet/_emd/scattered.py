@@ -7,8 +7,9 @@ from numpy.typing import ArrayLike
 
 from .. import _arguments
 from .._arguments import Progress
+from .._choices import ENVELOPES
 from .._core import emd as core
-from .layout import ENVELOPES, Floats, finite_array
+from .layout import Floats
 
 _FARTHEST = 2**53
 
@@ -46,7 +47,7 @@ def thin_plate(
     >>> od.thin_plate([(0, 0), (0, 2), (1, 0)], [1, 3, 11], (2, 3)).round(6).tolist()
     [[1.0, 2.0, 3.0], [11.0, 12.0, 13.0]]
     """
-    pixels, heights = finite_array("points", points), finite_array("values", values)
+    pixels, heights = _arguments.finite_array("points", points), _arguments.finite_array("values", values)
     if pixels.size == 0:
         pixels = pixels.reshape(0, 2)
     if pixels.ndim != 2 or pixels.shape[1] != 2:

@@ -95,7 +95,7 @@ def upright(picture: Picture, name: str) -> Picture:
     if turn == 1 or len(picture.plane_shape) < 2:
         return picture
     keys.warn_of_loss(f"{name} cannot hold an orientation: turned the image upright")
-    rows, columns = [axis for axis in range(picture.samples.ndim) if axis != picture.channel_axis][-2:]
+    rows, columns = picture.image_axes
     samples = picture.samples.swapaxes(rows, columns) if turn >= 5 else picture.samples
     mirrored = [(), (columns,), (rows, columns), (rows,)][(turn - 1) % 4]
     return replace(picture, samples=np.flip(samples, mirrored))

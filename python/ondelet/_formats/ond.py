@@ -5,12 +5,13 @@ from typing import Any, BinaryIO
 from numpy.typing import NDArray
 
 from .. import _codec
+from .._arguments import pixel_shape
 from .._codec.inspection import Info
 from .picture import Picture
 
 
 def plane_shape(info: Info) -> tuple[int, ...]:
-    return tuple(side for axis, side in enumerate(info.shape) if axis != info.channel_axis)
+    return pixel_shape(info.shape, info.channel_axis)
 
 
 def picture_of(samples: NDArray[Any], info: Info, channel_axis: int | None) -> Picture:

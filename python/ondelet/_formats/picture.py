@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from .._arguments import resolve_channel_axis
+from .._arguments import pixel_axes, pixel_shape, resolve_channel_axis
 from .._errors import LimitError
 from . import metadata as keys
 from .metadata import Metadata, Resolution
@@ -54,7 +54,12 @@ class Picture:
     @property
     def plane_shape(self) -> tuple[int, ...]:
         """The shape without the channels: the axes of the stack, then rows and columns."""
-        return tuple(side for axis, side in enumerate(self.samples.shape) if axis != self.channel_axis)
+        return pixel_shape(self.samples.shape, self.channel_axis)
+
+    @property
+    def image_axes(self) -> list[int]:
+        """The axes of rows and columns."""
+        return pixel_axes(self.samples.ndim, self.channel_axis)[-2:]
 
     def encode_options(self) -> dict[str, Any]:
         is_deep_integer = self.samples.dtype.kind in "iu" and self.samples.dtype.itemsize == 2

@@ -7,12 +7,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._arguments import ChannelAxis, Progress, execution, real, resolve_channel_axis
+from .._arguments import ChannelAxis, Progress, execution, pixel_axes, position, real, resolve_channel_axis
+from .._choices import DENOISE_METHODS, EFFORTS
 from .._core import restore as core
-from ._images import Images, place_of
-
-EFFORTS = ("fast", "default", "best")
-DENOISE_METHODS = ("combined", "smooth", "oriented", "undecimated", "threshold")
+from ._images import Images
 
 Sigma: TypeAlias = float | Sequence[float] | NDArray[Any] | None
 
@@ -146,7 +144,7 @@ def denoise(
     if model is None:
         core.denoise(images.view, images.view_of(out), options, *execution(threads, progress))
     else:
-        _check_model(model, sigma, effort, method)
+        check_model(model, sigma, effort, method)
         model._state.denoise(images.view, images.view_of(out), *execution(threads, progress))
     return images.finished(out)
 
@@ -161,10 +159,10 @@ def _sigmas(sigma: Any) -> list[float]:
 
 
 def _choices(effort: str, method: str | None) -> tuple[int, int | None]:
-    return place_of("effort", effort, EFFORTS), None if method is None else place_of("method", method, DENOISE_METHODS)
+    return position("effort", effort, EFFORTS), None if method is None else position("method", method, DENOISE_METHODS)
 
 
-def _check_model(model: object, sigma: Sigma, effort: str, method: str | None) -> None:
+def check_model(model: object, sigma: Sigma, effort: str, method: str | None) -> None:
     if not isinstance(model, NoiseModel):
         raise TypeError(f"model={model!r}: must come from noise_model")
     other_effort = None if effort in ("default", EFFORTS[model._state.effort()]) else effort
@@ -179,7 +177,7 @@ def _sampled(image: Any, channel_axis: ChannelAxis) -> Images:
     if isinstance(image, np.ndarray) or len(shape) < 2 or 0 in shape:
         return Images("image", image, channel_axis)
     channels = resolve_channel_axis(channel_axis, shape)
-    axes = [axis for axis in range(len(shape)) if axis != channels]
+    axes = pixel_axes(len(shape), channels)
     if len(axes) < 2:
         return Images("image", image, channel_axis)
     *stack, rows, cols = (shape[axis] for axis in axes)

@@ -5,30 +5,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._arguments import ChannelAxis, choice, native_array, resolve_channel_axis
-
-
-def place_of(name: str, value: Any, choices: tuple[str, ...]) -> int:
-    """A choice as the core takes it: by its place in the C++ enumeration."""
-    return choices.index(choice(name, value, choices))
+from .._arguments import ChannelAxis, native_array, pixel_axes, resolve_channel_axis
 
 
 class Images:
     """An argument that holds an image or a stack, and the results that are laid out like it."""
 
     def __init__(self, name: str, value: ArrayLike, channel_axis: ChannelAxis) -> None:
-        if np.ma.is_masked(value):
-            raise ValueError(f"{name} has masked samples: fill them first")
-        given = np.asarray(value)
+        given = np.asanyarray(value)
         array = native_array(name, given)
         if array.dtype.kind == "b":
             raise TypeError(f"{name} has dtype bool: must be an integer or a float")
         channels = resolve_channel_axis(channel_axis, array.shape)
-        pixel_axes = array.ndim - (channels is not None)
-        if pixel_axes == 0:
+        axes = pixel_axes(array.ndim, channels)
+        if not axes:
             raise ValueError(f"{name} has shape {array.shape}: must have at least one axis of pixels")
         self._dtype = given.dtype
-        self._is_row = pixel_axes == 1
+        self._is_row = len(axes) == 1
         self._array = array[None] if self._is_row else array
         self._channel_axis = None if channels is None else channels + self._is_row
         self.view = self.view_of(self._array)
@@ -42,7 +35,7 @@ class Images:
         """Room for a result, with `size` rows and columns if it has others."""
         shape = list(self._array.shape)
         if size is not None:
-            *_, rows, cols = (axis for axis in range(len(shape)) if axis != self._channel_axis)
+            *_, rows, cols = pixel_axes(len(shape), self._channel_axis)
             shape[rows], shape[cols] = size
         return np.empty(shape, self._array.dtype)
 

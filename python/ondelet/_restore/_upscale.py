@@ -6,14 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._arguments import ChannelAxis, Progress, execution, integer, real
+from .._arguments import ChannelAxis, Progress, execution, flag, integer, position, real
+from .._choices import HINT_METHODS, INITIAL_ESTIMATES, SAMPLING_MODELS, UPSCALE_METHODS
 from .._core import restore as core
-from ._images import Images, place_of
-
-MODELS = ("average", "decimate", "cdf9/7")
-UPSCALE_METHODS = ("quadratic", "quadratic-global", "bilinear", "bicubic", "zero-fill")
-HINT_METHODS = ("block", "context")
-INITIAL_ESTIMATES = ("bicubic", "wavelet", "spline")
+from ._images import Images
 
 _GLOBAL_OPTIONS = ("correlation", "examples", "bounds")
 
@@ -54,7 +50,7 @@ def downscale(
     images = Images("image", image, channel_axis)
     factor = _factor(factor)
     out = images.empty((-(-images.rows // factor), -(-images.cols // factor)))
-    sampling = place_of("model", model, MODELS)
+    sampling = position("model", model, SAMPLING_MODELS)
     core.downscale(images.view, images.view_of(out), factor, sampling, *execution(threads, progress))
     return images.finished(out)
 
@@ -132,7 +128,7 @@ def upscale(
     True
     """
     images = Images("small", small, channel_axis)
-    place = place_of("method", method, UPSCALE_METHODS)
+    place = position("method", method, UPSCALE_METHODS)
     given = {
         "bounds": bounds,
         "correlation": correlation,
@@ -155,7 +151,7 @@ def upscale(
         if method != "quadratic" and not (method == "quadratic-global" and name in _GLOBAL_OPTIONS):
             raise ValueError(f"{name} is given with method={method!r}, which has no such option")
     factor = _factor(2 if factor is None else factor)
-    sampling = place_of("model", "average" if model is None else model, MODELS)
+    sampling = position("model", "average" if model is None else model, SAMPLING_MODELS)
     options = {name: _quadratic_option(name, value, channel_axis) for name, value in given.items()}
     if "patch" in options:
         options.setdefault("window", options["patch"] + 4)
@@ -218,16 +214,14 @@ def upscale_hints(
     >>> bool(np.std(od.upscale(small, hints=hints) - image) < np.std(od.upscale(small) - image) / 4)
     True
     """
-    if not isinstance(quantize, bool | np.bool_):
-        raise TypeError(f"quantize={quantize!r}: must be True or False")
     options = (
-        place_of("model", model, MODELS),
-        place_of("method", method, HINT_METHODS),
+        position("model", model, SAMPLING_MODELS),
+        position("method", method, HINT_METHODS),
         None if max_bytes is None else integer("max_bytes", max_bytes, 0, 2**63 - 1),
         None if size is None else integer("size", size),
         integer("taps", taps),
-        place_of("initial", initial, INITIAL_ESTIMATES),
-        bool(quantize),
+        position("initial", initial, INITIAL_ESTIMATES),
+        flag("quantize", quantize),
     )
     large, reduced = Images("image", image, channel_axis), Images("small", small, channel_axis)
     return core.upscale_hints(large.view, reduced.view, options, *execution(threads, progress))
@@ -252,7 +246,7 @@ def _quadratic_option(name: str, value: Any, channel_axis: ChannelAxis) -> Any:
             raise ValueError(f"bounds={value!r}: must be the lowest and the highest value")
         return tuple(float(bound) if bound in (-np.inf, np.inf) else real(name, bound) for bound in value)
     if name == "initial":
-        return 1 + place_of(name, value, UPSCALE_METHODS[1:])
+        return 1 + position(name, value, UPSCALE_METHODS[1:])
     return integer(name, value) if name in ("iterations", "patch", "window") else real(name, value)
 
 
@@ -262,7 +256,7 @@ def _with_hints(
     if not isinstance(hints, bytes | bytearray | memoryview):
         raise TypeError(f"hints has type {type(hints).__name__}: must be the bytes from upscale_hints")
     own_factor, own_model, rows, cols = core.hints_info(images.view, bytes(hints))
-    for name, value, own in (("factor", factor, own_factor), ("model", model, MODELS[own_model])):
+    for name, value, own in (("factor", factor, own_factor), ("model", model, SAMPLING_MODELS[own_model])):
         if value is not None and value != own:
             raise ValueError(f"{name}={value!r}: the hints were made for {name}={own!r}")
     out = images.empty((rows, cols))

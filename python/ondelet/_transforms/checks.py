@@ -1,37 +1,17 @@
 """Checks of the arguments that the transforms share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _arguments
-
-# In the order of the C++ enumeration. The first three add no coefficients, and the rest are PyWavelets'.
-MODES = (
-    *("whole-sample", "half-sample", "circular"),
-    *(
-        "zero",
-        "constant",
-        "symmetric",
-        "reflect",
-        "periodic",
-        "smooth",
-        "antisymmetric",
-        "antireflect",
-        "periodization",
-    ),
-)
-
-
-def numbered(name: str, value: Any, choices: Sequence[str]) -> int:
-    """A choice as the extension takes it."""
-    return choices.index(_arguments.choice(name, value, choices))
+from .._choices import MODES
 
 
 def mode(value: str | None) -> int | None:
-    return None if value is None else numbered("mode", value, MODES)
+    return None if value is None else _arguments.position("mode", value, MODES)
 
 
 def levels(value: int | None) -> int | None:
@@ -59,16 +39,13 @@ def axes(value: int | Iterable[int] | None) -> list[int]:
 
 
 def numbers(name: str, value: ArrayLike) -> list[float]:
-    array = _arguments.native_array(name, value)
+    array = _arguments.finite_array(name, value)
     if array.ndim != 1 or array.size == 0:
         raise ValueError(f"{name} has shape {array.shape}: must be a list of numbers")
-    _arguments.require_finite(name, array)
     return [float(number) for number in array]
 
 
 def samples(name: str, value: ArrayLike) -> NDArray[Any]:
-    if np.ma.is_masked(value):  # type: ignore[no-untyped-call, unused-ignore]
-        raise ValueError(f"{name} has masked values: fill them first")
     array = _arguments.native_array(name, value)
     if array.ndim == 0 or array.size == 0:
         raise ValueError(f"{name} has shape {array.shape}: must have at least one axis, and not be empty")

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _arguments
+from .._choices import MODES, SHRINKAGES
 from .._core import transforms as core
-from . import checks, pywt_layout
+from . import pywt_layout
 from .plan import Plan
 from .wavelet import Wavelet, WaveletLike
 
@@ -156,7 +157,7 @@ class Coefficients:
     def mode(self) -> str | None:
         """For `dwt` and `packets`, the rule for borders."""
         mode: int | None = self._plan.options.get("mode")
-        return None if mode is None else checks.MODES[mode]
+        return None if mode is None else MODES[mode]
 
     @property
     def tree(self) -> tuple[str, ...] | None:
@@ -193,7 +194,7 @@ class Coefficients:
 
         With `mode` "soft" the others move `t` towards zero, and with "hard" they stay.
         """
-        shrinkage = checks.numbered("mode", mode, ("soft", "hard"))
+        shrinkage = _arguments.position("mode", mode, SHRINKAGES)
         return self._of(self._core.threshold(_arguments.real("t", t, 0), shrinkage), self._plan)
 
     def to_pywt(self) -> list[Any] | dict[str, NDArray[Any]]:

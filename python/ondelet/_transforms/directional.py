@@ -7,14 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _arguments
+from .._choices import DIRECTIONLET_KINDS, INTERPOLATIONS
 from . import checks
 from .coefficients import QUARTERS, Coefficients
 from .plan import Plan
 from .wavelet import WaveletLike, as_wavelet
-
-# In the order of the C++ enumerations.
-KINDS = ("anisotropic", "fully-separable", "cyclic", "unbalanced", "digital-lines")
-INTERPOLATIONS = ("lagrange", "adaptive")
 
 FOUR_DIRECTIONS = ((1, 0), (0, 1), (1, 1), (-1, 1))
 _SEGMENT_FIELDS = 5
@@ -95,7 +92,7 @@ def directionlets(
     options = {
         "levels": checks.levels(levels),
         "channel_axis": _arguments.resolve_channel_axis(channel_axis, array.shape),
-        "kind": checks.numbered("kind", kind, KINDS),
+        "kind": _arguments.position("kind", kind, DIRECTIONLET_KINDS),
         "steps": _pair("steps", steps),
         "undecimated": _arguments.flag("undecimated", undecimated),
         "directions": _directions("candidates", candidates)
@@ -175,7 +172,7 @@ def directional_lifting(
         "levels": checks.levels(levels),
         "channel_axis": _arguments.resolve_channel_axis(channel_axis, array.shape),
         "block": _arguments.integer("block", block, 2),
-        "interpolation": checks.numbered("interpolation", interpolation, INTERPOLATIONS),
+        "interpolation": _arguments.position("interpolation", interpolation, INTERPOLATIONS),
         "lagrangian": prices and [_arguments.real("lagrangian", price, 0) for price in prices],
         "smoothness": checks.optional_real("smoothness", smoothness),
         "slopes": None,

@@ -50,10 +50,10 @@ class Plan:
     @property
     def axes(self) -> list[int]:
         """The axes that are transformed."""
-        every = range(len(self.shape))
+        ndim = len(self.shape)
         if "channel_axis" in self.options:
-            return [axis for axis in every if axis != self.options["channel_axis"]][-2:]
-        return [axis % len(every) for axis in self.options["axes"] or every]
+            return _arguments.pixel_axes(ndim, self.options["channel_axis"])[-2:]
+        return [axis % ndim for axis in self.options["axes"] or range(ndim)]
 
 
 def dwt_plan(

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _arguments
+from .._choices import MODES, OWN_MODES, PYWT_MODES
 from . import checks
 from .plan import Plan, dwt_plan, packet_plan
 from .wavelet import WaveletLike, as_wavelet
@@ -15,7 +16,6 @@ from .wavelet import WaveletLike, as_wavelet
 _PLANE_DETAILS = ("LH", "HL", "HH")
 _PLANE_LETTERS = {"LL": "a", "LH": "h", "HL": "v", "HH": "d"}
 _PLANE_SPLITS = {letter: split for split, letter in _PLANE_LETTERS.items()}
-_OWN_MODES = checks.MODES[:3]
 
 Arrays = dict[tuple[str, int], NDArray[Any]]
 
@@ -32,8 +32,8 @@ def require_equivalent(plan: Plan) -> None:
     if plan.transform not in ("dwt", "packets") or plan.options.get("integer"):
         kind = "an integer transform" if plan.transform == "dwt" else plan.transform
         raise ValueError(f"PyWavelets has no equivalent of {kind}")
-    mode, levels = checks.MODES[plan.options["mode"]], plan.options["levels"]
-    if mode not in _OWN_MODES or levels == 0:
+    mode, levels = MODES[plan.options["mode"]], plan.options["levels"]
+    if mode not in OWN_MODES or levels == 0:
         return
     undecimated = plan.options.get("undecimated")
     if mode != "circular":
@@ -104,7 +104,7 @@ def parsed(
     undecimated = _arguments.flag("undecimated", undecimated)
     if mode is None:
         mode = "periodization" if undecimated else "symmetric"
-    _arguments.choice("mode", mode, checks.MODES[len(_OWN_MODES) :])
+    _arguments.choice("mode", mode, PYWT_MODES)
     if shape is not None:
         sides = checks.items("shape", shape, "a shape") if np.iterable(shape) else [shape]
         shape = tuple(_arguments.integer("shape", side, 1) for side in sides)

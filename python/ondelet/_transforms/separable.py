@@ -7,15 +7,11 @@ from typing import Any
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _arguments
+from .._choices import PACKET_COSTS, PACKET_SEARCHES, SPLIT_MODELS
 from . import checks
 from .coefficients import Coefficients
 from .plan import dwt_plan, packet_plan
 from .wavelet import WaveletLike
-
-# In the order of the C++ enumerations.
-COSTS = ("entropy", "histogram", "log-energy", "lp", "rate-distortion")
-SEARCHES = ("best", "full", "greedy")
-_MODELS = ("gaussian", "laplacian")
 
 
 def dwt(
@@ -127,12 +123,12 @@ def packets(
     """
     array = checks.samples("x", x)
     options = {
-        "search": checks.numbered("search", search, SEARCHES),
-        "cost": _checked_cost(cost) if callable(cost) else checks.numbered("cost", cost, COSTS),
+        "search": _arguments.position("search", search, PACKET_SEARCHES),
+        "cost": _checked_cost(cost) if callable(cost) else _arguments.position("cost", cost, PACKET_COSTS),
         "p": _arguments.real("p", p),
         "step": _arguments.real("step", step),
         "lagrangian": checks.optional_real("lagrangian", lagrangian),
-        "model": checks.numbered("model", model, _MODELS),
+        "model": _arguments.position("model", model, SPLIT_MODELS),
         "margin": _arguments.real("margin", margin, 0, 1),
     }
     if search != "best" and tree is not None:

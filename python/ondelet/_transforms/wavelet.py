@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _arguments
+from .._choices import MODES, STEP_KINDS
 from .._core import transforms as core
 from . import checks
 
 Step: TypeAlias = tuple[str, int, tuple[float, ...]]
 
-_STEP_KINDS = ("predict", "update")
 _USUAL_GAINS = (math.sqrt(2), -math.sqrt(0.5))
 
 
@@ -84,7 +84,7 @@ class Wavelet:
             parts = checks.items("steps", step, what)
             if len(parts) not in (2, 3):
                 raise ValueError(f"steps={steps!r}: must be {what}")
-            kind = checks.numbered("steps: kind", parts[0], _STEP_KINDS)
+            kind = _arguments.position("steps: kind", parts[0], STEP_KINDS)
             taps = checks.numbers("steps: taps", parts[-1])
             centred = 1 - kind - (len(taps) + 1 - kind) // 2
             parsed.append((kind, _arguments.integer("steps: offset", parts[1]) if len(parts) == 3 else centred, taps))
@@ -156,7 +156,7 @@ class Wavelet:
     def steps(self) -> tuple[Step, ...] | None:
         """Its lifting steps, as `from_lifting` takes them, if it has any."""
         lifting = self._core.lifting()
-        return lifting and tuple((_STEP_KINDS[kind], offset, tuple(taps)) for kind, offset, taps in lifting[0])
+        return lifting and tuple((STEP_KINDS[kind], offset, tuple(taps)) for kind, offset, taps in lifting[0])
 
     @property
     def gains(self) -> tuple[float, float] | None:
@@ -172,7 +172,7 @@ class Wavelet:
     @property
     def mode(self) -> str:
         """Its rule for borders that adds no coefficients: "whole-sample", "half-sample" or "circular"."""
-        return checks.MODES[self._core.mode()]
+        return MODES[self._core.mode()]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Wavelet) and self._recipe == other._recipe

@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from .._choices import SAMPLING_MODELS
 from ._console import UsageError
 from ._job import STANDARD_STREAM, Job
 
@@ -16,7 +17,7 @@ def add_scaling(parser: argparse.ArgumentParser, hints: str) -> None:
     """--factor, --model and --hints."""
     add = parser.add_argument
     add("--factor", type=int, choices=(2, 4, 8), help="for each side (default: 2)")
-    add("--model", choices=("average", "decimate", "cdf9/7"), help="how the small image is made (default: average)")
+    add("--model", choices=SAMPLING_MODELS, help="how the small image is made (default: average)")
     add("--hints", metavar="PATH", help=f"{hints}: a file, or a folder with one NAME.hints for each small image")
 
 

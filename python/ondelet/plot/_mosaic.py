@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._choices import DIRECTIONLET_KINDS
 from .._transforms import Band, Coefficients
-from .._transforms.directional import KINDS
 
 _MOST_PIXELS = 1024
 
@@ -37,7 +37,7 @@ def image_shape(c: Coefficients) -> tuple[int, int]:
 
 
 def _is_along_lines(c: Coefficients) -> bool:
-    return c._plan.options.get("kind") == KINDS.index("digital-lines")
+    return c._plan.options.get("kind") == DIRECTIONLET_KINDS.index("digital-lines")
 
 
 def _areas(c: Coefficients) -> list[Tile]:
@@ -56,7 +56,7 @@ def _halvings(c: Coefficients, name: str, level: int, letters_in_level: int) -> 
         yield from ((letter, i < len(across)) for i, letter in enumerate(across + down))
         return
     splits = name.split("/") if c.tree else ["L" * letters_in_level] * (level - 1) + [name]
-    anisotropic = c._plan.options.get("kind") == KINDS.index("anisotropic")
+    anisotropic = c._plan.options.get("kind") == DIRECTIONLET_KINDS.index("anisotropic")
     for split in splits:
         for i, letter in enumerate(split):
             yield letter, i < c._plan.options["steps"][0] if anisotropic else i % 2 == 0

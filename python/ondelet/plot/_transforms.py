@@ -7,9 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .. import _arguments
+from .._codec import psnr
 from .._transforms import Coefficients
 from . import _mosaic
 
@@ -152,11 +153,6 @@ def directions(c: Coefficients, *, level: int = 1) -> Figure:
     return figure
 
 
-def _decibels(image: NDArray[Any], other: NDArray[Any], peak: float) -> float:
-    error = float(np.mean(np.square(image - other, dtype=np.float64)))
-    return 10 * float(np.log10(peak**2 / error)) if error else np.inf
-
-
 def approximation(
     c: Coefficients | Mapping[str, Coefficients], *, shares: ArrayLike = _USUAL_SHARES, peak: float | None = None
 ) -> Figure:
@@ -187,7 +183,7 @@ def approximation(
     for label, each in labelled.items():
         image = _checked(each, f"c[{label!r}]").inverse().astype(np.float64)
         top = peak or float(np.ptp(image)) or 1
-        curve = [_decibels(image, each.keep_largest(round(share * image.size)).inverse(), top) for share in kept]
+        curve = [psnr(image, each.keep_largest(round(share * image.size)).inverse(), peak=top) for share in kept]
         axes.plot(100 * kept, curve, marker=".")
     # Labels are the user's text, and not mathematics.
     for text in axes.legend(axes.lines, [str(label) for label in labelled]).get_texts():

@@ -31,6 +31,7 @@ def test_every_type_against_doubles(dtype):
         (np.zeros(3, "u2"), np.zeros(3, "u1"), None, "peak is required for uint16"),
         (np.zeros(3), np.zeros((3, 1)), 1, r"shape \(3,\) and b has shape \(3, 1\)"),
         (np.zeros(3), np.zeros(3), 0, "peak=0"),
+        (np.ma.masked_less([1, 2, 3], 3), [0, 0, 3], 1, "a has 2 masked values"),
         ([], [], 1, "empty"),
         ([0, 0], [0, np.nan], 1, r"b must be finite, but has 1 NaN.*\(1,\)"),
     ],

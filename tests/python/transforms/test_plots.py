@@ -118,6 +118,8 @@ def test_the_command_saves_the_coefficients(photo, tmp_path, flags, expected):
     ("flags", "status", "message"),
     [
         ("--cost lp", 2, "does not apply"),
+        ("--transform packets --cost l1", 2, "invalid choice: 'l1'"),
+        ("--mode mirror", 2, "invalid choice: 'mirror'"),
         ("--plot tree", 2, "needs --transform packets"),
         ("--wavelet dd4", 2, "did you mean 'db4'"),
         ("--levels 30", 1, "must be from 0 to 6"),

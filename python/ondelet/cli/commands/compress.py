@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 import ondelet as od
 
+from ... import _choices
 from .. import _console, _methods, _options
 from .._batch import run_batch
 from .._job import Job, Result
@@ -42,8 +43,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     target("--psnr", type=positive, metavar="DB", help="at least this PSNR")
     target("--max-error", type=_options.number(0), metavar="E", help="change no sample by more than this")
     add = parser.add_argument
-    add("--effort", choices=("fast", "default", "best"), default="default", help="time against size")
-    add("--tune", choices=("visual", "psnr"), help="default: visual for 8-bit colour, unless the target is --psnr")
+    add("--effort", choices=_choices.EFFORTS, default="default", help="time against size")
+    add("--tune", choices=_choices.TUNES, help="default: visual for 8-bit colour, unless the target is --psnr")
     add("--strip", action="store_true", help="drop metadata other than the colour profile and orientation")
     add("--bit-depth", type=_options.integer(1, 64), metavar="N", help="the bits in use (default: the source file's)")
     add("--nodata", type=_sample_value, metavar="VALUE", help="a value that --max-error keeps exactly")

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import ondelet as od
 
+from ... import _choices
 from .. import _options
 from .._batch import run_batch
 from .._job import Job, Result
@@ -32,10 +33,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     strength = parser.add_mutually_exclusive_group().add_argument
     strength("--sigma", type=_options.number(0), metavar="S", help="the noise's standard deviation, in sample values")
     strength("--noise", metavar="FILE", help="a sample of the noise alone, which may be correlated")
-    parser.add_argument("--effort", choices=("fast", "default", "best"), default="default", help="time against quality")
+    parser.add_argument("--effort", choices=_choices.EFFORTS, default="default", help="time against quality")
     parser.add_argument(
         "--method",
-        choices=("combined", "smooth", "oriented", "undecimated", "threshold"),
+        choices=_choices.DENOISE_METHODS,
         help="another estimate in place of the effort's own",
     )
 

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 import ondelet as od
 
+from ... import _choices
 from ..._formats import FORMATS, Format, format_of_content
 from .. import _options
 from .._batch import run_batch
@@ -52,12 +53,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--axis", type=_options.integer(-64, 63), metavar="N", help="sift an array along this axis")
     parser.add_argument(
         "--envelope",
-        choices=["cubic", "hermite", "thin-plate", "thin-plate-local", "triangle-cubic"],
+        choices=_choices.ENVELOPES,
         metavar="E",
         help="signals: cubic (default) or hermite; images: thin-plate (default), thin-plate-local or triangle-cubic",
     )
     parser.add_argument("--max-imfs", type=_options.integer(1), metavar="N", help="stop after this many modes")
-    parser.add_argument("--stop", choices=["rms", "max", "fixed"], default="rms", help="when a mode is finished")
+    parser.add_argument("--stop", choices=_choices.STOP_RULES, default="rms", help="when a mode is finished")
     parser.add_argument("--tolerance", type=_options.number(0, exclusive=True), metavar="T", help="of the stop rule")
     parser.add_argument("--max-sifts", type=_options.integer(1), metavar="N", help="for each mode")
     parser.add_argument("--trials", type=_options.integer(2), metavar="N", help="average this many noisy trials")

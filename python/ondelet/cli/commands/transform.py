@@ -10,6 +10,7 @@ from typing import Any
 
 import ondelet as od
 
+from ... import _choices
 from .. import _options
 from .._batch import run_batch
 from .._console import UsageError
@@ -61,18 +62,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     output("--plot", choices=_PLOTS, metavar="P", help=f"what to draw: {', '.join(_PLOTS)} (default: subbands)")
     output("--npz", action="store_true", help="save the coefficients, where OUT has no suffix to say so")
     add = parser.add_argument_group("options of single transforms").add_argument
-    add(
-        "--mode", metavar="M", help="dwt, packets: a border mode of PyWavelets (default: one that adds no coefficients)"
-    )
+
+    def choose(flag: str, choices: tuple[str, ...], applies_to: str, default: str | None = None) -> None:
+        text = f"{applies_to}: {', '.join(choices)} (default: {default or choices[0]})"
+        add(flag, choices=choices, metavar=flag[2].upper(), help=text)
+
+    choose("--mode", _choices.MODES, "dwt, packets", "the wavelet's own, which adds no coefficients")
     add("--integer", action="store_true", default=None, help="dwt: map integers to integers")
     add("--undecimated", action="store_true", default=None, help="dwt, directionlets: do not subsample")
-    add("--cost", metavar="C", help="packets: entropy (default), histogram, log-energy, lp or rate-distortion")
-    add("--search", metavar="S", help="packets: best (default), full or greedy")
+    choose("--cost", _choices.PACKET_COSTS, "packets")
+    choose("--search", _choices.PACKET_SEARCHES, "packets")
     add("--directions", type=_directions, metavar="X,Y:X,Y", help="directionlets: steps right and down, or adaptive")
-    add("--kind", metavar="K", help="directionlets: anisotropic, fully-separable, cyclic, unbalanced or digital-lines")
+    choose("--kind", _choices.DIRECTIONLET_KINDS, "directionlets")
     add("--steps", type=_pair, metavar="N1,N2", help="directionlets: steps along each direction (default: 2,1)")
     add("--block", type=_options.integer(2), metavar="N", help="directional-lifting: a block's side (default: 16)")
-    add("--interpolation", metavar="I", help="directional-lifting: lagrange (default) or adaptive")
+    choose("--interpolation", _choices.INTERPOLATIONS, "directional-lifting")
 
 
 def _chosen_options(args: argparse.Namespace) -> dict[str, Any]:
@@ -114,13 +118,8 @@ def run(args: argparse.Namespace) -> int:
         import numpy as np
 
         picture = job.read()
-        if args.transform in ("dwt", "packets"):
-            from ..._arguments import resolve_channel_axis
-
-            channels = resolve_channel_axis(picture.channel_axis, picture.samples.shape)
-            layout: dict[str, Any] = {"axes": [axis for axis in range(picture.samples.ndim) if axis != channels][-2:]}
-        else:
-            layout = {"channel_axis": picture.channel_axis}
+        is_separable = args.transform in ("dwt", "packets")
+        layout = {"axes": picture.image_axes} if is_separable else {"channel_axis": picture.channel_axis}
         c = transform(picture.samples, **layout, **options, threads=job.threads, progress=job.progress)
         if job.suffix == ".npz":
             with job.open_output() as file:

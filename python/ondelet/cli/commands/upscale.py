@@ -10,6 +10,7 @@ from pathlib import Path
 
 import ondelet as od
 
+from ... import _choices
 from .. import _options, _scaling
 from .._batch import run_batch
 from .._console import UsageError
@@ -28,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     _scaling.add_scaling(parser, "hints to use")
     parser.add_argument(
         "--method",
-        choices=("quadratic", "quadratic-global", "bilinear", "bicubic", "zero-fill"),
+        choices=_choices.UPSCALE_METHODS,
         default="quadratic",
         help="(default: quadratic)",
     )
