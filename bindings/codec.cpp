@@ -10,8 +10,6 @@
 namespace ondelet::bindings {
 namespace {
 
-py::bytes bytes_of(const Bytes& bytes) { return {reinterpret_cast<const char*>(bytes.data()), bytes.size()}; }
-
 // A file from elsewhere may hold text that is not UTF-8.
 py::object text_of(const std::string& utf8) { return py::bytes(utf8).attr("decode")("utf-8", "replace"); }
 
@@ -62,21 +60,17 @@ struct Source {
 
 py::bytes encode_array(const py::array& image, const py::dict& given, int threads, const py::object& progress) {
   EncodeOptions options;
-  const auto take_enum = [&](const char* name, auto& field) {
-    using Enum = typename std::decay_t<decltype(field)>::value_type;
-    if (!given[name].is_none()) field = static_cast<Enum>(given[name].cast<int>());
-  };
   read_option(given, "quality", options.quality);
   read_option(given, "bpp", options.bpp);
   read_option(given, "max_bytes", options.max_bytes);
   read_option(given, "psnr", options.psnr);
   read_option(given, "max_error", options.max_error);
-  options.effort = static_cast<Effort>(given["effort"].cast<int>());
-  take_enum("tune", options.tune);
+  read_option(given, "effort", options.effort);
+  read_option(given, "tune", options.tune);
   read_option(given, "method", options.method);
   read_option(given, "method_options", options.method_options);
   read_option(given, "channel_axis", options.channel_axis);
-  take_enum("color", options.color);
+  read_option(given, "color", options.color);
   read_option(given, "bit_depth", options.bit_depth);
   read_option(given, "nodata", options.nodata);
   options.metadata = metadata_of(given["metadata"]);

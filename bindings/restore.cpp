@@ -11,8 +11,6 @@ ByteView bytes_in(std::string_view bytes) {
   return {reinterpret_cast<const std::uint8_t*>(bytes.data()), static_cast<Index>(bytes.size())};
 }
 
-py::bytes bytes_object(const Bytes& bytes) { return {reinterpret_cast<const char*>(bytes.data()), bytes.size()}; }
-
 // Python passes each choice as its place in the enumeration.
 DenoiseOptions denoise_options(const py::tuple& fields) {
   DenoiseOptions options;
@@ -40,7 +38,7 @@ void bind_denoise(py::module_& module) {
                model.denoise(in, to, run);
              });
            })
-      .def(py::pickle([](const NoiseModel& model) { return bytes_object(model.save()); },
+      .def(py::pickle([](const NoiseModel& model) { return bytes_of(model.save()); },
                       [](const py::bytes& bytes) { return NoiseModel::load(bytes_in(bytes)); }));
 
   module.def("windows", [](Index images, Index rows, Index cols) {
@@ -70,7 +68,7 @@ QuadraticOptions quadratic_options(const py::dict& given) {
   read("distance", options.distance);
   read("energy", options.energy);
   read("smoothness", options.smoothness);
-  if (given.contains("initial")) options.initial = static_cast<UpscaleMethod>(given["initial"].cast<int>());
+  read("initial", options.initial);
   if (given.contains("bounds")) {
     const auto [lowest, highest] = given["bounds"].cast<std::pair<double, double>>();
     options.bounds = {lowest, highest};
@@ -107,7 +105,7 @@ void bind_upscale(py::module_& module) {
   });
   module.def("upscale_hints", [](const py::array& image, const py::array& small, const py::tuple& fields, int threads,
                                  py::handle progress) {
-    return bytes_object(without_gil(
+    return bytes_of(without_gil(
         threads, progress, [large = view_of(image), in = view_of(small), options = hint_options(fields)](auto& run) {
           return upscale_hints(large, in, options, run);
         }));

@@ -42,6 +42,8 @@ SampleType sample_type_of(const py::dtype& dtype) {
 
 py::dtype dtype_of(SampleType type) { return py::dtype(kTypeNames[static_cast<int>(type)]); }
 
+py::bytes bytes_of(const Bytes& bytes) { return {reinterpret_cast<const char*>(bytes.data()), bytes.size()}; }
+
 ArrayView view_of(const py::array& array) { return described(array.data(), array); }
 
 MutableArrayView mutable_view_of(py::array& array) { return described(array.mutable_data(), array); }

@@ -26,6 +26,8 @@ void bind_transforms(py::module_& module);
 SampleType sample_type_of(const py::dtype& dtype);
 py::dtype dtype_of(SampleType type);
 
+py::bytes bytes_of(const Bytes& bytes);
+
 /// Views never copy: Python hands over arrays that are aligned and in the machine's byte order.
 ArrayView view_of(const py::array& array);
 MutableArrayView mutable_view_of(py::array& array);
@@ -62,6 +64,12 @@ void read_option(const py::dict& given, const char* name, Field& field) {
   } else {
     field = given[name].cast<Field>();
   }
+}
+
+template <class Value>
+void read_option(const py::dict& given, const char* name, std::optional<Value>& field) {
+  field.reset();
+  if (!given[name].is_none()) read_option(given, name, field.emplace());
 }
 
 /// Calls `progress` (or None) and watches for Ctrl-C, taking the GIL only to do so. `progress` must outlive it.

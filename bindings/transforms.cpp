@@ -34,7 +34,7 @@ void read_separable(const py::kwargs& given, SeparableOptions& options) {
   read_option(given, "wavelet", options.wavelet);
   read_option(given, "levels", options.levels);
   read_option(given, "axes", options.axes);
-  if (!given["mode"].is_none()) read_option(given, "mode", options.mode.emplace());
+  read_option(given, "mode", options.mode);
 }
 
 template <class Options>
@@ -211,9 +211,7 @@ void bind_wavelet(py::module_& module) {
              const FilterBank& bank = self.filters();
              return Filters{bank.dec_lo, bank.dec_hi, bank.rec_lo, bank.rec_hi};
            })
-      .def("lifting", lifting_of)
-      .def("is_orthogonal", &Wavelet::is_orthogonal)
-      .def("mode", [](const Wavelet& self) { return static_cast<int>(self.mode()); });
+      .def("lifting", lifting_of);
 }
 
 void bind_design(py::module_& module) {

@@ -7,16 +7,18 @@ import argparse
 import dataclasses
 import importlib
 import inspect
-import typing
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import ondelet
 from ondelet import cli
+from ondelet._transforms.coefficients import Segment
 
 RECORD = Path(__file__).resolve().parents[1] / "tests/public_surface.txt"
 MODULES = ("cli", "dask", "methods", "plot", "zarr")
+# The other classes of the namespace are results, whose constructors are ours to change.
+MADE_BY_USERS = ("ondelet.Wavelet", "ondelet.methods.", "ondelet.zarr.")
 
 
 def of_function(name: str, function: Any) -> Iterator[str]:
@@ -33,14 +35,17 @@ def of_function(name: str, function: Any) -> Iterator[str]:
         yield f"{name} takes {each.name}{default} as {kind}"
 
 
-def of_class(name: str, cls: type, *, is_made_by_users: bool) -> Iterator[str]:
+def of_class(name: str, cls: type) -> Iterator[str]:
     if issubclass(cls, Exception):
         yield from (f"{name} is a {base.__name__}" for base in cls.__mro__[1:-1])
         return
-    if is_made_by_users:
+    if name.startswith(MADE_BY_USERS):
         yield from of_function(name, cls)
     members = {field.name for field in dataclasses.fields(cls)} if dataclasses.is_dataclass(cls) else set()
-    for member in members | vars(cls).keys() | inspect.get_annotations(cls).keys():
+    # What a class owes to another library's base class follows that library.
+    owed = {member for base in cls.__mro__ if not base.__module__.startswith("ondelet") for member in dir(base)}
+    owed |= {member for base in cls.__mro__[1:] for member in inspect.get_annotations(base)}
+    for member in (members | vars(cls).keys() | inspect.get_annotations(cls).keys()) - owed:
         if not member.startswith("_"):
             yield f"{name}.{member}"
             if inspect.isroutine(value := getattr(cls, member, None)):
@@ -53,30 +58,9 @@ def of_module(module: Any) -> Iterator[str]:
         name, value = f"{module.__name__}.{short}", getattr(module, short)
         yield name
         if inspect.isclass(value):
-            yield from of_class(name, value, is_made_by_users=short != "Coefficients")
+            yield from of_class(name, value)
         elif callable(value):
             yield from of_function(name, value)
-
-
-def result_classes() -> Iterator[type]:
-    """Classes that users receive but do not name: those in the annotations of what is public, in turn."""
-    seen = {getattr(ondelet, name) for name in ondelet.__all__}
-    waiting = [each for each in seen if inspect.isfunction(each) or inspect.isclass(each)]
-    while waiting:
-        each = waiting.pop()
-        if inspect.isclass(each):
-            waiting += [member for name, member in vars(each).items() if inspect.isfunction(member) and name[0] != "_"]
-            waiting += [
-                member.fget for name, member in vars(each).items() if isinstance(member, property) and name[0] != "_"
-            ]
-            hints = [hint for name, hint in typing.get_type_hints(each).items() if name[0] != "_"]
-        else:
-            hints = [typing.get_type_hints(each).get("return")]
-        for found in (part for hint in hints for part in (hint, *typing.get_args(hint))):
-            if inspect.isclass(found) and found.__module__.startswith("ondelet") and found not in seen:
-                seen.add(found)
-                waiting.append(found)
-                yield found
 
 
 def of_parser(parser: argparse.ArgumentParser) -> Iterator[str]:
@@ -95,8 +79,7 @@ def surface() -> set[str]:
     lines = {*of_module(ondelet), *of_parser(cli._build_parser())}
     for name in MODULES:
         lines.update(of_module(importlib.import_module(f"ondelet.{name}")))
-    for cls in result_classes():
-        lines.update(of_class(f"result {cls.__name__}", cls, is_made_by_users=False))
+    lines.add(f"ondelet.Coefficients.directions gives segments of {Segment._fields}")
     return lines
 
 

@@ -59,8 +59,8 @@ def sampling_table(images: dict[str, NDArray[Any]]) -> None:
     rows: list[list[object]] = [["hers", 0.86, 31.8, 0.71, 32.85]]
     for name, image in images.items():
         d = od.emd(image)
-        parts = [od.variable_sampling(part, part, threshold=10) for part in (*d.imfs, d.residue)]
-        whole = od.variable_sampling(image, d.imfs[0], threshold=10)
+        parts = [od.variable_sampling(part, control=part, threshold=10) for part in (*d.imfs, d.residue)]
+        whole = od.variable_sampling(image, control=d.imfs[0], threshold=10)
         modes = [sum(part.share for part in parts), psnr(image, sum(part.rebuild() for part in parts))]
         rows.append([name, *modes, whole.share, psnr(image, whole.rebuild())])
     header = ["Lena, 128×128", "all modes: samples a pixel", "dB", "the image: samples a pixel", "dB"]

@@ -42,7 +42,7 @@ def energy_shares(c: od.Coefficients, weights: tuple[float, ...]) -> str:
 
 def fang(barbara: NDArray[Any]) -> None:
     transforms = (
-        od.dwt(barbara, "cdf5/3", 1),
+        od.dwt(barbara, "cdf5/3", levels=1),
         od.directional_lifting(barbara, levels=1),
         od.directional_lifting(barbara, levels=1, interpolation="adaptive"),
     )
@@ -109,8 +109,8 @@ def linderhed(images: Images) -> None:
     bits = np.array(
         [
             [
-                [entropy(od.dwt(crop, name, PACKET_DEPTH))]
-                + [entropy(od.packets(crop, name, PACKET_DEPTH, **options)) for options in SEARCHES.values()]
+                [entropy(od.dwt(crop, name, levels=PACKET_DEPTH))]
+                + [entropy(od.packets(crop, name, levels=PACKET_DEPTH, **options)) for options in SEARCHES.values()]
                 for crop in crops
             ]
             for name in FILTERS

@@ -18,6 +18,7 @@ if _typing.TYPE_CHECKING:
 else:
     # A topic is imported when one of its names is first used, so that `ondelet --help` does not wait for NumPy.
     _TOPICS = ("._codec", "._transforms", "._restore", "._emd")
+    _SUBMODULES = ("cli", "dask", "pillow", "plot", "zarr")
 
     def _topics() -> _typing.Iterator[tuple[object, list[str]]]:
         yield _importlib.import_module("._core", __name__), ["cpu_level"]
@@ -32,7 +33,8 @@ else:
             for module, names in _topics():
                 if name in names:
                     return globals().setdefault(name, getattr(module, name))
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        advice = f": import {__name__}.{name} first" if name in _SUBMODULES else ""
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}{advice}")
 
     def __dir__() -> list[str]:
         return [*__getattr__("__all__"), "__version__"]

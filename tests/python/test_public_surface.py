@@ -3,6 +3,7 @@
 import runpy
 import subprocess
 import sys
+import tomllib
 from types import SimpleNamespace
 
 import manual
@@ -14,8 +15,16 @@ TOOL = SimpleNamespace(**runpy.run_path(str(manual.ROOT / "tools/record_surface.
 
 
 def test_nothing_recorded_is_removed_or_changed():
-    assert TOOL.recorded()
     assert sorted(TOOL.recorded() - TOOL.surface()) == []
+
+
+def test_nothing_becomes_public_unrecorded():
+    assert sorted(TOOL.surface() - TOOL.recorded()) == []
+
+
+def test_the_version_is_the_same_everywhere():
+    assert tomllib.loads((manual.ROOT / "pyproject.toml").read_text())["project"]["version"] == od.__version__
+    assert f"project(ondelet VERSION {od.__version__} " in (manual.ROOT / "CMakeLists.txt").read_text()
 
 
 @pytest.mark.parametrize(
@@ -38,6 +47,8 @@ def test_the_namespace_shows_only_what_is_public():
     assert dir(od) == sorted([*od.__all__, "__version__"])
     with pytest.raises(AttributeError, match="no attribute 'compress'"):
         od.compress  # noqa: B018
+    with pytest.raises(AttributeError, match=r"import ondelet\.plot first"):
+        od.__getattr__("plot")
 
 
 def test_importing_loads_no_other_library():

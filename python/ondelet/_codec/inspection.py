@@ -14,7 +14,7 @@ from . import sources
 
 @dataclass(frozen=True, kw_only=True)
 class Info:
-    """What a file's header and metadata say."""
+    """What `info` returns: what a file's header and metadata say."""
 
     shape: tuple[int, ...]
     dtype: np.dtype[Any]

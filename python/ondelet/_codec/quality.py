@@ -8,7 +8,7 @@ from .._core import codec
 
 
 def psnr(
-    a: ArrayLike, b: ArrayLike, peak: float | None = None, *, threads: int | None = None, progress: Progress = None
+    a: ArrayLike, b: ArrayLike, *, peak: float | None = None, threads: int | None = None, progress: Progress = None
 ) -> float:
     """The peak signal-to-noise ratio over all samples, in dB; infinite for equal arrays.
 

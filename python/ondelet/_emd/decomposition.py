@@ -27,18 +27,16 @@ class Decomposition:
         The sifts made for each mode (first axis) of each signal, image or channel (further axes).
     converged : ndarray of bool
         Of the same shape: whether the last sift met the stop rule.
-    axes : tuple of int
-        The input's axis of time, or its axes of rows and columns.
     """
 
     imfs: Floats
     residue: Floats
     sifts: NDArray[np.int64]
     converged: NDArray[np.bool_]
-    axes: tuple[int, ...]
+    _axes: tuple[int, ...]  # of time, or of rows and columns
 
     def __repr__(self) -> str:
-        kind = "image" if len(self.axes) == 2 else "signal"
+        kind = "image" if len(self._axes) == 2 else "signal"
         return f"<Decomposition: {len(self.imfs)} IMFs of {kind} data of shape {self.residue.shape}>"
 
 

@@ -25,22 +25,19 @@ class HilbertHuang:
         Unwrapped, in radians.
     frequency : ndarray
         The rate of change of the phase, in hertz.
-    sample_rate : float
-    axis : int
-        The arrays' axis of time.
     """
 
     amplitude: Floats
     phase: Floats
     frequency: Floats
-    sample_rate: float
-    axis: int
+    _sample_rate: float
+    _axis: int  # of time
 
     def __repr__(self) -> str:
-        return f"<HilbertHuang of shape {self.amplitude.shape} at {self.sample_rate:g} Hz>"
+        return f"<HilbertHuang of shape {self.amplitude.shape} at {self._sample_rate:g} Hz>"
 
     def spectrum(
-        self, bins: int = 256, *, time_bins: int | None = None, max_frequency: float | None = None
+        self, *, bins: int = 256, time_bins: int | None = None, max_frequency: float | None = None
     ) -> tuple[Floats, Floats, Floats]:
         """The Hilbert spectrum: the amplitudes of all modes, summed by time and instantaneous frequency.
 
@@ -69,20 +66,20 @@ class HilbertHuang:
         55.0
         """
         bins = _arguments.integer("bins", bins, 1)
-        length = self.amplitude.shape[self.axis]
+        length = self.amplitude.shape[self._axis]
         spans = _arguments.integer(
             "time_bins", min(length, _MOST_TIME_BINS) if time_bins is None else time_bins, 1, length
         )
-        highest = self.sample_rate / 2 if max_frequency is None else _arguments.real("max_frequency", max_frequency)
+        highest = self._sample_rate / 2 if max_frequency is None else _arguments.real("max_frequency", max_frequency)
         amplitude, frequency = (
-            np.moveaxis(each, (0, self.axis), (-2, -1)) for each in (self.amplitude, self.frequency)
+            np.moveaxis(each, (0, self._axis), (-2, -1)) for each in (self.amplitude, self.frequency)
         )
         cells = np.empty((*amplitude.shape[:-2], bins, spans))
         for place in np.ndindex(amplitude.shape[:-2]):
             planes = np.ascontiguousarray(amplitude[place]), np.ascontiguousarray(frequency[place])
             cells[place] = core.hilbert_spectrum(*planes, bins, spans, highest)
         edges = np.arange(spans + 1) * length // spans
-        return (edges[:-1] + edges[1:] - 1) / (2 * self.sample_rate), (np.arange(bins) + 0.5) * highest / bins, cells
+        return (edges[:-1] + edges[1:] - 1) / (2 * self._sample_rate), (np.arange(bins) + 0.5) * highest / bins, cells
 
 
 def hilbert_huang(
@@ -114,9 +111,9 @@ def hilbert_huang(
     rate = _arguments.real("sample_rate", sample_rate)
     execution = _arguments.execution(threads, progress)
     if isinstance(d, Decomposition):
-        if len(d.axes) != 1:
+        if len(d._axes) != 1:
             raise ValueError("d decomposes an image: the Hilbert-Huang transform is of signals; see empiquency")
-        imfs, axis = d.imfs, d.axes[0] + 1
+        imfs, axis = d.imfs, d._axes[0] + 1
     else:
         imfs = np.atleast_2d(_arguments.finite_array("d", d))
         axis = imfs.ndim - 1

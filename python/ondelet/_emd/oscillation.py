@@ -103,14 +103,12 @@ class Empiquency:
         The magnitude of an extremum, and between two the mean of theirs.
     maximum : float
         The highest frequency.
-    axes : tuple of int
-        The axis of time, or the axes of rows and columns.
     """
 
     frequency: Floats
     amplitude: Floats
     maximum: float
-    axes: tuple[int, ...]
+    _axes: tuple[int, ...]  # of time, or of rows and columns
 
     def __repr__(self) -> str:
         return f"<Empiquency of shape {self.frequency.shape}, at most {self.maximum:.3g}>"

@@ -25,13 +25,11 @@ class VariableSampling:
         The samples that are kept, in the image's shape.
     values : ndarray
         ``image[mask]``.
-    axes : tuple of int
-        The axes of rows and columns.
     """
 
     mask: NDArray[np.bool_]
     values: NDArray[Any]
-    axes: tuple[int, ...]
+    _axes: tuple[int, ...]  # of rows and columns
 
     @property
     def share(self) -> float:
@@ -43,7 +41,7 @@ class VariableSampling:
 
     def rebuild(self) -> Floats:
         """The image from `mask` and `values` alone, by a bicubic spline in each block."""
-        layout = Layout(self.mask.shape, self.axes)
+        layout = Layout(self.mask.shape, self._axes)
         sparse = np.zeros(self.mask.shape)
         sparse[self.mask] = self.values
         planes = zip(layout.planes(sparse), layout.planes(self.mask), strict=True)
@@ -52,8 +50,8 @@ class VariableSampling:
 
 def variable_sampling(
     image: ArrayLike,
-    control: ArrayLike | None = None,
     *,
+    control: ArrayLike | None = None,
     threshold: float | None = None,
     channel_axis: ChannelAxis = "auto",
     threads: int | None = None,

@@ -43,6 +43,10 @@ class Band:
     """
 
     __module__ = "ondelet"
+    name: str
+    level: int
+    norm: float
+    low: bool
 
     def __init__(
         self, owner: core.Coefficients, plan: Plan, index: int, fields: tuple[NDArray[Any], str, int, float, bool]
@@ -189,7 +193,7 @@ class Coefficients:
         """New coefficients that keep the `n` of greatest ``abs(value) * norm``, with the others zero."""
         return self._of(self._core.keep_largest(min(_arguments.integer("n", n, 0, 2**63), self.size)), self._plan)
 
-    def threshold(self, t: float, mode: str = "soft") -> Self:
+    def threshold(self, t: float, *, mode: str = "soft") -> Self:
         """New coefficients with those of size at most `t` zero. The low band is spared.
 
         With `mode` "soft" the others move `t` towards zero, and with "hard" they stay.

@@ -33,8 +33,8 @@ def _segment(value: Any) -> tuple[list[int], list[list[int]]]:
 def directionlets(
     image: ArrayLike,
     wavelet: WaveletLike = "cdf9/7",
-    directions: str | Iterable[Sequence[Any]] = ((1, 0), (0, 1)),
     *,
+    directions: str | Iterable[Sequence[Any]] = ((1, 0), (0, 1)),
     kind: str = "anisotropic",
     steps: Sequence[int] = (2, 1),
     levels: int | None = None,
@@ -120,8 +120,8 @@ def _quarters(level: int, slopes: ArrayLike, sides: Sequence[int], block: int) -
 def directional_lifting(
     image: ArrayLike,
     wavelet: WaveletLike = "cdf5/3",
-    levels: int | None = None,
     *,
+    levels: int | None = None,
     block: int = 16,
     interpolation: str = "lagrange",
     directions: Iterable[ArrayLike] | None = None,

@@ -17,8 +17,8 @@ from .wavelet import WaveletLike
 def dwt(
     x: ArrayLike,
     wavelet: WaveletLike = "cdf9/7",
-    levels: int | None = None,
     *,
+    levels: int | None = None,
     axes: int | Iterable[int] | None = None,
     mode: str | None = None,
     integer: bool = False,
@@ -76,8 +76,8 @@ def _checked_cost(cost: Callable[[NDArray[Any]], float]) -> Callable[[NDArray[An
 def packets(
     x: ArrayLike,
     wavelet: WaveletLike = "cdf9/7",
-    levels: int | None = None,
     *,
+    levels: int | None = None,
     cost: str | Callable[[NDArray[Any]], float] = "entropy",
     search: str = "best",
     tree: Iterable[str] | None = None,

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _arguments
-from .._choices import MODES, STEP_KINDS
+from .._choices import STEP_KINDS
 from .._core import transforms as core
 from . import checks
 
@@ -28,11 +28,8 @@ class Wavelet:
     Examples
     --------
     >>> import ondelet as od
-    >>> wavelet = od.Wavelet("cdf5/3")
-    >>> wavelet.steps
+    >>> od.Wavelet("cdf5/3").steps
     (('predict', 0, (-0.5, -0.5)), ('update', -1, (0.25, 0.25)))
-    >>> wavelet.mode
-    'whole-sample'
     """
 
     __module__ = "ondelet"
@@ -111,7 +108,7 @@ class Wavelet:
         --------
         >>> import numpy as np, ondelet as od
         >>> dec_lo, rec_lo = np.array([-1, 2, 6, 2, -1]) / 32**0.5, np.array([1, 2, 1]) / 8**0.5
-        >>> od.Wavelet.from_filters(dec_lo, rec_lo=rec_lo).mode
+        >>> od.dwt(np.ones(9), od.Wavelet.from_filters(dec_lo, rec_lo=rec_lo)).mode
         'whole-sample'
         """
         low = checks.numbers("dec_lo", dec_lo)
@@ -163,16 +160,6 @@ class Wavelet:
         """The factors of the low and the high band after its lifting steps, if it has any."""
         lifting = self._core.lifting()
         return lifting and lifting[1:]
-
-    @property
-    def orthogonal(self) -> bool:
-        """Whether synthesis is the transpose of analysis."""
-        return self._core.is_orthogonal()
-
-    @property
-    def mode(self) -> str:
-        """Its rule for borders that adds no coefficients: "whole-sample", "half-sample" or "circular"."""
-        return MODES[self._core.mode()]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Wavelet) and self._recipe == other._recipe

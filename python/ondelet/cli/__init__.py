@@ -1,6 +1,6 @@
 """The `ondelet` command.
 
-Each module of `commands` is a command of its name. Its docstring is the help, whose first line is the summary; it has
+Each module of `_commands` is a command of its name. Its docstring is the help, whose first line is the summary; it has
 an `EXAMPLE`, `add_arguments(parser)` and `run(args)`, which returns the exit status.
 """
 
@@ -13,7 +13,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from .. import __version__
-from . import _console, commands
+from . import _commands, _console
 from ._console import UsageError
 
 __all__ = ["main"]
@@ -45,9 +45,9 @@ def _build_parser(only: str | None = None) -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"ondelet {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    names = [module.name for module in pkgutil.iter_modules(commands.__path__) if not module.name.startswith("_")]
+    names = [module.name for module in pkgutil.iter_modules(_commands.__path__)]
     for name in [only] if only in names else names:
-        module = importlib.import_module(f"{commands.__name__}.{name}")
+        module = importlib.import_module(f"{_commands.__name__}.{name}")
         text = module.__doc__ or ""
         command = subparsers.add_parser(
             name,

@@ -11,27 +11,24 @@ from .._formats import DEFAULT_MAX_MEMORY, WRITABLE_SUFFIXES
 _BYTES_IN = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "ki": 2**10, "mi": 2**20, "gi": 2**30}
 
 
-def add_inputs(parser: argparse.ArgumentParser, what: str = "image files") -> None:
-    """IN..., --json, --quiet, --threads and --max-memory."""
+def add_inputs(parser: argparse.ArgumentParser, what: str = "image files", *, reads_samples: bool = True) -> None:
+    """IN..., --json, --quiet and --threads; for a command that reads the samples, --max-memory too."""
     parser.add_argument("inputs", nargs="+", metavar="IN", help=f"{what}, folders of them, or - for standard input")
     common = parser.add_argument_group("common options")
     common.add_argument("--json", action="store_true", help="print one JSON object for each file")
     common.add_argument("--quiet", action="store_true", help="print only warnings and errors")
     common.add_argument("--threads", type=integer(1), metavar="N", help="threads in all (default: one for each core)")
-    common.add_argument(
-        "--max-memory",
-        type=byte_count,
-        default=DEFAULT_MAX_MEMORY,
-        metavar="SIZE",
-        help="refuse to read an image that needs more (default: 4GiB)",
-    )
+    parser.set_defaults(max_memory=DEFAULT_MAX_MEMORY)
+    if reads_samples:
+        text = "refuse to read an image that needs more (default: 4GiB)"
+        common.add_argument("--max-memory", type=byte_count, metavar="SIZE", help=text)
 
 
 def add_output(parser: argparse.ArgumentParser, default: str = "beside the input", *, formats: bool = False) -> None:
     """-o and --force; for a command that writes images of any format, --format too."""
     text = f"a file, a folder, or - for standard output (default: {default})"
     parser.add_argument("-o", "--output", metavar="OUT", help=text)
-    parser.add_argument("-f", "--force", action="store_true", help="overwrite existing files")
+    parser.add_argument("--force", action="store_true", help="overwrite existing files")
     if formats:
         parser.add_argument(
             "--format",

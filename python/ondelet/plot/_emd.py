@@ -39,7 +39,7 @@ def imfs(d: Decomposition, *, sample_rate: float | None = None) -> Figure:
     _require("d", d, Decomposition)
     if sample_rate is not None and _arguments.real("sample_rate", sample_rate) <= 0:
         raise ValueError(f"sample_rate={sample_rate}: must be positive")
-    layout = Layout(d.residue.shape, d.axes)
+    layout = Layout(d.residue.shape, d._axes)
     panels = {"input": d.imfs.sum(0) + d.residue}
     panels |= {f"IMF {number}": imf for number, imf in enumerate(d.imfs, 1)} | {"residue": d.residue}
     if layout.is_image:
@@ -63,12 +63,12 @@ def hilbert_spectrum(h: HilbertHuang, *, bins: int = 256, max_frequency: float |
     >>> figure = ondelet.plot.hilbert_spectrum(od.hilbert_huang(od.emd(chirp), sample_rate=1000))
     """
     _require("h", h, HilbertHuang)
-    _, frequencies, amplitude = h.spectrum(bins, max_frequency=max_frequency)
+    _, frequencies, amplitude = h.spectrum(bins=bins, max_frequency=max_frequency)
     amplitude = amplitude.reshape(-1, *amplitude.shape[-2:]).mean(0)
     decibels = 20 * np.log10(np.maximum(amplitude / (amplitude.max() or 1), 10 ** (-_SHOWN_DECIBELS / 20)))
     figure = Figure(figsize=(9, 4.5), layout="constrained")
     axes = figure.subplots()
-    extent = (0, h.amplitude.shape[h.axis] / h.sample_rate, 0, frequencies[-1] + frequencies[0])
+    extent = (0, h.amplitude.shape[h._axis] / h._sample_rate, 0, frequencies[-1] + frequencies[0])
     shown = axes.imshow(
         decibels, origin="lower", aspect="auto", extent=extent, cmap="magma", vmin=-_SHOWN_DECIBELS, vmax=0
     )
@@ -86,7 +86,7 @@ def empiquency(e: Empiquency) -> Figure:
     >>> figure = ondelet.plot.empiquency(od.empiquency(np.sin(np.linspace(0, 9, 300) ** 2)))
     """
     _require("e", e, Empiquency)
-    layout = Layout(e.frequency.shape, e.axes)
+    layout = Layout(e.frequency.shape, e._axes)
     panels = {"empiquency": e.frequency, "amplitude": e.amplitude}
     if not layout.is_image:
         return _stack({name: _lines(layout, panel) for name, panel in panels.items()}, None)
@@ -107,7 +107,7 @@ def sampling(v: VariableSampling) -> Figure:
     >>> figure = ondelet.plot.sampling(od.variable_sampling(wave, control=wave))
     """
     _require("v", v, VariableSampling)
-    layout = Layout(v.mask.shape, v.axes)
+    layout = Layout(v.mask.shape, v._axes)
     figure = Figure(figsize=(10, 5.3), layout="constrained")
     panels = {f"{v.share:.1%} of the pixels": v.mask.astype(float), "rebuilt": v.rebuild()}
     for axes, (name, panel) in zip(figure.subplots(1, 2), panels.items(), strict=True):

@@ -20,9 +20,9 @@ from file_cases import ramp, run
 
 import ondelet as od
 from ondelet import cli
-from ondelet.cli import _batch, _job, _options, _plan, commands
+from ondelet.cli import _batch, _commands, _job, _options, _plan
 
-COMMANDS = [module.name for module in pkgutil.iter_modules(commands.__path__) if not module.name.startswith("_")]
+COMMANDS = [module.name for module in pkgutil.iter_modules(_commands.__path__)]
 PROGRAM = [sys.executable, "-m", "ondelet"]
 IMAGE = ramp((20, 30))
 PNG = imagecodecs.png_encode(IMAGE)

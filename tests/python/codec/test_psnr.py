@@ -38,4 +38,4 @@ def test_every_type_against_doubles(dtype):
 )
 def test_refusals(a, b, peak, message):
     with pytest.raises(ValueError, match=message):
-        od.psnr(a, b, peak)
+        od.psnr(a, b, peak=peak)

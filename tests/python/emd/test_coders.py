@@ -136,7 +136,7 @@ def test_blocks_are_sampled_above_the_nyquist_rate(period, pitch):
 def test_sampling_keeps_its_samples_and_rebuilds_a_plane_across_patterns():
     y, x = np.indices((43, 61))
     plane, control = 2.0 * y - x, np.cos(2 * np.pi * x / np.select([x < 12, x < 24, x < 42], [4, 6, 12], 90))
-    v = od.variable_sampling(plane, control, threshold=0)
+    v = od.variable_sampling(plane, control=control, threshold=0)
     assert {v.mask[:6, left : left + 6].sum() for left in range(0, 60, 6)} == {1, 4, 9, 36}
     assert v.share == v.mask.mean()
     np.testing.assert_array_equal(v.values, plane[v.mask])
@@ -150,7 +150,7 @@ def test_sampling_takes_colour_and_stripes():
     np.testing.assert_array_equal(v.rebuild()[v.mask], image[v.mask])
     assert od.variable_sampling(np.indices((24, 24))[1] % 2).share == 1
     with pytest.raises(ValueError, match="control has shape"):
-        od.variable_sampling(image, image[1:])
+        od.variable_sampling(image, control=image[1:])
 
 
 def extrema_file(side, smooth, count, runs):

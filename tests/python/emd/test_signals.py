@@ -50,7 +50,7 @@ def test_a_chirp_on_a_trend_has_its_instantaneous_frequency():
     t = T / 1000
     h = od.hilbert_huang(od.emd(np.sin(2 * np.pi * (10 * t + 5 * t**2)) + t), sample_rate=1000)
     np.testing.assert_allclose(h.frequency[0, MIDDLE], (10 + 10 * t)[MIDDLE], rtol=0.04)
-    times, frequencies, amplitude = h.spectrum(250, time_bins=40)
+    times, frequencies, amplitude = h.spectrum(bins=250, time_bins=40)
     np.testing.assert_allclose(frequencies[amplitude.argmax(0)][4:-4], (10 + 10 * times)[4:-4], atol=1.5)
     np.testing.assert_allclose(amplitude[3:].sum(0)[4:-4], 1, atol=0.03)
 
@@ -143,7 +143,7 @@ def test_a_batch_equals_its_signals_one_by_one(decompose):
     alone = decompose(x[1, :, 0], threads=1)
     np.testing.assert_array_equal(d.imfs[: len(alone.imfs), 1, :, 0], alone.imfs)
     np.testing.assert_array_equal(d.sifts[: len(alone.imfs), 1, 0], alone.sifts)
-    assert od.hilbert_huang(d).spectrum(8, time_bins=5)[2].shape == (2, 3, 8, 5)
+    assert od.hilbert_huang(d).spectrum(bins=8, time_bins=5)[2].shape == (2, 3, 8, 5)
 
 
 def test_an_ensemble_depends_on_its_seed_alone():

@@ -101,7 +101,7 @@ def test_norms_are_those_of_the_synthesis_functions(name):
 
 
 def test_integer_norms_leave_out_the_gains():
-    c = od.dwt(np.zeros((64, 64), np.int32), "cdf5/3", 2, integer=True)
+    c = od.dwt(np.zeros((64, 64), np.int32), "cdf5/3", levels=2, integer=True)
     for band in c.bands:
         band.data[8, 8] = 2**20
         assert np.linalg.norm(c.inverse()) / 2**20 == pytest.approx(band.norm, rel=1e-4)
@@ -147,12 +147,12 @@ def test_bands_are_views_that_outlive_their_owner():
 
 
 def test_keep_largest_ranks_by_value_times_norm():
-    c = od.dwt(noise(20, 30), "bior3.1", 2)
+    c = od.dwt(noise(20, 30), "bior3.1", levels=2)
     ranks = np.concatenate([abs(band.data).ravel() * band.norm for band in c.bands])
     for n in (0, 1, 77, 600, 10**12):
         expected = np.where(np.argsort(np.argsort(-ranks)) < n, values(c), 0)
         np.testing.assert_array_equal(values(c.keep_largest(n)), expected)
-    assert np.count_nonzero(values(od.dwt(np.ones(64), "haar", 1).keep_largest(5))) == 5
+    assert np.count_nonzero(values(od.dwt(np.ones(64), "haar", levels=1).keep_largest(5))) == 5
 
 
 def test_thresholds_spare_the_low_band():
@@ -161,7 +161,7 @@ def test_thresholds_spare_the_low_band():
     details = values(c)[low:]
     expected = {"soft": np.sign(details) * np.maximum(abs(details) - 0.7, 0), "hard": details * (abs(details) > 0.7)}
     for mode, shrunk in expected.items():
-        np.testing.assert_array_equal(values(c.threshold(0.7, mode)), [*values(c)[:low], *shrunk])
+        np.testing.assert_array_equal(values(c.threshold(0.7, mode=mode)), [*values(c)[:low], *shrunk])
 
 
 @pytest.mark.parametrize("name", ["best packets", "greedy packets", "lifting", "adaptive"])

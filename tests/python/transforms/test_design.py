@@ -12,7 +12,7 @@ AR2 = (1.2, -0.35)
 def analysis(steps):
     """The low and the high coefficients, as rows of weights on the samples."""
     wavelet = od.Wavelet.from_lifting(steps, gains=(1, 1))
-    return [band.data for band in od.dwt(np.eye(SIZE), wavelet, 1, axes=0).bands]
+    return [band.data for band in od.dwt(np.eye(SIZE), wavelet, levels=1, axes=0).bands]
 
 
 def minimiser(base, last, errors):

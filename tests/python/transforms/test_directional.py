@@ -44,7 +44,7 @@ def test_directional_vanishing_moments(options, letters, wavelet, undecimated):
 @pytest.mark.parametrize("wavelet", ["cdf9/7", "10/18"])
 def test_along_the_axes_it_is_the_standard_transform(wavelet):
     x = noise(37, 50)
-    expected = {(band.name, band.level): band.data for band in od.dwt(x, wavelet, 3).bands}
+    expected = {(band.name, band.level): band.data for band in od.dwt(x, wavelet, levels=3).bands}
     bands = od.directionlets(x, wavelet, steps=(1, 1), levels=3).bands
     assert len(bands) == len(expected)
     for band in bands:
@@ -125,7 +125,7 @@ def test_bad_directionlets_are_refused(options, message):
 def test_flat_slopes_give_the_standard_transform(wavelet):
     x = noise(37, 50)
     lifted = od.directional_lifting(x, wavelet, directions=[0, 0])
-    for band, expected in zip(lifted.bands, od.dwt(x, wavelet, 2).bands, strict=True):
+    for band, expected in zip(lifted.bands, od.dwt(x, wavelet, levels=2).bands, strict=True):
         assert (band.name, band.level, band.norm) == (expected.name, expected.level, pytest.approx(expected.norm))
         np.testing.assert_allclose(band.data, expected.data, atol=1e-12)
 

@@ -36,10 +36,10 @@ def test_signals_agree_with_pywavelets(name, mode):
     for length in (2, 3, 4, 7, 16, 39):
         x = noise(length)
         levels = 1 if length < 7 else 2
-        c = od.dwt(x, name, levels, mode=mode)
+        c = od.dwt(x, name, levels=levels, mode=mode)
         assert_same_coeffs(c.to_pywt(), pywt.wavedec(x, name, mode, levels))
         np.testing.assert_allclose(c.inverse(), x, atol=1e-11)
-    np.testing.assert_allclose(od.dwt([[3.0]], name, 1, mode=mode).inverse(), [[3.0]])
+    np.testing.assert_allclose(od.dwt([[3.0]], name, levels=1, mode=mode).inverse(), [[3.0]])
 
 
 @pytest.mark.parametrize("mode", pywt.Modes.modes)
@@ -55,7 +55,7 @@ def test_signals_agree_with_pywavelets(name, mode):
 def test_arrays_go_to_pywavelets_and_back(shape, axes, decompose, mode):
     x = noise(*shape)
     theirs = decompose(x, "sym3", mode, 2, axes=axes)
-    assert_same_coeffs(od.dwt(x, "sym3", 2, axes=axes, mode=mode).to_pywt(), theirs)
+    assert_same_coeffs(od.dwt(x, "sym3", levels=2, axes=axes, mode=mode).to_pywt(), theirs)
     back = od.Coefficients.from_pywt(theirs, "sym3", shape=shape, mode=mode, axes=axes)
     np.testing.assert_allclose(back.inverse(), x, atol=1e-8)
 
@@ -65,7 +65,7 @@ def test_the_defaults_are_those_of_pywavelets():
     theirs = pywt.wavedec2(x, "db3")
     assert_same_coeffs(od.dwt(x, "db3", mode="symmetric").to_pywt(), theirs)
     np.testing.assert_allclose(od.Coefficients.from_pywt(theirs, "db3").inverse(), x)
-    assert_same_coeffs(od.dwt(x[:48], "db3", 3).to_pywt(), pywt.wavedec2(x[:48], "db3", "periodization", 3))
+    assert_same_coeffs(od.dwt(x[:48], "db3", levels=3).to_pywt(), pywt.wavedec2(x[:48], "db3", "periodization", 3))
 
 
 @pytest.mark.parametrize(("name", "padding"), [("cdf9/7", "reflect"), ("bior6.8", "reflect"), ("10/18", "symmetric")])
@@ -74,7 +74,7 @@ def test_own_borders_are_those_of_a_mirrored_image(name, padding):
     for shape in ((2, 3), (7, 12), (25, 9)):
         x = noise(*shape)
         low, (lh, hl, hh) = pywt.dwt2(np.pad(x, 40, padding), wavelet, "periodization")
-        for band, expected in zip(od.dwt(x, name, 1).bands, (low, hl, lh, hh), strict=True):
+        for band, expected in zip(od.dwt(x, name, levels=1).bands, (low, hl, lh, hh), strict=True):
             rows, cols = band.data.shape
             np.testing.assert_allclose(band.data, expected[20 : 20 + rows, 20 : 20 + cols], atol=1e-12)
 
@@ -82,7 +82,9 @@ def test_own_borders_are_those_of_a_mirrored_image(name, padding):
 def test_orthogonal_wavelets_keep_the_energy_of_odd_shapes():
     x = noise(13, 1, 37)
     for name in ("haar", "db4", "coif2"):
-        assert sum(np.sum(band.data**2) for band in od.dwt(x, name, 4).bands) == pytest.approx(np.sum(x**2), rel=1e-13)
+        assert sum(np.sum(band.data**2) for band in od.dwt(x, name, levels=4).bands) == pytest.approx(
+            np.sum(x**2), rel=1e-13
+        )
 
 
 @pytest.mark.parametrize(("shape", "decompose"), [((32,), pywt.swt), ((16, 40), pywt.swt2), ((8, 8, 16), pywt.swtn)])
@@ -90,7 +92,7 @@ def test_orthogonal_wavelets_keep_the_energy_of_odd_shapes():
 def test_undecimated_agrees_with_pywavelets(name, shape, decompose):
     x = noise(*shape)
     theirs = decompose(x, name, 3, trim_approx=True)
-    assert_same_coeffs(od.dwt(x, name, 3, undecimated=True, mode="periodization").to_pywt(), theirs)
+    assert_same_coeffs(od.dwt(x, name, levels=3, undecimated=True, mode="periodization").to_pywt(), theirs)
     np.testing.assert_allclose(od.Coefficients.from_pywt(theirs, name, undecimated=True).inverse(), x, atol=1e-9)
 
 
@@ -111,13 +113,13 @@ def test_integer_five_three_has_the_steps_of_jpeg_2000():
     padded = np.pad(x, 2, "reflect")
     high = padded[1::2] - (padded[:-2:2] + padded[2::2]) // 2
     low = x[::2] + (high[:-1] + high[1:] + 2) // 4
-    bands = od.dwt(x, "cdf5/3", 1, integer=True).bands
+    bands = od.dwt(x, "cdf5/3", levels=1, integer=True).bands
     assert (bands[0].data.tolist(), bands[1].data.tolist()) == (low.tolist(), high[1:-1].tolist())
 
 
 def test_the_space_varying_update_follows_equation_49():
     x = np.random.default_rng(0).integers(0, 100, 41)
-    low, high = (band.data for band in od.dwt(x, od.Wavelet.space_varying(), 1, integer=True).bands)
+    low, high = (band.data for band in od.dwt(x, od.Wavelet.space_varying(), levels=1, integer=True).bands)
     weights = np.where(x[4::2] > 50, 1 / 32, 1 / 8)
     np.testing.assert_array_equal(low[1:-1], x[2:-2:2] + np.floor(weights * (high[:-1] + high[1:]) + 0.5))
 
@@ -128,7 +130,7 @@ def test_integers_come_back_exactly(dtype):
     wavelets = ["cdf5/3", "cdf9/7", "haar", "bior2.6", od.Wavelet.space_varying()]
     for wavelet, shape in itertools.product(wavelets, [(1,), (1, 1), (5, 7), (2, 41), (3, 4, 5)]):
         x = np.random.default_rng(0).choice(np.array([limits.min, limits.max, 0, 77], dtype), shape)
-        c = od.dwt(x, wavelet, min(3, max(shape)), integer=True)
+        c = od.dwt(x, wavelet, levels=min(3, max(shape)), integer=True)
         assert c.bands[0].data.dtype == (np.int32 if limits.bits <= 16 else np.int64)
         assert c.inverse().tolist() == x.tolist()
 
@@ -166,7 +168,7 @@ def test_bad_input_is_refused():
 
 def test_what_pywavelets_lacks_is_refused():
     x = noise(12, 16)
-    for c in (od.dwt(x), od.dwt(x, "db2", 3), od.dwt([1, 2], integer=True), od.directionlets(x)):
+    for c in (od.dwt(x), od.dwt(x, "db2", levels=3), od.dwt([1, 2], integer=True), od.directionlets(x)):
         with pytest.raises(ValueError, match="no equivalent"):
             c.to_pywt()
     coeffs = pywt.wavedec2(x, "db2", level=1)

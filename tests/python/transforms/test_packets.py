@@ -44,7 +44,7 @@ def test_the_best_basis_is_that_of_brute_force(shape, splits, depth, options, co
     for seed, wavelet in enumerate(["db2", "cdf9/7", "haar", "db4"]):
         rng = np.random.default_rng(seed)
         x = 9 * np.cos(np.tensordot(rng.uniform(0, 3, len(shape)), np.indices(shape), 1)) + rng.laplace(size=shape)
-        best = od.packets(x, wavelet, depth, **options)
+        best = od.packets(x, wavelet, levels=depth, **options)
         least = min(total(od.packets(x, wavelet, tree=tree)) for tree in all_trees(splits, depth))
         assert total(best) == pytest.approx(least, rel=1e-10)
         found.add(best.tree)
@@ -58,7 +58,7 @@ def test_the_best_basis_is_that_of_brute_force(shape, splits, depth, options, co
 def test_the_full_tree_goes_to_pywavelets_and_back(shape, theirs):
     x = np.random.default_rng(0).normal(size=shape)
     expected = {node.path: node.data for node in theirs(x, "db2", "symmetric", 2).get_level(2)}
-    ours = od.packets(x, "db2", 2, search="full", mode="symmetric").to_pywt()
+    ours = od.packets(x, "db2", levels=2, search="full", mode="symmetric").to_pywt()
     assert ours.keys() == expected.keys()
     for path, data in expected.items():
         np.testing.assert_allclose(ours[path], data, atol=1e-12)
@@ -73,18 +73,26 @@ def test_the_greedy_rule_is_its_closed_form(model):
     # With no mean, E|X| is proportional to the deviation in both models.
     saving = 1 - (np.sqrt(1 + rho) + np.sqrt(1 - rho)) / 2
     for margin, tree in ((saving * 0.999, ("L", "H")), (saving * 1.001, ("",))):
-        assert od.packets(x, "haar", 1, search="greedy", model=model, margin=margin).tree == tree
+        assert od.packets(x, "haar", levels=1, search="greedy", model=model, margin=margin).tree == tree
 
 
 def test_the_greedy_rule_follows_a_mean_down_the_low_bands():
     x = 50 + np.random.default_rng(0).normal(size=(64, 64))
-    assert od.packets(x, "haar", 2, search="greedy").tree == ("LL/LL", "LL/HL", "LL/LH", "LL/HH", "HL", "LH", "HH")
+    assert od.packets(x, "haar", levels=2, search="greedy").tree == (
+        "LL/LL",
+        "LL/HL",
+        "LL/LH",
+        "LL/HH",
+        "HL",
+        "LH",
+        "HH",
+    )
 
 
 def test_far_values_are_counted_in_the_histogram():
     x = np.repeat([1e9, -3e12, 7.0, 1e9], 4)
-    assert od.packets(x, "haar", 1, cost="histogram").tree == ("L", "H")
-    assert od.packets(np.tile([1e9, 1e9, 1e9, 0], 4), "haar", 1, cost="histogram").tree == ("",)
+    assert od.packets(x, "haar", levels=1, cost="histogram").tree == ("L", "H")
+    assert od.packets(np.tile([1e9, 1e9, 1e9, 0], 4), "haar", levels=1, cost="histogram").tree == ("",)
 
 
 @pytest.mark.parametrize(

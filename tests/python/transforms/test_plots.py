@@ -16,7 +16,7 @@ IMAGE = np.random.default_rng(0).integers(0, 256, (48, 64, 3), np.uint8)
 @pytest.mark.parametrize(
     "make",
     [
-        lambda: od.dwt(IMAGE, "db2", 2, axes=(0, 1), mode="zero"),
+        lambda: od.dwt(IMAGE, "db2", levels=2, axes=(0, 1), mode="zero"),
         lambda: od.dwt(IMAGE, levels=2, axes=(0, 1), undecimated=True),
         lambda: od.packets(IMAGE, levels=2, axes=(0, 1), search="full"),
         lambda: od.directional_lifting(IMAGE),
@@ -37,7 +37,7 @@ def test_the_bands_tile_the_picture(make):
 
 
 def test_vertical_stripes_light_the_top_right():
-    picture = plot.subbands(od.dwt(np.tile([0, 9], (16, 8)), "haar", 1)).axes[0].images[0].get_array()
+    picture = plot.subbands(od.dwt(np.tile([0, 9], (16, 8)), "haar", levels=1)).axes[0].images[0].get_array()
     np.testing.assert_allclose(picture[:8, 8:], 1)
     np.testing.assert_allclose(picture[8:], 0, atol=1e-6)
 
@@ -99,7 +99,7 @@ def test_the_command_draws_beside_its_input_once(photo, tmp_path, capsys):
 @pytest.mark.parametrize(
     ("flags", "expected"),
     [
-        ("--wavelet cdf5/3 --integer --levels 2", lambda: od.dwt(IMAGE, "cdf5/3", 2, axes=(0, 1), integer=True)),
+        ("--wavelet cdf5/3 --integer --levels 2", lambda: od.dwt(IMAGE, "cdf5/3", levels=2, axes=(0, 1), integer=True)),
         ("--transform packets --cost lp", lambda: od.packets(IMAGE, cost="lp", axes=(0, 1))),
         ("--transform directionlets --directions 1,1:-1,1", lambda: od.directionlets(IMAGE, directions=FOUR[2:])),
         ("--transform directional-lifting --block 8", lambda: od.directional_lifting(IMAGE, block=8)),

@@ -20,7 +20,7 @@ def test_the_catalogue_has_the_filters_of_pywavelets():
 def test_every_wavelet_inverts_to_rounding():
     x = np.random.default_rng(0).normal(size=(13, 22))
     for name in od.wavelist():
-        np.testing.assert_allclose(od.dwt(x, name, 3).inverse(), x, atol=2e-11, rtol=0, err_msg=name)
+        np.testing.assert_allclose(od.dwt(x, name, levels=3).inverse(), x, atol=2e-11, rtol=0, err_msg=name)
 
 
 @pytest.mark.parametrize("name", ["haar", "cdf5/3", "cdf9/7", "bior2.4", "bior2.6", "bior2.8"])
@@ -40,9 +40,9 @@ def test_lopsided_steps_agree_with_pywavelets_on_their_filters():
     wavelet = od.Wavelet.from_lifting([("update", 1, [0.3]), ("predict", -2, [0.1, -0.6, 0.2])], gains=(1.5, 0.5))
     x = np.random.default_rng(0).normal(size=64)
     expected = pywt.dwt(x, pywt.Wavelet(filter_bank=wavelet.filter_bank), "periodization")
-    for band, values in zip(od.dwt(x, wavelet, 1).bands, expected, strict=True):
+    for band, values in zip(od.dwt(x, wavelet, levels=1).bands, expected, strict=True):
         np.testing.assert_allclose(band.data[5:-5], values[5:-5])
-    np.testing.assert_allclose(od.dwt(x, wavelet, 2, mode="smooth").inverse(), x)
+    np.testing.assert_allclose(od.dwt(x, wavelet, levels=2, mode="smooth").inverse(), x)
 
 
 @pytest.mark.parametrize(
@@ -53,9 +53,9 @@ def test_a_users_filters_are_given_their_border_rule(name, mode):
     x = np.random.default_rng(0).normal(size=31)
     low_passes = od.Wavelet.from_filters(np.trim_zeros(theirs.dec_lo), rec_lo=np.trim_zeros(theirs.rec_lo))
     for wavelet in (theirs, low_passes):
-        c = od.dwt(x, wavelet, 1)
+        c = od.dwt(x, wavelet, levels=1)
         assert c.mode == mode
-        np.testing.assert_allclose(c.bands[1].data, od.dwt(x, name, 1).bands[1].data, atol=1e-10)
+        np.testing.assert_allclose(c.bands[1].data, od.dwt(x, name, levels=1).bands[1].data, atol=1e-10)
 
 
 def test_wavelets_pickle_and_print():

@@ -18,7 +18,7 @@ _MOST_PARTS_NAMED = 3
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    _options.add_inputs(parser, ".ond files")
+    _options.add_inputs(parser, ".ond files", reads_samples=False)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -22,7 +22,7 @@ _MOST_CHARACTERS = 100
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    _options.add_inputs(parser, ".ond files")
+    _options.add_inputs(parser, ".ond files", reads_samples=False)
 
 
 def run(args: argparse.Namespace) -> int:
