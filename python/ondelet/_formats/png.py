@@ -180,12 +180,15 @@ def _take_chunks(metadata: Metadata) -> PngImagePlugin.PngInfo:
         del metadata[keys.RESOLUTION]
     for key, value in list(metadata.items()):
         keyword = keys.keyword_of_text(key)
+        # Many programs end a JPEG's comment as a C string.
+        text = value.rstrip("\0") if isinstance(value, str) else value.rstrip(b"\0")
         if match := _CHUNK_KEY.fullmatch(key):
             info.add(match[1].encode(), keys.as_bytes(metadata.pop(key)))
-        elif keyword and _KEYWORD.fullmatch(keyword) and b"\0" not in keys.as_bytes(value):
+        elif keyword and _KEYWORD.fullmatch(keyword) and b"\0" not in keys.as_bytes(text):
+            del metadata[key]
             if language := metadata.pop(_LANGUAGE + keyword, None):
                 tag, _, translation = keys.as_bytes(language).partition(b" ")
-                info.add_itxt(keyword, metadata.pop(key), tag, translation)
+                info.add_itxt(keyword, text, tag, translation)
             else:
-                info.add_text(keyword, metadata.pop(key))
+                info.add_text(keyword, text)
     return info

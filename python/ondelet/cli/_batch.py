@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from .._formats import FORMATS, Format
 from . import _console
-from ._job import STANDARD_STREAM, Job, Result, check_output
+from ._job import STANDARD_STREAM, Job, Result
 from ._plan import Naming, plan
 
 Work = Callable[[Job], Result]
@@ -101,8 +101,7 @@ def _attempt(work: Work, job: Job) -> _Outcome:
     assert job.progress is not None
     with _console.collect_warnings() as warnings:
         try:
-            if job.output is not None:
-                check_output(job.output, job.force)
+            job.check_outputs()
             outcome = _Outcome(work(job), None, warnings)
         except (_console.UsageError, BrokenPipeError):
             raise

@@ -36,6 +36,8 @@ class Job:
     name: str
     output: str | None = None
     suffix: str = ""  # of the output's format
+    companion: str | None = None  # a second output, such as a picture of the first
+    subfolder: Path = Path()  # where the input lies below the folder that was named
     force: bool = False
     max_memory: int = DEFAULT_MAX_MEMORY
     threads: int | None = None
@@ -66,17 +68,26 @@ class Job:
 
     def open_output(self) -> AbstractContextManager[BinaryIO]:
         assert self.output is not None
-        return open_output(self.output, self.force)
+        return _open_output(self.output, self.force)
 
+    def open_companion(self) -> AbstractContextManager[BinaryIO]:
+        assert self.companion is not None
+        return _open_output(self.companion, self.force)
 
-def check_output(name: str, force: bool) -> None:
-    """Refuses an existing file before the work rather than after it."""
-    if name != STANDARD_STREAM and not force and Path(name).is_file():
-        raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), name)
+    @property
+    def outputs(self) -> list[str]:
+        """The names of the files that it writes."""
+        return [name for name in (self.output, self.companion) if name and name != STANDARD_STREAM]
+
+    def check_outputs(self) -> None:
+        """Refuses an existing file before the work rather than after it."""
+        for name in self.outputs:
+            if not self.force and Path(name).is_file():
+                raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), name)
 
 
 @contextmanager
-def open_output(name: str, force: bool) -> Iterator[BinaryIO]:
+def _open_output(name: str, force: bool) -> Iterator[BinaryIO]:
     """A seekable file whose content reaches `name`, or standard output, only if the block ends without an error."""
     path = Path(name)
     if name != STANDARD_STREAM and (path.is_file() or not path.exists()):

@@ -13,6 +13,8 @@ from ._console import UsageError
 from ._job import STANDARD_STREAM, Job
 
 OTHER_FORMATS = tuple(each for each in FORMATS if each != ONDELET)
+# Raw camera files that start like a TIFF. Each would claim the output of the JPEG that was taken with it.
+_RAW_SUFFIXES = (".3fr", ".arw", ".cr2", ".dng", ".erf", ".iiq", ".nef", ".nrw", ".pef", ".sr2", ".srw")
 
 
 def same_format(job: Job) -> str:
@@ -31,26 +33,35 @@ class Naming:
     suffix: str | Callable[[Job], str] = same_format
     tag: str = ""
     allowed: Collection[str] = WRITABLE_SUFFIXES  # the suffixes that the user may give
+    companion: Callable[[Job], str | None] = lambda job: None  # names a second output, once the first has its name
 
 
 def plan(args: argparse.Namespace, naming: Naming | None, formats: Collection[Format] = FORMATS) -> list[Job]:
     """The jobs for `args.inputs`. From a folder, only files of `formats` are taken."""
     if args.inputs.count(STANDARD_STREAM) > 1:
         raise UsageError("standard input can be read only once")
-    found = [each for name in args.inputs for each in _find(name, formats)]
-    jobs = [Job(name, force=getattr(args, "force", False), max_memory=args.max_memory) for name, _ in found]
+    jobs = [
+        Job(name, subfolder=subfolder, force=getattr(args, "force", False), max_memory=args.max_memory)
+        for given in args.inputs
+        for name, subfolder in _find(given, formats)
+    ]
     if naming is not None:
-        many = len(args.inputs) > 1 or any(name != STANDARD_STREAM and Path(name).is_dir() for name in args.inputs)
-        for job, (_, relative) in zip(jobs, found, strict=True):
-            _name_output(job, relative, many, args, naming)
-        _refuse_clashes(jobs)
+        many = has_many_inputs(args)
+        for job in jobs:
+            _name_output(job, many, args, naming)
+            job.companion = naming.companion(job)
+        _refuse_clashes(jobs, may_replace_input=args.output is not None)
     return jobs
 
 
+def has_many_inputs(args: argparse.Namespace) -> bool:
+    return len(args.inputs) > 1 or any(name != STANDARD_STREAM and Path(name).is_dir() for name in args.inputs)
+
+
 def _find(name: str, formats: Collection[Format]) -> Iterator[tuple[str, Path]]:
-    """Each file's name, and its path below an output folder."""
+    """Each file's name, and the subfolder that it lies in."""
     if name == STANDARD_STREAM or not Path(name).is_dir():
-        yield name, Path("stdin" if name == STANDARD_STREAM else Path(name).name or "image")
+        yield name, Path()
         return
 
     def refuse(error: OSError) -> None:
@@ -65,7 +76,7 @@ def _find(name: str, formats: Collection[Format]) -> Iterator[tuple[str, Path]]:
             found = _format_in_folder(path) or next(by_name, None)
             if found in formats:
                 taken += 1
-                yield str(path), path.relative_to(name)
+                yield str(path), path.parent.relative_to(name)
             elif found is None:
                 passed_over.append(path)
     if not taken:
@@ -77,6 +88,8 @@ def _find(name: str, formats: Collection[Format]) -> Iterator[tuple[str, Path]]:
 
 def _format_in_folder(path: Path) -> Format | None:
     """By content or else by name, so that a damaged image is reported and not passed over."""
+    if path.suffix.lower() in _RAW_SUFFIXES:
+        return None
     try:
         by_content = format_of_content(path) if path.is_file() else None
     except OSError:
@@ -84,7 +97,7 @@ def _format_in_folder(path: Path) -> Format | None:
     return by_content or format_of_suffix(path.suffix)
 
 
-def _name_output(job: Job, relative: Path, many: bool, args: argparse.Namespace, naming: Naming) -> None:
+def _name_output(job: Job, many: bool, args: argparse.Namespace, naming: Naming) -> None:
     given: str | None = args.output
     chosen = f".{args.format}" if getattr(args, "format", None) else None
     if given is None and job.name == STANDARD_STREAM:
@@ -98,7 +111,8 @@ def _name_output(job: Job, relative: Path, many: bool, args: argparse.Namespace,
         if given is not None and not Path(given).is_dir() and (Path(given).exists() or _names_a_file(given, naming)):
             raise UsageError(f"{given}: several inputs need a folder for their outputs, not a file")
         job.suffix = chosen or _default_suffix(job, naming)
-        place = Path(job.name) if given is None else Path(given, relative)
+        name = "stdin" if job.name == STANDARD_STREAM else Path(job.name).name or "image"
+        place = Path(job.name) if given is None else Path(given, job.subfolder, name)
         job.output = str(place.parent / (place.stem + naming.tag + job.suffix))
         return
     elif suffix := Path(given).suffix.lower():
@@ -132,13 +146,19 @@ def _default_suffix(job: Job, naming: Naming) -> str:
         return ".png"  # The job will meet the same error, and report it.
 
 
-def _refuse_clashes(jobs: list[Job]) -> None:
+def _refuse_clashes(jobs: list[Job], *, may_replace_input: bool) -> None:
+    """With `may_replace_input`, a job's main output may be its own input."""
     inputs = {os.path.realpath(job.name): job for job in jobs if job.name != STANDARD_STREAM}
-    outputs: dict[str, Job] = {}
+    writers: dict[str, Job] = {}
     for job in jobs:
-        if job.output is not None and job.output != STANDARD_STREAM:
-            place = os.path.realpath(job.output)
-            if (other := outputs.setdefault(place, job)) is not job:
-                raise UsageError(f"{other.name} and {job.name} would both be written to {job.output}")
-            if inputs.get(place, job) is not job:
-                raise UsageError(f"the output of {job.name} would overwrite the input {job.output}")
+        for name in job.outputs:
+            place = os.path.realpath(name)
+            if (other := writers.get(place)) is job:
+                raise UsageError(f"both outputs of {job.name} would be written to {name}")
+            if other is not None:
+                raise UsageError(
+                    f"{other.name} and {job.name} would both be written to {name}: rename one, or give it its own -o"
+                )
+            if place in inputs and not (may_replace_input and inputs[place] is job and name == job.output):
+                raise UsageError(f"the output of {job.name} would overwrite the input {name}")
+            writers[place] = job

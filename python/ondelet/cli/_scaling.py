@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from .._choices import SAMPLING_MODELS
 from ._console import UsageError
 from ._job import STANDARD_STREAM, Job
+from ._plan import has_many_inputs
 
 if TYPE_CHECKING:
     from .._formats.picture import Picture
@@ -26,14 +27,14 @@ def hints_are_a_folder(args: argparse.Namespace) -> bool:
         return False
     if args.hints == STANDARD_STREAM:
         raise UsageError("--hints takes a file or a folder, not -")
-    many = len(args.inputs) > 1 or any(Path(name).is_dir() for name in args.inputs)
+    many = has_many_inputs(args)
     if many and Path(args.hints).is_file():
         raise UsageError(f"{args.hints}: several inputs need a folder for their hints, not a file")
     return many or args.hints.endswith(("/", os.sep)) or Path(args.hints).is_dir()
 
 
-def hints_path(hints: str, is_folder: bool, small: str) -> str:
-    return str(Path(hints, Path(small).name + ".hints")) if is_folder else hints
+def hints_path(hints: str, is_folder: bool, subfolder: Path, small: str) -> str:
+    return str(Path(hints, subfolder, Path(small).name + ".hints")) if is_folder else hints
 
 
 def read_whole(job: Job) -> "Picture":

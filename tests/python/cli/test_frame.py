@@ -75,6 +75,31 @@ def test_clashing_outputs_are_refused_before_any_work(arguments):
     assert listing() == list(files)
 
 
+@pytest.mark.parametrize(
+    "line",
+    ["compress a.ond --quality 5", "emd a.png a-emd.png", "compare a.png a-compare-crops.png"],
+)
+def test_no_output_takes_the_place_of_an_input_unasked(line, capsys):
+    files = {"a.ond": od.encode(IMAGE)} | dict.fromkeys(["a.png", "a-emd.png", "a-compare-crops.png"], PNG)
+    make(files)
+    assert run(*line.split(), "--force") == 2
+    assert "would overwrite the input" in capsys.readouterr().err
+    assert {name: Path(name).read_bytes() for name in listing()} == files
+
+
+def test_an_input_is_replaced_when_it_is_named_as_the_output():
+    make({"a.ond": od.encode(IMAGE)})
+    assert run("compress", "a.ond", "-o", "a.ond", "--max-error", 3, "--force") == 0
+    assert od.info("a.ond").max_error == 3
+
+
+def test_raw_files_beside_a_cameras_pictures_are_passed_over(capsys):
+    make({"in/1.png": PNG, "in/1.CR2": b"II*\0\x10\0\0\0CR\2\0", "in/2.png": PNG, "in/2.nef": b"MM\0*\0\0\0\x08"})
+    assert run("compress", "in", "-o", "out") == 0
+    assert listing("out") == ["1.ond", "2.ond"]
+    assert capsys.readouterr().err.endswith("in/1.CR2, in/2.nef\n")
+
+
 def test_a_missing_file_and_an_empty_folder_are_named(capsys):
     assert run("compress", "gone.png") == 1
     assert capsys.readouterr().err == "ondelet: gone.png: No such file or directory\n"

@@ -77,6 +77,20 @@ def test_hints_fit_the_file_as_it_was_written(small, hints, tmp_path):
     assert error("hinted.png") < 0.97 * error("plain.png")
 
 
+def test_images_of_one_name_keep_their_own_hints(tmp_path):
+    images = {"a": PHOTO, "b": PHOTO[::-1]}
+    for name, image in images.items():
+        (tmp_path / "in" / name).mkdir(parents=True)
+        Image.fromarray(image).save(f"in/{name}/x.png")
+    assert main(["downscale", "in/a/x.png", "in/b/x.png", "--hints", "hints/", "--force"]) == 2
+    assert main(["downscale", "in", "-o", "small", "--hints", "hints/", "--force"]) == 0
+    assert main(["upscale", "small", "-o", "large", "--hints", "hints/"]) == 0
+    for name, image in images.items():
+        small = od.downscale(image)
+        expected = od.upscale(small, hints=od.upscale_hints(image, small))
+        np.testing.assert_array_equal(imagecodecs.imread(f"large/{name}/x-small-large.png"), expected)
+
+
 @pytest.mark.parametrize(
     ("line", "status", "message"),
     [
@@ -85,7 +99,8 @@ def test_hints_fit_the_file_as_it_was_written(small, hints, tmp_path):
         ("upscale photo.png --factor 8 --max-memory 100kB", 1, "max"),
         ("upscale holes.ond", 1, "2 samples are nodata"),
         ("downscale photo.png --hints other.hints", 1, "exists"),
-        ("downscale photo.png --hints photo.png --force", 1, "would overwrite"),
+        ("downscale photo.png --hints photo.png --force", 2, "would overwrite"),
+        ("downscale photo.png -o small.png --hints small.png", 2, "both outputs"),
         ("downscale photo.png --hints new.hints --hints-size 3", 1, "at least"),
         ("downscale photo.png --hints-size 1kB", 2, "needs --hints"),
         ("denoise photo.png --noise absent.png", 1, "absent.png"),

@@ -116,3 +116,11 @@ def test_options_the_picture_and_overwriting(tmp_path, capsys):
     assert main(command) == 1
     assert not (tmp_path / "x-emd.npz").exists()
     assert main(["emd", str(source), "--seed", "1"]) == 2
+
+
+def test_the_picture_steps_aside_for_an_input_of_its_name(tmp_path):
+    image = np.random.default_rng(0).integers(0, 255, (20, 24), np.uint8)
+    Image.fromarray(image).save(tmp_path / "a.png")
+    assert main(["emd", str(tmp_path / "a.png"), "-o", str(tmp_path / "a.npz"), "--force"]) == 0
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a-emd.png", "a.npz", "a.png"]
+    np.testing.assert_array_equal(Image.open(tmp_path / "a.png"), image)

@@ -153,3 +153,10 @@ def test_a_pickle_in_npy_is_not_loaded(tmp_path, capsys):
     np.save(tmp_path / "in.npy", np.array([{}]), allow_pickle=True)
     assert run("compress", tmp_path / "in.npy") == 1
     assert "allow_pickle=False" in capsys.readouterr().err
+
+
+def test_a_comment_that_ends_as_a_c_string_reaches_a_png(tmp_path, capsys):
+    Image.new("L", (8, 8)).save(tmp_path / "a.jpg", comment=b"made by a C program\0")
+    with Image.open(round_trip(tmp_path / "a.jpg", ".png", "--lossless")) as copy:
+        assert copy.info["Comment"] == "made by a C program"
+    assert not capsys.readouterr().err

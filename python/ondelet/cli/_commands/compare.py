@@ -14,7 +14,8 @@ import ondelet as od
 
 from .. import _console, _options
 from .._batch import run_batch
-from .._job import STANDARD_STREAM, Job, Result, check_output, open_output
+from .._figures import FIGURE_SUFFIXES, drawing
+from .._job import STANDARD_STREAM, Job, Result
 from .._plan import Naming
 
 if TYPE_CHECKING:
@@ -29,7 +30,6 @@ ondelet compare photo.png --methods default spiht hic --peers jpeg2000 --bpp 0.1
 """
 
 _LOSSLESS_METHODS = ("lifting",)
-_PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -54,10 +54,7 @@ def run(args: argparse.Namespace) -> int:
     rates = sorted(set(args.bpp))
 
     def work(job: Job) -> Result:
-        assert job.output is not None
         assert job.progress is not None
-        crops = str(Path(job.output).with_name(f"{Path(job.output).stem}-crops.png"))
-        check_output(crops, job.force)
         picture = job.read()
         image, peak = _samples(picture), (1 << picture.depth) - 1
         codecs = _codecs(image, picture.depth, args, job.threads)
@@ -71,15 +68,20 @@ def run(args: argparse.Namespace) -> int:
             raise ValueError(f"no codec gets down to {rates[-1]:g} bpp on an image this small: raise --bpp")
 
         lowest = min(point.target_bpp for point in points)
-        with open_output(crops, job.force) as file:
+        with job.open_companion() as file:
             shown = [point for point in points if point.target_bpp == lowest]
             _comparison.strip(image[window], shown, peak).save(file, "PNG")
         _write_plot(job, codecs, points)
-        written = f"{job.name} -> {', '.join(filter(None, (job.output, crops)))}"
-        fields = {"crops": crops, "points": [_fields(point) for point in points]}
+        written = f"{job.name} -> {', '.join(job.outputs)}"
+        fields = {"crops": job.companion, "points": [_fields(point) for point in points]}
         return Result([written, *_comparison.table(codecs, rates, points)], fields)
 
-    return run_batch(args, work, Naming(".png", "-compare", _PLOT_SUFFIXES))
+    return run_batch(args, work, Naming(".png", "-compare", FIGURE_SUFFIXES, _crops_name))
+
+
+def _crops_name(job: Job) -> str:
+    assert job.output is not None
+    return str(Path(job.output).with_name(f"{Path(job.output).stem}-crops.png"))
 
 
 def _check_names(flag: str, names: list[str], known: list[str]) -> None:
@@ -128,7 +130,7 @@ def _write_plot(job: Job, codecs: list["Codec"], points: list["Point"]) -> None:
         warnings.warn("the plot needs Matplotlib: pip install 'ondelet[plot]'", stacklevel=1)
         job.output = None
         return
-    with job.open_output() as file:
+    with drawing, job.open_output() as file:
         _comparison.plot(codecs, points, _console.escape(Path(job.name).name)).savefig(file, format=job.suffix[1:])
 
 

@@ -7,7 +7,6 @@ fit only the small file as it is written. The depth and the metadata are kept.
 import argparse
 import io
 from fractions import Fraction
-from pathlib import Path
 
 import ondelet as od
 
@@ -15,7 +14,7 @@ from ..._formats import read_picture, write_picture
 from .. import _options, _scaling
 from .._batch import run_batch
 from .._console import UsageError
-from .._job import Job, Result, check_output, open_output
+from .._job import Job, Result
 from .._plan import Naming
 
 EXAMPLE = """
@@ -37,13 +36,11 @@ def run(args: argparse.Namespace) -> int:
     if args.hints is None and args.hints_size is not None:
         raise UsageError("--hints-size needs --hints")
 
-    def work(job: Job) -> Result:
+    def hints_name(job: Job) -> str | None:
         assert job.output is not None
-        if args.hints is not None:
-            path = _scaling.hints_path(args.hints, is_folder, job.output)
-            if Path(path).resolve() in (Path(job.name).resolve(), Path(job.output).resolve()):
-                raise ValueError(f"the hints would overwrite the image {path}")
-            check_output(path, job.force)
+        return None if args.hints is None else _scaling.hints_path(args.hints, is_folder, job.subfolder, job.output)
+
+    def work(job: Job) -> Result:
         picture = _scaling.read_whole(job)
         small = od.downscale(
             picture.samples,
@@ -70,11 +67,11 @@ def run(args: argparse.Namespace) -> int:
             threads=job.threads,
             progress=job.progress,
         )
-        with job.open_output() as image_file, open_output(path, job.force) as hints_file:
+        with job.open_output() as image_file, job.open_companion() as hints_file:
             image_file.write(encoded.getvalue())
             hints_file.write(hints)
-        result.lines[0] += f", and {len(hints)} bytes of hints in {path}"
-        result.fields |= {"hints": path, "hints_bytes": len(hints)}
+        result.lines[0] += f", and {len(hints)} bytes of hints in {job.companion}"
+        result.fields |= {"hints": job.companion, "hints_bytes": len(hints)}
         return result
 
-    return run_batch(args, work, Naming(tag="-small"))
+    return run_batch(args, work, Naming(tag="-small", companion=hints_name))

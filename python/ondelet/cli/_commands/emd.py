@@ -19,8 +19,8 @@ from .. import _options
 from .._batch import run_batch
 from .._console import UsageError
 from .._figures import FIGURE_SUFFIXES, drawing
-from .._job import STANDARD_STREAM, Job, Result, check_output, open_output
-from .._plan import Naming
+from .._job import STANDARD_STREAM, Job, Result
+from .._plan import Naming, has_many_inputs
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -74,14 +74,23 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError("--noise and --seed need --trials")
     if args.plot and Path(args.plot).suffix.lower() not in FIGURE_SUFFIXES:
         raise UsageError(f"{args.plot}: the picture's suffix must be one of {', '.join(FIGURE_SUFFIXES)}")
-    if args.plot and (len(args.inputs) > 1 or Path(args.inputs[0]).is_dir()):
+    if args.plot and has_many_inputs(args):
         raise UsageError("--plot names one file: leave it out for several inputs")
     options = {name: getattr(args, name) for name in ("envelope", "max_imfs", "stop", "tolerance", "max_sifts")}
+
+    draws = not args.no_plot and _can_draw(args)
+
+    def plot_name(job: Job) -> str | None:
+        assert job.output is not None
+        if not draws or args.plot or job.output == STANDARD_STREAM:
+            return args.plot or None
+        beside = Path(job.output).with_suffix(".png")
+        return str(beside.with_stem(f"{beside.stem}-emd") if beside.resolve() == Path(job.name).resolve() else beside)
 
     def work(job: Job) -> Result:
         import numpy as np
 
-        plot = _plot_name(job, args)
+        plot = job.companion
         source = _read(job, args)
         if source.samples.size == 0:
             raise ValueError("holds no samples")
@@ -92,7 +101,7 @@ def run(args: argparse.Namespace) -> int:
         with job.open_output() as file:
             np.savez(file, imfs=d.imfs, residue=d.residue, sifts=d.sifts, converged=d.converged)
         if plot:
-            _draw(d, source.sample_rate, plot, job.force)
+            _draw(d, source.sample_rate, job, Path(plot).suffix)
         late = [number for number, done in enumerate(d.converged, 1) if not done.all()]
         lines = [
             f"{job.name}{f' ({source.column})' if source.column else ''}: {len(d.imfs)} IMFs of "
@@ -103,25 +112,18 @@ def run(args: argparse.Namespace) -> int:
         fields = {"imfs": len(d.imfs), "shape": d.residue.shape, "column": source.column, "plot": plot}
         return Result(lines, fields | {"sifts": d.sifts.tolist(), "converged": d.converged.tolist()})
 
-    return run_batch(args, work, Naming(".npz", "-emd", (".npz",)), (*FORMATS, _WAV, _TABLE))
+    return run_batch(args, work, Naming(".npz", "-emd", (".npz",), plot_name), (*FORMATS, _WAV, _TABLE))
 
 
-def _plot_name(job: Job, args: argparse.Namespace) -> str | None:
-    assert job.output is not None
-    if args.no_plot or (job.output == STANDARD_STREAM and not args.plot):
-        return None
+def _can_draw(args: argparse.Namespace) -> bool:
     try:
         import ondelet.plot  # noqa: F401
     except ImportError as error:
         if args.plot:
             raise
         warnings.warn(f"no picture is drawn: {error}", stacklevel=1)
-        return None
-    name: str = args.plot or str(Path(job.output).with_suffix(".png"))
-    if Path(name).resolve() in (Path(job.name).resolve(), Path(job.output).resolve()):
-        raise ValueError(f"the picture would overwrite {name}: give --plot or --no-plot")
-    check_output(name, job.force)
-    return name
+        return False
+    return True
 
 
 def _read(job: Job, args: argparse.Namespace) -> _Input:
@@ -153,8 +155,8 @@ def _read(job: Job, args: argparse.Namespace) -> _Input:
     return _Input(sound[:, channels.index(args.column)], {}, rate, f"channel {args.column}")
 
 
-def _draw(d: "od.Decomposition", sample_rate: float | None, name: str, force: bool) -> None:
+def _draw(d: "od.Decomposition", sample_rate: float | None, job: Job, suffix: str) -> None:
     from ... import plot
 
-    with drawing, open_output(name, force) as file:
-        plot.imfs(d, sample_rate=sample_rate).savefig(file, format=Path(name).suffix[1:].lower())
+    with drawing, job.open_companion() as file:
+        plot.imfs(d, sample_rate=sample_rate).savefig(file, format=suffix[1:].lower())

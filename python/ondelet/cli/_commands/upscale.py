@@ -49,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
             factor = args.factor or 2
             check_memory((*picture.samples.shape, factor, factor), picture.samples.dtype, job.max_memory)
         else:
-            hints = Path(_scaling.hints_path(args.hints, is_folder, job.name)).read_bytes()
+            hints = Path(_scaling.hints_path(args.hints, is_folder, job.subfolder, job.name)).read_bytes()
         large = od.upscale(
             picture.samples,
             factor=args.factor,
