@@ -42,6 +42,8 @@ def read_column(data: bytes, column: str | None = None, decimal: str | None = No
     names, rows = _find_table(_split(text, separator))
     index = _choose(names, rows, column)
     name = names[index] or f"column {index + 1}"
+    if len(names) == 1:
+        _check_gaps(text, name, {line for line, _ in rows})
     for line, cells in rows:
         if not _is_number(cells[index]):
             fault = "has no value" if _MISSING.fullmatch(cells[index]) else f"is {cells[index]!r}, not a number"
@@ -136,8 +138,12 @@ def _find_table(rows: list[Row]) -> tuple[list[str], list[Row]]:
     if not kept:
         raise ValueError("no rows of numbers were found")
     first, last = kept[0], kept[-1]
-    while first > 0 and is_spoilt(rows[first - 1][1]):
-        first -= 1
+    # Headings that are numbers, as pandas gives an array's columns, show by the empty corner above the rows' labels.
+    if first < last and [i for i in kept if not rows[i][1][0]] == [first] == [0]:
+        first = kept[1]
+    else:
+        while first > 0 and is_spoilt(rows[first - 1][1]):
+            first -= 1
     while last + 1 < len(rows) and is_spoilt(rows[last + 1][1]):
         last += 1
     above = [cells for _, cells in rows[:first]]
@@ -156,6 +162,19 @@ def _find_table(rows: list[Row]) -> tuple[list[str], list[Row]]:
         if any(cells[width:]):
             raise ValueError(f"line {line} has {len(cells)} cells, where the others have {width}")
     return [name.lstrip("# ") for name in heading[:width]], body
+
+
+def _check_gaps(text: str, name: str, filled: set[int]) -> None:
+    """In a table of one column a missing value is an empty line, and leaving it out shifts all that follow."""
+    lines = dict(enumerate(map(str.strip, io.StringIO(text, newline=None)), 1))
+    if quoted := [number for number, line in lines.items() if line == '""']:  # as pandas writes NaN
+        raise ValueError(f"line {quoted[0]}: {name} has no value")
+    heading = max((number for number in range(1, min(filled)) if lines[number]), default=min(filled))
+    empty = [number for number in range(heading, max(filled)) if not lines[number]]
+    is_double_spaced = len({b - a for a, b in pairwise(sorted({heading, *filled}))}) == 1
+    if empty and not is_double_spaced:
+        more = f" and {len(empty) - 1} more" if len(empty) > 1 else ""
+        warnings.warn(f"left out the empty line {empty[0]}{more}: if a value is missing there, fill it", stacklevel=1)
 
 
 def _has_digit(cell: str) -> bool:
@@ -206,6 +225,8 @@ def _find_decimal_mark(rows: list[Row], index: int, separator: str | None) -> st
         if len(marks) == 1:
             return marks[0]
     line, cell = doubtful[0]
-    if separator != ";" and "." in cell:
+    # 987 beside 1.234 and 2.500 looks like thousands: a writer of decimals would have put 987.000 or 2.5.
+    may_be_thousands = separator == ";" or (separator != "," and any(re.fullmatch(r"[+-]?\d{3}", c) for _, c in own))
+    if "." in cell and not may_be_thousands:
         return "."
     raise ValueError(f"line {line}: {cell!r} can be read in two ways: give --decimal comma or --decimal point")

@@ -34,14 +34,24 @@ TABLES = {
     "tabs": table("t\tlevel\t\n", "{i}\t{v}\t\n"),
     "spaces": table("#  t  level\n", "  {i}   {v}\n"),
     "title and empty rows": table("Gauge 7, January 2024\n\nt,level\n(s),(m)\n,\n", "{i},{v}\n\n"),
+    "pandas, from an array": table(",0\n", "{i},{v}\n"),
+    "one column, double spaced": table("level\r\r\n", "{v}\r\r\n"),
+    "one column below a title": table("Gauge 7\n\nlevel\n", "{v}\n") + "\n\n",
     "thousands": table("sep=;\nt;level\n", "{i};{v}\n", "{:,.2f}".format),
 }
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 @pytest.mark.parametrize("name", TABLES)
+@pytest.mark.filterwarnings("error")
 def test_tables_as_people_save_them(name, encoding):
     assert read_column(TABLES[name].encode(encoding)).values.tolist() == VALUES
+
+
+@pytest.mark.parametrize(("text", "line"), [("v\n\n5\n3\n4\n", 2), ("5\r\n3\r\n \r\n4\r\n", 3)])
+def test_a_gap_in_a_single_column_is_named(text, line):
+    with pytest.warns(UserWarning, match=f"empty line {line}:"):
+        assert read_column(text.encode()).values.tolist() == [5, 3, 4]
 
 
 def test_a_footer_is_left_out_with_a_warning():
@@ -60,6 +70,8 @@ def test_a_footer_is_left_out_with_a_warning():
         ("v\n#DIV/0!\n5\n4\n6\n", "line 2: v is '#DIV/0!'"),
         ("t,v\n1,5\n2,3,7\n3,4\n4,6\n", "line 3 has 3 cells"),
         ("t;v\n1;5.5\n2;3,5\n3;4\n", "line 3: '3,5'"),
+        ('v\n5\n""\n4\n6\n', "line 3: v has no value"),
+        ("t\tv\n1\t987\n2\t1.234\n3\t850\n", "line 3: '1.234' can be read in two ways"),
         ("just words\n", "no numbers"),
     ],
 )
@@ -69,6 +81,7 @@ def test_what_is_unclear_is_refused_with_its_cause(text, message):
 
 
 def test_options_settle_what_is_unclear():
+    assert read_column(b"987\n1.234\n", decimal=",").values.tolist() == [987, 1234]
     assert read_column(b"1,5\n3,2\n", decimal=",").values.tolist() == [1.5, 3.2]
     assert read_column(b"1,5\n3,2\n", "2", ".").values.tolist() == [5, 2]
     assert read_column(b"a,B\n1,5\n3,2\n", "b").values.tolist() == [5, 2]
