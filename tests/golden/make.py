@@ -13,6 +13,7 @@ import numpy as np
 import ondelet as od
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "python"))
+import ond_format
 from codec_support import ALL_TYPES, chirp, encode_if_taken, noise, photo, scene
 
 EFFORTS = ("fast", "default", "best")
@@ -75,6 +76,7 @@ def exact_cases():
     yield "folded-thin", photo(12, 16, 3), {"channel_axis": None, "max_error": 1}
     yield "row", photo(1, 100)[0], {}
     yield "scalar", np.array(1.5), {}
+    yield "checksum-groups", noise((17, 17, 17), "u1"), {"channel_axis": -1}
     yield "tiles", np.tile(scene(52, 52) > 0.5, (10, 10)), {}
 
 
@@ -110,6 +112,9 @@ def published_cases(method):
     yield "grey", photo(32, 40), {"method": method, "psnr": 30}
     yield "rgb", photo(17, 20, 3), {"method": method, "max_bytes": 450}
     yield "lossless", photo(16, 18), {"method": method}
+    deep = np.stack([samples("i2", 12, 14), samples("i2", 12, 14)[::-1]])
+    target = {} if method == "lifting" else {"psnr": 30}
+    yield "int16-stack", deep, {"method": method, "bit_depth": 16, **target}
     options = getattr(od.methods, method.title().replace("-", ""))
     if hasattr(options, "code"):  # The EMD coders; without Lagrangian choices they keep every mode.
         for code, picture in (("huffman", photo(20, 23)), ("fixed", photo(1, 60)[0])):
@@ -161,6 +166,14 @@ def image_files(folder, is_missing):
             yield path, data, od.decode(data)
 
 
+def forged_files(folder, is_missing):
+    """Padding, which the writer adds only to huge blank images, and a skippable section that no release knows."""
+    if is_missing(path := folder / "container.skipped-sections.ond"):
+        file = ond_format.parse(od.encode(image := photo(6, 7)))
+        file.sections += [(0, bytes(40)), (2**20, b"from a later release")]
+        yield path, file.write(), image
+
+
 def hint_files(folder, is_missing):
     for name, options in hint_cases():
         if is_missing(path := folder / f"hints/{name}.ond"):
@@ -178,7 +191,7 @@ def main():
     def is_missing(path):
         return fnmatch.fnmatch(path.stem, arguments.only) and not path.exists()
 
-    added = [*image_files(arguments.folder, is_missing), *hint_files(arguments.folder, is_missing)]
+    added = [each for files in (image_files, forged_files, hint_files) for each in files(arguments.folder, is_missing)]
     for path, data, pixels in added:
         path.parent.mkdir(parents=True, exist_ok=True)
         np.save(path.with_suffix(".npy"), pixels)

@@ -1,5 +1,4 @@
 import itertools
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -263,15 +262,6 @@ def test_hints_for_tiny_images(shape, model):
     restored = od.upscale(small, hints=od.upscale_hints(image, small, model=model, max_bytes=100))
     assert restored.shape == shape
     np.testing.assert_allclose(od.downscale(restored, factor=4, model=model), small, atol=1e-9)
-
-
-def test_stored_hints_still_give_their_pixels():
-    paths = sorted((Path(__file__).parents[1] / "golden" / "hints").glob("*.npz"))
-    assert paths
-    for path in paths:
-        with np.load(path) as stored:
-            large = od.upscale(stored["small"], hints=bytes(stored["hints"].tolist()))
-            assert np.abs(large.astype(int) - stored["large"]).max() <= 1, path.name
 
 
 def test_hints_for_another_image_are_refused():
