@@ -4,14 +4,12 @@ The first two are optional: pip install emd EMD-signal
 """
 
 import argparse
-import importlib
 import resource
 import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 from unittest import mock
 
@@ -21,20 +19,12 @@ from scipy.interpolate import RBFInterpolator
 from skimage import data as photographs
 
 import ondelet as od
+from ondelet._choices import IMAGE_ENVELOPES
 
-from .measure import print_table, timed
+from .measure import optional, print_table, timed
 
-ENVELOPES = ("thin-plate", "thin-plate-local", "triangle-cubic")
 MEMORY_CAP = 6 * 2**30
 CAMERA = photographs.camera().astype(np.float64)
-
-
-def peer(name: str) -> ModuleType | None:
-    try:
-        return importlib.import_module(name)
-    except ImportError as error:
-        print(f"skipped {name}: {error}")
-        return None
 
 
 def row(task: str, name: str, theirs: float, ours: float) -> list[object]:
@@ -48,7 +38,7 @@ def row(task: str, name: str, theirs: float, ours: float) -> list[object]:
 
 
 def signal_rows(ecg: NDArray[Any]) -> list[list[object]]:
-    if (sift := peer("emd.sift")) is None:
+    if (sift := optional("emd.sift")) is None:
         return []
     d, ours = timed(lambda: od.emd(ecg, threads=1))
     with warnings.catch_warnings(action="ignore"):
@@ -64,7 +54,7 @@ def signal_rows(ecg: NDArray[Any]) -> list[list[object]]:
 
 
 def small_image_rows() -> list[list[object]]:
-    if (module := peer("PyEMD.BEMD")) is None:
+    if (module := optional("PyEMD.BEMD")) is None:
         return []
     rows = []
     # PyEMD's stop rules are absolute, so its work depends on the unit of the samples.
@@ -126,7 +116,7 @@ def main() -> None:
     ecg = np.load(args.data / "signals/ecg_mitbih100_360hz.npy").astype(np.float64)
     rows = signal_rows(ecg) + small_image_rows() + envelope_rows()
     print_table("CPU time, one thread", ["task", "peer", "peer, ms", "Ondelet, ms", "times faster"], rows)
-    cases = [(512, name) for name in ENVELOPES] + [(2048, name) for name in ENVELOPES[1:] if not args.quick]
+    cases = [(512, name) for name in IMAGE_ENVELOPES] + [(2048, name) for name in IMAGE_ENVELOPES[1:] if not args.quick]
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         rows = list(pool.map(whole_image, *zip(*cases, strict=True)))
     header = ["size", "envelope", "IMFs", "sifts", "CPU, s", "wall, s", "process peak, MB"]

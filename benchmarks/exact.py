@@ -1,4 +1,4 @@
-"""Lossless and bounded-error coding beside its peers, on one thread: ./run bench exact FOLDER..."""
+"""Lossless and bounded-error coding beside its peers, on one thread."""
 
 import argparse
 from collections.abc import Callable, Iterable
@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 import ondelet as od
-from benchmarks.drawn import drawn_images, temperature_field
-from benchmarks.measure import load_folder, print_table, timed
+from ondelet._choices import EFFORTS
+
+from .drawn import drawn_images, temperature_field
+from .measure import load_folder, print_table, timed
 
 Array = NDArray[Any]
-EFFORTS = ("fast", "default", "best")
 JPEG_XL = "JPEG XL effort 7"
 
 
@@ -160,7 +161,7 @@ def report_field() -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(prog="./run bench exact", description=__doc__)
     parser.add_argument("folders", nargs="*", type=Path, help="folders of 16-bit grey images also get bounded errors")
     for folder in parser.parse_args().folders:
         images = load_folder(folder)

@@ -1,9 +1,11 @@
-"""What the benchmarks share: timing, reading images, PSNR and tables."""
+"""What the benchmarks share: timing, optional peers, reading images, PSNR and tables."""
 
+import importlib
 import math
 import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar
 
 import imagecodecs
@@ -21,6 +23,15 @@ def timed(work: Callable[[], T], repeats: int = 3, clock: Callable[[], float] = 
         result = work()
         best = min(best, clock() - start)
     return result, best
+
+
+def optional(name: str) -> ModuleType | None:
+    """A peer's module, if it is installed."""
+    try:
+        return importlib.import_module(name)
+    except ImportError as error:
+        print(f"{name} is left out: {error}")
+        return None
 
 
 def load_image(path: Path) -> NDArray[Any]:

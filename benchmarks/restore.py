@@ -1,7 +1,6 @@
 """Denoising and upscaling beside scikit-image, OpenCV, the bm3d package and Pillow. Times are one thread's CPU time."""
 
 import argparse
-import importlib
 import multiprocessing
 import resource
 import time
@@ -9,7 +8,6 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -18,23 +16,15 @@ from PIL import Image
 from skimage import restoration
 
 import ondelet as od
+from ondelet._choices import EFFORTS
 
-from .measure import load_folder, print_table, psnr, timed
+from .measure import load_folder, optional, print_table, psnr, timed
 from .papers.denoising import DIRECTIONLETS, IMAGES, with_noise
 
 Array = NDArray[Any]
 Images = dict[str, Array]
 
 SIGMA = 20
-EFFORTS = ("fast", "default", "best")
-
-
-def optional(name: str) -> ModuleType | None:
-    try:
-        return importlib.import_module(name)
-    except ImportError:
-        print(f"{name} is not installed, so it is left out")
-        return None
 
 
 def denoisers() -> dict[str, Callable[[Array], Array]]:
