@@ -82,9 +82,8 @@ def test_own_borders_are_those_of_a_mirrored_image(name, padding):
 def test_orthogonal_wavelets_keep_the_energy_of_odd_shapes():
     x = noise(13, 1, 37)
     for name in ("haar", "db4", "coif2"):
-        assert sum(np.sum(band.data**2) for band in od.dwt(x, name, levels=4).bands) == pytest.approx(
-            np.sum(x**2), rel=1e-13
-        )
+        energy = sum(np.sum(band.data**2) for band in od.dwt(x, name, levels=4).bands)
+        assert energy == pytest.approx(np.sum(x**2), rel=1e-13)
 
 
 @pytest.mark.parametrize(("shape", "decompose"), [((32,), pywt.swt), ((16, 40), pywt.swt2), ((8, 8, 16), pywt.swtn)])

@@ -78,15 +78,8 @@ def test_the_greedy_rule_is_its_closed_form(model):
 
 def test_the_greedy_rule_follows_a_mean_down_the_low_bands():
     x = 50 + np.random.default_rng(0).normal(size=(64, 64))
-    assert od.packets(x, "haar", levels=2, search="greedy").tree == (
-        "LL/LL",
-        "LL/HL",
-        "LL/LH",
-        "LL/HH",
-        "HL",
-        "LH",
-        "HH",
-    )
+    tree = od.packets(x, "haar", levels=2, search="greedy").tree
+    assert tree == ("LL/LL", "LL/HL", "LL/LH", "LL/HH", "HL", "LH", "HH")
 
 
 def test_far_values_are_counted_in_the_histogram():

@@ -93,7 +93,7 @@ def test_the_command_draws_beside_its_input_once(photo, tmp_path, capsys):
     assert json.loads(capsys.readouterr().out)["coefficients"] == IMAGE.size
     with Image.open(tmp_path / "a-transform.png") as picture:
         assert picture.format == "PNG"
-    assert main(["transform", photo]) != 0
+    assert main(["transform", photo]) == 1
 
 
 @pytest.mark.parametrize(
