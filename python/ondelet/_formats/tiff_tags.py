@@ -73,7 +73,8 @@ def resolution(x: tuple[Any, ...], y: tuple[Any, ...], unit: int | None) -> Meta
     """From the values of the three tags; `x` and `y` are numerator and denominator."""
     if not (x[1] and y[1]):
         return {}
-    return Resolution(Fraction(x[0], x[1]), Fraction(y[0], y[1]), _UNITS.get(unit or 2, "none")).entry()
+    name = "inch" if unit is None else _UNITS.get(unit, "none")  # tifffile's value for no unit is 1, and yet false.
+    return Resolution(Fraction(x[0], x[1]), Fraction(y[0], y[1]), name).entry()
 
 
 def _value(tag: Any, tiff: tifffile.TiffFile) -> bytes | str:

@@ -145,6 +145,20 @@ def test_geotiff_tags_resolution_and_nodata_survive(source, byteorder, capsys):
     assert not capsys.readouterr().err
 
 
+@pytest.mark.parametrize(("unit", "name"), [(1, "none"), (2, "inch"), (3, "centimeter")])
+def test_the_unit_of_a_resolution_is_kept(source, unit, name):
+    tifffile.imwrite(source, ramp((9, 11)), resolution=(10, 20), resolutionunit=unit)
+    with Image.open(round_trip(source)) as copy:
+        assert [copy.tag_v2[code] for code in (282, 283, 296)] == [10, 20, unit]
+    assert od.info(source.with_name("stored.ond")).metadata["resolution"] == f"10 20 {name}"
+
+
+def test_a_tiff_without_a_resolution_gains_none(source):
+    tifffile.imwrite(source, ramp((9, 11)))
+    with Image.open(round_trip(source, ".png")) as copy:
+        assert "dpi" not in copy.info
+
+
 def test_tags_that_a_crop_makes_untrue_are_dropped_aloud(source, tmp_path, capsys):
     tifffile.imwrite(source, ramp((20, 30), "i2"), extratags=GEO_TAGS, resolution=(100, 100))
     assert run("compress", source) == 0
