@@ -167,9 +167,10 @@ def _find_table(rows: list[Row]) -> tuple[list[str], list[Row]]:
 def _check_gaps(text: str, name: str, filled: set[int]) -> None:
     """In a table of one column a missing value is an empty line, and leaving it out shifts all that follow."""
     lines = dict(enumerate(map(str.strip, io.StringIO(text, newline=None)), 1))
-    if quoted := [number for number, line in lines.items() if line == '""']:  # as pandas writes NaN
-        raise ValueError(f"line {quoted[0]}: {name} has no value")
-    heading = max((number for number in range(1, min(filled)) if lines[number]), default=min(filled))
+    above = [number for number in range(1, min(filled)) if lines[number].strip('"')]
+    if quoted := [number for number in range(max(above, default=1), len(lines) + 1) if lines[number] == '""']:
+        raise ValueError(f"line {quoted[0]}: {name} has no value")  # pandas writes NaN so
+    heading = max(above, default=min(filled))
     empty = [number for number in range(heading, max(filled)) if not lines[number]]
     is_double_spaced = len({b - a for a, b in pairwise(sorted({heading, *filled}))}) == 1
     if empty and not is_double_spaced:

@@ -36,7 +36,7 @@ TABLES = {
     "title and empty rows": table("Gauge 7, January 2024\n\nt,level\n(s),(m)\n,\n", "{i},{v}\n\n"),
     "pandas, from an array": table(",0\n", "{i},{v}\n"),
     "one column, double spaced": table("level\r\r\n", "{v}\r\r\n"),
-    "one column below a title": table("Gauge 7\n\nlevel\n", "{v}\n") + "\n\n",
+    "one column below a title": table('Gauge 7\n\n""\nlevel\n', "{v}\n") + "\n\n",
     "thousands": table("sep=;\nt;level\n", "{i};{v}\n", "{:,.2f}".format),
 }
 
