@@ -9,7 +9,6 @@
 #include "api/streams.hpp"
 #include "base/float_mode.hpp"
 #include "base/samples.hpp"
-#include "codec/exact/samples.hpp"
 
 namespace ondelet::api {
 
@@ -74,7 +73,7 @@ Damage Decoding::decode_stream(Index number, const MutableStack& out, Index shar
     if (!options_.partial) throw;
     pieces.reject_all(text("lost (", error.what(), ")"));
     for (const MutableImageView& image : job.images) {
-      if (image.data != nullptr) codec::exact::fill(image, place.format.nodata.value_or(0));
+      if (image.data != nullptr) fill_samples(image, place.format.nodata.value_or(0));
     }
   }
   if (selection_.is_everything()) pieces.check_rest(context.silent());

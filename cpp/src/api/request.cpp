@@ -47,7 +47,7 @@ Header described(const ArrayView& image, const EncodeOptions& options) {
   container::check_limits(header.shape, header.channel_axis);
   header.color = resolved_color(options.color, header.axes().channels);
 
-  const int full = container::full_depth(image.type);
+  const int full = full_depth(image.type);
   header.bit_depth = options.bit_depth.value_or(full);
   require(header.bit_depth == full || !is_float(image.type), "bit_depth=", header.bit_depth, ": is only for integers");
   require(header.bit_depth >= 1 && header.bit_depth <= full, "bit_depth=", header.bit_depth, ": must be from 1 to ",
@@ -145,7 +145,7 @@ void check_depth(const Request& request, const Context& context) {
   constexpr Index kTaskSamples = Index{1} << 20;
   const Header& header = request.header;
   const Axes& axes = request.stack.axes();
-  if (header.bit_depth == container::full_depth(header.type) || axes.samples() == 0) return;
+  if (header.bit_depth == full_depth(header.type) || axes.samples() == 0) return;
   const Index task_rows = ceil_div(kTaskSamples, axes.cols * axes.channels);
   const Index tasks = ceil_div(axes.rows, task_rows);
   context.parallel_for(axes.images * tasks, [&](Index task) {

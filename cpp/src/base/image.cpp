@@ -21,4 +21,14 @@ void copy_samples(const ImageView& source, const MutableImageView& target) {
   }
 }
 
+void fill_samples(const MutableImageView& image, std::uint64_t bits) {
+  visit_sample_type(image.type, [&](auto zero) {
+    for (Index y = 0; y < image.rows; ++y) {
+      for (Index channel = 0; channel < image.channels; ++channel) {
+        for (Index x = 0; x < image.cols; ++x) std::memcpy(image.at(y, x, channel), &bits, sizeof zero);
+      }
+    }
+  });
+}
+
 }  // namespace ondelet

@@ -43,5 +43,7 @@ using MutableImageView = BasicImageView<std::uint8_t>;
 
 /// Both have one size and type.
 void copy_samples(const ImageView& source, const MutableImageView& target);
+/// Sets every sample to the low bytes of `bits`.
+void fill_samples(const MutableImageView& image, std::uint64_t bits);
 
 }  // namespace ondelet

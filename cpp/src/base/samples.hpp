@@ -94,6 +94,11 @@ T saturated(double value) {
   }
 }
 
+/// The bits of a sample.
+constexpr int full_depth(SampleType type) {
+  return type == SampleType::boolean ? 1 : 8 * static_cast<int>(size_of(type));
+}
+
 /// NumPy's name for the type.
 constexpr const char* name_of(SampleType type) {
   constexpr const char* kNames[] = {"bool",  "uint8",  "int8",  "uint16",  "int16",   "uint32",

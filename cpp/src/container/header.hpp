@@ -16,9 +16,6 @@ void check_limits(const std::vector<Index>& shape, std::optional<int> channel_ax
 /// The channels that a colour model has; nothing if it takes any number.
 std::optional<Index> channels_of(Color color);
 constexpr bool has_alpha(Color color) { return color == Color::grey_alpha || color == Color::rgba; }
-constexpr int full_depth(SampleType type) {
-  return type == SampleType::boolean ? 1 : 8 * static_cast<int>(size_of(type));
-}
 
 /// The channels that one coder holds, in streams of `run_length` images.
 struct Layer {

@@ -1,5 +1,6 @@
 #include "container/plain_file.hpp"
 
+#include "base/samples.hpp"
 #include "container/stream_reader.hpp"
 #include "container/writer.hpp"
 

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 
-#include "base/check.hpp"
+#include "base/psnr.hpp"
+#include "base/rows.hpp"
 
 namespace ondelet::methods {
 namespace {
@@ -18,33 +18,18 @@ bool is_rotated(const StreamFormat& format) { return format.color == Color::rgb 
 std::int32_t half_range(const StreamFormat& format) { return 1 << (format.bit_depth - 1); }
 std::int32_t centre(const StreamFormat& format) { return is_signed_integer(format.type) ? 0 : half_range(format); }
 
-void require_small_integers(const StreamFormat& format) {
-  require(has_small_integers(format), "the published methods take integer samples of 8 or 16 bits");
+void read_centred(const StreamFormat& format, const ImageView& image, Index y, Index channel, std::int32_t* row) {
+  read_row(image, y, channel, row);
+  std::for_each(row, row + image.cols, [offset = centre(format)](std::int32_t& value) { value -= offset; });
 }
 
-/// Calls `visit` with a value of the samples' type.
-template <class Visit>
-void with_sample_type(SampleType type, Visit visit) {
-  if (type == SampleType::int8) return visit(std::int8_t{});
-  if (type == SampleType::uint16) return visit(std::uint16_t{});
-  if (type == SampleType::int16) return visit(std::int16_t{});
-  return visit(std::uint8_t{});
-}
-
-void read_row(const StreamFormat& format, const ImageView& image, Index y, Index channel, std::int32_t* row) {
-  with_sample_type(format.type, [&, offset = centre(format)](auto sample) {
-    for (Index x = 0; x < image.cols; ++x) {
-      row[x] = *reinterpret_cast<const decltype(sample)*>(image.at(y, x, channel)) - offset;
-    }
+/// Clamps to the bit depth, and leaves the samples in `row`.
+void write_centred(const StreamFormat& format, std::int32_t* row, const MutableImageView& image, Index y,
+                   Index channel) {
+  std::for_each(row, row + image.cols, [offset = centre(format), half = half_range(format)](std::int32_t& value) {
+    value = std::clamp(value, -half, half - 1) + offset;
   });
-}
-
-void write_row(const StreamFormat& format, const std::int32_t* row, MutableImageView image, Index y, Index channel) {
-  with_sample_type(format.type, [=, offset = centre(format), half = half_range(format)](auto sample) {
-    for (Index x = 0; x < image.cols; ++x) {
-      *reinterpret_cast<decltype(sample)*>(image.at(y, x, channel)) = std::clamp(row[x], -half, half - 1) + offset;
-    }
-  });
+  write_row(row, image, y, channel);
 }
 
 /// A row of centred samples from the planes.
@@ -68,23 +53,19 @@ void round_row(const StreamFormat& format, const Planes& planes, Index y, Index 
 
 }  // namespace
 
-bool has_small_integers(const StreamFormat& format) { return size_of(format.type) <= 2 && !is_float(format.type); }
-
 Plane<std::int32_t> read_channel(const StreamFormat& format, const ImageView& image, Index channel) {
-  require_small_integers(format);
   Plane<std::int32_t> plane(format.rows, format.cols);
-  for (Index y = 0; y < format.rows; ++y) read_row(format, image, y, channel, plane.row(y));
+  for (Index y = 0; y < format.rows; ++y) read_centred(format, image, y, channel, plane.row(y));
   return plane;
 }
 
-void write_channel(const StreamFormat& format, PlaneView<const std::int32_t> plane, const MutableImageView& image,
+void write_channel(const StreamFormat& format, Plane<std::int32_t> plane, const MutableImageView& image,
                    Index channel) {
-  for (Index y = 0; y < format.rows; ++y) write_row(format, plane.row(y), image, y, channel);
+  for (Index y = 0; y < format.rows; ++y) write_centred(format, plane.row(y), image, y, channel);
 }
 
 Planes read_planes(const container::EncodeJob& job) {
   const StreamFormat& format = job.format;
-  require_small_integers(format);
   const float scale = std::ldexp(1.0F, 8 - format.bit_depth);
   Planes planes = zero_planes(format);
   std::vector<std::int32_t> row(format.cols);
@@ -93,7 +74,7 @@ Planes read_planes(const container::EncodeJob& job) {
   };
   for (Index y = 0; y < format.rows; ++y) {
     for (Index channel = 0; channel < format.channels; ++channel) {
-      read_row(format, job.images[0], y, channel, row.data());
+      read_centred(format, job.images[0], y, channel, row.data());
       if (is_rotated(format)) {
         for (int plane = 0; plane < 3; ++plane) add_row(scale * kRotation[plane][channel], planes[plane].row(y));
       } else {
@@ -109,7 +90,7 @@ void write_planes(const StreamFormat& format, const Planes& planes, const Mutabl
   for (Index y = 0; y < format.rows; ++y) {
     for (Index channel = 0; channel < format.channels; ++channel) {
       round_row(format, planes, y, channel, row.data());
-      write_row(format, row.data(), image, y, channel);
+      write_centred(format, row.data(), image, y, channel);
     }
   }
 }
@@ -127,19 +108,12 @@ double psnr_of(const container::EncodeJob& job, const Planes& planes) {
   double error = 0;
   for (Index y = 0; y < format.rows; ++y) {
     for (Index channel = 0; channel < format.channels; ++channel) {
-      read_row(format, job.images[0], y, channel, original.data());
+      read_centred(format, job.images[0], y, channel, original.data());
       round_row(format, planes, y, channel, rebuilt.data());
-      std::uint64_t row_error = 0;
-      for (Index x = 0; x < format.cols; ++x) {
-        const std::uint64_t difference = static_cast<std::uint32_t>(std::abs(original[x] - rebuilt[x]));
-        row_error += difference * difference;
-      }
-      error += static_cast<double>(row_error);
+      error += static_cast<double>(squared_error(original.data(), rebuilt.data(), format.cols));
     }
   }
-  if (error == 0) return std::numeric_limits<double>::infinity();
-  const double peak = 2.0 * half_range(format) - 1;
-  return 10 * std::log10(peak * peak * static_cast<double>(format.rows * format.cols * format.channels) / error);
+  return psnr_floor(error, format.rows * format.cols * format.channels, format.bit_depth);
 }
 
 }  // namespace ondelet::methods

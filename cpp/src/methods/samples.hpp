@@ -1,6 +1,6 @@
 #pragma once
 
-// Between an image's samples and the planes that the published methods code.
+// Between an image's samples, which are integers of 8 or 16 bits, and the planes that the published methods code.
 
 #include <cstdint>
 #include <vector>
@@ -14,16 +14,13 @@ namespace ondelet::methods {
 /// errors in the planes then add up to those in the samples.
 using Planes = std::vector<Plane<float>>;
 
-/// Whether the samples are integers of 8 or 16 bits, which is what the methods take.
-bool has_small_integers(const container::StreamFormat& format);
-
-/// One channel, centred on zero. Throws `ArgumentError` for a type that the methods do not take.
+/// One channel, centred on zero.
 Plane<std::int32_t> read_channel(const container::StreamFormat& format, const ImageView& image, Index channel);
 /// Undoes `read_channel`, clamping to the bit depth.
-void write_channel(const container::StreamFormat& format, PlaneView<const std::int32_t> plane,
-                   const MutableImageView& image, Index channel);
+void write_channel(const container::StreamFormat& format, Plane<std::int32_t> plane, const MutableImageView& image,
+                   Index channel);
 
-/// The planes of the job's one image. Throws as `read_channel` does.
+/// The planes of the job's one image.
 Planes read_planes(const container::EncodeJob& job);
 /// Rounds and clamps any values, NaN included.
 void write_planes(const container::StreamFormat& format, const Planes& planes, const MutableImageView& image);

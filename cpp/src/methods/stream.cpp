@@ -80,7 +80,6 @@ bool is_better(const EncodeJob& job, const EncodedStream& a, const EncodedStream
 void read_piece(const container::DecodeJob& job, Index bytes_per_sample, Cut cut,
                 const std::function<void(ByteView)>& write_image) {
   const container::StreamFormat& format = job.format;
-  require_sound(has_small_integers(format), "the method does not take this type of sample");
   require_sound(format.images == 1 && job.pieces->count() == 1, "the method stores one image as one piece");
   // Rows are padded, which is most of a narrow plane.
   constexpr Index kPadding = 32;

@@ -59,36 +59,4 @@ void require_finite(const char* name, const Stack& stack) {
   require(count == 0, name, " must be finite, but has ", count, " NaN or infinite values, the first at ", first);
 }
 
-void read_row(const ImageView& image, Index y, Index channel, double* values) {
-  const std::uint8_t* first = image.at(y, 0, channel);
-  visit_sample_type(image.type, [&](auto sample) {
-    for (Index x = 0; x < image.cols; ++x) {
-      values[x] = static_cast<double>(load_sample<decltype(sample)>(first + x * image.col_stride));
-    }
-  });
-}
-
-void write_row(const double* values, const MutableImageView& image, Index y, Index channel) {
-  std::uint8_t* first = image.at(y, 0, channel);
-  const Bounds limits = limits_of(image.type);
-  visit_sample_type(image.type, [&](auto sample) {
-    for (Index x = 0; x < image.cols; ++x) {
-      const double value = std::clamp(values[x], limits.lowest, limits.highest);
-      store_sample(first + x * image.col_stride, saturated<decltype(sample)>(value));
-    }
-  });
-}
-
-Bounds limits_of(SampleType type) {
-  return visit_sample_type(type, [](auto sample) {
-    using T = decltype(sample);
-    if constexpr (std::is_same_v<T, Half>) {
-      return Bounds{-65504, 65504};
-    } else {
-      return Bounds{static_cast<double>(std::numeric_limits<T>::lowest()),
-                    static_cast<double>(std::numeric_limits<T>::max())};
-    }
-  });
-}
-
 }  // namespace ondelet::restore

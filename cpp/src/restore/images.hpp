@@ -1,12 +1,12 @@
 #pragma once
 
-// From the caller's arrays to rows of doubles, and back.
+// The checks on the caller's arrays.
 
 #include <string>
 #include <vector>
 
+#include "base/rows.hpp"
 #include "base/stack.hpp"
-#include "ondelet/upscale.hpp"
 
 namespace ondelet::restore {
 
@@ -23,13 +23,5 @@ std::string shape_text(const std::vector<Index>& shape);
 
 /// Refuses NaN and infinities, saying how many there are and where the first is.
 void require_finite(const char* name, const Stack& stack);
-
-/// One row of one channel.
-void read_row(const ImageView& image, Index y, Index channel, double* values);
-/// Rounds, and stops at the ends of the type's range.
-void write_row(const double* values, const MutableImageView& image, Index y, Index channel);
-
-/// The finite values of a type.
-Bounds limits_of(SampleType type);
 
 }  // namespace ondelet::restore

@@ -26,7 +26,8 @@ class EvenConvolution {
  private:
   using Lanes = kernels::ComplexLanes;
 
-  /// Fourier transforms of a length that holds `size` samples and their mirror image.
+  /// Fourier transforms of a length that holds `size` samples and their mirror image. Unlike `transform::Fft`, they
+  /// fill the vector lanes with eight sequences, and never put a spectrum in order.
   struct Axis {
     struct Pass {
       Index length;

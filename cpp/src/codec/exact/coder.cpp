@@ -123,7 +123,7 @@ void decode_into_region(const container::DecodeJob& job, const Tiling& tiling, I
     }
   }
   for (const MutableImageView& image : images) {
-    if (image.data != nullptr) fill(image, format.nodata.value_or(0));
+    if (image.data != nullptr) fill_samples(image, format.nodata.value_or(0));
   }
 }
 

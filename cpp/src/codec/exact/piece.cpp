@@ -4,6 +4,7 @@
 #include <functional>
 #include <memory>
 
+#include "base/samples.hpp"
 #include "codec/exact/channel.hpp"
 #include "codec/exact/learning.hpp"
 #include "codec/exact/patterns.hpp"
@@ -36,8 +37,6 @@ Bytes assembled(Method method, LaneCoders lanes, entropy::RangeEncoder encoder) 
   writer.append(encoder.finish());
   return writer.finish();
 }
-
-int stored_bits(SampleType type) { return type == SampleType::boolean ? 1 : 8 * static_cast<int>(size_of(type)); }
 
 /// Only 64-bit samples, and floats on the grid of a bound, can have more than 2^32 keys in their range.
 Index most_planes(const StreamFormat& format) {
@@ -75,7 +74,7 @@ Bytes encode_stored(const StreamFormat& format, const std::vector<ImageView>& im
         read_row(image, y, channel, samples);
         grid->to_keys(samples, keys);
         check.add(samples);
-        for (const std::uint64_t sample : samples) encoder.encode_bits(sample, stored_bits(format.type));
+        for (const std::uint64_t sample : samples) encoder.encode_bits(sample, full_depth(format.type));
       }
     }
     encoder.encode_bits(check.value(), SampleCheck::kBits);
@@ -153,7 +152,7 @@ Bytes encode_piece(const StreamFormat& format, const std::vector<ImageView>& ima
     Bytes other = encode_with(learning_at(effort), format, images, context);
     if (other.size() < bytes.size()) bytes = std::move(other);
   }
-  const Index stored = pixels * format.channels * stored_bits(format.type) + format.images * SampleCheck::kBits;
+  const Index stored = pixels * format.channels * full_depth(format.type) + format.images * SampleCheck::kBits;
   if (size() > 1 + ceil_div(stored, 8)) return encode_stored(format, images);
   return bytes;
 }
@@ -184,7 +183,7 @@ void decode_piece(const StreamFormat& format, ByteView bytes, const Rect& wanted
     for (Index channel = 0; channel < format.channels; ++channel) {
       for (Index y = 0; y < format.rows; ++y) {
         if (method == Method::stored) {
-          for (std::uint64_t& sample : samples) sample = decoder.decode_bits(stored_bits(format.type));
+          for (std::uint64_t& sample : samples) sample = decoder.decode_bits(full_depth(format.type));
         } else {
           channels[channel].join(io, planes, verbatim[channel], y, samples);
         }

@@ -45,11 +45,4 @@ void write_row(const MutableImageView& image, Index y, Index channel, const std:
   });
 }
 
-void fill(const MutableImageView& image, std::uint64_t sample) {
-  const Row samples(image.cols, sample);
-  for (Index y = 0; y < image.rows; ++y) {
-    for (Index channel = 0; channel < image.channels; ++channel) write_row(image, y, channel, samples.data());
-  }
-}
-
 }  // namespace ondelet::codec::exact

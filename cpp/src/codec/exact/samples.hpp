@@ -14,7 +14,6 @@ using Row = std::vector<std::uint64_t>;
 /// `samples` has the image's width. Any true byte of a boolean image reads as 1.
 void read_row(const ImageView& image, Index y, Index channel, Row& samples);
 void write_row(const MutableImageView& image, Index y, Index channel, const std::uint64_t* samples);
-void fill(const MutableImageView& image, std::uint64_t sample);
 
 /// Shows that the decoder arrived at the encoder's samples: their checksum, each taken as eight bytes.
 class SampleCheck {

@@ -10,6 +10,7 @@
 #include "kernels/dispatch.hpp"
 #include "kernels/sums.hpp"
 #include "methods/stream.hpp"
+#include "transform/planes.hpp"
 
 namespace ondelet::methods {
 namespace {
@@ -25,12 +26,7 @@ constexpr double kSiftingShare = 0.6;
 
 /// A column is coded as a row, so that both are signals.
 Plane<float> turned_if(bool column, Plane<float> plane) {
-  if (!column) return plane;
-  Plane<float> turned(plane.cols(), plane.rows());
-  for (Index y = 0; y < plane.rows(); ++y) {
-    for (Index x = 0; x < plane.cols(); ++x) turned(x, y) = plane(y, x);
-  }
-  return turned;
+  return column ? transform::transposed<float>(plane) : std::move(plane);
 }
 
 template <class To, class From>

@@ -197,9 +197,9 @@ IntegerPlanes rebuild(const StreamFormat& format, ByteView piece, const Context&
 
 void decode(const container::DecodeJob& job, const Context& context) {
   read_piece(job, 16, Cut::is_lost, [&](ByteView piece) {
-    const IntegerPlanes planes = rebuild(job.format, piece, context);
+    IntegerPlanes planes = rebuild(job.format, piece, context);
     for (Index channel = 0; channel < job.format.channels; ++channel) {
-      write_channel(job.format, planes[channel], job.images[0], channel);
+      write_channel(job.format, std::move(planes[channel]), job.images[0], channel);
     }
   });
 }

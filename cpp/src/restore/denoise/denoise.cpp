@@ -3,9 +3,9 @@
 #include <cstring>
 
 #include "base/check.hpp"
+#include "base/progress.hpp"
 #include "restore/denoise/statistics.hpp"
 #include "restore/images.hpp"
-#include "restore/progress.hpp"
 
 namespace ondelet::restore {
 namespace {
@@ -206,7 +206,7 @@ void NoiseModel::denoise(const ArrayView& image, const MutableArrayView& out, co
     const Index count = std::min(kMostMixed, axes.channels - first);
     restore::TileDenoiser(statistics, statistics.runs[run], source.image(number).channel_range(first, count))
         .denoise(tiling[task % tiling.count()], target.image(number).channel_range(first, count),
-                 context.threads() == 1 ? restore::nth_part(context, task, tasks) : context.serial());
+                 context.threads() == 1 ? nth_part(context, task, tasks) : context.serial());
   });
 }
 

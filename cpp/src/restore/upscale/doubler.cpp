@@ -1,7 +1,7 @@
 #include "restore/upscale/doubler.hpp"
 
 #include "base/check.hpp"
-#include "restore/progress.hpp"
+#include "base/progress.hpp"
 
 namespace ondelet::restore {
 namespace {

@@ -23,7 +23,7 @@ void resize_planes(const char* name, const ArrayView& in, const MutableArrayView
   for (Index number = 0; number < axes.images && axes.samples() > 0; ++number) {
     const Scale scale(source.image(number));
     for (Index c = 0; c < axes.channels; ++c) {
-      const Context part = restore::nth_part(context, number * axes.channels + c, axes.images * axes.channels);
+      const Context part = nth_part(context, number * axes.channels + c, axes.images * axes.channels);
       scale.write(resize(scale.read(source.image(number), c), scale, part), target.image(number), c);
       part.report(1);
     }

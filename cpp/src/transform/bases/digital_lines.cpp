@@ -5,6 +5,7 @@
 
 #include "base/buffer.hpp"
 #include "base/integers.hpp"
+#include "base/progress.hpp"
 #include "transform/bases/frame.hpp"
 #include "transform/bases/separable_tree.hpp"
 #include "transform/undecimated.hpp"
@@ -78,7 +79,8 @@ class DigitalLines : public TypedBasis<DigitalLines> {
     Buffer<T> lined(samples_);
     for (std::size_t i = 0; i < parts_.size(); ++i) {
       parts_[i].lines.for_each(items(), [&](Index pixel, Index place) { lined.data()[place] = samples[pixel]; });
-      parts_[i].basis->analyze(kTypeOf<T>, lined.data(), coefficients + parts_[i].offset, share(context, i));
+      parts_[i].basis->analyze(kTypeOf<T>, lined.data(), coefficients + parts_[i].offset,
+                               nth_part(context, i, parts_.size()));
     }
   }
 
@@ -88,7 +90,8 @@ class DigitalLines : public TypedBasis<DigitalLines> {
     std::fill_n(samples, samples_, T{0});
     const T weight = 1 / static_cast<T>(parts_.size());
     for (std::size_t i = 0; i < parts_.size(); ++i) {
-      parts_[i].basis->synthesize(kTypeOf<T>, coefficients + parts_[i].offset, lined.data(), share(context, i));
+      parts_[i].basis->synthesize(kTypeOf<T>, coefficients + parts_[i].offset, lined.data(),
+                                  nth_part(context, i, parts_.size()));
       parts_[i].lines.for_each(items(),
                                [&](Index pixel, Index place) { samples[pixel] += weight * lined.data()[place]; });
     }
@@ -111,11 +114,6 @@ class DigitalLines : public TypedBasis<DigitalLines> {
     Index offset;
     std::shared_ptr<const Basis> basis;
   };
-
-  Context share(const Context& context, std::size_t part) const {
-    const auto count = static_cast<double>(parts_.size());
-    return context.part(static_cast<double>(part) / count, static_cast<double>(part + 1) / count);
-  }
 
   Index samples_;
   bool undecimated_;

@@ -8,6 +8,9 @@
 namespace ondelet::transform {
 
 /// The discrete Fourier transform of one length, in n log n time for every n: radix 2, and else Bluestein's chirp.
+///
+/// spline/convolution has another, and neither can serve for both. That one picks a smooth length, takes eight
+/// sequences at once and leaves their spectra permuted; a lone signal would take eight times the memory there.
 class Fft {
  public:
   using Complex = std::complex<double>;
