@@ -123,8 +123,9 @@ class Reader {
   using ReadAt = std::function<void(Index offset, std::uint8_t* buffer, Index count)>;
   using Allocate = std::function<MutableArrayView(const std::vector<Index>& shape)>;
 
-  /// Both read and check the header. `file` must outlive the reader.
+  /// Each reads and checks the header. A view's bytes must outlive the reader; bytes moved in are kept by it.
   explicit Reader(ByteView file);
+  explicit Reader(Bytes&& file);
   Reader(Index size, ReadAt read_at);
 
   const Info& info() const;

@@ -74,15 +74,14 @@ struct Band {
 };
 
 namespace transform {
+class Input;
 struct Store;
-}
+}  // namespace transform
 
 class Coefficients {
  public:
   enum class Shrinkage { soft, hard };
 
-  /// For the transforms below.
-  explicit Coefficients(std::unique_ptr<transform::Store> store);
   Coefficients(const Coefficients& other);
   Coefficients(Coefficients&& other) noexcept;
   Coefficients& operator=(Coefficients other) noexcept;
@@ -112,6 +111,9 @@ class Coefficients {
   Coefficients threshold(double threshold, Shrinkage shrinkage = Shrinkage::soft) const;
 
  private:
+  friend class transform::Input;
+  explicit Coefficients(std::unique_ptr<transform::Store> store);
+
   std::unique_ptr<transform::Store> store_;
 };
 

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <utility>
 
 #include "api/decoding.hpp"
@@ -72,6 +73,8 @@ Damage open_and_verify(const Execution& execution, Source... source) {
     file.emplace(std::move(source)...);
   } catch (const DecodeError& error) {
     return {error.what()};
+  } catch (const LimitError& error) {
+    return {error.what()};  // No writer passes the format's limits.
   }
   return find_damage(*file, execution);
 }
@@ -88,6 +91,12 @@ struct Reader::State {
 
 Reader::Reader(ByteView file) : state_(std::make_shared<State>(file)) {}
 
+Reader::Reader(Bytes&& file) {
+  const auto size = static_cast<Index>(file.size());
+  state_ = std::make_shared<State>(size, [owned = std::move(file)](Index offset, std::uint8_t* buffer, Index count) {
+    std::copy_n(owned.data() + offset, count, buffer);
+  });
+}
 Reader::Reader(Index size, ReadAt read_at) : state_(std::make_shared<State>(size, std::move(read_at))) {}
 
 const Info& Reader::info() const { return state_->info; }

@@ -153,8 +153,12 @@ Header read_header(ByteReader& reader, std::vector<std::uint64_t>& skippable_tag
   const std::uint64_t kind = reader.fixed(1);
   header.type = static_cast<SampleType>(kind & 15);
   header.color = static_cast<Color>((kind >> 4) & 7);
-  require_sound(header.type <= SampleType::float64, "the sample type is unknown");
-  require_sound(header.color <= Color::channels, "the colour model is unknown");
+  if (header.type > SampleType::float64) {
+    throw DecodeError(text("the file needs a newer Ondelet: its sample type has the code ", kind & 15));
+  }
+  if (header.color > Color::channels) {
+    throw DecodeError(text("the file needs a newer Ondelet: its colour model has the code ", (kind >> 4) & 7));
+  }
   header.bit_depth = full_depth(header.type);
   read_shape(reader, header);
 

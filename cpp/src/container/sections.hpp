@@ -17,7 +17,7 @@ struct Sections {
   Pieces contents;
 };
 
-/// One section for each entry.
+/// One section for each entry. Refuses reserved keys, and text that is not UTF-8.
 Sections sections_of(const Metadata& metadata);
 Metadata read_metadata(const std::vector<std::uint64_t>& tags, const PieceSource& contents);
 

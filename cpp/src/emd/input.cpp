@@ -10,6 +10,7 @@ namespace ondelet::modes {
 
 void check_input(const char* name, PlaneView<const double> input, Layout layout) {
   require(input.rows >= 0 && input.cols >= 0, name, " is ", input.rows, " x ", input.cols, ": no side may be negative");
+  require(input.empty() || input.data != nullptr, name, " has no data");
   if (layout == Layout::image) check_image_size(input.rows, input.cols);
   Index count = 0;
   Pixel first;

@@ -78,5 +78,13 @@ TEST_CASE("a caller's mistakes are refused", "[transforms]") {
   CHECK_THROWS_AS(dwt({pixels.data(), SampleType::uint8, {3, 0}, {}}), ArgumentError);
 }
 
+TEST_CASE("a view that contradicts itself is refused") {
+  const std::vector<float> samples(20);
+  CHECK_THROWS_WITH(dwt({nullptr, SampleType::float32, {4, 5}, {}}), Catch::Contains("no data"));
+  CHECK_THROWS_WITH(dwt({samples.data(), SampleType::float32, {4, 5}, {4}}), Catch::Contains("strides"));
+  const Coefficients coefficients = dwt({samples.data(), SampleType::float32, {4, 5}, {}});
+  CHECK_THROWS_WITH(coefficients.inverse({nullptr, SampleType::float32, {4, 5}, {}}), Catch::Contains("no data"));
+}
+
 }  // namespace
 }  // namespace ondelet

@@ -8,22 +8,15 @@
 #include "base/check.hpp"
 #include "base/integers.hpp"
 #include "base/samples.hpp"
+#include "base/stack.hpp"
 
 namespace ondelet::transform {
 namespace {
 
 constexpr std::size_t kMostTransformedAxes = 8;
 
-Shape packed_strides(const Shape& shape, SampleType type) {
-  Shape strides(shape.size());
-  Index stride = size_of(type);
-  for (std::size_t axis = shape.size(); axis-- > 0; stride *= shape[axis]) strides[axis] = stride;
-  return strides;
-}
-
 template <class Void>
 Shape strides_of(const BasicArrayView<Void>& view) {
-  require(view.strides.empty() || view.strides.size() == view.shape.size(), "strides: there must be one for each axis");
   return view.strides.empty() ? packed_strides(view.shape, view.type) : view.strides;
 }
 
@@ -147,6 +140,7 @@ void copy_array(const ArrayView& from, const MutableArrayView& to) {
 
 Input::Input(const ArrayView& array, Arrangement arrangement, bool integer)
     : arrangement_(std::move(arrangement)), type_(coefficient_type(array.type, integer)), data_(array.data) {
+  checked_strides("the input", array);
   MutableArrayView packed = arrangement_.view(nullptr, type_, shape());
   if (same_layout(array, read_only(packed))) return;
   copy_ = RawBuffer(checked_product(product(array.shape), size_of(type_)));
