@@ -65,7 +65,7 @@ void HuffmanCode::write_table(BitWriter& writer) const {
   }
 }
 
-HuffmanCode HuffmanCode::read_table(BitReader& reader) {
+HuffmanCode HuffmanCode::read_table(BitReader& reader, const std::function<void(Index)>& reserve_memory) {
   const auto read_small = [&] {
     const std::uint64_t value = read_gamma(reader);
     require_sound(value >> 34 == 0, "a Huffman table is out of range");
@@ -73,6 +73,9 @@ HuffmanCode HuffmanCode::read_table(BitReader& reader) {
   };
   HuffmanCode code;
   const std::int64_t count = read_small() - 1;
+  require_sound(2 * count <= reader.bits_left(), "a Huffman table is longer than its data");
+  constexpr Index kBytesPerWord = 96;
+  reserve_memory(kBytesPerWord * count);
   std::int64_t symbol = 0;
   std::int64_t length = 0;
   for (std::int64_t i = 0; i < count; ++i) {

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <vector>
 
@@ -17,7 +18,8 @@ class HuffmanCode {
 
   /// The table lists the symbols and their lengths, both as differences in Elias's gamma code.
   void write_table(BitWriter& writer) const;
-  static HuffmanCode read_table(BitReader& reader);
+  /// A word of two bits in the table takes far more in memory, so `reserve_memory` is told the total first.
+  static HuffmanCode read_table(BitReader& reader, const std::function<void(Index bytes)>& reserve_memory);
 
   /// The symbol must be one of the code's.
   void write(BitWriter& writer, std::int32_t symbol) const;

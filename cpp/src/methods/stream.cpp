@@ -73,17 +73,19 @@ bool is_better(const EncodeJob& job, const EncodedStream& a, const EncodedStream
     return std::min(a.psnr, b.psnr) >= job.goal ? size(a) < size(b) : a.psnr > b.psnr;
   }
   if (std::max(size(a), size(b)) > byte_budget(job)) return size(a) < size(b);
-  return psnr_of(job, decode(job.format, a.pieces[0], context)) >
-         psnr_of(job, decode(job.format, b.pieces[0], context));
+  return psnr_of(job, decode(job.format, a.pieces[0], context.silent())) >
+         psnr_of(job, decode(job.format, b.pieces[0], context.silent()));
 }
 
 void read_piece(const container::DecodeJob& job, Index bytes_per_sample, Cut cut,
                 const std::function<void(ByteView)>& write_image) {
   const container::StreamFormat& format = job.format;
   require_sound(format.images == 1 && job.pieces->count() == 1, "the method stores one image as one piece");
-  // Rows are padded, which is most of a narrow plane.
+  // Rows are padded, which is most of a narrow plane; and a few are buffered, which is most of a flat one.
   constexpr Index kPadding = 32;
-  const Index samples = checked_product(checked_product(format.rows, format.cols + kPadding), format.channels);
+  constexpr Index kBufferedRows = 2;
+  const Index samples =
+      checked_product(checked_product(format.rows + kBufferedRows, format.cols + kPadding), format.channels);
   job.reserve_memory(checked_product(samples, bytes_per_sample));
   if (job.images[0].data == nullptr) return;
 

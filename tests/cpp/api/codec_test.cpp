@@ -10,6 +10,7 @@
 #include "api/method_table.hpp"
 #include "base/samples.hpp"
 #include "container/plain_file.hpp"
+#include "container/writer.hpp"
 #include "cpu_levels.hpp"
 #include "kernels/checksum.hpp"
 
@@ -173,6 +174,68 @@ TEST_CASE("mistakes that only C++ can make are refused") {
   for (const Rect region : {Rect{-1, 0, 1, 1}, {0, 0, 6, 1}, {0, PTRDIFF_MAX, 1, PTRDIFF_MAX}}) {
     options.region = region;
     CHECK_THROWS_AS(reader.decode(options), ArgumentError);
+  }
+}
+
+TEST_CASE("a reader keeps the bytes that are moved into it") {
+  const Decoded original = picture({20, 30});
+  Bytes file = encode(original.view());
+  const std::size_t size = file.size();
+  const Reader reader(std::move(file));
+  file.assign(size, 0);
+  CHECK(reader.decode().samples == original.samples);
+}
+
+TEST_CASE("metadata is UTF-8, and leaves the reserved keys free") {
+  const Decoded original = picture({2, 2});
+  const auto stored = [&](const Metadata& metadata) {
+    EncodeOptions options;
+    options.metadata = metadata;
+    return Reader(encode(original.view(), options)).metadata();
+  };
+  // The ends of each length of sequence, and the neighbours of the surrogates.
+  for (const std::string sound : {"", "\x7F", "\xC2\x80", "\xDF\xBF", "\xE0\xA0\x80", "\xED\x9F\xBF", "\xEE\x80\x80",
+                                  "\xEF\xBF\xBF", "\xF0\x90\x80\x80", "\xF4\x8F\xBF\xBF", "ondelet", "my ondelet:"}) {
+    const Metadata metadata = {{sound, sound}};
+    CHECK(stored(metadata) == metadata);
+  }
+  for (const std::string wrong : {"caf\xE9", "\x80", "\xBF\x80", "\xC1\xBF", "\xC2 ", "\xE0\x9F\xBF", "\xED\xA0\x80",
+                                  "\xED\xBF\xBF", "\xF0\x8F\xBF\xBF", "\xF4\x90\x80\x80", "\xF8\x90\x80\x80"}) {
+    CHECK_THROWS_WITH(stored({{wrong, Bytes()}}), Contains("UTF-8"));
+    CHECK_THROWS_WITH(stored({{"title", wrong}}), Contains("UTF-8"));
+    CHECK_NOTHROW(stored({{"title", Bytes(wrong.begin(), wrong.end())}}));
+  }
+  CHECK_THROWS_WITH(stored({{"ondelet:scale", Bytes()}}), Contains("reserved"));
+}
+
+TEST_CASE("partial metadata does without a malformed entry") {
+  container::Header header;
+  header.shape = {0};
+  header.lossless = true;
+  header.layers.emplace_back();
+  const Reader reader(container::write_file(header, {{4, 4}, {{127, 'k'}, {1, 'a', 'b'}}}, {}));
+  CHECK_THROWS_AS(reader.metadata(), DecodeError);
+  CHECK(reader.metadata(true) == Metadata{{"a", std::string("b")}});
+}
+
+TEST_CASE("the slow stages of the wavelet methods report their progress") {
+  const Decoded original = picture({400, 400});
+  for (const std::string method : {"ezw", "spiht", "cwp", "hic", "packet-rd"}) {
+    INFO(method);
+    std::vector<double> reports;
+    EncodeOptions encoding;
+    encoding.method = method;
+    encoding.bpp = 4;
+    encoding.execution = {1, nullptr, [&](double done) { reports.push_back(done); }, {}};
+    const Bytes file = encode(original.view(), encoding);
+    CHECK(reports.size() >= 6);
+    CHECK(reports.front() < 0.4);
+    if (method == "hic" || method == "packet-rd") continue;
+    reports.clear();
+    DecodeOptions decoding;
+    decoding.execution = encoding.execution;
+    decode(file, decoding);
+    CHECK(reports.size() >= 6);
   }
 }
 

@@ -97,7 +97,7 @@ TEST_CASE("Huffman and Elias codes come back, at their known lengths") {
     BitReader reader(bytes);
     reader.bits(length);
     CHECK(read_gamma(reader) == 17);
-    const HuffmanCode stored = HuffmanCode::read_table(reader);
+    const HuffmanCode stored = HuffmanCode::read_table(reader, [](Index /*bytes*/) {});
     for (const std::int32_t symbol : symbols) CHECK(stored.read(reader) == symbol);
     CHECK_THROWS_AS(reader.bits(8), DecodeError);
   }

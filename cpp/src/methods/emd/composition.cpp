@@ -297,11 +297,11 @@ container::EncodedStream encode_components(const Composition& method, const EmdS
 void decode_components(const Composition& method, const container::DecodeJob& job, const Context& context) {
   const container::StreamFormat& format = job.format;
   // Planes are rebuilt one at a time, each with one component in hand.
-  const Index working = std::max(method.finest.working_bytes, method.others.working_bytes) +
-                        kBytesPerLine / std::min(format.rows, format.cols);
-  decode_piece(job, 2 * Index{sizeof(float)} + ceil_div(working, format.channels), [&](ByteView piece) {
+  const Index working = sizeof(float) + std::max(method.finest.working_bytes, method.others.working_bytes);
+  job.reserve_memory(working * format.rows * format.cols + kBytesPerLine * std::max(format.rows, format.cols));
+  decode_piece(job, sizeof(float), [&](ByteView piece) {
     modes::check_image_size(format.rows, format.cols);
-    const std::unique_ptr<Symbols> symbols = symbol_reader(piece);
+    const std::unique_ptr<Symbols> symbols = symbol_reader(piece, job.reserve_memory);
     const bool column = format.cols == 1;
     Planes planes = zero_planes(format);
     double done = 0;

@@ -78,9 +78,9 @@ class AmplitudeTable {
     writer.bits(width_, kWidthBits);
   }
 
-  AmplitudeTable(Code code, entropy::BitReader& reader) {
+  AmplitudeTable(Code code, entropy::BitReader& reader, const std::function<void(Index)>& reserve_memory) {
     if (code == Code::huffman) {
-      huffman_ = entropy::HuffmanCode::read_table(reader);
+      huffman_ = entropy::HuffmanCode::read_table(reader, reserve_memory);
       return;
     }
     least_ = sound_amplitude(unzigzag(entropy::read_gamma(reader) - 1));
@@ -103,7 +103,8 @@ class AmplitudeTable {
 
 class PlainReader final : public Symbols {
  public:
-  PlainReader(Code code, ByteView bytes) : code_(code), reader_(bytes) {}
+  PlainReader(Code code, ByteView bytes, const std::function<void(Index)>& reserve_memory)
+      : code_(code), reader_(bytes), reserve_memory_(reserve_memory) {}
 
   std::int32_t code(Symbol symbol, int context, std::int32_t /*value*/) override {
     switch (symbol) {
@@ -114,7 +115,7 @@ class PlainReader final : public Symbols {
       case Symbol::run:
         return sound_run(entropy::read_gamma(reader_) - 1);
       case Symbol::amplitude:
-        if (!table_) table_.emplace(code_, reader_);
+        if (!table_) table_.emplace(code_, reader_, reserve_memory_);
         return table_->read(reader_);
       default:
         table_.reset();
@@ -125,6 +126,7 @@ class PlainReader final : public Symbols {
  private:
   Code code_;
   entropy::BitReader reader_;
+  const std::function<void(Index)>& reserve_memory_;
   std::optional<AmplitudeTable> table_;
 };
 
@@ -180,11 +182,11 @@ Bytes SymbolWriter::bytes(Code code) const {
   return bytes;
 }
 
-std::unique_ptr<Symbols> symbol_reader(ByteView bytes) {
+std::unique_ptr<Symbols> symbol_reader(ByteView bytes, const std::function<void(Index)>& reserve_memory) {
   container::ByteReader reader(bytes);
   const auto code = static_cast<Code>(reader.bounded(0, static_cast<Index>(Code::fixed), "the code is unknown"));
   if (code == Code::range) return std::make_unique<RangeReader>(reader.rest());
-  return std::make_unique<PlainReader>(code, reader.rest());
+  return std::make_unique<PlainReader>(code, reader.rest(), reserve_memory);
 }
 
 int activity_class(std::int64_t activity) {

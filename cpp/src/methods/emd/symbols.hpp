@@ -4,6 +4,7 @@
 // back, and a reader ignores what it is given and returns what it reads.
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -69,7 +70,8 @@ class SymbolWriter final : public Symbols {
   std::vector<Entry> entries_;
 };
 
-std::unique_ptr<Symbols> symbol_reader(ByteView bytes);
+/// `reserve_memory` is told what each code table will take, and must outlive the reader.
+std::unique_ptr<Symbols> symbol_reader(ByteView bytes, const std::function<void(Index bytes)>& reserve_memory);
 
 /// One of 8 contexts, for a weighted sum of the magnitudes around an amplitude.
 int activity_class(std::int64_t activity);

@@ -72,7 +72,7 @@ Planes rebuild(const StreamFormat& format, ByteView piece, const Context& contex
   for (Index channel = 0; channel < format.channels; ++channel) {
     const PlaneView<float> plane = planes.emplace_back(Plane<float>::copy_of(sheet.plane(channel)));
     basis.unweigh(plane);
-    transform::synthesize_along_slopes(lifting, slopes, plane, context);
+    transform::synthesize_along_slopes(lifting, slopes, plane, context.silent());
   }
   return planes;
 }
@@ -111,9 +111,9 @@ class Encoder {
       transform::copy_plane<float>(planes_[channel], plane);
       if (channel == 0) {
         slopes = transform::analyze_choosing_slopes(lifting_, settings_.levels, {price, price * vertical / horizontal},
-                                                    plane, context);
+                                                    plane, context.silent());
       } else {
-        transform::analyze_along_slopes(lifting_, slopes, plane, context);
+        transform::analyze_along_slopes(lifting_, slopes, plane, context.silent());
       }
       basis_.weigh(plane);
     }
@@ -148,7 +148,12 @@ container::EncodedStream encode(const EncodeJob& job, const Context& context) {
   return std::move(streams[is_better(job, streams[1], streams[0], rebuild, context)]);
 }
 
-void decode(const container::DecodeJob& job, const Context& context) { decode_embedded(job, rebuild, context); }
+void decode(const container::DecodeJob& job, const Context& context) {
+  // The pass along the rows makes a row of each column, with margins as wide as the longest wavelet needs.
+  constexpr Index kMarginBytes = 320;
+  job.reserve_memory(kMarginBytes * job.format.cols);
+  decode_embedded(job, rebuild, context);
+}
 
 }  // namespace
 

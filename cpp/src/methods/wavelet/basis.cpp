@@ -1,4 +1,5 @@
 #include "methods/wavelet/basis.hpp"
+#include "base/progress.hpp"
 
 #include <algorithm>
 
@@ -107,19 +108,23 @@ void Basis::unweigh(PlaneView<float> plane) const {
 Sheet Basis::analyze(const Planes& planes, const Context& context, const Inspector& inspect) const {
   Sheet sheet({planes[0].rows(), planes[0].cols(), static_cast<Index>(planes.size())});
   const Context quiet = context.silent();
+  const std::vector<std::vector<int>> levels = generations();
+  const Index steps = sheet.layout.channels * static_cast<Index>(levels.size());
+  Index done = 0;
   for (Index channel = 0; channel < sheet.layout.channels; ++channel) {
     const PlaneView<float> plane = sheet.plane(channel);
     transform::copy_plane<float>(planes[channel], plane);
-    for (const std::vector<int>& generation : generations()) {
-      quiet.parallel_for(static_cast<Index>(generation.size()), [&](Index i) {
-        const Band& band = bands_[generation[i]];
-        if (inspect) {
-          auto weighted = Plane<float>::copy_of(plane.crop(band.area()));
-          scale(weighted, band.packed.norm());
-          inspect(generation[i], channel, weighted);
-        }
-        if (band.first_child != 0) transform::split_in_place(wavelet_, plane, band.area(), quiet);
-      });
+    for (const std::vector<int>& generation : levels) {
+      nth_part(inspect ? context : quiet, done++, steps)
+          .parallel_for(static_cast<Index>(generation.size()), [&](Index i) {
+            const Band& band = bands_[generation[i]];
+            if (inspect) {
+              auto weighted = Plane<float>::copy_of(plane.crop(band.area()));
+              scale(weighted, band.packed.norm());
+              inspect(generation[i], channel, weighted);
+            }
+            if (band.first_child != 0) transform::split_in_place(wavelet_, plane, band.area(), quiet);
+          });
     }
     weigh(plane);
   }

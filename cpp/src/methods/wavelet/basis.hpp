@@ -41,6 +41,7 @@ class Basis {
   /// Given each band that is not empty, weighted, before it is split; perhaps on several threads at once.
   using Inspector = std::function<void(int band, Index channel, PlaneView<const float> values)>;
 
+  /// Progress is reported only with `inspect`, without which this is a small part of any method.
   Sheet analyze(const Planes& planes, const Context& context, const Inspector& inspect = {}) const;
   Planes synthesize(const Sheet& sheet, const Context& context) const;
 

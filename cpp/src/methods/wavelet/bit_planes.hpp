@@ -4,7 +4,6 @@
 
 #include <cstdint>
 #include <cstdlib>
-#include <vector>
 
 #include "methods/wavelet/decisions.hpp"
 #include "methods/wavelet/forest.hpp"
@@ -16,9 +15,9 @@ constexpr int kMostBitPlanes = 30;
 /// The encoder's knowledge of a forest's coefficients. A decoder's is empty.
 struct BitPlanes {
   /// By node: the coefficient in units, rounded towards zero.
-  std::vector<std::int32_t> value;
+  LargeVector<std::int32_t> value;
   /// By node: bit p is set if the top bit of some descendant's magnitude is p.
-  std::vector<std::uint32_t> tops_below;
+  LargeVector<std::uint32_t> tops_below;
   /// The planes that are not all zero.
   int count = 0;
 
@@ -65,7 +64,7 @@ class SignificantList {
     float estimate() const;
   };
 
-  std::vector<Entry> entries_;
+  LargeVector<Entry> entries_;
 };
 
 }  // namespace ondelet::methods

@@ -133,15 +133,27 @@ container::EncodedStream encode(const EncodeJob& job, const Context& context) {
   cost.step = 1.5 * forecast(job, octaves.analyze(planes, context)).threshold;
 
   // No cost knows what the trees will really take, so the packets have to beat the plain basis in a real file.
-  const Paths splits[] = {{}, best_splits(settings, planes, cost, context)};
-  if (splits[1].empty()) return encode_with(job, settings, planes, {}, context);
+  const Paths splits[] = {{}, best_splits(settings, planes, cost, context.part(0, 0.3))};
+  const Context coding = context.part(0.3, 1);
+  if (splits[1].empty()) return encode_with(job, settings, planes, {}, coding);
   container::EncodedStream streams[2];
-  context.parallel_for(2,
-                       [&](Index i) { streams[i] = encode_with(job, settings, planes, splits[i], context.silent()); });
+  coding.parallel_for(2,
+                      [&](Index i) { streams[i] = encode_with(job, settings, planes, splits[i], context.silent()); });
   return std::move(streams[is_better(job, streams[1], streams[0], rebuild, context)]);
 }
 
-void decode(const container::DecodeJob& job, const Context& context) { decode_embedded(job, rebuild, context); }
+void decode(const container::DecodeJob& job, const Context& context) {
+  // A level has up to 4^(kMostPacketSplits + 1) bands, however small the image.
+  constexpr Index kBytesPerLevel = Index{1536} << (2 * kMostPacketSplits + 2);
+  const auto counted = [&](const StreamFormat& format, ByteView piece, const Context& inner) {
+    container::ByteReader header(piece);
+    if (const Settings settings = Settings::read(header); (settings.flags & kPacketsFlag) != 0) {
+      job.reserve_memory(settings.levels * kBytesPerLevel);
+    }
+    return rebuild(format, piece, inner);
+  };
+  decode_embedded(job, counted, context);
+}
 
 }  // namespace
 

@@ -6,6 +6,7 @@
 #include <array>
 #include <cstdint>
 #include <exception>
+#include <utility>
 #include <vector>
 
 #include "base/context.hpp"
@@ -78,14 +79,32 @@ class DecisionCounter {
 /// Thrown by the channels of an embedded stream where it ends.
 struct EndOfStream : std::exception {};
 
+/// The progress of an embedded stream of some length, judged by its decisions, which take a little under a bit each.
+class StreamProgress {
+ public:
+  StreamProgress(Index bytes, Context context)
+      : expected_(10 * static_cast<double>(bytes)), context_(std::move(context)) {}
+
+  void count_decision() {
+    if (++decisions_ % (1 << 16) == 0) context_.report(static_cast<double>(decisions_) / expected_);
+  }
+
+ private:
+  double expected_;
+  Context context_;
+  Index decisions_ = 0;
+};
+
 /// Writes until `limit` bytes are full: through the range coder, or else one bit for each decision.
 class EmbeddedWriter {
  public:
   static constexpr bool kWrites = true;
 
-  EmbeddedWriter(Index limit, bool arithmetic) : limit_(limit), arithmetic_(arithmetic) {}
+  EmbeddedWriter(Index limit, bool arithmetic, const Context& context = {})
+      : limit_(limit), arithmetic_(arithmetic), progress_(limit, context) {}
 
   bool bit(AdaptiveBit& model, bool value) {
+    progress_.count_decision();
     if (arithmetic_) {
       if (coder_.size() >= limit_) throw EndOfStream{};
       model.encode(coder_, value);
@@ -101,6 +120,7 @@ class EmbeddedWriter {
  private:
   Index limit_;
   bool arithmetic_;
+  StreamProgress progress_;
   entropy::RangeEncoder coder_;
   entropy::BitWriter plain_;
 };
@@ -110,9 +130,11 @@ class EmbeddedReader {
  public:
   static constexpr bool kWrites = false;
 
-  EmbeddedReader(ByteView bytes, bool arithmetic) : arithmetic_(arithmetic), coder_(bytes), plain_(bytes) {}
+  EmbeddedReader(ByteView bytes, bool arithmetic, const Context& context = {})
+      : arithmetic_(arithmetic), progress_(bytes.size, context), coder_(bytes), plain_(bytes) {}
 
   bool bit(AdaptiveBit& model, bool /*value*/) {
+    progress_.count_decision();
     if (arithmetic_ ? !coder_.settles(model.one()) : plain_.bits_left() == 0) throw EndOfStream{};
     return arithmetic_ ? model.decode(coder_) : plain_.bit();
   }
@@ -120,6 +142,7 @@ class EmbeddedReader {
 
  private:
   bool arithmetic_;
+  StreamProgress progress_;
   entropy::RangeDecoder coder_;
   entropy::BitReader plain_;
 };

@@ -16,6 +16,9 @@ using container::EncodeJob;
 using container::StreamFormat;
 
 constexpr Index kDecoderBytesPerSample = 64;
+/// Of the progress. The forest is grown before, and a decoder has the transform left.
+constexpr double kTreesBegin = 0.25;
+constexpr double kTreesEnd = 0.8;
 
 /// The thresholds: powers of two times the finest step, of which at most kMostBitPlanes are coded.
 struct Ladder {
@@ -40,7 +43,7 @@ SignificantList code_trees(Channel& channel, const EmbeddedTrees& trees, Ladder&
   try {
     ladder.height = static_cast<int>(channel.plain_bits(ladder.height, Ladder::kStoredBits));
     if (trees.coder == TreeCoder::spiht) {
-      code_spiht(channel, trees.forest, trees.layout, truth, ladder.planes(), significant, context);
+      code_spiht(channel, trees.forest, trees.layout, truth, ladder.planes(), significant);
     } else {
       ZerotreeModels models;
       ZerotreeCoder<Channel> coder(channel, models, trees.forest, trees.layout, truth, significant, context);
@@ -55,9 +58,9 @@ SignificantList code_trees(Channel& channel, const EmbeddedTrees& trees, Ladder&
 /// Gives prefixes of one stream, coding no more of it than they call for.
 class GrowingStream {
  public:
-  GrowingStream(const StreamFormat& format, const EmbeddedTrees& trees, const Sheet& sheet, const Context& context)
+  GrowingStream(const StreamFormat& format, const EmbeddedTrees& trees, const Sheet& sheet, Context context)
       : trees_(trees),
-        context_(context),
+        context_(std::move(context)),
         ladder_(ladder_for(format, sheet)),
         truth_(trees.forest, sheet.values.data(), ladder_.unit(format)) {}
 
@@ -65,7 +68,7 @@ class GrowingStream {
   ByteView prefix(Index size, Index reserve) {
     if (size > limit_ && static_cast<Index>(bytes_.size()) == limit_) {
       limit_ = reserve;
-      EmbeddedWriter writer(limit_, trees_.arithmetic);
+      EmbeddedWriter writer(limit_, trees_.arithmetic, context_);
       code_trees(writer, trees_, ladder_, truth_, context_);
       bytes_ = writer.finish();
     }
@@ -74,7 +77,7 @@ class GrowingStream {
 
  private:
   const EmbeddedTrees& trees_;
-  const Context& context_;
+  Context context_;
   Ladder ladder_;
   BitPlanes truth_;
   Index limit_ = 0;
@@ -98,8 +101,9 @@ Settings embedded_settings(const EncodeJob& job) {
 
 EncodedStream encode_embedded(const EncodeJob& job, const Bytes& header, const EmbeddedTrees& trees, const Sheet& sheet,
                               const PieceDecoder& decode, const Context& context) {
-  GrowingStream stream(job.format, trees, sheet, context);
-  if (job.target == container::Target::bytes) {
+  const bool sized = job.target == container::Target::bytes;
+  GrowingStream stream(job.format, trees, sheet, sized ? context.part(kTreesBegin, 1) : context.silent());
+  if (sized) {
     const Index size = byte_budget(job) - static_cast<Index>(header.size());
     return {{joined(header, stream.prefix(size, size))}, 0};
   }
@@ -111,11 +115,11 @@ EncodedStream encode_embedded(const EncodeJob& job, const Bytes& header, const E
     const auto size = static_cast<Index>(1 / parameter);
     return joined(header, stream.prefix(size, size + size / 4));
   };
-  return steer(job, context, search, cut, [&](ByteView piece) { return decode(job.format, piece, context); });
+  return steer(job, context, search, cut, [&](ByteView piece) { return decode(job.format, piece, context.silent()); });
 }
 
 Sheet decode_trees(const StreamFormat& format, const EmbeddedTrees& trees, ByteView bytes, const Context& context) {
-  EmbeddedReader reader(bytes, trees.arithmetic);
+  EmbeddedReader reader(bytes, trees.arithmetic, context.part(kTreesBegin, kTreesEnd));
   Ladder ladder;
   const SignificantList significant = code_trees(reader, trees, ladder, {}, context);
   Sheet sheet(trees.layout);

@@ -34,7 +34,7 @@ Forest forest_of_bands(const std::vector<LinkedBand>& bands, const SheetLayout& 
   forest.first_child.assign(total + 1, static_cast<Node>(total));
   Node count = 0;
   // Only the nodes that may have children wait their turn.
-  std::vector<std::pair<Node, Coefficient>> parents;
+  LargeVector<std::pair<Node, Coefficient>> parents;
   const auto add = [&](int band, Index origin, std::pair<Index, Index> rows, std::pair<Index, Index> cols) {
     for (Index y = rows.first; y < rows.second; ++y) {
       for (Index x = cols.first; x < cols.second; ++x, ++count) {
@@ -78,8 +78,8 @@ Forest forest_of_parents(const std::vector<Index>& parents, const std::vector<st
   std::vector<Node> by_parent(count);
   for (Node i = 0; i < count; ++i) by_parent[starts[parents[i] + 2]++] = i;
 
-  Forest forest{starts[1], std::vector<Node>(count + 1, count), std::vector<std::int32_t>(count),
-                std::vector<BandKind>(count)};
+  Forest forest{starts[1], LargeVector<Node>(count + 1, count), LargeVector<std::int32_t>(count),
+                LargeVector<BandKind>(count)};
   std::vector<Node> order(count);
   auto end = std::copy_n(by_parent.begin(), forest.roots, order.begin());
   for (Node node = 0; node < count; ++node) {

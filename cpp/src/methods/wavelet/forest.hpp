@@ -24,10 +24,10 @@ struct BandKind {
 struct Forest {
   Node roots = 0;
   /// One more than there are nodes: node n has the children from `first_child[n]` up to `first_child[n + 1]`.
-  std::vector<Node> first_child;
+  LargeVector<Node> first_child;
   /// Where each node's coefficient is stored.
-  std::vector<std::int32_t> place;
-  std::vector<BandKind> kind;
+  LargeVector<std::int32_t> place;
+  LargeVector<BandKind> kind;
 
   Node size() const { return static_cast<Node>(place.size()); }
   bool has_children(Node node) const { return first_child[node] < first_child[node + 1]; }

@@ -111,8 +111,10 @@ class Encoder {
 };
 
 /// The step and threshold of least Lagrangian cost, by a compass search. A `dead_zone` other than 0 fixes their ratio.
-Shape best_shape(Encoder& encoder, double root_lambda, Shape shape, double dead_zone) {
+Shape best_shape(Encoder& encoder, double root_lambda, Shape shape, double dead_zone, const Context& context) {
+  double left = 1;
   const auto cost_of = [&](const Shape& trial) {
+    context.report(1 - (left *= 0.85));
     return encoder.optimize(
         {static_cast<float>(trial.step * root_lambda), static_cast<float>(trial.threshold * root_lambda)},
         root_lambda * root_lambda);
@@ -174,9 +176,9 @@ container::EncodedStream encode(const EncodeJob& job, const Context& context) {
   const double least = std::max(finest_step(job.format) / 4, expected.norm * 0x1p-29);
   rd::Search search = step_search(job, least, 2 * expected.norm + 1);
   search.guess = std::max(least, expected.threshold / 2.1);
-  shape = best_shape(encoder, search.guess, shape, dead_zone);
+  shape = best_shape(encoder, search.guess, shape, dead_zone, context.part(0, 0.6));
   return steer(
-      job, context, search, [&](double root_lambda) { return encoder.encode(root_lambda, shape); },
+      job, context.part(0.6, 1), search, [&](double root_lambda) { return encoder.encode(root_lambda, shape); },
       [&](ByteView piece) { return rebuild(job.format, piece, context); });
 }
 

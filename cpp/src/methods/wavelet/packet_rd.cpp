@@ -177,10 +177,11 @@ container::EncodedStream encode(const EncodeJob& job, const Context& context) {
   // far from there, they are made once more.
   container::EncodedStream stream;
   for (const Context& round : {context.part(0, 0.6), context.part(0.6, 1)}) {
-    choices = choose(job, settings, planes, search.guess, models, context);
+    choices = choose(job, settings, planes, search.guess, models, round.part(0, 0.7));
     basis = grow_basis(settings, job.format, [&](const Basis::Band& band) { return choices.at(band.path).split; });
     sheet = basis.analyze(planes, context);
-    stream = steer(job, round, search, encode_at, [&](ByteView piece) { return rebuild(job.format, piece, context); });
+    stream = steer(job, round.part(0.7, 1), search, encode_at,
+                   [&](ByteView piece) { return rebuild(job.format, piece, context); });
     if (std::abs(latest_step / std::exchange(search.guess, latest_step) - 1) < 0.2) break;
   }
   return stream;

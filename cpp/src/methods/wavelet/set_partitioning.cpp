@@ -11,12 +11,12 @@ template <class Channel>
 class SetPartitioner {
  public:
   SetPartitioner(Channel& channel, const Forest& forest, const SheetLayout& layout, const BitPlanes& truth,
-                 SignificantList& significant, const Context& context)
+                 SignificantList& significant)
       : channel_(channel),
         forest_(forest),
         truth_(truth),
         significant_(significant),
-        context_(context),
+
         around_(layout) {
     for (Node root = 0; root < forest.roots; ++root) {
       pixels_.push_back(root);
@@ -64,7 +64,6 @@ class SetPartitioner {
   }
 
   void sort_pixels() {
-    context_.checkpoint();
     std::size_t kept = 0;
     for (std::size_t i = 0; i < pixels_.size(); ++i) {
       if (i + 2 * kAhead < pixels_.size()) fetch_pixel(pixels_[i + 2 * kAhead], pixels_[i + kAhead]);
@@ -86,7 +85,6 @@ class SetPartitioner {
     std::size_t kept = 0;
     bool sibling_split = false;
     for (std::size_t i = 0; i < sets_.size(); ++i) {
-      if (i % 16384 == 0) context_.checkpoint();
       if (i + 2 * kAhead < sets_.size()) fetch_set(sets_[i + 2 * kAhead].node, sets_[i + kAhead].node);
       const Set set = sets_[i];
       const bool split = set.type == kDescendants ? test_descendants(set, sibling_split) : test_further(set);
@@ -153,12 +151,11 @@ class SetPartitioner {
   const Forest& forest_;
   const BitPlanes& truth_;
   SignificantList& significant_;
-  const Context& context_;
   Surroundings around_;
   int plane_ = 0;
   /// The lists of insignificant pixels and of insignificant sets.
-  std::vector<Node> pixels_;
-  std::vector<Set> sets_;
+  LargeVector<Node> pixels_;
+  LargeVector<Set> sets_;
 
   AdaptiveBit old_pixel_[4][kActivities];
   AdaptiveBit new_pixel_[2][5][kActivities];
@@ -172,14 +169,12 @@ class SetPartitioner {
 
 template <class Channel>
 void code_spiht(Channel& channel, const Forest& forest, const SheetLayout& layout, const BitPlanes& truth, int planes,
-                SignificantList& significant, const Context& context) {
-  SetPartitioner<Channel> partitioner(channel, forest, layout, truth, significant, context);
+                SignificantList& significant) {
+  SetPartitioner<Channel> partitioner(channel, forest, layout, truth, significant);
   for (int plane = planes - 1; plane >= 0; --plane) partitioner.code_plane(plane);
 }
 
-template void code_spiht(EmbeddedWriter&, const Forest&, const SheetLayout&, const BitPlanes&, int, SignificantList&,
-                         const Context&);
-template void code_spiht(EmbeddedReader&, const Forest&, const SheetLayout&, const BitPlanes&, int, SignificantList&,
-                         const Context&);
+template void code_spiht(EmbeddedWriter&, const Forest&, const SheetLayout&, const BitPlanes&, int, SignificantList&);
+template void code_spiht(EmbeddedReader&, const Forest&, const SheetLayout&, const BitPlanes&, int, SignificantList&);
 
 }  // namespace ondelet::methods

@@ -10,6 +10,6 @@ namespace ondelet::methods {
 /// goes. For `EmbeddedWriter` and `EmbeddedReader`.
 template <class Channel>
 void code_spiht(Channel& channel, const Forest& forest, const SheetLayout& layout, const BitPlanes& truth, int planes,
-                SignificantList& significant, const Context& context);
+                SignificantList& significant);
 
 }  // namespace ondelet::methods

@@ -2,8 +2,8 @@
 
 #include <cstdint>
 #include <limits>
-#include <vector>
 
+#include "base/large_vector.hpp"
 #include "container/coder.hpp"
 
 namespace ondelet::methods {
@@ -32,7 +32,7 @@ struct SheetLayout {
 /// The coefficients of all channels, at first zero.
 struct Sheet {
   SheetLayout layout;
-  std::vector<float> values;
+  LargeVector<float> values;
 
   explicit Sheet(const SheetLayout& shape) : layout(shape), values(shape.size()) {}
 

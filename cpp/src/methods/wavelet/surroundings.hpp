@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <vector>
 
 #include "methods/wavelet/bit_planes.hpp"
 #include "transform/lifting.hpp"
@@ -67,7 +66,7 @@ class Surroundings {
 
  private:
   Index stride_;
-  std::vector<Cell> cells_;
+  LargeVector<Cell> cells_;
 };
 
 struct BandSignModels {

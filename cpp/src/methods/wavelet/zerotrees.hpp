@@ -2,8 +2,6 @@
 
 // EZW: embedded zerotrees (Shapiro 1993; Velisavljević 2005, algorithm 5.2).
 
-#include <vector>
-
 #include "methods/wavelet/surroundings.hpp"
 
 namespace ondelet::methods {
@@ -93,8 +91,8 @@ class ZerotreeCoder {
   const Context& context_;
   Surroundings around_;
   /// By node: whether its children were scanned when it last was.
-  std::vector<std::uint8_t> open_;
-  std::vector<Parent> parents_;
+  LargeVector<std::uint8_t> open_;
+  LargeVector<Parent> parents_;
 };
 
 }  // namespace ondelet::methods
