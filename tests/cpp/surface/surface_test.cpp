@@ -84,7 +84,7 @@ void begins_with(const Field<Struct, T>&... fields) {
     const auto offset = reinterpret_cast<std::uintptr_t>(&value) - reinterpret_cast<std::uintptr_t>(&object);
     CHECK(has_default);
     CHECK((number++ == 0 || (offset >= end && offset < end + alignment)));
-    end = offset + sizeof value;
+    end = offset + sizeof value;  // NOLINT(bugprone-sizeof-expression): a field may be a pointer
   };
   (next(object.*fields.member, alignof(T), fields.has_default), ...);
   static_assert(std::is_aggregate_v<Struct>);
