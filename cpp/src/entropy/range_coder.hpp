@@ -17,9 +17,10 @@ class RangeEncoder {
  public:
   /// `one` is the probability that the bit is set, from 1 to kCertain - 1.
   void encode_bit(bool bit, std::uint32_t one) {
-    const std::uint64_t bound = (range_ >> kProbabilityBits) * one;
+    // The bound, negated for a clear bit. Its sign does not wait for the range, which the next bit waits for.
     const std::uint64_t clear = static_cast<std::uint64_t>(bit) - 1;
-    narrow(bound & clear, bound + ((range_ - 2 * bound) & clear));
+    const std::uint64_t change = (range_ >> kProbabilityBits) * ((one ^ clear) - clear);
+    narrow((0 - change) & clear, (range_ & clear) + change);
   }
 
   /// The symbol that owns [start, start + width) of 2^total_bits, with total_bits at most 24.
@@ -94,9 +95,19 @@ class RangeDecoder {
 
   bool decode_bit(std::uint32_t one) {
     const std::uint64_t bound = (range_ >> kProbabilityBits) * one;
-    const bool bit = value_ < bound;
+    bool bit = value_ < bound;
+#ifdef __x86_64__
+    // Compilers turn the plain choices into a branch, and the masks below take more steps.
+    std::uint64_t rest = value_;
+    range_ -= bound;
+    asm("sub %[bound], %[rest]; cmovb %[bound], %[range]; cmovae %[rest], %[value]"
+        : [rest] "+&r"(rest), [range] "+&r"(range_), [value] "+&r"(value_), "=@ccb"(bit)
+        : [bound] "r"(bound));
+    narrow(0, range_);
+#else
     const std::uint64_t clear = static_cast<std::uint64_t>(bit) - 1;
     narrow(bound & clear, bound + ((range_ - 2 * bound) & clear));
+#endif
     return bit;
   }
 
