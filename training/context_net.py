@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from torch import Tensor
 
 from .model_file import SITUATION, Network, Tap
+from .pruning import drop_inputs
 from .quantize import INPUT_SCALE, quantize
 from .samples import BandSamples
 from .soap import Soap
@@ -73,16 +74,16 @@ class ContextNet:
 
         Written out, since autograd's own cost is most of a step on networks this small.
         """
-        layers = [inputs.bfloat16().sub_(self.centres().bfloat16()).mul_(1 / INPUT_SCALE)]
-        matrices = [matrix.bfloat16() for matrix in self.matrices]
+        layers = [inputs.float().sub_(self.centres()).mul_(1 / INPUT_SCALE)]
+        matrices = self.matrices
         for matrix in matrices[:-1]:
             layers.append(torch.addmm(matrix[-1], layers[-1], matrix[:-1]).relu_())
-        logits = torch.addmm(matrices[-1][-1], layers[-1], matrices[-1][:-1]).float()
+        logits = torch.addmm(matrices[-1][-1], layers[-1], matrices[-1][:-1])
         made, yes = _decisions(outcomes)
-        gradient = logits.sigmoid_().mul_(made).sub_(yes).clamp_(-8, 8).bfloat16()
-        ones = torch.ones(1, len(inputs), dtype=torch.bfloat16)
+        gradient = logits.sigmoid_().mul_(made).sub_(yes).clamp_(-8, 8)
+        ones = torch.ones(1, len(inputs))
         for depth in reversed(range(len(matrices))):
-            self.matrices[depth].grad = torch.cat([layers[depth].T @ gradient, ones @ gradient]).float()
+            self.matrices[depth].grad = torch.cat([layers[depth].T @ gradient, ones @ gradient])
             if depth:
                 gradient = torch.ops.aten.threshold_backward(gradient @ matrices[depth][:-1].T, layers[depth], 0)
         return layers[0], gradient
@@ -97,45 +98,20 @@ class ContextNet:
             self.optimizer.step(rate)
 
     @torch.no_grad()
-    def bits(self, samples: BandSamples) -> float:
-        """The cost of all the samples."""
-        total = 0.0
-        for inputs, outcomes in zip(samples.inputs.split(BATCH), samples.outcomes.split(BATCH), strict=True):
-            layer = (inputs - self.centres()) / INPUT_SCALE
-            for matrix in self.matrices:
-                logits = layer @ matrix[:-1] + matrix[-1]
-                layer = logits.relu()
-            made, yes = _decisions(outcomes)
-            total += float((made * torch.nn.functional.softplus(logits) - yes * logits).sum())
-        return total / math.log(2)
-
-    @torch.no_grad()
     def drop_taps(self, samples: BandSamples, count: int) -> list[Tap]:
-        """Removes the taps that the others best stand in for (Hassibi and Stork, 1993), from the samples too."""
-        inputs, gradients = (part.double() for part in self._backpropagate(*self._batch(samples, 8 * BATCH)))
-        inputs = torch.cat([inputs, torch.ones(len(inputs), 1)], 1)
-        inverse = torch.linalg.inv(inputs.T @ inputs / len(inputs) + 1e-4 * torch.eye(inputs.shape[1]))
-        curvature = gradients.T @ gradients
-        weights = self.matrices[0].double()
-        dropped: list[int] = []
-        for _ in range(count):
-            harm = ((weights @ curvature) * weights).sum(1) / inverse.diagonal()
-            harm[dropped] = math.inf
-            tap = int(harm[: len(self.taps)].argmin())
-            stand_ins = inverse[:, tap] / inverse[tap, tap]
-            weights -= torch.outer(stand_ins, weights[tap])
-            inverse -= torch.outer(stand_ins, inverse[tap])
-            dropped.append(tap)
+        """Removes the taps that the others best stand in for, from the samples too."""
+        inputs, gradients = self._backpropagate(*self._batch(samples, 8 * BATCH))
+        weights, dropped = drop_inputs(self.matrices[0], inputs, gradients, count, len(self.taps))
         kept = [i for i in range(len(weights)) if i not in dropped]
-        self.matrices[0] = weights[kept].float()
+        self.matrices[0] = weights[kept]
         self.optimizer = Soap(self.matrices)
         samples.inputs = samples.inputs[:, kept[:-1]].contiguous()
         gone, self.taps = [self.taps[i] for i in dropped], [self.taps[i] for i in kept[: -SITUATION - 1]]
         return gone
 
-    def quantized(self, samples: BandSamples) -> Network:
-        inputs = self._batch(samples, 12 * BATCH)[0]
-        return Network(self.taps, quantize(self.matrices, inputs, self.centres(), _BYTES_IN_NAT))
+    def quantized(self, samples: BandSamples, harsh: BandSamples) -> Network:
+        inputs = torch.cat([self._batch(part, 100 * BATCH)[0] for part in (samples, harsh)])
+        return Network(self.taps, quantize(self.matrices, inputs, 100 * BATCH, self.centres(), _BYTES_IN_NAT))
 
 
 def ranked_taps(candidates: list[Tap], samples: BandSamples) -> list[Tap]:

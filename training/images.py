@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
+from PIL import Image, ImageDraw, ImageFont
 
 Picture = NDArray[np.uint8]
 
@@ -29,11 +29,39 @@ def _rescaled(image: Picture, random: np.random.Generator) -> Picture:
     return np.asarray(Image.fromarray(image).resize(size, Image.Resampling.LANCZOS, box))
 
 
+def _drawn_over(image: Picture, random: np.random.Generator) -> Picture:
+    page = Image.fromarray(image)
+    draw = ImageDraw.Draw(page)
+    for _ in range(60):
+        ink = tuple(random.integers(256, size=3) if random.random() < 0.5 else [255 * random.integers(2)] * 3)
+        (left, right), (top, bottom) = (sorted(random.integers(side, size=2)) for side in page.size)
+        if random.random() < 0.5:
+            text = "".join(map(chr, random.integers(32, 127, 40)))
+            draw.text((left, top), text, ink, ImageFont.load_default(int(random.integers(9, 28))))
+        else:
+            (draw.rectangle, draw.ellipse, draw.line)[random.integers(3)]((left, top, right, bottom), ink)
+    return np.asarray(page)
+
+
+def harsh_pictures(photograph: Picture, random: np.random.Generator) -> list[Picture]:
+    """Small pictures that drive the networks' sums further than photographs do."""
+    side = 128
+    y, x = np.mgrid[:side, :side]
+    rings = np.sin((x**2 + y**2)[..., None] * np.pi / 2 / side + random.uniform(0, 6, 3))
+    pictures = [photograph[:side, :side], random.integers(256, size=(side, side, 3)), 127.5 * (1 + rings)]
+    pictures += [_drawn_over(np.full((side, side, 3), paper, np.uint8), random) for paper in (0, 255)]
+    pictures += [255 * (random.random((side, side, 3)) < share) for share in (0.005, 0.05, 0.5)]
+    greys = [picture[..., [1] * random.choice([1, 3])] for picture in pictures]
+    return [np.ascontiguousarray(picture, np.uint8) for picture in pictures + greys]
+
+
 def varied(image: Picture, random: np.random.Generator) -> Picture:
-    """Turned, flipped and shifted, and sometimes rescaled, grainy or grey."""
+    """Turned, flipped and shifted, and sometimes rescaled, drawn over, grainy or grey."""
     image = image[random.integers(16) :, random.integers(16) :]
     if random.random() < 0.4:
         image = _rescaled(image, random)
+    if random.random() < 0.05:
+        image = _drawn_over(image, random)
     image = np.rot90(image, random.integers(4))[:, :: random.choice([-1, 1])]
     if random.random() < 0.12:
         image = np.asarray(Image.fromarray(image).convert("L"))[..., None]

@@ -22,8 +22,9 @@ class Tap(NamedTuple):
 @dataclass
 class Layer:
     weights: NDArray[np.int8]  # (inputs, outputs); a first layer's last four inputs are the situation
-    biases: NDArray[np.int32]
-    shifts: NDArray[np.uint8]
+    biases: NDArray[np.int16]
+    scales: NDArray[np.int16]
+    offsets: NDArray[np.int16]
 
 
 def _grouped(weights: NDArray[np.int8]) -> bytes:
@@ -42,14 +43,15 @@ class Network:
         for layer in self.layers:
             weights = layer.weights[:-SITUATION] if layer is self.layers[0] else layer.weights
             parts += [bytes([len(layer.biases)]), _grouped(weights)]
-            parts += [layer.biases.astype("<i4").tobytes(), layer.shifts.tobytes()]
+            parts += [field.astype("<i2").tobytes() for field in (layer.biases, layer.scales, layer.offsets)]
         return b"".join([*parts, _grouped(self.layers[0].weights[-SITUATION:])])
 
 
 def constant_network(outputs: list[int], positions: int = 1) -> Network:
     """One that ignores its inputs, to code the first training data with."""
     weights = np.zeros((4 * positions + SITUATION, len(outputs)), np.int8)
-    layer = Layer(weights, np.array(outputs, np.int32), np.zeros(len(outputs), np.uint8))
+    zeros = np.zeros(len(outputs), np.int16)
+    layer = Layer(weights, zeros, zeros, np.array(outputs, np.int16))
     return Network([Tap(0, 0, -1, 0, False)] * 4, [layer])
 
 

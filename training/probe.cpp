@@ -46,7 +46,7 @@ py::array_t<T> array_of(const std::vector<T>& values) {
 /// Reads the inputs of a network one sample at a time.
 class Inputs {
  public:
-  Inputs(const TileContext& context, const Taps& taps, int plane) : taps_(taps) {
+  Inputs(TileContext& context, const Taps& taps, int plane) : taps_(taps) {
     Network network;
     for (const auto& tap : taps) network.taps.push_back({tap[0], tap[1], tap[2], tap[3]});
     places_ = context.locate(network, plane);
@@ -94,7 +94,7 @@ class Collector : public TileWatcher {
     }
   }
 
-  void band(const TileContext& context, int plane, int detail, const Blocks& coded) override {
+  void band(TileContext& context, int plane, int detail, const Blocks& coded) override {
     if (band_taps_.empty()) return;
     const BlockCoder block_coder(context, plane, detail);
     std::vector<int> blocks;
@@ -114,7 +114,7 @@ class Collector : public TileWatcher {
     states_ = {};
   }
 
-  void tile(const TileContext& context, const Rect& area, const PerPlane<Bands>& rebuilt) override {
+  void tile(TileContext& context, const Rect& area, const PerPlane<Bands>& rebuilt) override {
     const Recipe& recipe = context.recipe();
     if (refiner_taps_.empty() || context.level() >= recipe.model->refined_levels) return;
     const Inputs reader(context, refiner_taps_, 0);
@@ -135,13 +135,12 @@ class Collector : public TileWatcher {
   py::list tiles;
 
  private:
-  /// What each band lacks, in steps, indexed [y][x][plane][band].
+  /// What each band lacks, in steps, indexed [y][x][output of the refiner].
   std::vector<float> errors(const TileContext& context, const Rect& area, const PerPlane<Bands>& rebuilt) const {
     std::vector<float> lacking(area.rows * area.cols * 4 * kMostPlanes);
     const PerPlane<Bands> originals = originals_[context.level()].crop(area);
     for (int channel = 0; channel < 4 * context.recipe().planes; ++channel) {
-      const int plane = channel / 4;
-      const auto band = static_cast<transform::Orientation>(channel % 4);
+      const auto [plane, band] = kCorrected[channel];
       const float step = context.recipe().step(context.level(), plane, band);
       const PlaneView<float>& original = originals[plane][band];
       for (Index y = 0; y < original.rows; ++y) {
@@ -170,8 +169,7 @@ class Probe {
  public:
   Probe(const std::string& bytes, int effort, bool visual, bool all_maps)
       : model(read_model({reinterpret_cast<const std::uint8_t*>(bytes.data()), static_cast<Index>(bytes.size())})),
-        tuning(tuning_for(static_cast<container::Effort>(effort),
-                          visual ? container::Tune::visual : container::Tune::psnr)) {
+        tuning(tuning_for(static_cast<Effort>(effort), visual ? Tune::visual : Tune::psnr)) {
     tuning.model = &model;
     // The next model may read maps that this one does not.
     if (all_maps) model.used_maps.fill(~std::bitset<kMaps>());
@@ -192,8 +190,7 @@ class Probe {
                   int seed) const {
     const container::StreamFormat format = format_of(image);
     const Encoder encoder(format, view_of(image.data(), format), tuning, {});
-    Collector collector(image, encoder.pyramids()[0].recipe, std::move(band_taps), std::move(refiner_taps), share,
-                        seed);
+    Collector collector(image, encoder.pyramid(0).recipe(), std::move(band_taps), std::move(refiner_taps), share, seed);
     const Index size = size_of_stream(encoder.encode(code_of(step), {}, &collector));
     return py::make_tuple(size, collector.bands, collector.tiles);
   }
@@ -213,6 +210,7 @@ class Probe {
 PYBIND11_MODULE(_probe, module) {
   py::class_<QuantizerTuning>(module, "QuantizerTuning")
       .def_readwrite("bit_price", &QuantizerTuning::bit_price)
+      .def_readwrite("block_price", &QuantizerTuning::block_price)
       .def_readwrite("searches", &QuantizerTuning::searches)
       .def_readwrite("feedback", &QuantizerTuning::feedback)
       .def_readwrite("floor", &QuantizerTuning::floor)

@@ -27,6 +27,17 @@ class Schedule:
 
 
 @dataclass(frozen=True)
+class Refiner:
+    schedule: Schedule
+    outputs: int
+    levels: int
+    #: A block without values is refined only if its low band curves this much.
+    curve: int
+    #: The groups of four inputs that each layer keeps, over its nine positions; by default all.
+    reads: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
 class Recipe:
     #: Also the number of its trellis.
     effort: int
@@ -34,8 +45,7 @@ class Recipe:
     #: From the second round on; the first trains one network for luma and one for chroma.
     choices: list[int]
     context: Schedule
-    refiner: Schedule | None = None
-    refined_curve: int = 0
+    refiner: Refiner | None = None
 
 
 RECIPES = {
@@ -43,22 +53,24 @@ RECIPES = {
         effort=0,
         taps=20,
         choices=choices_by(lambda level, plane: "chroma" if plane else min(level, 1)),
-        context=Schedule((16,), rounds=3, images=140, steps=1200, rate=1.2e-2),
+        context=Schedule((16,), rounds=4, images=210, steps=2000, rate=1.2e-2),
     ),
     "default": Recipe(
         effort=1,
-        taps=48,
+        taps=40,
         choices=choices_by(lambda level, plane: f"chroma {plane}" if plane else level),
-        context=Schedule((32, 16), rounds=4, images=280, steps=2500, rate=1e-2),
-        refiner=Schedule((16, 16), rounds=4, images=210, steps=5000, rate=1.5e-2),
-        refined_curve=24,
+        context=Schedule((24, 16), rounds=7, images=280, steps=4000, rate=1e-2),
+        refiner=Refiner(
+            Schedule((16, 16), rounds=6, images=280, steps=5000, rate=1.5e-2), 8, levels=2, curve=56, reads=(26, 20, 20)
+        ),
     ),
     "best": Recipe(
         effort=2,
         taps=128,
         choices=choices_by(lambda level, plane: "chroma" if plane else min(level, 1)),
         context=Schedule((96, 48, 32), rounds=6, images=280, steps=2400, rate=7e-3),
-        refiner=Schedule((48, 32, 32, 32, 32), rounds=6, images=280, steps=3600, rate=8e-3),
-        refined_curve=6,
+        refiner=Refiner(
+            Schedule((48, 32, 32, 32, 32), rounds=6, images=280, steps=3600, rate=8e-3), 12, levels=4, curve=6
+        ),
     ),
 }

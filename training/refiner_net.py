@@ -8,12 +8,12 @@ from torch.nn import functional
 
 from .context_net import initial_matrices
 from .model_file import SITUATION, Network, Tap
+from .pruning import drop_inputs
 from .quantize import INPUT_SCALE, quantize
 from .samples import CROP, Crops
 from .soap import Soap
 
 BATCH = 8
-_OUTPUTS = 12
 _BYTES_IN_STEP = 64.0
 _OUTPUT_UNIT = 1 / 16
 _SITUATION_CENTRES = torch.tensor([64.0, 64, 128, 128])
@@ -25,9 +25,9 @@ def _neighbourhoods(padded: Tensor) -> Tensor:
 
 
 class RefinerNet:
-    def __init__(self, taps: list[Tap], hidden: Iterable[int]) -> None:
+    def __init__(self, taps: list[Tap], hidden: Iterable[int], outputs: int) -> None:
         self.taps = taps
-        self.matrices = initial_matrices([len(taps), *hidden, _OUTPUTS], positions=9)
+        self.matrices = initial_matrices([len(taps), *hidden, outputs], positions=9)
         with torch.no_grad():
             # Units start in opposite pairs, which makes the network linear; with so faint a signal, others die early.
             for matrix in self.matrices[:-1]:
@@ -36,49 +36,74 @@ class RefinerNet:
             for matrix in self.matrices[1:]:
                 matrix[1:-1:2] = -matrix[:-1:2]
             self.matrices[-1].zero_()
+        self.kept = [torch.ones(len(matrix), 1) for matrix in self.matrices]
         self.optimizer = Soap(self.matrices)
 
-    def _errors(self, crops: Crops, chosen: Tensor) -> tuple[Tensor, Tensor]:
-        """Of the chosen crops, before and after correction."""
-        layer = ((crops.inputs[chosen].bfloat16() - 128) / INPUT_SCALE).permute(0, 3, 1, 2)
-        refined = crops.refined[chosen].bfloat16().permute(0, 3, 1, 2)
+    def _errors(self, crops: Crops, chosen: Tensor, seen: list[Tensor] | None = None) -> tuple[Tensor, Tensor]:
+        """Of the chosen crops, before and after correction. `seen` gets each layer's inputs and then its sums."""
+        layer = ((crops.inputs[chosen].float() - 128) / INPUT_SCALE).permute(0, 3, 1, 2)
+        refined = crops.refined[chosen].float().permute(0, 3, 1, 2)
         for depth, matrix in enumerate(self.matrices):
             taps = 9 * layer.shape[1]
-            kernel = matrix[:taps].reshape(3, 3, layer.shape[1], -1).permute(3, 2, 0, 1).bfloat16()
-            layer = functional.conv2d(layer, kernel, matrix[-1].bfloat16(), padding=min(depth, 1))
+            kernel = matrix[:taps].reshape(3, 3, layer.shape[1], -1).permute(3, 2, 0, 1)
+            inputs, layer = layer, functional.conv2d(layer, kernel, matrix[-1], padding=min(depth, 1))
+            if seen is not None:
+                seen += [functional.pad(inputs.detach(), [min(depth, 1)] * 4), layer]
             if depth == 0:
                 situation = (crops.situations[chosen] - _SITUATION_CENTRES) / INPUT_SCALE @ matrix[taps:-1]
-                layer = layer + situation.bfloat16()[:, :, None, None]
+                layer = layer + situation[:, :, None, None]
             layer = layer * refined
             if matrix is not self.matrices[-1]:
                 layer = layer.relu_()
-        before = crops.errors[chosen].float()
+        before = crops.errors[chosen, ..., : layer.shape[1]].float()
         return before, before - _OUTPUT_UNIT * layer.permute(0, 2, 3, 1)
 
     def train(self, crops: Crops, rates: Iterable[float]) -> None:
         for rate in rates:
             self._errors(crops, torch.randint(len(crops.inputs), (BATCH,)))[1].square().mean().backward()
+            for matrix, kept in zip(self.matrices, self.kept, strict=True):
+                matrix.grad *= kept
             self.optimizer.step(rate)
+            for matrix, kept in zip(self.matrices, self.kept, strict=True):
+                matrix.data *= kept
 
-    @torch.no_grad()
-    def gain(self, crops: Crops) -> Tensor:
-        """The share of the squared error that it removes in each of the twelve bands."""
-        before = after = torch.zeros(_OUTPUTS)
-        for chosen in torch.arange(len(crops.inputs)).split(BATCH):
-            errors = [part.square().sum((0, 1, 2)) for part in self._errors(crops, chosen)]
-            before, after = before + errors[0], after + errors[1]
-        return (before - after) / before.view(3, 4)[:, 1:].sum()
+    def reads(self) -> list[int]:
+        """How many groups of four inputs each layer reads, over all nine positions."""
+        return [int(kept.sum()) // 4 - (depth == 0) for depth, kept in enumerate(self.kept)]
 
-    def quantized(self, crops: Crops) -> Network:
-        chosen = torch.randint(len(crops.inputs), (64,))
+    def prune(self, crops: Crops, reads: Iterable[int]) -> None:
+        """Leaves each layer so many groups of inputs: those that the others can least stand in for."""
+        seen: list[Tensor] = []
+        chosen = torch.randint(len(crops.inputs), (8 * BATCH,))
+        gradients = torch.autograd.grad(self._errors(crops, chosen, seen)[1].square().sum(), seen[1::2])
         refined = crops.refined[chosen, ..., 0].bool()
-        situations = crops.situations[chosen, None, None].expand(-1, CROP, CROP, SITUATION)
-        inputs = torch.cat([_neighbourhoods(crops.inputs[chosen]), situations], -1)[refined]
+        for depth, (count, wanted) in enumerate(zip(self.reads(), reads, strict=True)):
+            inputs = _neighbourhoods(seen[2 * depth].permute(0, 2, 3, 1))[refined]
+            rows = self.kept[depth][: inputs.shape[1], 0].nonzero()[:, 0]
+            matrix = self.matrices[depth].data
+            with_bias = torch.cat([rows, torch.tensor([-1])])
+            gradient = gradients[depth].permute(0, 2, 3, 1)[refined]
+            matrix[with_bias], dropped = drop_inputs(
+                matrix[with_bias], inputs[:, rows], gradient, count - wanted, candidates=count, size=4
+            )
+            self.kept[depth][rows[dropped]] = 0
+            matrix *= self.kept[depth]
+        self.optimizer = Soap(self.matrices)
+
+    def quantized(self, crops: Crops, harsh: Crops) -> Network:
+        chosen = torch.randint(len(crops.inputs), (200,))
+        typical = int(crops.refined[chosen].sum())
+        refined = torch.cat([crops.refined[chosen], harsh.refined])[..., 0].bool()
+        situations = torch.cat([crops.situations[chosen], harsh.situations])[:, None, None]
+        around = _neighbourhoods(torch.cat([crops.inputs[chosen], harsh.inputs]))
+        inputs = torch.cat([around, situations.expand(-1, CROP, CROP, SITUATION)], -1)[refined]
 
         def next_inputs(outputs: Tensor) -> Tensor:
-            padded = torch.zeros(len(chosen), CROP + 2, CROP + 2, outputs.shape[1], dtype=outputs.dtype)
+            padded = torch.zeros(len(refined), CROP + 2, CROP + 2, outputs.shape[1], dtype=outputs.dtype)
             padded[:, 1:-1, 1:-1][refined] = outputs
             return _neighbourhoods(padded)[refined]
 
         centres = torch.cat([torch.full((9 * len(self.taps),), 128.0), _SITUATION_CENTRES])
-        return Network(self.taps, quantize(self.matrices, inputs, centres, _BYTES_IN_STEP * _OUTPUT_UNIT, next_inputs))
+        return Network(
+            self.taps, quantize(self.matrices, inputs, typical, centres, _BYTES_IN_STEP * _OUTPUT_UNIT, next_inputs)
+        )

@@ -82,14 +82,16 @@ def candidates(chroma: bool, detail: int) -> list[Tap]:
     return taps
 
 
-def is_cheap(tap: Tap) -> bool:
-    """Whether its map costs next to nothing to make."""
-    return tap.map < GUESS or CURVE_ACROSS <= tap.map <= CURVE_DOWN
+def is_affordable(tap: Tap, effort: int, chroma: bool) -> bool:
+    """Whether making its map is worth the time. Most tiles need only the curves of chroma."""
+    if effort == 0:
+        return tap.map < GUESS or CURVE_ACROSS <= tap.map <= CURVE_DOWN
+    return effort == 2 or chroma or tap.relation == 0
 
 
 def refiner_taps() -> list[Tap]:
-    maps = [(plane, VALUE + detail) for plane in range(3) for detail in range(3)]
-    maps += [(plane, GUESS + detail) for plane in (1, 2) for detail in range(3)]
-    maps += [(plane, map) for plane in range(3) for map in (CURVE_ACROSS, CURVE_DOWN)]
-    maps += [(0, ACROSS), (0, DOWN), (0, MIXED)]
+    """Each four are read or skipped together, so like stands with like."""
+    maps = [(0, map) for map in (VALUE, VALUE + 1, VALUE + 2, MIXED, CURVE_ACROSS, CURVE_DOWN, ACROSS, DOWN)]
+    for kinds in (VALUE, VALUE + 1), (CURVE_ACROSS, CURVE_DOWN), (GUESS, GUESS + 1), (VALUE + 2, GUESS + 2):
+        maps += product((1, 2), kinds)
     return [Tap(plane, map, 0, 0, False) for plane, map in maps]

@@ -11,29 +11,29 @@ from . import taps
 from .context_net import ContextNet, block_weights, ranked_taps
 from .images import Picture
 from .model_file import BandModel, Model, Tap, constant_network, untrained_model
-from .recipes import LUMA_AND_CHROMA, Recipe, Schedule
+from .recipes import LUMA_AND_CHROMA, Recipe, Refiner, Schedule
 from .refiner_net import RefinerNet
-from .samples import collect
+from .samples import Collector
 
-_REFINED_LEVELS = 4
+_PRUNING_ROUNDS = 3
 
 
 def rough_model(images: list[Picture], random: np.random.Generator) -> Model:
     """A few seconds' training, so that the first real samples come from a trellis with sensible rates."""
     few = [[tap for tap in taps.candidates(i >= 3, i % 3) if tap.magnitude][:28] for i in range(6)]
-    samples, _ = collect(images, 20, untrained_model(), 1, LUMA_AND_CHROMA, few, [], random)
+    samples, _ = Collector(untrained_model(), 1, random, LUMA_AND_CHROMA, few).typical(images, 20)
     bands = []
     for choice, seen in samples.items():
         net = ContextNet(few[choice], (16,))
         net.train(seen, np.linspace(1e-2, 0, 200))
-        bands.append(BandModel(net.quantized(seen), block_weights(seen.blocks)))
+        bands.append(BandModel(net.quantized(seen, seen), block_weights(seen.blocks)))
     return Model(1, LUMA_AND_CHROMA, bands)
 
 
 def rank_taps(images: list[Picture], model: Model, random: np.random.Generator) -> list[list[Tap]]:
     """For luma's three details and then chroma's, the most useful first."""
     candidates = [taps.candidates(i >= 3, i % 3) for i in range(6)]
-    samples, _ = collect(images, 140, model, 1, LUMA_AND_CHROMA, candidates, [], random)
+    samples, _ = Collector(model, 1, random, LUMA_AND_CHROMA, candidates).typical(images, 140)
     return [ranked_taps(candidates[choice], samples.pop(choice)) for choice in range(6)]
 
 
@@ -45,7 +45,9 @@ def _rates(schedule: Schedule, number: int, steps: int) -> NDArray[np.float64]:
 class ContextTraining:
     def __init__(self, recipe: Recipe, ranked: list[list[Tap]]) -> None:
         self.recipe, self.schedule = recipe, recipe.context
-        affordable = [[tap for tap in band if recipe.effort or taps.is_cheap(tap)] for band in ranked]
+        affordable = [
+            [tap for tap in band if taps.is_affordable(tap, recipe.effort, i >= 3)] for i, band in enumerate(ranked)
+        ]
         self.taps = [band[: min(recipe.taps, len(band) // 4 * 4)] for band in affordable]
         self.nets = [ContextNet(band, self.schedule.hidden) for band in self.taps]
 
@@ -54,31 +56,36 @@ class ContextTraining:
         parents = [LUMA_AND_CHROMA[choices.index(choice)] for choice in range(max(choices) + 1)]
         if number == 1:
             self.nets = [copy.deepcopy(self.nets[parent]) for parent in parents]
-        samples, _ = collect(images, self.schedule.images, model, self.recipe.effort, choices, self.taps, [], random)
+        collector = Collector(model, self.recipe.effort, random, choices, self.taps)
+        samples, harsh = collector.typical(images, self.schedule.images)[0], collector.harsh(images[0])[0]
         bands = []
         for choice, net in enumerate(self.nets):
             seen = samples.pop(choice)
             steps = self.schedule.steps * (1 if number else 2) // (1 if parents[choice] < 3 else 2)
             net.train(seen, _rates(self.schedule, number, steps))
-            bands.append(BandModel(net.quantized(seen), block_weights(seen.blocks)))
+            bands.append(BandModel(net.quantized(seen, harsh[choice]), block_weights(seen.blocks)))
         return dataclasses.replace(model, choices=choices, bands=bands)
 
 
 class RefinerTraining:
-    def __init__(self, recipe: Recipe, schedule: Schedule) -> None:
-        self.recipe, self.schedule = recipe, schedule
-        self.net = RefinerNet(taps.refiner_taps(), schedule.hidden)
+    def __init__(self, recipe: Recipe, refiner: Refiner) -> None:
+        self.recipe, self.refiner, self.schedule = recipe, refiner, refiner.schedule
+        self.net = RefinerNet(taps.refiner_taps(), self.schedule.hidden, refiner.outputs)
 
     def round(self, number: int, images: list[Picture], model: Model, random: np.random.Generator) -> Model:
         model = dataclasses.replace(
             model,
             refiner=model.refiner or constant_network([128] * 12, positions=9),
-            refined_levels=_REFINED_LEVELS,
-            refined_curve=self.recipe.refined_curve,
+            refined_levels=self.refiner.levels,
+            refined_curve=self.refiner.curve,
         )
-        _, crops = collect(images, self.schedule.images, model, self.recipe.effort, [], [], self.net.taps, random)
+        collector = Collector(model, self.recipe.effort, random, refiner_taps=self.net.taps)
+        crops, harsh = collector.typical(images, self.schedule.images)[1], collector.harsh(images[0])[1]
+        if self.refiner.reads and 0 < number <= _PRUNING_ROUNDS:
+            reads = np.array(self.net.reads())
+            self.net.prune(crops, reads - (reads - self.refiner.reads) // (_PRUNING_ROUNDS + 1 - number))
         self.net.train(crops, _rates(self.schedule, number, self.schedule.steps))
-        return dataclasses.replace(model, refiner=self.net.quantized(crops))
+        return dataclasses.replace(model, refiner=self.net.quantized(crops, harsh))
 
 
 Training = ContextTraining | RefinerTraining

@@ -93,6 +93,7 @@ def lossy_cases():
     yield "cmyk", photo(20, 20, 4), {"quality": 60, "color": "cmyk"}
     yield "channels", photo(16, 16, 7), {"quality": 60, "channel_axis": -1}
     yield "row", photo(1, 100)[0], {"quality": 60}
+    yield "checksum-groups", noise((100, 100), "u1") // 2 + photo(100, 100) // 2, {"quality": 92}
     yield "tiles-across", photo(24, 1100), {"quality": 60}
     yield "tiles-down", photo(1100, 24), {"quality": 60}
 

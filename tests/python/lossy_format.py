@@ -12,6 +12,7 @@ MODELS = Path(__file__).parents[2] / "cpp/src/codec/lossy/models"
 F32 = np.float32
 ONE = 0x3F800000
 PAD = 4
+CORRECTED = [(0, 0), (0, 1), (0, 2), (0, 3), (1, 1), (1, 2), (2, 1), (2, 2), (1, 0), (1, 3), (2, 0), (2, 3)]
 NORMS = (
     [1, 1.1398, 1.3417, 1.5584, 1.7969, 2.0674, 2.3772, 2.733, 3.1419, 3.6119],
     [1, 0.8873, 0.9835, 1.1722, 1.3703, 1.5832, 1.8224, 2.0957, 2.4095, 2.77],
@@ -103,7 +104,9 @@ def read_model(number):
         layers, inputs = [], len(taps)
         for _ in range(read(1)[0]):
             outputs = read(1)[0]
-            layers.append((weights(positions * inputs, outputs).astype(float), read(outputs, "<i4"), read(outputs)))
+            layers.append(
+                (weights(positions * inputs, outputs).astype(float), *read(3 * outputs, "<i2").reshape(3, -1))
+            )
             inputs = outputs
         return SimpleNamespace(taps=taps, layers=layers, situation=weights(4, len(layers[0][1])))
 
@@ -117,9 +120,9 @@ def read_model(number):
 
 
 def run_layer(network, depth, inputs, situation):
-    weights, biases, shifts = network.layers[depth]
+    weights, biases, scales, offsets = network.layers[depth]
     sums = (inputs @ weights).astype(int) + biases + (0 if depth else situation @ network.situation)
-    return np.clip(sums >> shifts, 0, 255)
+    return np.clip((sums.astype(np.int16) * scales >> 16) + offsets, 0, 255)
 
 
 def compand(x):
@@ -193,16 +196,21 @@ class Tile:
         self.coded[plane, detail] = found
 
     @staticmethod
-    def read_indices(coder, odds):
-        sizes, negative = [coder.bit(probability(row[0])) for row in odds], [0] * len(odds)
-        for least in range(1, 5):
+    def read_indices(coder, odds, drifts):
+        sizes, negative = [0] * len(odds), [0] * len(odds)
+        for least in range(4):
+            surprise = 0
             for i in [i for i, size in enumerate(sizes) if size == least]:
                 if least == 1:
                     negative[i] = coder.bit(probability(odds[i][1]))
-                if least < 4:
-                    sizes[i] += coder.bit(probability(odds[i][2 * least + negative[i] * (least < 3)]))
-                else:
-                    sizes[i] += coder.tail(odds[i][7])
+                moved = odds[i][2 * least + negative[i] * (least < 3)] + ((drifts[least] + 2**18) >> 19)
+                chance = probability(min(max(moved, 0), 255))
+                bit = coder.bit(chance)
+                sizes[i] += bit
+                surprise += 2**16 * bit - chance
+            drifts[least] = min(max(drifts[least] + surprise, -(2**25)), 2**25)
+        for i in [i for i, size in enumerate(sizes) if size == 4]:
+            sizes[i] += coder.tail(odds[i][7])
         return np.where(negative, -1, 1) * sizes
 
     def read_band(self, coder, plane, detail):
@@ -211,7 +219,7 @@ class Tile:
         self.read_blocks(coder, plane, detail, weights, situation)
         band, maps = self.bands[plane][detail + 1], self.maps[plane]
         ys, xs = np.nonzero(np.isin(self.block_of[: band.shape[0], : band.shape[1]], list(self.coded[plane, detail])))
-        states = np.zeros(256, int)
+        states, drifts = np.zeros(256, int), [0] * 4
         sums = np.zeros((5, 258), int)  # wide, then X and Y of each echo; column x is at x + 1
         for step in np.unique(ys + 2 * xs):
             x = np.sort(xs[ys + 2 * xs == step])
@@ -223,7 +231,7 @@ class Tile:
             for depth in range(len(network.layers)):
                 outputs = run_layer(network, depth, outputs, situation)
             odd = states[x] & 1
-            indices = self.read_indices(coder, outputs.reshape(-1, 2, 8)[np.arange(len(x)), odd].tolist())
+            indices = self.read_indices(coder, outputs.reshape(-1, 2, 8)[np.arange(len(x)), odd].tolist(), drifts)
             values = 2 * indices - odd * np.sign(indices)
             states[x] = states[x] >> 1 ^ odd * model.trellis[0] ^ (indices & 1) * model.trellis[1]
             band[y, x] = values.astype(F32) * self.stream.step(self.level, plane, detail + 1)
@@ -251,9 +259,9 @@ class Tile:
             outputs = run_layer(model.refiner, depth, around, self.stream.situation(self.level, 0, 0))
             layer = np.pad(outputs * refined, [(1, 1), (1, 1), (0, 0)])
         corrections = ((outputs - 128) * refined).astype(F32)
-        for plane, number in itertools.product(range(self.planes), range(4)):
+        for output, (plane, number) in enumerate(CORRECTED[: 4 if self.planes == 1 else outputs.shape[-1]]):
             band = self.bands[plane][number]
-            part = corrections[: band.shape[0], : band.shape[1], 4 * plane + number]
+            part = corrections[: band.shape[0], : band.shape[1], output]
             band += self.stream.step(self.level, plane, number) / 64 * part
 
 
@@ -332,7 +340,7 @@ class ChannelSet:
 
 
 def decode(pieces, shape, bit_depth, signed):
-    """To (rows, columns, channels). The image has at most 2²⁵ pixels."""
+    """To (rows, columns, channels). The image has at most 2²² pixels."""
     rows, cols, count = shape
     sets = [3] * (count // 3) + [1] * (count % 3)
     channels = [

@@ -53,7 +53,7 @@ std::shared_ptr<Learner> random_learner(const wavefront::Design& design, std::mt
   return learner;
 }
 
-void fit(container::Effort effort, std::vector<Crop>& crops, std::size_t passes) {
+void fit(Effort effort, std::vector<Crop>& crops, std::size_t passes) {
   const wavefront::Design& design = wavefront::kDesigns[static_cast<int>(effort)];
   std::mt19937 random(1);
   std::array<std::shared_ptr<Learner>, kRoles> learners;
@@ -67,7 +67,7 @@ void fit(container::Effort effort, std::vector<Crop>& crops, std::size_t passes)
     entropy::RangeEncoder encoder;
     LaneCoders lanes;
     const auto model = learning_model(crop.format, effort, lanes, kernels::active_level(),
-                                      [&](container::Effort /*effort*/, int role) { return learners[role]; });
+                                      [&](Effort /*effort*/, int role) { return learners[role]; });
     Planes before;
     for (Planes& planes : crop.images) {
       model->code(Duplex(encoder), planes, before, {}, Context());
@@ -90,6 +90,6 @@ int main(int count, char** arguments) {
   }
   auto crops = ondelet::codec::exact::read_crops();
   for (int i = 1; i < count; ++i) {
-    ondelet::codec::exact::fit(static_cast<ondelet::container::Effort>(i - 1), crops, std::stoul(arguments[i]));
+    ondelet::codec::exact::fit(static_cast<ondelet::Effort>(i - 1), crops, std::stoul(arguments[i]));
   }
 }

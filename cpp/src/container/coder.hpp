@@ -38,8 +38,6 @@ struct StreamFormat {
 using Pieces = std::vector<Bytes>;
 
 enum class Target { lossless, max_error, quality, bytes, psnr };
-using ondelet::Effort;
-using ondelet::Tune;
 
 struct EncodeJob {
   StreamFormat format;

@@ -33,7 +33,9 @@ struct ContextMapKernels {
   /// up to a whole strip. `map` is the place of its first sample; the rest of each of its steps becomes zero.
   void (*spread)(const float* band, std::ptrdiff_t band_stride, int rows, int columns, float scale, float* map,
                  std::ptrdiff_t stride);
-  /// The five maps of differences: first across and down, second across and down, and mixed.
+  /// The second differences across and down.
+  void (*curves)(const float* low, std::ptrdiff_t stride, std::ptrdiff_t offset, int count, std::int8_t* const* maps);
+  /// The first differences across and down, and the mixed one.
   void (*differences)(const float* low, std::ptrdiff_t stride, std::ptrdiff_t offset, int count,
                       std::int8_t* const* maps);
   /// A weighted mean of the 3x3 magnitudes around each sample.

@@ -65,6 +65,13 @@ struct QuantizerKernels {
                      std::int32_t* likely);
   /// Steps back over one diagonal from `states`, one a column.
   void (*trace)(const Diagonal& diagonal, const TrellisMaps& maps, Trellis trellis, std::int32_t* states);
+  /// Keeps the two groups of odds of each column's quantiser, `stride` apart as the four are.
+  void (*select_odds)(const Diagonal& diagonal, const Group* odds, std::ptrdiff_t stride, const std::int32_t* states,
+                      Group* selected);
+  /// Moves `states` on by a list of values, and turns any that is twice an index into that index's value.
+  void (*follow)(const Diagonal& diagonal, Trellis trellis, std::int32_t* values, std::int32_t* states);
+  /// The largest magnitude in some columns of a band, whose rows may be read up to a whole strip.
+  float (*peak)(const float* band, std::ptrdiff_t stride, int rows, int columns);
   /// The sum over `steps` diagonals of one strip of how far each target's square passes `floor`.
   float (*surplus)(const float* targets, std::ptrdiff_t stride, int steps, float floor);
 };

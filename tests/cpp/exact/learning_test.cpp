@@ -8,8 +8,6 @@
 namespace ondelet::codec::exact {
 namespace {
 
-using container::Effort;
-
 /// Slopes with noise, a flat part and outliers.
 Planes random_planes(const PlanesFormat& format, std::mt19937& random) {
   Planes planes = format.blank();

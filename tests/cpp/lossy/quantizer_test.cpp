@@ -129,6 +129,42 @@ TEST_CASE("on uniform noise the trellis has the granular gain known for its numb
   }
 }
 
+TEST_CASE("a strip's peak leaves its padding out") {
+  std::vector<float> band(3 * 2 * kStrip, 1);
+  band[2 * kStrip + 9] = -7;
+  band[4 * kStrip + 10] = std::numeric_limits<float>::quiet_NaN();
+  for (const CpuLevel level : testing::cpu_levels()) {
+    CHECK(at_level<QuantizerKernels>(level).peak(band.data(), 2 * kStrip, 3, 10) == 7);
+    CHECK(at_level<QuantizerKernels>(level).peak(band.data(), 2 * kStrip, 3, 9) == 1);
+  }
+}
+
+TEST_CASE("following indices gives their values and states, inside the band alone") {
+  std::mt19937 random(4);
+  const Trellis trellis = kTrellises[2];
+  const int strip = 0;
+  const Diagonal diagonal{0, 2, 13, &strip, 1};
+  std::vector<std::int32_t> doubled(kStrip);
+  std::vector<std::int32_t> states(kStrip);
+  for (std::int32_t& state : states) state = static_cast<int>(random() % trellis.states);
+  std::vector<std::int32_t> values(kStrip);
+  std::vector<std::int32_t> next = states;
+  for (int x = diagonal.first; x < diagonal.end; ++x) {
+    const int index = x - 7;
+    doubled[x] = 2 * index;
+    values[x] = value_of(index, states[x]);
+    next[x] = next_state(trellis, states[x], index);
+  }
+  for (const CpuLevel level : testing::cpu_levels()) {
+    for (std::vector<std::int32_t> list : {doubled, values}) {
+      std::vector<std::int32_t> moved = states;
+      at_level<QuantizerKernels>(level).follow(diagonal, trellis, list.data(), moved.data());
+      CHECK(list == values);
+      CHECK(moved == next);
+    }
+  }
+}
+
 TEST_CASE("a block's surplus is the sum of its squares above the floor") {
   std::mt19937 random(3);
   const Problem problem = random_problem(0, 0, 16, 3, random);

@@ -125,18 +125,32 @@ def test_slabs_of_tiles_join_up_whatever_the_threads():
         np.testing.assert_array_equal(od.decode(data, threads=1, region=np.s_[top:, 3:]), whole[top:, 3:])
 
 
-def test_the_tiles_of_a_large_image_are_those_specified():
-    image = np.zeros((4096, 8200), np.uint8)
-    image[::2] = np.arange(8200) % 251
-    image[:, ::2] += np.arange(4096, dtype=np.uint8)[:, None] // 8 + 7
+@pytest.mark.parametrize(
+    ("rows", "cols", "tiles"),
+    [
+        (4096, 8200, [9 * 33, 9 * 17, 9 * 17, 5 * 9, 3 * 5, 1 * 4, 1 * 2]),
+        (2100, 4400, [5 * 9, 3 * 5, 2 * 3, 2 * 3, 1 * 2, 1]),
+    ],
+)
+def test_the_tiles_of_a_large_image_are_those_specified(rows, cols, tiles):
+    image = np.zeros((rows, cols), np.uint8)
+    image[::2] = np.arange(cols) % 251
+    image[:, ::2] += np.arange(rows).astype(np.uint8)[:, None] // 8 + 7
     data = od.encode(image, max_bytes=20_000, effort="fast")
-    tiles = [9 * 33, 9 * 17, 9 * 17, 5 * 9, 3 * 5, 1 * 4, 1 * 2]
     assert len(ond_format.parse(data).streams[0]) == 1 + sum(tiles)
     region = np.s_[2000:2100, 4000:4300]
     whole = od.decode(data, threads=1)
     np.testing.assert_array_equal(od.decode(data, region=region), whole[region])
     np.testing.assert_array_equal(od.decode(data, threads=5), whole)
     assert abs(whole.mean() - image.mean()) < 1
+
+
+def test_a_large_image_is_coded_as_well_as_its_parts(astronaut):
+    """Its finest details are not held, but made again for each tile."""
+    part = np.pad(astronaut[:, :, 1], [(0, 512), (0, 512)], "symmetric")
+    image = np.tile(part, (2, 3))[:-1, :-3]
+    expected = psnr(part, od.decode(od.encode(part, quality=70, effort="fast")))
+    assert psnr(image, od.decode(od.encode(image, quality=70, effort="fast"))) == pytest.approx(expected, abs=0.05)
 
 
 def test_a_model_from_the_future_is_named():

@@ -22,7 +22,7 @@ static_assert(std::size(kWeights) == std::size_t{kRoles} * (weight_count(kDesign
 
 }  // namespace
 
-std::shared_ptr<Learner> starting_learner(container::Effort effort, int role) {
+std::shared_ptr<Learner> starting_learner(Effort effort, int role) {
   const int design = static_cast<int>(effort);
   const int count = weight_count(kDesigns[design]);
   const std::int16_t* first = kWeights + role * count;

@@ -33,6 +33,6 @@ constexpr int kRoles = 3;
 /// Stored weights are whole multiples of this.
 constexpr float kWeightUnit = 0x1p-8F;
 
-std::shared_ptr<Learner> starting_learner(container::Effort effort, int role);
+std::shared_ptr<Learner> starting_learner(Effort effort, int role);
 
 }  // namespace ondelet::codec::exact

@@ -21,7 +21,7 @@ constexpr float kLeastForgetting = 0x1p-8F;
 
 class LearningModel final : public PlanesModel {
  public:
-  LearningModel(const PlanesFormat& format, container::Effort effort, LaneCoders& lanes, kernels::CpuLevel level,
+  LearningModel(const PlanesFormat& format, Effort effort, LaneCoders& lanes, kernels::CpuLevel level,
                 LearnerSource learners)
       : format_(format),
         lanes_(lanes),
@@ -152,7 +152,7 @@ class LearningModel final : public PlanesModel {
   wavefront::Step step_{};
   PlanesFormat format_;
   LaneCoders& lanes_;
-  container::Effort effort_;
+  Effort effort_;
   LearnerSource source_;
   const wavefront::DesignKernels& kernels_;
   BandLayout layout_;
@@ -166,7 +166,7 @@ class LearningModel final : public PlanesModel {
 
 }  // namespace
 
-std::unique_ptr<PlanesModel> learning_model(const PlanesFormat& format, container::Effort effort, LaneCoders& lanes,
+std::unique_ptr<PlanesModel> learning_model(const PlanesFormat& format, Effort effort, LaneCoders& lanes,
                                             kernels::CpuLevel level, const LearnerSource& learners) {
   return std::make_unique<LearningModel>(format, effort, lanes, level, learners);
 }

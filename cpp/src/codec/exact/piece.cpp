@@ -13,7 +13,6 @@
 namespace ondelet::codec::exact {
 namespace {
 
-using container::Effort;
 using container::StreamFormat;
 
 /// A piece's first byte.

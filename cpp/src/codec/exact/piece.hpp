@@ -8,8 +8,8 @@ namespace ondelet::codec::exact {
 
 // A piece is one tile of a few channels, through all images of a run. `format` has the piece's own sizes.
 
-Bytes encode_piece(const container::StreamFormat& format, const std::vector<ImageView>& images,
-                   container::Effort effort, const Context& context);
+Bytes encode_piece(const container::StreamFormat& format, const std::vector<ImageView>& images, Effort effort,
+                   const Context& context);
 
 /// Writes the part `wanted` of the tile to those images that have data. Throws `DecodeError` if they fail their check.
 void decode_piece(const container::StreamFormat& format, ByteView bytes, const Rect& wanted,

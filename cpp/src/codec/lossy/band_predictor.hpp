@@ -41,7 +41,7 @@ class BandPredictor {
   std::vector<const std::int8_t*> taps_;
   /// For each map that is read, a few steps past its foremost tap.
   std::vector<const std::int8_t*> ahead_;
-  std::vector<std::int32_t> first_biases_;
+  std::vector<std::int16_t> first_biases_;
   std::vector<kernels::NetworkLayer> layers_;
   Scratch scratch_;
   /// Two lists of groups, which the layers read and write in turn.

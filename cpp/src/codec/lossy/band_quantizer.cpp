@@ -50,9 +50,10 @@ BandQuantizer::BandQuantizer(TileContext& context, const QuantizerTuning& tuning
 
 Blocks BandQuantizer::quantize(int plane, int detail, PlaneView<const float> coefficients) {
   const Wavefront& band = context_.wavefront(detail);
-  load(plane, detail, coefficients);
+  const std::uint32_t strips = load(plane, detail, coefficients);
   Blocks blocks(band);
   for_each_block(band, [&](int row, int strip) {
+    if ((strips >> strip & 1) == 0) return;
     const int first = Wavefront::first_step(row, strip);
     const float* targets = originals_ + band.at(first, 0) + strip * kStrip;
     if (kernels_.surplus(targets, band.stride(), band.end_step(row, strip) - first, tuning_.floor) >
@@ -76,18 +77,28 @@ void BandQuantizer::list_values(const Diagonal& diagonal, const kernels::Group* 
   }
 }
 
-void BandQuantizer::load(int plane, int detail, PlaneView<const float> coefficients) {
+std::uint32_t BandQuantizer::load(int plane, int detail, PlaneView<const float> coefficients) {
   const Wavefront& tile = context_.wavefront();
-  // A band as large as the tile overwrites all that the last one left.
+  // A band as large as the tile overwrites all that the last one left in the strips that it reads.
   if ((plane == 0 && detail == 0) || coefficients.rows < tile.rows() || coefficients.cols < tile.cols()) {
     std::fill_n(originals_, tile.map_size(), 0.0F);
   }
   const auto band = static_cast<transform::Orientation>(detail + 1);
-  spread(coefficients, context_.recipe().step(context_.level(), plane, band), tile, originals_);
+  const float step = context_.recipe().step(context_.level(), plane, band);
+  std::uint32_t strips = 0;
+  for (int x = 0; x < coefficients.cols && coefficients.rows > 0; x += kStrip) {
+    const auto columns = std::min<Index>(kStrip, coefficients.cols - x);
+    const float peak =
+        kernels_.peak(coefficients.data + x, coefficients.stride, coefficients.rows, columns) * (1 / step);
+    if (peak * peak <= tuning_.floor) continue;
+    spread(coefficients, x / kStrip, step, tile, originals_);
+    strips |= 1U << x / kStrip;
+  }
   for (int i = 0; i < 2; ++i) {
     maps_.overlaps_across[i] = tuning_.feedback * kOverlaps[band != transform::kLH][i];
     maps_.overlaps_down[i] = tuning_.feedback * kOverlaps[band != transform::kHL][i];
   }
+  return strips;
 }
 
 // The network runs once, beside the search, and takes the end of each column's best path so far as its context.
@@ -113,7 +124,7 @@ void BandQuantizer::search_trellis(int plane, int detail, Blocks& blocks) {
       if (!blocks.has(row, strip)) continue;
       float* excess = strips[strip].excess;
       const float flag_bits = static_cast<float>(block_coder.quiet_odds(blocks, row, strip) - 128) / 8;
-      const bool pays = std::accumulate(excess, excess + kStrip, tuning_.bit_price * flag_bits) < 0;
+      const bool pays = std::accumulate(excess, excess + kStrip, tuning_.bit_price * flag_bits) < -tuning_.block_price;
       std::fill_n(excess, kStrip, 0.0F);
       if (!pays) blocks.remove(row, strip);
       std::memcpy((pays ? before_block : strips)[strip].costs, (pays ? strips : before_block)[strip].costs,

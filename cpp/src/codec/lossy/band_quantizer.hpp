@@ -17,6 +17,8 @@ struct QuantizerTuning {
   int searches = 1;
   /// How much of its neighbours' errors a coefficient makes up for: see `kernels::TrellisMaps`.
   float feedback = 0.85F;
+  /// What a block must gain to be worth the time that decoding it takes.
+  float block_price = 0;
 };
 
 /// Chooses the values of a tile's bands, and the blocks that are worth coding.
@@ -30,7 +32,8 @@ class BandQuantizer {
   void list_values(const Diagonal& diagonal, const kernels::Group* odds, std::int32_t* values) const;
 
  private:
-  void load(int plane, int detail, PlaneView<const float> coefficients);
+  /// Returns the strips that were worth laying out, as a mask.
+  std::uint32_t load(int plane, int detail, PlaneView<const float> coefficients);
   void search_trellis(int plane, int detail, Blocks& blocks);
 
   TileContext& context_;

@@ -3,6 +3,7 @@
 // A reader and a writer of decisions with one interface, so that each part of the syntax is written once. Both are
 // given the value to write, and return the value that the stream holds.
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 
@@ -20,11 +21,18 @@ constexpr std::uint16_t rounded_probability(double probability) {
   return static_cast<std::uint16_t>(1 + (entropy::kCertain - 2) * probability);
 }
 
-inline constexpr std::array<std::uint16_t, 256> kProbabilities = [] {
-  std::array<std::uint16_t, 256> table{};
-  for (int byte = 0; byte < 256; ++byte) table[byte] = rounded_probability(odds_of(byte) / (1 + odds_of(byte)));
+/// Odds may be moved this far, and then count as held within 0 and 255.
+constexpr int kMostDrift = 64;
+
+inline constexpr auto kPaddedProbabilities = [] {
+  std::array<std::uint16_t, 256 + 2 * kMostDrift> table{};
+  for (int i = 0; i < 256 + 2 * kMostDrift; ++i) {
+    const double odds = odds_of(std::clamp(i - kMostDrift, 0, 255));
+    table[i] = rounded_probability(odds / (1 + odds));
+  }
   return table;
 }();
+inline constexpr const std::uint16_t* kProbabilities = &kPaddedProbabilities[kMostDrift];
 
 struct Writer {
   entropy::RangeEncoder coder;

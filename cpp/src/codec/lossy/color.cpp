@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "base/samples.hpp"
+#include "base/rows.hpp"
 #include "kernels/dispatch.hpp"
 
 namespace ondelet::codec::lossy {
@@ -38,6 +38,11 @@ Matrix axes_of(const Rotation& rotation) {
   return axes;
 }
 
+void read_interleaved(const ImageView& image, Index y, std::int32_t* samples) {
+  for (Index channel = 0; channel < image.channels; ++channel)
+    read_row(image, y, channel, samples + channel, image.channels);
+}
+
 /// Of the differences along a sample of rows, in the opponent axes.
 Matrix difference_covariance(const ImageView& image) {
   constexpr Index kRows = 48;
@@ -49,7 +54,7 @@ Matrix difference_covariance(const ImageView& image) {
   for (Index i = 0; i < rows; ++i) {
     const Index cols = std::min(kRun, image.cols);
     const Index left = (image.cols - cols) * (i * 7 % 16) / 15;
-    read_samples(image.crop({0, left, image.rows, cols}), image.rows * (2 * i + 1) / (2 * rows), row.data());
+    read_interleaved(image.crop({0, left, image.rows, cols}), image.rows * (2 * i + 1) / (2 * rows), row.data());
     for (const std::int32_t* pixel = row.data(); pixel + 3 * kApart < row.data() + row.size(); pixel += 3) {
       std::int64_t rise[3];
       for (int c = 0; c < 3; ++c) rise[c] = pixel[3 * kApart + c] - pixel[c];
@@ -95,18 +100,6 @@ bool is_packed_bytes(const BasicImageView<Byte>& image) {
          (image.channels == 1 || image.channel_stride == 1);
 }
 
-/// Calls `visit(T{}, place in the image, place in the interleaved row)` for each sample of a row.
-template <class Byte, class Visit>
-void for_each_sample(const BasicImageView<Byte> image, Index y, Visit visit) {
-  visit_sample_type(image.type, [&](auto zero) {
-    if constexpr (std::is_integral_v<decltype(zero)> && sizeof zero <= 2) {
-      for (Index channel = 0; channel < image.channels; ++channel) {
-        for (Index x = 0; x < image.cols; ++x) visit(zero, image.at(y, x, channel), x * image.channels + channel);
-      }
-    }
-  });
-}
-
 }  // namespace
 
 Rotation principal_rotation(const ImageView& image) {
@@ -119,12 +112,6 @@ Rotation principal_rotation(const ImageView& image) {
     return static_cast<int>(std::lround(std::clamp(part * scale, -128.0, 127.0)));
   };
   return {stored(third[1] - second[2]), stored(first[2] - third[0]), stored(second[0] - first[1])};
-}
-
-void read_samples(const ImageView& image, Index y, std::int32_t* samples) {
-  for_each_sample(image, y, [samples](auto zero, const std::uint8_t* sample, Index i) {
-    samples[i] = load_sample<decltype(zero)>(sample);  // NOLINT(bugprone-signed-char-misuse)
-  });
 }
 
 PlaneReader::PlaneReader(const container::StreamFormat& format, const ImageView& image, const Rotation& rotation)
@@ -141,7 +128,7 @@ void PlaneReader::read(Index y, float* const* planes) {
     kernels::active<kernels::ColorMixKernels<std::uint8_t>>().to_planes(mix_, image_.at(y, 0, 0), image_.cols, planes);
     return;
   }
-  read_samples(image_, y, widened_.data());
+  read_interleaved(image_, y, widened_.data());
   kernels::active<kernels::ColorMixKernels<std::int32_t>>().to_planes(mix_, widened_.data(), image_.cols, planes);
 }
 
@@ -162,9 +149,9 @@ void PlaneWriter::write(Index y, const float* const* planes) {
     return;
   }
   kernels::active<kernels::ColorMixKernels<std::int32_t>>().to_samples(mix_, planes, image_.cols, widened_.data());
-  for_each_sample(image_, y, [samples = widened_.data()](auto zero, std::uint8_t* sample, Index i) {
-    store_sample(sample, static_cast<decltype(zero)>(samples[i]));
-  });
+  for (Index channel = 0; channel < image_.channels; ++channel) {
+    write_row(widened_.data() + channel, image_, y, channel, image_.channels);
+  }
 }
 
 }  // namespace ondelet::codec::lossy

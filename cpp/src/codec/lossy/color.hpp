@@ -22,9 +22,6 @@ constexpr ChannelSet channel_set(Index channels, Index set) {
 /// The turn to the principal axes of the differences between neighbouring pixels of three channels.
 Rotation principal_rotation(const ImageView& image);
 
-/// Widens part of a row, its channels interleaved.
-void read_samples(const ImageView& image, Index y, std::int32_t* samples);
-
 /// Turns rows of samples into rows of planes.
 class PlaneReader {
  public:

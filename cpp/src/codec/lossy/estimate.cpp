@@ -23,34 +23,44 @@ double middle_of(int bin) { return std::ldexp(1.125 + 0.25 * (bin % 4), bin / 4 
 
 }  // namespace
 
-Estimate::Estimate(const Encoder& encoder) : trellis_(encoder.pyramids()[0].recipe.model->trellis != 0) {
-  for (const Encoder::Pyramid& pyramid : encoder.pyramids()) {
-    Recipe weighted = pyramid.recipe;
-    weighted.header.step_code = code_of(1);
-    Recipe flat = weighted;
-    flat.header.weights = {};
-    for (int level = 0; level < weighted.layout.levels(); ++level) {
-      for (int plane = 0; plane < weighted.planes; ++plane) {
-        for (const auto orientation : {transform::kHL, transform::kLH, transform::kHH}) {
-          const PlaneView<float>& band = pyramid.levels[level].band(plane, orientation);
-          if (band.empty()) continue;
-          const float scale = 1 / weighted.step(level, plane, orientation);
-          const Index rows = std::min(band.rows, std::max<Index>(32, kSamplesInBand / band.cols));
-          std::array<Index, kBins> counts{};
-          for (Index i = 0; i < rows; ++i) {
-            const float* row = band.row(band.rows * (2 * i + 1) / (2 * rows));
-            for (Index x = 0; x < band.cols; ++x) ++counts[std::clamp(bin_of(std::abs(row[x]) * scale), 0, kBins - 1)];
-          }
-          const double weight = 1 / (scale * flat.step(level, plane, orientation));
-          for (int bin = 0; bin < kBins; ++bin) {
-            const double count = static_cast<double>(counts[bin] * band.rows) / static_cast<double>(rows);
-            counts_[bin] += count;
-            error_weights_[bin] += count * weight * weight;
-          }
-        }
-      }
-    }
+Estimate::Estimate(const Encoder& encoder) : trellis_(encoder.pyramid(0).recipe().model->trellis != 0) {
+  for (Index set = 0; set < encoder.sets(); ++set) {
+    const Pyramid& pyramid = encoder.pyramid(set);
+    for (int level = 0; level < pyramid.recipe().layout.levels(); ++level) add_level(pyramid, level);
   }
+}
+
+void Estimate::add_level(const Pyramid& pyramid, int level) {
+  Recipe weighted = pyramid.recipe();
+  weighted.header.step_code = code_of(1);
+  const auto for_each_band = [&](auto visit) {
+    for (int plane = 0; plane < weighted.planes; ++plane) {
+      for (const auto band : {transform::kHL, transform::kLH, transform::kHH}) visit(plane, band);
+    }
+  };
+  PerPlane<transform::Quad<std::array<Index, kBins>>> counts{};
+  const Rect low = weighted.layout.plane(level + 1);
+  const Index rows = std::min(low.rows, std::max<Index>(32, kSamplesInBand / low.cols));
+  for (Index i = 0; i < rows; ++i) {
+    const Pyramid::Details details = pyramid.details(level, {low.rows * (2 * i + 1) / (2 * rows), 0, 1, low.cols});
+    for_each_band([&](int plane, transform::Orientation band) {
+      const PlaneView<float>& row = details.bands[plane][band];
+      const float scale = 1 / weighted.step(level, plane, band);
+      for (Index x = 0; x < row.rows * row.cols; ++x) {
+        ++counts[plane][band][std::clamp(bin_of(std::abs(row.data[x]) * scale), 0, kBins - 1)];
+      }
+    });
+  }
+  Recipe flat = weighted;
+  flat.header.weights = {};
+  for_each_band([&](int plane, transform::Orientation band) {
+    const double weight = weighted.step(level, plane, band) / flat.step(level, plane, band);
+    for (int bin = 0; bin < kBins; ++bin) {
+      const double count = static_cast<double>(counts[plane][band][bin] * low.rows) / static_cast<double>(rows);
+      counts_[bin] += count;
+      error_weights_[bin] += count * weight * weight;
+    }
+  });
 }
 
 double Estimate::bytes(double step) const {

@@ -19,6 +19,8 @@ class Estimate {
   /// Quarters of an octave, from 2^-8.
   static constexpr int kBins = 160;
 
+  void add_level(const Pyramid& pyramid, int level);
+
   bool trellis_;
   /// The coefficients by their size at a step of 1, and the same weighted by the squares of their bands' weights.
   std::array<double, kBins> counts_{};

@@ -9,6 +9,9 @@ constexpr Index kLargestTopBand = 8;
 constexpr Index kLargestSharedBand = 1024;
 /// Above this many pixels, tiles are smaller: it costs a few bytes, and makes a region quicker to decode.
 constexpr Index kLargeImage = Index{1} << 25;
+/// Above this many pixels, small bands have smaller tiles, or one thread would code them while the others wait.
+constexpr Index kThreadedImage = Index{1} << 22;
+constexpr Index kSmallBand = Index{1} << 17;
 
 /// Tiles of about one size share the work out evenly.
 Index even_share(Index side, Index most) { return round_up(ceil_div(side, ceil_div(side, most)), kernels::kStrip); }
@@ -22,8 +25,9 @@ Layout::Layout(Index rows, Index cols) : rows_(rows), cols_(cols) {
 Rect Layout::first_tile(int level) const {
   const Rect band = plane(level + 1);
   const bool large = rows_ > kLargeImage / cols_;
-  const Index most_rows = large ? kLargestTile >> std::min(level, 2) : kLargestTile;
-  const Index most_cols = large ? std::min<Index>(most_rows, kLargestTile / 2) : kLargestTile;
+  const bool shared = rows_ > kThreadedImage / cols_ && band.rows <= kSmallBand / band.cols;
+  const Index most_rows = kLargestTile >> (large ? std::min(level, 2) : shared ? 1 : 0);
+  const Index most_cols = large ? std::min<Index>(most_rows, kLargestTile / 2) : most_rows;
   // Were the grids of two levels in line, the margin that synthesis reads would pull in more tiles on every side.
   const auto start = [&](Index side, Index most) -> Index { return large && side > most ? -kernels::kStrip : 0; };
   return {start(band.rows, most_rows), start(band.cols, most_cols), even_share(band.rows, most_rows),

@@ -70,8 +70,10 @@ void Level::drop_lows() {
   for (Bands& bands : bands_) bands[kLL] = {};
 }
 
-Level analyze(const Rect& size, int planes, const std::function<RowSource()>& make_source, const Context& context) {
-  Level level(size, {0, 0, halved(size.rows), halved(size.cols)}, planes);
+Level analyze(const Rect& size, int planes, const std::function<RowSource()>& make_source, const Context& context,
+              bool details) {
+  const Rect window{0, 0, halved(size.rows), halved(size.cols)};
+  Level level = details ? Level(size, window, planes) : Level::top(window, planes);
   context.parallel_ranges(level.window().rows, kTaskRows, [&](Index first, Index end) {
     const RowSource source = make_source();
     Plane<float> rows(planes, size.cols);

@@ -44,8 +44,9 @@ class Level {
 /// Fills one row of each plane. Each thread makes its own.
 using RowSource = std::function<void(Index y, float* const* planes)>;
 
-/// One level of the 9/7 transform of planes of this size.
-Level analyze(const Rect& size, int planes, const std::function<RowSource()>& make_source, const Context& context);
+/// One level of the 9/7 transform of planes of this size. Without `details`, it is a top.
+Level analyze(const Rect& size, int planes, const std::function<RowSource()>& make_source, const Context& context,
+              bool details = true);
 /// The next, from the low bands of `finer`.
 Level analyze_lows(const Level& finer, const Context& context);
 

@@ -18,6 +18,24 @@ std::vector<T> read_list(ByteReader& reader, int count, int bytes) {
   return list;
 }
 
+Layer read_layer(ByteReader& reader, int groups, bool skips) {
+  Layer layer;
+  layer.outputs = read_byte(reader);
+  for (int group = 0; group < groups; ++group) {
+    const auto weights = read_list<kernels::Group>(reader, layer.outputs, 4);
+    // The kernel needs one group at least.
+    if (skips && group > 0 && *std::max_element(weights.begin(), weights.end()) == 0) continue;
+    layer.reads.push_back(group);
+    layer.weights.insert(layer.weights.end(), weights.begin(), weights.end());
+  }
+  layer.crossed = layer.weights;
+  for (std::size_t i = 0; i < layer.crossed.size(); i += 2) kernels::cross(layer.crossed[i], layer.crossed[i + 1]);
+  for (auto* list : {&layer.biases, &layer.scales, &layer.offsets}) {
+    *list = read_list<std::int16_t>(reader, layer.outputs, 2);
+  }
+  return layer;
+}
+
 /// Each layer reads `positions` places of the one before: 1, or 9 for a convolution.
 Network read_network(ByteReader& reader, int positions) {
   Network network;
@@ -30,10 +48,7 @@ Network read_network(ByteReader& reader, int positions) {
   }
   network.layers.resize(read_byte(reader));
   for (Layer& layer : network.layers) {
-    layer.outputs = read_byte(reader);
-    layer.weights = read_list<kernels::Group>(reader, positions * groups * layer.outputs, 4);
-    layer.biases = read_list<std::int32_t>(reader, layer.outputs, 4);
-    layer.shifts = read_list<std::int32_t>(reader, layer.outputs, 1);
+    layer = read_layer(reader, positions * groups, positions > 1);
     groups = layer.outputs / 4;
   }
   network.situation_weights = read_list<kernels::Group>(reader, network.layers.at(0).outputs, 4);
@@ -52,12 +67,12 @@ int Network::widest() const {
   return groups;
 }
 
-std::vector<std::int32_t> Network::first_biases(const Situation& situation) const {
-  std::vector<std::int32_t> biases = layers[0].biases;
+std::vector<std::int16_t> Network::first_biases(const Situation& situation) const {
+  std::vector<std::int16_t> biases = layers[0].biases;
   for (std::size_t output = 0; output < biases.size(); ++output) {
-    for (int i = 0; i < 4; ++i) {
-      biases[output] += static_cast<std::int8_t>(situation_weights[output] >> (8 * i)) * situation[i];
-    }
+    int sum = biases[output];
+    for (int i = 0; i < 4; ++i) sum += static_cast<std::int8_t>(situation_weights[output] >> (8 * i)) * situation[i];
+    biases[output] = static_cast<std::int16_t>(sum);
   }
   return biases;
 }

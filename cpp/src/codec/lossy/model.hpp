@@ -53,12 +53,22 @@ using Situation = std::array<std::uint8_t, 4>;
 
 struct Layer {
   int outputs = 0;
+  /// The groups that it reads, numbered by position and then group. A convolution skips those whose weights are 0.
+  std::vector<int> reads;
   std::vector<kernels::Group> weights;
-  std::vector<std::int32_t> biases;
-  std::vector<std::int32_t> shifts;
+  std::vector<kernels::Group> crossed;
+  std::vector<std::int16_t> biases;
+  std::vector<std::int16_t> scales;
+  std::vector<std::int16_t> offsets;
 
   kernels::NetworkLayer view() const {
-    return {static_cast<int>(weights.size()) / outputs, outputs, weights.data(), biases.data(), shifts.data()};
+    return {static_cast<int>(reads.size()),
+            outputs,
+            weights.data(),
+            crossed.data(),
+            biases.data(),
+            scales.data(),
+            offsets.data()};
   }
 };
 
@@ -72,7 +82,7 @@ struct Network {
   int input_groups() const { return static_cast<int>(magnitudes.size()); }
   /// The most groups that go into or come out of a layer, at one position.
   int widest() const;
-  std::vector<std::int32_t> first_biases(const Situation& situation) const;
+  std::vector<std::int16_t> first_biases(const Situation& situation) const;
 };
 
 constexpr int kBlockFeatures = 16;

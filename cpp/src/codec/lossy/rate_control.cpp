@@ -1,15 +1,13 @@
 #include "codec/lossy/rate_control.hpp"
 
 #include <algorithm>
-#include <atomic>
-#include <cmath>
-#include <limits>
 #include <numeric>
 #include <vector>
 
 #include "base/check.hpp"
 #include "base/portable_math.hpp"
-#include "codec/lossy/color.hpp"
+#include "base/psnr.hpp"
+#include "base/rows.hpp"
 #include "codec/lossy/decoder.hpp"
 #include "codec/lossy/encoder.hpp"
 #include "codec/lossy/estimate.hpp"
@@ -44,27 +42,44 @@ class PiecesInMemory : public container::PieceSource {
 };
 
 double psnr_of(const StreamFormat& format, double squared_error) {
-  if (squared_error == 0) return std::numeric_limits<double>::infinity();
-  const double peak = (1 << format.bit_depth) - 1;
-  const auto samples = static_cast<double>(format.rows * format.cols * format.channels);
-  constexpr double kDecibelsInOctave = 3.010299956639812;
-  return kDecibelsInOctave * portable_log2(peak * peak * samples / squared_error);
+  return psnr_floor(squared_error, format.rows * format.cols * format.channels, format.bit_depth);
 }
 
-double squared_error(const ImageView& a, const ImageView& b, const Context& context) {
+double total_error(const ImageView& a, const ImageView& b, const Context& context) {
   std::vector<double> sums(a.rows);
   context.parallel_ranges(a.rows, kTaskRows, [&](Index first, Index end) {
-    std::vector<std::int32_t> ours(a.cols * a.channels);
+    std::vector<std::int32_t> ours(a.cols);
     std::vector<std::int32_t> theirs(ours.size());
     for (Index y = first; y < end; ++y) {
-      read_samples(a, y, ours.data());
-      read_samples(b, y, theirs.data());
-      sums[y] =
-          std::transform_reduce(ours.begin(), ours.end(), theirs.begin(), std::uint64_t{0}, std::plus<>(),
-                                [](std::int64_t p, std::int64_t q) -> std::uint64_t { return (p - q) * (p - q); });
+      for (Index channel = 0; channel < a.channels; ++channel) {
+        read_row(a, y, channel, ours.data());
+        read_row(b, y, channel, theirs.data());
+        sums[y] += static_cast<double>(squared_error(ours.data(), theirs.data(), a.cols));
+      }
     }
   });
   return std::accumulate(sums.begin(), sums.end(), 0.0);
+}
+
+/// Decodes `pieces` and compares them with `image`.
+double measured_psnr(const StreamFormat& format, const ImageView& image, const Pieces& pieces, const Model& model,
+                     const Context& context) {
+  const Index size = size_of(format.type);
+  const Index pixel = format.channels * size;
+  const Index slice_rows = std::min(format.rows, round_up(ceil_div(format.rows, kSlices), kLeastSliceRows));
+  Scratch scratch;
+  auto* samples = scratch.take<std::uint8_t>(slice_rows * format.cols * pixel);
+  double error = 0;
+  for (Index top = 0; top < format.rows; top += slice_rows) {
+    const Rect slice{top, 0, std::min(slice_rows, format.rows - top), format.cols};
+    const auto view = [&](auto* data) {
+      return BasicImageView<std::remove_pointer_t<decltype(data)>>{
+          data, format.type, slice.rows, slice.cols, format.channels, format.cols * pixel, pixel, size};
+    };
+    decode_pieces(format, pieces, model, slice, view(samples), context);
+    error += total_error(image.crop(slice), view(static_cast<const std::uint8_t*>(samples)), context);
+  }
+  return psnr_of(format, error);
 }
 
 /// The search for the job's target, started where the estimate meets it.
@@ -75,8 +90,7 @@ rd::Search search_for(const EncodeJob& job, const Estimate& estimate) {
   };
   rd::Search search;
   search.bound = size ? rd::Bound::size_at_most : rd::Bound::psnr_at_least;
-  // A margin keeps the promise whichever logarithm the caller checks it with.
-  search.goal = size ? job.goal : job.goal + 1e-9;
+  search.goal = job.goal;
   search.tolerance = size ? kSizeTolerance * job.goal : kPsnrTolerance;
   search.least = step_of(0);
   search.most = step_of(kStepCodes - 1);
@@ -98,26 +112,6 @@ void decode_pieces(const StreamFormat& format, const Pieces& pieces, const Model
                    const MutableImageView& out, const Context& context) {
   const PiecesInMemory source(pieces);
   decode({format, 0, &source, 0, region, {out}, [](Index /*bytes*/) {}}, context, &model);
-}
-
-double measured_psnr(const StreamFormat& format, const ImageView& image, const Pieces& pieces, const Model& model,
-                     const Context& context) {
-  const Index size = size_of(format.type);
-  const Index pixel = format.channels * size;
-  const Index slice_rows = std::min(format.rows, round_up(ceil_div(format.rows, kSlices), kLeastSliceRows));
-  Scratch scratch;
-  auto* samples = scratch.take<std::uint8_t>(slice_rows * format.cols * pixel);
-  double error = 0;
-  for (Index top = 0; top < format.rows; top += slice_rows) {
-    const Rect slice{top, 0, std::min(slice_rows, format.rows - top), format.cols};
-    const auto view = [&](auto* data) {
-      return BasicImageView<std::remove_pointer_t<decltype(data)>>{
-          data, format.type, slice.rows, slice.cols, format.channels, format.cols * pixel, pixel, size};
-    };
-    decode_pieces(format, pieces, model, slice, view(samples), context);
-    error += squared_error(image.crop(slice), view(static_cast<const std::uint8_t*>(samples)), context);
-  }
-  return psnr_of(format, error);
 }
 
 container::EncodedStream encode_to_target(const EncodeJob& job, const Tuning& tuning, const Context& context) {

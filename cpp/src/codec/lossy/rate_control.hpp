@@ -9,10 +9,6 @@ namespace ondelet::codec::lossy {
 container::EncodedStream encode_to_target(const container::EncodeJob& job, const Tuning& tuning,
                                           const Context& context);
 
-/// Decodes `pieces` and compares them with `image`.
-double measured_psnr(const container::StreamFormat& format, const ImageView& image, const container::Pieces& pieces,
-                     const Model& model, const Context& context);
-
 /// Decodes a region of a stream that is still in memory.
 void decode_pieces(const container::StreamFormat& format, const container::Pieces& pieces, const Model& model,
                    const Rect& region, const MutableImageView& out, const Context& context);

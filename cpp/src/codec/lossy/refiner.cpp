@@ -21,16 +21,15 @@ constexpr Group kNoCorrection = 0x80808080;
 /// The last few diagonals of one layer's input, each with a strip to spare at either end.
 class Ring {
  public:
-  Ring(Scratch& scratch, int groups, int strips)
+  /// `reads` are those of the layer that it feeds.
+  Ring(Scratch& scratch, int groups, int strips, const std::vector<int>& reads)
       : groups_(groups), stride_((strips + 2) * kStrip), data_(scratch.take<Group>(kRingSteps * groups * stride_)) {
     std::fill_n(data_, kRingSteps * groups * stride_, 0);
     for (int step = 0; step < kRingSteps; ++step) {
-      for (int down = -1; down <= 1; ++down) {
-        for (int across = -1; across <= 1; ++across) {
-          for (int group = 0; group < groups; ++group) {
-            taps_.push_back(at(step + down + 2 * across) + group * stride_ + across);
-          }
-        }
+      for (const int read : reads) {
+        const int down = read / groups / 3 - 1;
+        const int across = read / groups % 3 - 1;
+        taps_.push_back(at(step + down + 2 * across) + read % groups * stride_ + across);
       }
     }
   }
@@ -38,7 +37,9 @@ class Ring {
   Index stride() const { return stride_; }
   /// Column 0 of the first group.
   Group* at(int step) const { return data_ + (step & (kRingSteps - 1)) * groups_ * stride_ + kStrip; }
-  const Group* const* neighbourhood(int step) const { return &taps_[(step & (kRingSteps - 1)) * 9 * groups_]; }
+  const Group* const* neighbourhood(int step) const {
+    return &taps_[(step & (kRingSteps - 1)) * (taps_.size() / kRingSteps)];
+  }
 
   /// Zeros the strips of a diagonal that are not about to be written.
   void keep_only(int step, std::uint32_t strips) {
@@ -66,7 +67,7 @@ class Ring {
 /// The layers run down the tile together, each `kReach` steps behind the one before.
 class Pipeline {
  public:
-  Pipeline(const TileContext& context, const Blocks& blocks)
+  Pipeline(TileContext& context, const Blocks& blocks)
       : kernels_(kernels::active<kernels::NetworkKernels>()),
         network_(context.recipe().model->refiner),
         tile_(context.wavefront()),
@@ -74,17 +75,21 @@ class Pipeline {
         taps_(context.locate(network_, 0)),
         ahead_(context.places_ahead(network_, 0)),
         first_biases_(network_.first_biases(context.recipe().situation(context.level(), 0, 0))) {
-    rings_.emplace_back(scratch_, network_.input_groups(), tile_.strips());
-    for (const Layer& layer : network_.layers) rings_.emplace_back(scratch_, layer.outputs / 4, tile_.strips());
+    int groups = network_.input_groups();
+    for (const Layer& layer : network_.layers) {
+      rings_.emplace_back(scratch_, groups, tile_.strips(), layer.reads);
+      groups = layer.outputs / 4;
+    }
+    rings_.emplace_back(scratch_, groups, tile_.strips(), std::vector<int>());
   }
 
-  /// Writes each plane's corrections, one group a position, where there are any.
-  void run(const PerPlane<PlaneView<Group>>& corrections, int planes) {
+  /// Writes each group of outputs to its own plane, where there are any.
+  void run(const std::vector<PlaneView<Group>>& corrections) {
     const int layers = static_cast<int>(network_.layers.size());
     for (int step = -kReach; step < tile_.steps() + layers * kReach; ++step) {
       gather(step);
       for (int layer = 0; layer < layers; ++layer) convolve(layer, step - (layer + 1) * kReach);
-      for (int plane = 0; plane < planes; ++plane) scatter(step - layers * kReach, plane, corrections[plane]);
+      scatter(step - layers * kReach, corrections);
     }
   }
 
@@ -132,11 +137,17 @@ class Pipeline {
     });
   }
 
-  void scatter(int step, int plane, PlaneView<Group> corrections) const {
-    const Group* source = rings_.back().at(step) + plane * rings_.back().stride();
-    for_each_run(step, [&](int first, int end) {
-      const int last = std::min(end, tile_.end(step));
-      for (int x = std::max(first, tile_.first(step)); x < last; ++x) corrections(step - 2 * x, x) = source[x];
+  void scatter(int step, const std::vector<PlaneView<Group>>& corrections) const {
+    for_each_run(step, [&](int run_first, int run_end) {
+      const int first = std::max(run_first, tile_.first(step));
+      const int end = std::min(run_end, tile_.end(step));
+      const Group* source = rings_.back().at(step);
+      for (const PlaneView<Group> plane : corrections) {
+        Index place = (step - 2 * first) * plane.stride + first;
+#pragma GCC unroll 4
+        for (int x = first; x < end; ++x, place += 1 - 2 * plane.stride) plane.data[place] = source[x];
+        source += rings_.back().stride();
+      }
     });
   }
 
@@ -146,7 +157,7 @@ class Pipeline {
   const Blocks& blocks_;
   std::vector<const std::int8_t*> taps_;
   std::vector<const std::int8_t*> ahead_;
-  std::vector<std::int32_t> first_biases_;
+  std::vector<std::int16_t> first_biases_;
   Scratch scratch_;
   std::vector<Ring> rings_;
 };
@@ -168,7 +179,7 @@ Blocks refined_blocks(const TileContext& context) {
   return blocks;
 }
 
-void refine(const TileContext& context, const PerPlane<Bands>& bands) {
+void refine(TileContext& context, const PerPlane<Bands>& bands) {
   const Recipe& recipe = context.recipe();
   const Wavefront& tile = context.wavefront();
   // The network has never seen a plane that is split along one axis only.
@@ -177,20 +188,21 @@ void refine(const TileContext& context, const PerPlane<Bands>& bands) {
   if (blocks.empty()) return;
 
   Scratch scratch;
-  PerPlane<PlaneView<Group>> corrections;
-  for (int plane = 0; plane < recipe.planes; ++plane) {
-    corrections[plane] = scratch.take_plane<Group>(tile.rows(), tile.cols());
-    std::fill_n(corrections[plane].data, tile.rows() * corrections[plane].stride, kNoCorrection);
+  std::vector<PlaneView<Group>> corrections(recipe.planes == 1 ? 1 : recipe.model->refiner.layers.back().outputs / 4);
+  for (PlaneView<Group>& plane : corrections) {
+    plane = scratch.take_plane<Group>(tile.rows(), tile.cols());
+    std::fill_n(plane.data, plane.rows * plane.stride, kNoCorrection);
   }
-  Pipeline(context, blocks).run(corrections, recipe.planes);
+  Pipeline(context, blocks).run(corrections);
 
   const auto& kernels = kernels::active<kernels::NetworkKernels>();
-  for (int plane = 0; plane < recipe.planes; ++plane) {
-    for (const auto band : {transform::kLL, transform::kHL, transform::kLH, transform::kHH}) {
-      const PlaneView<float>& target = bands[plane][band];
+  for (std::size_t group = 0; group < corrections.size(); ++group) {
+    for (int channel = 0; channel < 4; ++channel) {
+      const auto [plane, band] = kCorrected[4 * group + channel];
       const float scale = recipe.step(context.level(), plane, band) * kCorrectionUnit;
+      const PlaneView<float>& target = bands[plane][band];
       for (Index y = 0; y < target.rows; ++y) {
-        kernels.add_channel(corrections[plane].row(y), band, scale, target.cols, target.row(y));
+        kernels.add_channel(corrections[group].row(y), channel, scale, target.cols, target.row(y));
       }
     }
   }

@@ -34,8 +34,9 @@ void code_band(Channel& channel, TileContext& context, int plane, int detail, Bl
     value_coder.code(channel, diagonal, odds, values.data());
     predictor.record(diagonal, values.data());
     if (rebuilt.data == nullptr) return;
-    for (const ValueCoder::Nonzero& item : value_coder) {
-      rebuilt(step - 2 * item.column, item.column) = static_cast<float>(values[item.entry]) * step_size;
+    for (const int entry : value_coder) {
+      const int column = diagonal.strips[entry / kStrip] + entry % kStrip;
+      rebuilt(step - 2 * column, column) = static_cast<float>(values[entry]) * step_size;
     }
   });
 }

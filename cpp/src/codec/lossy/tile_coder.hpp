@@ -13,9 +13,9 @@ class TileWatcher {
   /// After each diagonal of a band is coded.
   virtual void values(const Diagonal& diagonal, const std::int32_t* values) = 0;
   /// After a band is coded, and before the context counts it as finished.
-  virtual void band(const TileContext& context, int plane, int detail, const Blocks& coded) = 0;
+  virtual void band(TileContext& context, int plane, int detail, const Blocks& coded) = 0;
   /// Before the tile is refined.
-  virtual void tile(const TileContext& context, const Rect& area, const PerPlane<Bands>& rebuilt) = 0;
+  virtual void tile(TileContext& context, const Rect& area, const PerPlane<Bands>& rebuilt) = 0;
 };
 
 /// One tile of one level. It depends on nothing but the low bands, which come filled; the other bands are rebuilt.

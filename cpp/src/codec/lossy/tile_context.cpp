@@ -18,7 +18,7 @@ Wavefront band_of(const Wavefront& low, const PlaneView<float>& band) { return l
 /// Lays a low band out by diagonals, in steps, with its edges repeated once above and left and twice below and right.
 /// The rest of the map is left unset: it reaches only lanes that are masked.
 void spread_low(PlaneView<const float> low, float step, const Wavefront& wavefront, float* map) {
-  spread(low, step, wavefront, map);
+  for (int strip = 0; strip < wavefront.strips(); ++strip) spread(low, strip, step, wavefront, map);
   const auto repeat = [&](Index y, Index x) {
     map[wavefront.at(y, x)] =
         map[wavefront.at(std::clamp<Index>(y, 0, low.rows - 1), std::clamp<Index>(x, 0, low.cols - 1))];
@@ -40,12 +40,11 @@ void for_each_run(const Wavefront& wavefront, Work work) {
 
 }  // namespace
 
-void spread(PlaneView<const float> band, float step, const Wavefront& wavefront, float* map) {
-  const auto& kernels = kernels::active<ContextMapKernels>();
-  for (Index x = 0; x < band.cols && band.rows > 0; x += kStrip) {
-    kernels.spread(band.data + x, band.stride, band.rows, std::min<Index>(kStrip, band.cols - x), 1 / step,
-                   map + wavefront.at(0, x), wavefront.stride());
-  }
+void spread(PlaneView<const float> band, int strip, float step, const Wavefront& wavefront, float* map) {
+  const Index x = strip * kStrip;
+  kernels::active<ContextMapKernels>().spread(band.data + x, band.stride, band.rows,
+                                              std::min<Index>(kStrip, band.cols - x), 1 / step,
+                                              map + wavefront.at(0, x), wavefront.stride());
 }
 
 TileContext::TileContext(const Recipe& recipe, int level, const PerPlane<Bands>& bands)
@@ -56,12 +55,16 @@ TileContext::TileContext(const Recipe& recipe, int level, const PerPlane<Bands>&
       map_stride_(map_stride_for(wavefront_)),
       zeros_(scratch_.take<std::int8_t>((1 + recipe.planes * kMaps) * map_stride_)) {
   std::fill_n(zeros_, map_stride_, 0);
-  describe_lows(bands);
+  for (int plane = 0; plane < recipe.planes; ++plane) {
+    lows_[plane] = scratch_.take<float>(wavefront_.map_size());
+    spread_low(bands[plane][transform::kLL], recipe.step(level, plane, transform::kLL), wavefront_, lows_[plane]);
+    measure_curves(plane);
+  }
 }
 
 Index TileContext::memory_for(Index rows, Index cols) {
-  // The maps of bytes, and four bytes a plane for the low bands and then for the refiner's corrections.
-  return (1 + kMostPlanes * (kMaps + 4)) * map_stride_for(Wavefront(rows, cols)) + (Index{1} << 19);
+  // The maps of bytes, and four bytes a plane each for the low bands and for the refiner's corrections.
+  return (1 + kMostPlanes * (kMaps + 8)) * map_stride_for(Wavefront(rows, cols)) + (Index{1} << 19);
 }
 
 std::int8_t* TileContext::make_map(int plane, int map) {
@@ -71,9 +74,10 @@ std::int8_t* TileContext::make_map(int plane, int map) {
   return place;
 }
 
-std::vector<const std::int8_t*> TileContext::locate(const Network& network, int plane) const {
+std::vector<const std::int8_t*> TileContext::locate(const Network& network, int plane) {
   std::vector<const std::int8_t*> places(network.taps.size());
   std::transform(network.taps.begin(), network.taps.end(), places.begin(), [&](const Tap& tap) {
+    derive(tap.plane(plane), tap.map);
     return map(tap.plane(plane), tap.map) + wavefront_.distance(tap.down, tap.across);
   });
   return places;
@@ -94,61 +98,53 @@ std::vector<const std::int8_t*> TileContext::places_ahead(const Network& network
   return places;
 }
 
-bool TileContext::needs_slopes() const {
-  const auto used = recipe_.model->used_maps[1] | recipe_.model->used_maps[2];
-  return recipe_.planes > 1 && (used[kSlope] || used[kGuess] || used[kGuess + 1] || used[kGuess + 2]);
-}
-
-void TileContext::describe_lows(const PerPlane<Bands>& bands) {
+void TileContext::measure_curves(int plane) {
   const auto& kernels = kernels::active<ContextMapKernels>();
   const Index stride = wavefront_.stride();
-  Scratch scratch;
-  PerPlane<float*> lows{};
-  for (int plane = 0; plane < recipe_.planes; ++plane) {
-    lows[plane] = plane == 0 || needs_slopes() ? scratch.take<float>(wavefront_.map_size()) : lows[0];
-    spread_low(bands[plane][transform::kLL], recipe_.step(level_, plane, transform::kLL), wavefront_, lows[plane]);
-    for (int map = kAcross; map <= kMixed; ++map) make_map(plane, map);
-    for_each_run(wavefront_, [&](Index offset, int count) {
-      kernels.differences(lows[plane], stride, offset, count, &maps_[plane][kAcross]);
-    });
-    for (int axis = 0; axis < 2; ++axis) {
-      const std::int8_t* curve = maps_[plane][kCurveAcross + axis];
-      curves_[plane][axis].resize(wavefront_.block_rows() * wavefront_.strips());
-      for_each_block(wavefront_, [&](int row, int strip) {
-        const int first = Wavefront::first_step(row, strip);
-        curves_[plane][axis][row * wavefront_.strips() + strip] = kernels.measure(
-            curve + wavefront_.at(first, 0) + strip * kStrip, stride, wavefront_.end_step(row, strip) - first);
-      });
-      if (!is_used(plane, kPooledAcross + axis)) continue;
-      std::int8_t* pooled = make_map(plane, kPooledAcross + axis);
-      for_each_run(wavefront_,
-                   [&](Index offset, int count) { kernels.pool(curve + offset, stride, count, pooled + offset); });
-    }
-  }
-  if (!needs_slopes()) return;
-  std::int8_t* const slopes[] = {make_map(1, kSlope), make_map(2, kSlope)};
+  std::int8_t* const curves[] = {make_map(plane, kCurveAcross), make_map(plane, kCurveDown)};
   for_each_run(wavefront_,
-               [&](Index offset, int count) { kernels.slopes(lows.data(), stride, offset, count, slopes); });
+               [&](Index offset, int count) { kernels.curves(lows_[plane], stride, offset, count, curves); });
+  for (int axis = 0; axis < 2; ++axis) {
+    curves_[plane][axis].resize(wavefront_.block_rows() * wavefront_.strips());
+    for_each_block(wavefront_, [&](int row, int strip) {
+      const int first = Wavefront::first_step(row, strip);
+      curves_[plane][axis][row * wavefront_.strips() + strip] = kernels.measure(
+          curves[axis] + wavefront_.at(first, 0) + strip * kStrip, stride, wavefront_.end_step(row, strip) - first);
+    });
+  }
+}
+
+void TileContext::derive(int plane, int map) {
+  if (plane >= recipe_.planes || maps_[plane][map] != nullptr) return;
+  const auto& kernels = kernels::active<ContextMapKernels>();
+  const Index stride = wavefront_.stride();
+  if (map == kAcross || map == kDown || map == kMixed) {
+    std::int8_t* const maps[] = {make_map(plane, kAcross), make_map(plane, kDown), make_map(plane, kMixed)};
+    for_each_run(wavefront_,
+                 [&](Index offset, int count) { kernels.differences(lows_[plane], stride, offset, count, maps); });
+  } else if (map == kPooledAcross || map == kPooledDown) {
+    const std::int8_t* curve = maps_[plane][kCurveAcross + map - kPooledAcross];
+    std::int8_t* pooled = make_map(plane, map);
+    for_each_run(wavefront_,
+                 [&](Index offset, int count) { kernels.pool(curve + offset, stride, count, pooled + offset); });
+  } else if (map == kSlope && plane > 0) {
+    std::int8_t* const slopes[] = {make_map(1, kSlope), make_map(2, kSlope)};
+    for_each_run(wavefront_,
+                 [&](Index offset, int count) { kernels.slopes(lows_.data(), stride, offset, count, slopes); });
+  } else if (const int detail = map - kGuess;
+             plane > 0 && detail >= 0 && detail < kDetails && !coded(0, detail).empty()) {
+    derive(plane, kSlope);
+    std::int8_t* guess = make_map(plane, map);
+    walk(wavefront(detail), coded(0, detail), [&](int /*step*/, const Diagonal& diagonal) {
+      kernels.guess(diagonal, maps_[plane][kSlope], maps_[0][kValue + detail], guess);
+    });
+  }
 }
 
 void TileContext::forget_band(int plane, int detail) {
   for (const int kind : {kValue, kNearby, kWide}) {
     if (maps_[plane][kind + detail] != nullptr) make_map(plane, kind + detail);
   }
-}
-
-void TileContext::finish_band(int plane, int detail, Blocks coded) {
-  if (plane == 0 && !coded.empty()) {
-    const auto& kernels = kernels::active<ContextMapKernels>();
-    for (int chroma = 1; chroma < recipe_.planes; ++chroma) {
-      if (!is_used(chroma, kGuess + detail)) continue;
-      std::int8_t* guess = make_map(chroma, kGuess + detail);
-      walk(wavefront(detail), coded, [&](int /*step*/, const Diagonal& diagonal) {
-        kernels.guess(diagonal, map(chroma, kSlope), map(0, kValue + detail), guess);
-      });
-    }
-  }
-  coded_[plane][detail] = std::move(coded);
 }
 
 }  // namespace ondelet::codec::lossy

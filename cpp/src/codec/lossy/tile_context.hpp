@@ -32,8 +32,9 @@ class TileContext {
   bool is_used(int plane, int map) const { return recipe_.model->used_maps[plane][map]; }
   /// The map, cleared for writing.
   std::int8_t* make_map(int plane, int map);
-  /// Where each tap of a network reads, for the sample at place 0.
-  std::vector<const std::int8_t*> locate(const Network& network, int plane) const;
+  /// Where each tap of a network reads, for the sample at place 0. Maps that follow from others are made only now:
+  /// most tiles have no values in chroma, and so never need its maps.
+  std::vector<const std::int8_t*> locate(const Network& network, int plane);
   /// For each map that it reads, a place a few steps past its foremost tap.
   std::vector<const std::int8_t*> places_ahead(const Network& network, int plane) const;
 
@@ -45,14 +46,15 @@ class TileContext {
   /// Clears what a trial pass left in a band's maps.
   void forget_band(int plane, int detail);
   /// Ends a band, whose values are in its maps.
-  void finish_band(int plane, int detail, Blocks coded);
+  void finish_band(int plane, int detail, Blocks coded) { coded_[plane][detail] = std::move(coded); }
 
   /// The most memory that a tile of this size takes to decode.
   static Index memory_for(Index rows, Index cols);
 
  private:
-  void describe_lows(const PerPlane<Bands>& bands);
-  bool needs_slopes() const;
+  void measure_curves(int plane);
+  /// Makes a map that follows from the low bands or from luma's values, unless it exists. Leaves others alone.
+  void derive(int plane, int map);
 
   const Recipe& recipe_;
   int level_;
@@ -63,12 +65,14 @@ class TileContext {
   std::int8_t* zeros_;
   PerPlane<std::array<std::int8_t*, kMaps>> maps_{};
   int made_ = 0;
+  /// The low bands by diagonals, in steps.
+  PerPlane<float*> lows_{};
   PerPlane<std::array<std::vector<kernels::Activity>, 2>> curves_;
   PerPlane<std::array<Blocks, kDetails>> coded_;
 };
 
-/// Lays a band out by diagonals, in steps. Its rows are padded to whole strips.
-void spread(PlaneView<const float> band, float step, const Wavefront& wavefront, float* map);
+/// Lays one strip of a band out by diagonals, in steps. Its rows are padded to whole strips.
+void spread(PlaneView<const float> band, int strip, float step, const Wavefront& wavefront, float* map);
 
 /// A tile's maps are more than the nearer caches hold, and more streams than a CPU follows by itself.
 inline void prefetch(const std::vector<const std::int8_t*>& places, const Diagonal& diagonal) {

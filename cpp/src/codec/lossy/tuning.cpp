@@ -6,9 +6,6 @@
 
 namespace ondelet::codec::lossy {
 
-using container::Effort;
-using container::Tune;
-
 namespace {
 
 constexpr int kVisualWeights[kMostPlanes][kWeightedLevels] = {
@@ -29,6 +26,7 @@ Tuning tuning_for(Effort effort, Tune tune) {
   tuning.model = &built_in_model(tuning.model_id);
   tuning.quantizer = effort == Effort::fast ? QuantizerTuning{0.4F, 2.0F, 3.5F}
                                             : QuantizerTuning{0.28F, 1.4F, 1.0F, effort == Effort::best ? 3 : 1};
+  if (tune == Tune::psnr && effort == Effort::normal) tuning.quantizer.block_price = 3;
   if (tune == Tune::visual) {
     // The eye misses faint texture more than its squared error says.
     tuning.quantizer.bit_price *= kVisualPrice;

@@ -18,9 +18,9 @@ struct Tuning {
   QuantizerTuning quantizer;
 };
 
-Tuning tuning_for(container::Effort effort, container::Tune tune);
+Tuning tuning_for(Effort effort, Tune tune);
 
 /// The step that a quality from 0 to 100 stands for.
-double step_for_quality(double quality, container::Effort effort, container::Tune tune, int bit_depth);
+double step_for_quality(double quality, Effort effort, Tune tune, int bit_depth);
 
 }  // namespace ondelet::codec::lossy

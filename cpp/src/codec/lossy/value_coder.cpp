@@ -4,6 +4,8 @@
 #include <cstdlib>
 #include <type_traits>
 
+#include "kernels/dispatch.hpp"
+
 namespace ondelet::codec::lossy {
 namespace {
 
@@ -44,73 +46,102 @@ std::uint64_t code_tail(Channel& channel, std::uint64_t value, Tail tail) {
   return tail.plain_bits == 0 ? run : run << tail.plain_bits | channel.bits(value, tail.plain_bits);
 }
 
-std::uint32_t probability(Group odds, int decision) { return kProbabilities[odds >> (8 * (decision % 4)) & 255]; }
+int odds_in(Group odds, int decision) { return static_cast<int>(odds >> (8 * (decision % 4)) & 255); }
 
-std::int32_t signed_as(bool negative, std::int32_t size) {
-  return (size ^ -static_cast<std::int32_t>(negative)) + negative;
-}
+constexpr int kDriftShift = 19;
+
+/// One kind of decision over one diagonal. Its odds drift toward what the band really holds.
+class Round {
+ public:
+  explicit Round(std::int32_t& drift)
+      : drift_(drift), probabilities_(kProbabilities + ((drift + (1 << (kDriftShift - 1))) >> kDriftShift)) {}
+
+  template <class Channel>
+  bool bit(Channel& channel, bool value, int odds) {
+    const std::uint32_t probability = probabilities_[odds];
+    expected_ += probability;
+    return channel.bit(value, probability);
+  }
+
+  void finish(Index set_bits) {
+    const Index limit = Index{kMostDrift} << kDriftShift;
+    drift_ = static_cast<std::int32_t>(std::clamp(drift_ + set_bits * entropy::kCertain - expected_, -limit, limit));
+  }
+
+ private:
+  std::int32_t& drift_;
+  const std::uint16_t* probabilities_;
+  Index expected_ = 0;
+};
+
+std::int32_t with_sign_of(std::int32_t value, std::int32_t size) { return (size ^ (value >> 31)) - (value >> 31); }
 
 }  // namespace
 
-ValueCoder::ValueCoder(const kernels::Trellis& trellis) : odd_input_(trellis.input) {
-  for (int state = 0; state < trellis.states; ++state) after_even_[state] = state >> 1 ^ (state % 2 * trellis.feedback);
+ValueCoder::ValueCoder(const kernels::Trellis& trellis)
+    : kernels_(kernels::active<kernels::QuantizerKernels>()), trellis_(trellis) {}
+
+// Each kind of decision is made for the whole diagonal before the next, so that none of them needs a branch. A reader
+// leaves twice each index in `values`.
+template <class Channel>
+inline void ValueCoder::code_indices(Channel& channel, const Diagonal& diagonal, const Group* odds,
+                                     std::int32_t* values) {
+  constexpr bool kReading = std::is_same_v<Channel, Reader>;
+  // Only the first and the last strip can reach outside the band.
+  const int last = diagonal.count - 1;
+  const Index first = std::max(0, diagonal.first - diagonal.strips[0]);
+  const Index stop = last * kStrip + std::min(kStrip, diagonal.end - diagonal.strips[last]);
+  int* next = nonzeros_.data();
+  Round nonzero(drifts_[0]);
+  for (Index entry = first; entry < stop; ++entry) {
+    *next = static_cast<int>(entry);
+    next += nonzero.bit(channel, values[entry] != 0, odds_in(odds[entry], kernels::kNonzero));
+  }
+  count_ = static_cast<int>(next - nonzeros_.data());
+  nonzero.finish(count_);
+
+  Round over_one(drifts_[1]);
+  int larger[kLargestTile];
+  next = larger;
+  for (const int entry : *this) {
+    const std::int32_t value = values[entry];
+    const bool negative = channel.bit(value < 0, kProbabilities[odds_in(odds[entry], kernels::kNegative)]);
+    *next = entry;
+    next += over_one.bit(channel, std::abs(value) > 2, odds_in(odds[entry], kernels::kOver1 + negative));
+    if constexpr (kReading) values[entry] = 2 - 4 * negative;
+  }
+  over_one.finish(next - larger);
+  const Group* later_odds = odds + kListStride;
+  for (int index = 2; index <= 3 && next != larger; ++index) {
+    Round over(drifts_[index]);
+    const int* end = next;
+    next = larger;
+    for (const int* listed = larger; listed != end; ++listed) {
+      const int entry = *listed;
+      const std::int32_t value = values[entry];
+      const int decision = index == 2 ? kernels::kOver2 + (value < 0) : kernels::kOver3;
+      *next = entry;
+      next += over.bit(channel, std::abs(value) > 2 * index, odds_in(later_odds[entry], decision));
+      if constexpr (kReading) values[entry] = with_sign_of(value, 2 * index);
+    }
+    over.finish(next - larger);
+  }
+  for (const int* listed = larger; listed != next; ++listed) {
+    std::int32_t& value = values[*listed];
+    const std::uint64_t beyond = code_tail(channel, (std::abs(value) + 1) / 2 - 4, kTails[later_odds[*listed] >> 24]);
+    if constexpr (kReading) value = with_sign_of(value, 2 * std::min(4 + beyond, kLargestIndex + 1));
+  }
 }
 
-// Each kind of decision is made for the whole diagonal before the next, so that none of them needs a branch.
 template <class Channel>
 inline void ValueCoder::code_diagonal(Channel& channel, const Diagonal& diagonal, const Group* odds,
                                       std::int32_t* values) {
-  constexpr bool kReading = std::is_same_v<Channel, Reader>;
-  const auto odds_for = [&](Index state, Index entry) { return odds + (state & 1) * 2 * kListStride + entry; };
-  Nonzero* next = nonzeros_.data();
-  for (Index n = 0; n < diagonal.count; ++n) {
-    const Index strip = diagonal.strips[n];
-    const Index end = std::min<Index>(strip + kStrip, diagonal.end);
-    for (Index column = std::max<Index>(strip, diagonal.first); column < end; ++column) {
-      const Index entry = n * kStrip + column - strip;
-      const std::uint16_t state = states_[column];
-      states_[column] = after_even_[state];
-      next->entry = entry;
-      next->column = column;
-      next->state = state;
-      next += channel.bit(values[entry] != 0, probability(*odds_for(state, entry), kernels::kNonzero));
-    }
-  }
-  count_ = static_cast<int>(next - nonzeros_.data());
-
-  // Each time an index turns out to be larger, its parity and so its next state change.
-  const std::uint16_t odd_input = odd_input_;
-  Nonzero larger[kLargestTile];
-  next = larger;
-  for (Nonzero item : *this) {
-    const Group first = *odds_for(item.state, item.entry);
-    const std::int32_t value = values[item.entry];
-    item.negative = channel.bit(value < 0, probability(first, kernels::kNegative));
-    *next = item;
-    next += channel.bit(std::abs(value) > 2, probability(first, kernels::kOver1 + item.negative));
-    states_[item.column] ^= odd_input;
-    if constexpr (kReading) values[item.entry] = signed_as(item.negative, 2 - (item.state & 1));
-  }
-  for (int index = 2; index <= 3; ++index) {
-    const Nonzero* end = next;
-    next = larger;
-    for (const Nonzero* listed = larger; listed != end; ++listed) {
-      const Nonzero item = *listed;
-      const int decision = index == 2 ? kernels::kOver2 + item.negative : kernels::kOver3;
-      *next = item;
-      next += channel.bit(std::abs(values[item.entry]) > 2 * index,
-                          probability(odds_for(item.state, item.entry)[kListStride], decision));
-      states_[item.column] ^= odd_input;
-      if constexpr (kReading) values[item.entry] = signed_as(item.negative, 2 * index - (item.state & 1));
-    }
-  }
-  for (const Nonzero* item = larger; item != next; ++item) {
-    const Tail tail = kTails[odds_for(item->state, item->entry)[kListStride] >> 24];
-    const std::uint64_t beyond = code_tail(channel, (std::abs(values[item->entry]) + 1) / 2 - 4, tail);
-    const auto index = static_cast<std::int32_t>(std::min(4 + beyond, kLargestIndex + 1));
-    states_[item->column] ^= odd_input * (~index & 1);
-    values[item->entry] = signed_as(item->negative, 2 * index - (item->state & 1));
-  }
+  const bool plain = trellis_.states == 1;
+  if (!plain) kernels_.select_odds(diagonal, odds, kListStride, states_.data(), selected_.data());
+  Channel in_registers = std::move(channel);
+  code_indices(in_registers, diagonal, plain ? odds : selected_.data(), values);
+  channel = std::move(in_registers);
+  if (!plain) kernels_.follow(diagonal, trellis_, values, states_.data());
 }
 
 [[gnu::flatten]] void ValueCoder::code(Writer& writer, const Diagonal& diagonal, const Group* odds,
@@ -120,9 +151,7 @@ inline void ValueCoder::code_diagonal(Channel& channel, const Diagonal& diagonal
 
 [[gnu::flatten]] void ValueCoder::code(Reader& reader, const Diagonal& diagonal, const Group* odds,
                                        std::int32_t* values) {
-  Reader in_registers = reader;
-  code_diagonal(in_registers, diagonal, odds, values);
-  reader = in_registers;
+  code_diagonal(reader, diagonal, odds, values);
 }
 
 }  // namespace ondelet::codec::lossy

@@ -15,33 +15,30 @@ constexpr Index kListStride = kLargestTile + kStrip;
 /// Turns the quantised values of a band into decisions and back, one diagonal after another.
 class ValueCoder {
  public:
-  /// Not of bytes, since a compiler must assume that writing a byte changes the range coder.
-  struct Nonzero {
-    std::uint16_t entry;
-    std::uint16_t column;
-    std::uint16_t state;
-    std::uint16_t negative;
-  };
-
   explicit ValueCoder(const kernels::Trellis& trellis);
 
   /// `odds` is the network's output. `values` is a list, which must come zeroed to a reader.
   void code(Writer& writer, const Diagonal& diagonal, const kernels::Group* odds, std::int32_t* values);
   void code(Reader& reader, const Diagonal& diagonal, const kernels::Group* odds, std::int32_t* values);
 
-  /// The nonzero values of the last diagonal.
-  const Nonzero* begin() const { return nonzeros_.data(); }
-  const Nonzero* end() const { return nonzeros_.data() + count_; }
+  /// The entries of the last diagonal's nonzero values.
+  const int* begin() const { return nonzeros_.data(); }
+  const int* end() const { return nonzeros_.data() + count_; }
 
  private:
   template <class Channel>
   void code_diagonal(Channel& channel, const Diagonal& diagonal, const kernels::Group* odds, std::int32_t* values);
+  template <class Channel>
+  void code_indices(Channel& channel, const Diagonal& diagonal, const kernels::Group* odds, std::int32_t* values);
 
-  std::uint16_t odd_input_;
-  std::array<std::uint16_t, kernels::kMostStates> after_even_{};
+  const kernels::QuantizerKernels& kernels_;
+  kernels::Trellis trellis_;
   int count_ = 0;
-  std::array<std::uint16_t, kLargestTile> states_{};
-  std::array<Nonzero, kLargestTile> nonzeros_;
+  /// How far this band is from the model, in the odds that an index passes 0, 1, 2 and 3.
+  std::array<std::int32_t, 4> drifts_{};
+  alignas(64) std::array<std::int32_t, kLargestTile> states_{};
+  alignas(64) std::array<kernels::Group, 2 * kListStride> selected_;
+  std::array<int, kLargestTile> nonzeros_;
 };
 
 }  // namespace ondelet::codec::lossy

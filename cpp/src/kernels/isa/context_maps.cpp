@@ -12,12 +12,12 @@ constexpr int kCompandShift = 19;
 inline Ints compand(Floats x) {
   const Ints size =
       min((bit_cast<Ints>(magnitude(x) + 1) - (kBitsOfOne - (1 << (kCompandShift - 1)))) >> kCompandShift, splat(127));
-  return x < 0 ? -size : size;
+  return with_sign_of(bit_cast<Ints>(x), size);
 }
 
 inline Floats expand(Ints code) {
   const Floats size = bit_cast<Floats>((magnitude(code) << kCompandShift) + kBitsOfOne) - 1;
-  return code < 0 ? -size : size;
+  return bit_cast<Floats>(bit_cast<Ints>(size) | (code & INT32_MIN));
 }
 
 inline Ints to_byte(Floats x) { return truncated(min(max(x, splat(-127.0F)), splat(127.0F))); }
@@ -48,16 +48,22 @@ void spread(const float* band, std::ptrdiff_t band_stride, int rows, int columns
   }
 }
 
+template <bool curved>
 void differences(const float* low, std::ptrdiff_t stride, std::ptrdiff_t offset, int count, std::int8_t* const* maps) {
+  std::int8_t* const out[] = {maps[0] + offset, maps[1] + offset, curved ? nullptr : maps[2] + offset};
   for (int x = 0; x < count; x += kWordLanes) {
     const auto at = [&](int down, int across) { return load(low + offset + x + apart(down, across, stride)); };
+    const auto put = [&](int map, Floats value) { store_bytes(out[map] + x, compand(value) & inside(x, 0, count)); };
     const Floats centre = at(0, 0);
     const Floats across = at(0, 1) - centre;
     const Floats down = at(1, 0) - centre;
-    const Floats results[5] = {across, down, across + (at(0, -1) - centre), down + (at(-1, 0) - centre),
-                               (at(1, 1) - at(1, 0)) - across};
-    const Ints mask = inside(x, 0, count);
-    for (int i = 0; i < 5; ++i) store_bytes(maps[i] + offset + x, compand(results[i]) & mask);
+    if constexpr (curved) {
+      const Floats results[] = {across + (at(0, -1) - centre), down + (at(-1, 0) - centre)};
+      for (int i = 0; i < 2; ++i) put(i, results[i]);
+    } else {
+      const Floats results[] = {across, down, (at(1, 1) - at(1, 0)) - across};
+      for (int i = 0; i < 3; ++i) put(i, results[i]);
+    }
   }
 }
 
@@ -183,8 +189,8 @@ void add_products(const Diagonal& diagonal, const std::int8_t* a, const std::int
 
 template <>
 const ContextMapKernels& compiled<ContextMapKernels, kTarget>() {
-  static constexpr ContextMapKernels kKernels{spread, differences, pool, measure,     slopes,
-                                              guess,  record,      echo, add_products};
+  static constexpr ContextMapKernels kKernels{
+      spread, differences<true>, differences<false>, pool, measure, slopes, guess, record, echo, add_products};
   return kKernels;
 }
 

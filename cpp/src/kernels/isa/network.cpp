@@ -1,94 +1,91 @@
 #include "kernels/network.hpp"
 
-#ifdef __aarch64__
-#include <arm_neon.h>
-#endif
-
-#include "kernels/isa/strips.hpp"
+#include "kernels/isa/network_sums.hpp"
 
 namespace ondelet::kernels {
 namespace {
 
-using Groups = Vector<Group>;
-
-/// Adds to each lane the four products of its unsigned `inputs` and signed `weights`.
-inline Ints add_products(Ints sums, Groups inputs, Groups weights) {
-#ifdef __AVX512VNNI__
-  // With the intrinsic, g++ 12 copies every sum to another register and back.
-  asm("vpdpbusd %2, %1, %0" : "+v"(sums) : "v"(inputs), "v"(weights));
-  return sums;
-#elif defined(__AVX512F__)
-  const __m512i pairs = _mm512_maddubs_epi16(bit_cast<__m512i>(inputs), bit_cast<__m512i>(weights));
-  return sums + bit_cast<Ints>(_mm512_madd_epi16(pairs, _mm512_set1_epi16(1)));
+/// The high half of each signed product.
+inline Pairs scaled(Pairs sums, Pairs scales) {
+#ifdef __AVX512F__
+  return bit_cast<Pairs>(_mm512_mulhi_epi16(bit_cast<__m512i>(sums), bit_cast<__m512i>(scales)));
 #elif defined(__AVX2__)
-  const __m256i pairs = _mm256_maddubs_epi16(bit_cast<__m256i>(inputs), bit_cast<__m256i>(weights));
-  return sums + bit_cast<Ints>(_mm256_madd_epi16(pairs, _mm256_set1_epi16(1)));
+  return bit_cast<Pairs>(_mm256_mulhi_epi16(bit_cast<__m256i>(sums), bit_cast<__m256i>(scales)));
+#elif defined(__x86_64__)
+  return bit_cast<Pairs>(_mm_mulhi_epi16(bit_cast<__m128i>(sums), bit_cast<__m128i>(scales)));
 #else
-  using Shorts = Vector<std::int16_t>;
-  const auto x = bit_cast<Vector<std::uint16_t> >(inputs);
-  const Shorts even_weights = bit_cast<Shorts>(weights << 8) >> 8;
-  const Shorts pairs =
-      bit_cast<Shorts>(x & 255) * even_weights + bit_cast<Shorts>(x >> 8) * (bit_cast<Shorts>(weights) >> 8);
-#ifdef __x86_64__
-  return sums + bit_cast<Ints>(_mm_madd_epi16(bit_cast<__m128i>(pairs), _mm_set1_epi16(1)));
-#elif defined(__aarch64__)
-  return vpadalq_s16(sums, pairs);
-#else
-  return sums + (bit_cast<Ints>(bit_cast<Groups>(pairs) << 16) >> 16) + (bit_cast<Ints>(pairs) >> 16);
+  using Wide = Vector<std::int32_t, 2 * kVectorBytes>;
+  const Wide products =
+      __builtin_convertvector(bit_cast<Shorts>(sums), Wide) * __builtin_convertvector(bit_cast<Shorts>(scales), Wide);
+  return __builtin_convertvector(products >> 16, Pairs);
 #endif
+}
+
+#if defined(__AVX2__) && !defined(__AVX512F__)
+/// Interleaves the two quarters of each half of a vector.
+inline Pairs interleaved_quarters(Pairs pairs) {
+  return __builtin_shufflevector(pairs, pairs, 0, 4, 1, 5, 2, 6, 3, 7, 8, 12, 9, 13, 10, 14, 11, 15);
+}
+#endif
+
+/// Four outputs, each held within 0 and 255.
+inline Groups packed(Pairs first, Pairs second) {
+#if defined(__AVX2__) && !defined(__AVX512F__)
+  const auto bytes = bit_cast<Pairs>(_mm256_packus_epi16(bit_cast<__m256i>(first), bit_cast<__m256i>(second)));
+  return bit_cast<Groups>(interleaved_quarters(bytes));
+#else
+  const auto bytes = [](Pairs pairs) {
+    const auto held = bit_cast<Groups>(min(max(bit_cast<Shorts>(pairs), Shorts{}), splat<std::int16_t>(255)));
+    return held | held >> 8;
+  };
+  return (bytes(first) & 0xFFFF) | bytes(second) << 16;
 #endif
 }
 
 /// A block of sums that stays in registers: `outputs` channels from `output` on, for `vectors` of positions.
 template <int outputs, int vectors>
-inline void layer_block(const NetworkLayer& layer, const Group* const* inputs, int output, std::ptrdiff_t position,
-                        Group* out, std::ptrdiff_t out_stride) {
-  Ints sums[outputs][vectors];
-#pragma GCC unroll 8
-  for (int o = 0; o < outputs; ++o) {
-    for (int v = 0; v < vectors; ++v) sums[o][v] = splat(layer.biases[output + o]);
-  }
-  const Group* weights = layer.weights + output;
+[[gnu::always_inline]] inline void layer_block(const NetworkLayer& layer, const Group* const* inputs, int output,
+                                               std::ptrdiff_t position, Group* out, std::ptrdiff_t out_stride) {
+  Sums<outputs, vectors> sums(layer.biases + output);
+  const Group* weights = sums.weights_of(layer) + output;
   const Group* const* end = inputs + layer.groups;
   do {
-    Groups x[vectors];
-    for (int v = 0; v < vectors; ++v) x[v] = load(*inputs + position + v * kWordLanes);
-#pragma GCC unroll 8
-    for (int o = 0; o < outputs; ++o) {
-      const Groups weight = splat(weights[o]);
-      for (int v = 0; v < vectors; ++v) sums[o][v] = add_products(sums[o][v], x[v], weight);
-    }
+    sums.add(*inputs + position, weights);
     weights += layer.outputs;
   } while (++inputs != end);
-  const std::int32_t* shifts = layer.shifts + output;
+  out += output / 4 * out_stride + position;
+#pragma GCC unroll 4
+  for (int o = 0; o < outputs; o += 4, out += out_stride) {
+    Pairs results[vectors][2];
 #pragma GCC unroll 2
-  for (int o = 0; o < outputs; o += 4) {
-#pragma GCC unroll 4
-    for (int v = 0; v < vectors; ++v) {
-      Groups packed = {};
-#pragma GCC unroll 4
-      for (int i = 0; i < 4; ++i) {
-        packed |= bit_cast<Groups>(min(max(sums[o + i][v] >> shifts[o + i], Ints{}), splat(255))) << (8 * i);
-      }
-      store(out + (output + o) / 4 * out_stride + position + v * kWordLanes, packed);
+    for (int half = 0; half < 2; ++half) {
+      const int first = output + o + 2 * half;
+      const Pairs scales = pair_at(layer.scales + first);
+      const Pairs offsets = pair_at(layer.offsets + first);
+      for (int v = 0; v < vectors; ++v) results[v][half] = scaled(sums.pair(o + 2 * half, v), scales) + offsets;
     }
+    for (int v = 0; v < vectors; ++v) store(out + v * kWordLanes, packed(results[v][0], results[v][1]));
   }
 }
 
 template <int vectors>
-void layer_positions(const NetworkLayer layer, const Group* const* inputs, std::ptrdiff_t position, Group* out,
-                     std::ptrdiff_t out_stride) {
+[[gnu::always_inline]] inline void layer_positions(const NetworkLayer& layer, const Group* const* inputs,
+                                                   std::ptrdiff_t position, Group* out, std::ptrdiff_t out_stride) {
   int output = 0;
-  if constexpr (kVectorBytes == 64) {
-    for (; output + 8 <= layer.outputs; output += 8) {
-      layer_block<8, vectors>(layer, inputs, output, position, out, out_stride);
+  if constexpr (kTarget == CpuLevel::avx2) {
+    for (; layer.outputs - output >= 12 && layer.outputs - output != 16; output += 12) {
+      layer_block<12, vectors>(layer, inputs, output, position, out, out_stride);
     }
   }
-  for (; output < layer.outputs; output += 4) layer_block<4, vectors>(layer, inputs, output, position, out, out_stride);
+  for (; output + 8 <= layer.outputs; output += 8) {
+    layer_block<8, vectors>(layer, inputs, output, position, out, out_stride);
+  }
+  if (output < layer.outputs) layer_block<4, vectors>(layer, inputs, output, position, out, out_stride);
 }
 
-void run_layer(const NetworkLayer& layer, const Group* const* inputs, std::ptrdiff_t first, std::ptrdiff_t count,
+void run_layer(const NetworkLayer& given, const Group* const* inputs, std::ptrdiff_t first, std::ptrdiff_t count,
                Group* out, std::ptrdiff_t out_stride) {
+  const NetworkLayer layer = given;
   const std::ptrdiff_t end = first + count;
   while (first < end) {
     if constexpr (kVectorBytes == 64) {
@@ -108,22 +105,48 @@ void run_layer(const NetworkLayer& layer, const Group* const* inputs, std::ptrdi
   }
 }
 
+/// A byte v becomes 2|v| where `wanted` is set, and else v + 128.
+inline Groups as_inputs(Groups raw, Groups wanted) {
+  using Signed = Vector<std::int8_t>;
+  const auto bytes = bit_cast<Signed>(raw);
+  const Signed sizes = bytes < 0 ? -bytes : bytes;
+  using Bytes = Vector<std::uint8_t>;
+  return bit_cast<Groups>(bit_cast<Signed>(wanted) < 0 ? bit_cast<Bytes>(sizes) + bit_cast<Bytes>(sizes)
+                                                       : bit_cast<Bytes>(bytes) ^ 128);
+}
+
+/// One strip of four maps, as groups.
+inline void gather_strip(const std::int8_t* const* maps, std::ptrdiff_t place, Groups wanted, Group* out) {
+#if defined(__AVX2__) && !defined(__AVX512F__)
+  const auto two_maps = [&](int low, int high) {
+    return _mm256_inserti128_si256(_mm256_castsi128_si256(bit_cast<__m128i>(load<std::int8_t, 16>(maps[low] + place))),
+                                   bit_cast<__m128i>(load<std::int8_t, 16>(maps[high] + place)), 1);
+  };
+  const __m256i even = two_maps(0, 2);
+  const __m256i odd = two_maps(1, 3);
+  const auto interleaved = [&](__m256i pairs) {
+    const auto halves = bit_cast<Pairs>(_mm256_permute4x64_epi64(pairs, 0xD8));
+    return as_inputs(bit_cast<Groups>(interleaved_quarters(halves)), wanted);
+  };
+  store(out, interleaved(_mm256_unpacklo_epi8(even, odd)));
+  store(out + kWordLanes, interleaved(_mm256_unpackhi_epi8(even, odd)));
+#else
+  for (int lane = 0; lane < kStrip; lane += kWordLanes) {
+    Groups raw = {};
+    for (int i = 0; i < 4; ++i) raw |= bit_cast<Groups>(load_raw_bytes(maps[i] + place + lane)) << (8 * i);
+    store(out + lane, as_inputs(raw, wanted));
+  }
+#endif
+}
+
 void gather(const std::int8_t* const* maps, const Group* magnitudes, int groups, const Diagonal& diagonal, Group* out,
             std::ptrdiff_t out_stride) {
-  using Signed = Vector<std::int8_t>;
   const Diagonal walk = diagonal;
-  for (int group = 0; group < groups; ++group, maps += 4, out += out_stride) {
-    const std::int8_t* const sources[4] = {maps[0] + walk.offset, maps[1] + walk.offset, maps[2] + walk.offset,
-                                           maps[3] + walk.offset};
-    const Groups wanted = splat(magnitudes[group]);
-    for_each_vector(walk, [&](int column, int entry) {
-      Groups packed = {};
-      for (int i = 0; i < 4; ++i) packed |= bit_cast<Groups>(load_raw_bytes(sources[i] + column)) << (8 * i);
-      const auto bytes = bit_cast<Signed>(packed);
-      // No magnitude passes 127, so doubling whole lanes carries nothing from byte to byte.
-      const Groups doubled = bit_cast<Groups>(bytes < 0 ? -bytes : bytes) << 1;
-      store(out + entry, (doubled & wanted) | ((packed ^ 0x80808080U) & ~wanted));
-    });
+  for (int n = 0; n < walk.count; ++n) {
+    const std::ptrdiff_t place = walk.offset + walk.strips[n];
+    for (std::ptrdiff_t group = 0; group < groups; ++group) {
+      gather_strip(maps + 4 * group, place, splat(magnitudes[group]), out + group * out_stride + n * kStrip);
+    }
   }
 }
 

@@ -20,6 +20,15 @@ static inline Ints truncated(Floats value) { return __builtin_convertvector(valu
 static inline Ints magnitude(Ints value) { return value < 0 ? -value : value; }
 static inline Floats magnitude(Floats value) { return bit_cast<Floats>(bit_cast<Ints>(value) & 0x7FFFFFFF); }
 
+/// `size` must be 0 where `value` is.
+static inline Ints with_sign_of(Ints value, Ints size) {
+#if defined(__AVX2__) && !defined(__AVX512F__)
+  return bit_cast<Ints>(_mm256_sign_epi32(bit_cast<__m256i>(size), bit_cast<__m256i>(value)));
+#else
+  return value < 0 ? -size : size;
+#endif
+}
+
 /// Each byte in the low bits of a lane, the rest zero.
 static inline Ints load_raw_bytes(const std::int8_t* source) {
 #ifdef __AVX512F__
@@ -37,7 +46,13 @@ static inline Ints load_raw_bytes(const std::int8_t* source) {
 #endif
 }
 
-static inline Ints load_bytes(const std::int8_t* source) { return (load_raw_bytes(source) ^ 128) - 128; }
+static inline Ints load_bytes(const std::int8_t* source) {
+#if defined(__AVX2__) && !defined(__AVX512F__)
+  return bit_cast<Ints>(_mm256_cvtepi8_epi32(_mm_loadu_si64(source)));
+#else
+  return (load_raw_bytes(source) ^ 128) - 128;
+#endif
+}
 
 /// For lanes from -128 to 127.
 static inline void store_bytes(std::int8_t* target, Ints value) {

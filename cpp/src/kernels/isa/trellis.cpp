@@ -181,6 +181,43 @@ void trace(const Diagonal& diagonal, const TrellisMaps& given, Trellis trellis, 
   });
 }
 
+void select_odds(const Diagonal& diagonal, const Group* odds, std::ptrdiff_t stride, const std::int32_t* states,
+                 Group* selected) {
+  for_each_vector(diagonal, [&](int column, int entry) {
+    const Ints odd = load(states + column) << 31;
+    for (int group = 0; group < 2; ++group) {
+      const Group* even = odds + group * stride + entry;
+      store(selected + group * stride + entry, odd < 0 ? load(even + 2 * stride) : load(even));
+    }
+  });
+}
+
+void follow(const Diagonal& diagonal, Trellis trellis, std::int32_t* values, std::int32_t* states) {
+  const Diagonal walk = diagonal;
+  for_each_vector(walk, [&](int column, int entry) {
+    const Ints state = load(states + column);
+    const Ints given = load(values + entry);
+    const Ints index = (magnitude(given) + 1) >> 1;
+    const Ints size = value_of(index, state & 1);
+    store(values + entry, with_sign_of(given, size));
+    const Ints next = state >> 1 ^ (-(state & 1) & trellis.feedback) ^ (-(index & 1) & trellis.input);
+    store(states + column, inside(column, walk.first, walk.end) ? next : state);
+  });
+}
+
+float peak(const float* band, std::ptrdiff_t stride, int rows, int columns) {
+  // The bits of magnitudes sort as they do, and whatever the padding holds cannot slow integers down.
+  Ints peaks[kStrip / kWordLanes] = {};
+  for (int y = 0; y < rows; ++y) {
+    for (int i = 0; i < kStrip / kWordLanes; ++i) {
+      peaks[i] = max(peaks[i], bit_cast<Ints>(magnitude(load(band + y * stride + i * kWordLanes))));
+    }
+  }
+  std::int32_t most = 0;
+  for (int x = 0; x < columns; ++x) most = max(most, peaks[x / kWordLanes][x % kWordLanes]);
+  return bit_cast<float>(most);
+}
+
 float surplus(const float* targets, std::ptrdiff_t stride, int steps, float floor) {
   // Whole numbers add up alike in any order.
   constexpr float kUnits = 256;
@@ -200,7 +237,8 @@ float surplus(const float* targets, std::ptrdiff_t stride, int steps, float floo
 
 template <>
 const QuantizerKernels& compiled<QuantizerKernels, kTarget>() {
-  static constexpr QuantizerKernels kKernels{{choose, advance<1>, advance<2>}, trace, surplus};
+  static constexpr QuantizerKernels kKernels{
+      {choose, advance<1>, advance<2>}, trace, select_odds, follow, peak, surplus};
   return kKernels;
 }
 

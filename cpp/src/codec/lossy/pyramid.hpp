@@ -1,0 +1,44 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "codec/lossy/level.hpp"
+#include "container/coder.hpp"
+
+namespace ondelet::codec::lossy {
+
+/// The transform of one set of channels, as the encoder reads it.
+class Pyramid {
+ public:
+  /// Some detail bands, and what holds them if they were made anew.
+  struct Details {
+    PerPlane<Bands> bands;
+    std::optional<Level> owner;
+  };
+
+  /// Above this many pixels, the finest level's details are made again each time that they are read. Holding them
+  /// would more than double the encoder's memory, and fresh pages cost more than the transform.
+  static constexpr Index kMostHeldPixels = Index{1} << 22;
+
+  /// It reads `image` for as long as it lives.
+  Pyramid(const container::StreamFormat& format, const ImageView& image, const Recipe& recipe, const Context& context,
+          Index most_held_pixels = kMostHeldPixels);
+
+  const Recipe& recipe() const { return recipe_; }
+  /// The only level that keeps its low bands.
+  const Level& coarsest() const { return levels_.back(); }
+  /// Over an area of a level's low band, which starts on a whole strip.
+  Details details(int level, const Rect& area) const;
+
+ private:
+  Level analyze_pixels(const Rect& pixels, const Context& context, bool details) const;
+
+  container::StreamFormat format_;
+  ImageView image_;
+  Recipe recipe_;
+  /// Finest first.
+  std::vector<Level> levels_;
+};
+
+}  // namespace ondelet::codec::lossy
