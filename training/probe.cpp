@@ -221,6 +221,7 @@ PYBIND11_MODULE(_probe, module) {
       .def_readwrite("quantizer", &Tuning::quantizer);
   py::class_<Model>(module, "Model")
       .def_readwrite("trellis", &Model::trellis)
+      .def_readwrite("drifts", &Model::drifts)
       .def_readwrite("refined_levels", &Model::refined_levels);
   py::class_<Probe>(module, "Probe")
       .def(py::init<const std::string&, int, bool, bool>(), py::arg("model"), py::arg("effort"), py::arg("visual"),

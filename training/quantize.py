@@ -87,8 +87,8 @@ def quantize(
 ) -> list[Layer]:
     """Each matrix is (inputs + 1, outputs), its last row the bias.
 
-    `inputs` is a sample of the first layer's bytes. Rows after the first `typical` count only for the range of the sums.
-    The last layer gives 128 + `output_scale` times the float output. `neighbourhoods` turns one layer's outputs
+    `inputs` is a sample of the first layer's bytes. Rows after the first `typical` count only for the range of the
+    sums. The last layer gives 128 + `output_scale` times the float output. `neighbourhoods` turns one layer's outputs
     into the next one's inputs.
     """
     assert len(centres) == inputs.shape[1] >= SITUATION

@@ -78,15 +78,17 @@ class RangeDecoder:
         return -size if size and self.bit(2**15) else size
 
     def tail(self, odds):
+        """The number, and how much longer its run was than expected."""
         low_bits, run = max(0, (odds >> 3) - 17), 0
         while run < 16 and self.bit(probability(odds, low_bits)):
             run += 1
+        surprise = run * 2**16 - (run + 1) * probability(odds, low_bits)
         if run == 16:
             width = 0
             while width < 30 and self.plain(1):
                 width += 1
             run = 15 + 2**width + self.plain(width)
-        return run << low_bits | self.plain(low_bits)
+        return run << low_bits | self.plain(low_bits), surprise
 
 
 @functools.cache
@@ -198,19 +200,20 @@ class Tile:
     @staticmethod
     def read_indices(coder, odds, drifts):
         sizes, negative = [0] * len(odds), [0] * len(odds)
-        for least in range(4):
-            surprise = 0
+        for least in range(5):
+            surprise, gain = 0, (drifts[least] + 2**18) >> 19
             for i in [i for i, size in enumerate(sizes) if size == least]:
                 if least == 1:
                     negative[i] = coder.bit(probability(odds[i][1]))
-                moved = odds[i][2 * least + negative[i] * (least < 3)] + ((drifts[least] + 2**18) >> 19)
-                chance = probability(min(max(moved, 0), 255))
-                bit = coder.bit(chance)
-                sizes[i] += bit
-                surprise += 2**16 * bit - chance
-            drifts[least] = min(max(drifts[least] + surprise, -(2**25)), 2**25)
-        for i in [i for i, size in enumerate(sizes) if size == 4]:
-            sizes[i] += coder.tail(odds[i][7])
+                moved = min(max(odds[i][min(2 * least + negative[i] * (least < 3), 7)] + gain, 0), 255)
+                if least < 4:
+                    more = coder.bit(probability(moved))
+                    change = 2**16 * more - probability(moved)
+                else:
+                    more, change = coder.tail(moved)
+                sizes[i] += more
+                surprise += change
+            drifts[least] = min(max(drifts[least] + (surprise >> (least == 4)), -(2**25)), 2**25)
         return np.where(negative, -1, 1) * sizes
 
     def read_band(self, coder, plane, detail):
@@ -219,7 +222,7 @@ class Tile:
         self.read_blocks(coder, plane, detail, weights, situation)
         band, maps = self.bands[plane][detail + 1], self.maps[plane]
         ys, xs = np.nonzero(np.isin(self.block_of[: band.shape[0], : band.shape[1]], list(self.coded[plane, detail])))
-        states, drifts = np.zeros(256, int), [0] * 4
+        states, drifts = np.zeros(256, int), [0] * 5
         sums = np.zeros((5, 258), int)  # wide, then X and Y of each echo; column x is at x + 1
         for step in np.unique(ys + 2 * xs):
             x = np.sort(xs[ys + 2 * xs == step])

@@ -101,6 +101,15 @@ def test_a_flat_area_stays_flat(effort):
     assert abs(np.diff(corner, axis=1)).mean() < 0.02
 
 
+@pytest.mark.parametrize("effort", EFFORTS)
+def test_loud_noise_costs_less_than_a_bit_more_than_theory_says(effort):
+    """Its inputs are the networks' largest, so sums that wrapped would show here."""
+    image = np.clip(np.random.default_rng(0).normal(128, 45, (192, 192, 3)), 0, 255).astype(np.uint8)
+    data = od.encode(image, psnr=45, effort=effort)
+    least_bits = np.log2(image.var() / np.mean((od.decode(data) - image.astype(float)) ** 2)) / 2
+    assert least_bits < 8 * len(data) / image.size < least_bits + 1
+
+
 def test_grey_in_three_channels_stays_grey(astronaut):
     image = np.repeat(astronaut[:200, :200, :1], 3, 2)
     assert np.ptp(od.decode(od.encode(image, quality=50, effort="fast")), axis=2).max() == 0

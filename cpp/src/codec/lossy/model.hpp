@@ -109,6 +109,8 @@ struct Model {
   int refined_levels = 0;
   /// A block without values is refined only if its low band curves this much.
   int refined_curve = 0;
+  /// Off only to measure what drifting odds are worth.
+  bool drifts = true;
   std::array<std::bitset<kMaps>, kMostPlanes> used_maps;
 
   const BandModel& band_model(int level, int plane, int detail) const;

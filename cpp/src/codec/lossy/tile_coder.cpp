@@ -26,7 +26,7 @@ void code_band(Channel& channel, TileContext& context, int plane, int detail, Bl
   const float step_size =
       context.recipe().step(context.level(), plane, static_cast<transform::Orientation>(detail + 1));
   BandPredictor predictor(context, plane, detail);
-  ValueCoder value_coder(kernels::kTrellises[context.recipe().model->trellis]);
+  ValueCoder value_coder(*context.recipe().model);
   alignas(64) std::array<std::int32_t, kLargestTile> values;
   walk(context.wavefront(detail), coded, [&](int step, const Diagonal& diagonal) {
     const kernels::Group* odds = predictor.predict(diagonal);

@@ -32,11 +32,13 @@ constexpr std::uint64_t kLongestRun = 16;
 constexpr int kWidestEscape = 30;
 constexpr std::uint64_t kLargestIndex = 1 << 29;
 
+/// Adds to `surprise` how much longer the run was than its probability says.
 template <class Channel>
-std::uint64_t code_tail(Channel& channel, std::uint64_t value, Tail tail) {
+std::uint64_t code_tail(Channel& channel, std::uint64_t value, Tail tail, Index& surprise) {
   const std::uint64_t high = value >> tail.plain_bits;
   std::uint64_t run = 0;
   while (run < kLongestRun && channel.bit(high > run, tail.more)) ++run;
+  surprise += static_cast<Index>(run) * (entropy::kCertain - tail.more) - tail.more;
   if (run == kLongestRun) {
     const std::uint64_t escape = high - kLongestRun + 1;
     int width = 0;
@@ -50,11 +52,17 @@ int odds_in(Group odds, int decision) { return static_cast<int>(odds >> (8 * (de
 
 constexpr int kDriftShift = 19;
 
+int odds_gained(std::int32_t drift) { return (drift + (1 << (kDriftShift - 1))) >> kDriftShift; }
+
+std::int32_t drifted(std::int32_t drift, Index surprise) {
+  constexpr Index kLimit = Index{kMostDrift} << kDriftShift;
+  return static_cast<std::int32_t>(std::clamp(drift + surprise, -kLimit, kLimit));
+}
+
 /// One kind of decision over one diagonal. Its odds drift toward what the band really holds.
 class Round {
  public:
-  explicit Round(std::int32_t& drift)
-      : drift_(drift), probabilities_(kProbabilities + ((drift + (1 << (kDriftShift - 1))) >> kDriftShift)) {}
+  explicit Round(std::int32_t& drift) : drift_(drift), probabilities_(kProbabilities + odds_gained(drift)) {}
 
   template <class Channel>
   bool bit(Channel& channel, bool value, int odds) {
@@ -63,10 +71,7 @@ class Round {
     return channel.bit(value, probability);
   }
 
-  void finish(Index set_bits) {
-    const Index limit = Index{kMostDrift} << kDriftShift;
-    drift_ = static_cast<std::int32_t>(std::clamp(drift_ + set_bits * entropy::kCertain - expected_, -limit, limit));
-  }
+  void finish(Index set_bits) { drift_ = drifted(drift_, set_bits * entropy::kCertain - expected_); }
 
  private:
   std::int32_t& drift_;
@@ -78,8 +83,10 @@ std::int32_t with_sign_of(std::int32_t value, std::int32_t size) { return (size 
 
 }  // namespace
 
-ValueCoder::ValueCoder(const kernels::Trellis& trellis)
-    : kernels_(kernels::active<kernels::QuantizerKernels>()), trellis_(trellis) {}
+ValueCoder::ValueCoder(const Model& model)
+    : kernels_(kernels::active<kernels::QuantizerKernels>()),
+      trellis_(kernels::kTrellises[model.trellis]),
+      drifts_(model.drifts) {}
 
 // Each kind of decision is made for the whole diagonal before the next, so that none of them needs a branch. A reader
 // leaves twice each index in `values`.
@@ -92,7 +99,7 @@ inline void ValueCoder::code_indices(Channel& channel, const Diagonal& diagonal,
   const Index first = std::max(0, diagonal.first - diagonal.strips[0]);
   const Index stop = last * kStrip + std::min(kStrip, diagonal.end - diagonal.strips[last]);
   int* next = nonzeros_.data();
-  Round nonzero(drifts_[0]);
+  Round nonzero(drift_[0]);
   for (Index entry = first; entry < stop; ++entry) {
     *next = static_cast<int>(entry);
     next += nonzero.bit(channel, values[entry] != 0, odds_in(odds[entry], kernels::kNonzero));
@@ -100,7 +107,7 @@ inline void ValueCoder::code_indices(Channel& channel, const Diagonal& diagonal,
   count_ = static_cast<int>(next - nonzeros_.data());
   nonzero.finish(count_);
 
-  Round over_one(drifts_[1]);
+  Round over_one(drift_[1]);
   int larger[kLargestTile];
   next = larger;
   for (const int entry : *this) {
@@ -113,7 +120,7 @@ inline void ValueCoder::code_indices(Channel& channel, const Diagonal& diagonal,
   over_one.finish(next - larger);
   const Group* later_odds = odds + kListStride;
   for (int index = 2; index <= 3 && next != larger; ++index) {
-    Round over(drifts_[index]);
+    Round over(drift_[index]);
     const int* end = next;
     next = larger;
     for (const int* listed = larger; listed != end; ++listed) {
@@ -126,11 +133,16 @@ inline void ValueCoder::code_indices(Channel& channel, const Diagonal& diagonal,
     }
     over.finish(next - larger);
   }
+  Index surprise = 0;
   for (const int* listed = larger; listed != next; ++listed) {
     std::int32_t& value = values[*listed];
-    const std::uint64_t beyond = code_tail(channel, (std::abs(value) + 1) / 2 - 4, kTails[later_odds[*listed] >> 24]);
+    const Tail tail =
+        kTails[std::clamp(odds_in(later_odds[*listed], kernels::kLarger) + odds_gained(drift_[4]), 0, 255)];
+    const std::uint64_t beyond = code_tail(channel, (std::abs(value) + 1) / 2 - 4, tail, surprise);
     if constexpr (kReading) value = with_sign_of(value, 2 * std::min(4 + beyond, kLargestIndex + 1));
   }
+  // A tail is several decisions, and at the full rate would overshoot.
+  drift_[4] = drifted(drift_[4], surprise >> 1);
 }
 
 template <class Channel>
@@ -141,6 +153,7 @@ inline void ValueCoder::code_diagonal(Channel& channel, const Diagonal& diagonal
   Channel in_registers = std::move(channel);
   code_indices(in_registers, diagonal, plain ? odds : selected_.data(), values);
   channel = std::move(in_registers);
+  if (!drifts_) drift_ = {};
   if (!plain) kernels_.follow(diagonal, trellis_, values, states_.data());
 }
 

@@ -15,7 +15,7 @@ constexpr Index kListStride = kLargestTile + kStrip;
 /// Turns the quantised values of a band into decisions and back, one diagonal after another.
 class ValueCoder {
  public:
-  explicit ValueCoder(const kernels::Trellis& trellis);
+  explicit ValueCoder(const Model& model);
 
   /// `odds` is the network's output. `values` is a list, which must come zeroed to a reader.
   void code(Writer& writer, const Diagonal& diagonal, const kernels::Group* odds, std::int32_t* values);
@@ -33,9 +33,10 @@ class ValueCoder {
 
   const kernels::QuantizerKernels& kernels_;
   kernels::Trellis trellis_;
+  bool drifts_;
   int count_ = 0;
-  /// How far this band is from the model, in the odds that an index passes 0, 1, 2 and 3.
-  std::array<std::int32_t, 4> drifts_{};
+  /// How far this band is from the model, in the odds that an index passes 0, 1, 2 and 3, and of its tail.
+  std::array<std::int32_t, 5> drift_{};
   alignas(64) std::array<std::int32_t, kLargestTile> states_{};
   alignas(64) std::array<kernels::Group, 2 * kListStride> selected_;
   std::array<int, kLargestTile> nonzeros_;
