@@ -22,7 +22,11 @@ TOOLS: dict[str, tuple[Callable[[_probe.Probe], object], str, Callable[[object],
     "feeding errors back": (lambda probe: probe.tuning.quantizer, "feedback", lambda _: 0),
     "searching the trellis again": (lambda probe: probe.tuning.quantizer, "searches", lambda _: 1),
     "odds that drift": (lambda probe: probe.model, "drifts", lambda _: False),
-    "leaving out blocks that hardly pay": (lambda probe: probe.tuning.quantizer, "block_price", lambda _: 0),
+    "leaving out blocks that hardly pay, which saves time": (
+        lambda probe: probe.tuning.quantizer,
+        "block_price",
+        lambda _: 0,
+    ),
     "the refiner": (lambda probe: probe.model, "refined_levels", lambda _: 0),
 }
 

@@ -26,7 +26,7 @@ Texture texture_of(const PlanesFormat& format, const Planes& planes) {
     for (Index x = 1; x <= format.cols; ++x) {
       const std::uint64_t nearest = std::uint64_t{row[x - 1]} << 32 | above[x];
       const std::uint64_t corners = std::uint64_t{above[x - 1]} << 32 | above[x + 1];
-      const int changed = (row[x] != row[x - 1]) & (row[x] != above[x]);
+      const int changed = int{row[x] != row[x - 1]} & int{row[x] != above[x]};
       const std::uint32_t last = std::exchange(followers[hashed(hashed(0, nearest), corners) >> (64 - bits)], row[x]);
       changes += changed;
       repeats += changed & (last == row[x]);
