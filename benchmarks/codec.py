@@ -15,13 +15,13 @@ from tqdm import tqdm
 
 import ondelet as od
 from ondelet import _peers
+from ondelet._choices import EFFORTS
 
 from .measure import load_folder, print_table, psnr, timed
 from .rate_distortion import Curve, bd_rate, plot_curves
 
 RATES = (0.25, 0.5, 1, 2)
 QUALITIES = (30, 50, 70, 85)  # about those rates
-EFFORTS = ("fast", "default", "best")
 AVIF_QUALITIES = (28, 45, 62, 82)
 SLOW_AVIF = _peers.avif(speed=2)
 PEERS = [

@@ -83,7 +83,7 @@ class ContextNet:
         gradient = logits.sigmoid_().mul_(made).sub_(yes).clamp_(-8, 8)
         ones = torch.ones(1, len(inputs))
         for depth in reversed(range(len(matrices))):
-            self.matrices[depth].grad = torch.cat([layers[depth].T @ gradient, ones @ gradient])
+            matrices[depth].grad = torch.cat([layers[depth].T @ gradient, ones @ gradient])
             if depth:
                 gradient = torch.ops.aten.threshold_backward(gradient @ matrices[depth][:-1].T, layers[depth], 0)
         return layers[0], gradient

@@ -39,8 +39,8 @@ class RefinerNet:
         self.kept = [torch.ones(len(matrix), 1) for matrix in self.matrices]
         self.optimizer = Soap(self.matrices)
 
-    def _errors(self, crops: Crops, chosen: Tensor, seen: list[Tensor] | None = None) -> tuple[Tensor, Tensor]:
-        """Of the chosen crops, before and after correction. `seen` gets each layer's inputs and then its sums."""
+    def _errors(self, crops: Crops, chosen: Tensor, seen: list[Tensor] | None = None) -> Tensor:
+        """Of the chosen crops, after correction. `seen` gets each layer's inputs and then its sums."""
         layer = ((crops.inputs[chosen].float() - 128) / INPUT_SCALE).permute(0, 3, 1, 2)
         refined = crops.refined[chosen].float().permute(0, 3, 1, 2)
         for depth, matrix in enumerate(self.matrices):
@@ -55,12 +55,11 @@ class RefinerNet:
             layer = layer * refined
             if matrix is not self.matrices[-1]:
                 layer = layer.relu_()
-        before = crops.errors[chosen, ..., : layer.shape[1]].float()
-        return before, before - _OUTPUT_UNIT * layer.permute(0, 2, 3, 1)
+        return crops.errors[chosen, ..., : layer.shape[1]].float() - _OUTPUT_UNIT * layer.permute(0, 2, 3, 1)
 
     def train(self, crops: Crops, rates: Iterable[float]) -> None:
         for rate in rates:
-            self._errors(crops, torch.randint(len(crops.inputs), (BATCH,)))[1].square().mean().backward()
+            self._errors(crops, torch.randint(len(crops.inputs), (BATCH,))).square().mean().backward()
             for matrix, kept in zip(self.matrices, self.kept, strict=True):
                 matrix.grad *= kept
             self.optimizer.step(rate)
@@ -75,7 +74,7 @@ class RefinerNet:
         """Leaves each layer so many groups of inputs: those that the others can least stand in for."""
         seen: list[Tensor] = []
         chosen = torch.randint(len(crops.inputs), (8 * BATCH,))
-        gradients = torch.autograd.grad(self._errors(crops, chosen, seen)[1].square().sum(), seen[1::2])
+        gradients = torch.autograd.grad(self._errors(crops, chosen, seen).square().sum(), seen[1::2])
         refined = crops.refined[chosen, ..., 0].bool()
         for depth, (count, wanted) in enumerate(zip(self.reads(), reads, strict=True)):
             inputs = _neighbourhoods(seen[2 * depth].permute(0, 2, 3, 1))[refined]

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import ondelet as od
+from ondelet._choices import EFFORTS
 
 from ..measure import load_image, print_table, psnr
 
@@ -16,7 +17,7 @@ def report(data: Path) -> None:
     for name, published in HIGHEST.items():
         image = load_image(data / "classic" / f"{name}.png")
         rows.append([name, "the highest published", *published])
-        for effort in "fast", "default", "best":
+        for effort in EFFORTS:
             rows.append(
                 [name, effort, *(psnr(image, od.decode(od.encode(image, bpp=rate, effort=effort))) for rate in RATES)]
             )

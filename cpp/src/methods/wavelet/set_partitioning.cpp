@@ -12,12 +12,7 @@ class SetPartitioner {
  public:
   SetPartitioner(Channel& channel, const Forest& forest, const SheetLayout& layout, const BitPlanes& truth,
                  SignificantList& significant)
-      : channel_(channel),
-        forest_(forest),
-        truth_(truth),
-        significant_(significant),
-
-        around_(layout) {
+      : channel_(channel), forest_(forest), truth_(truth), significant_(significant), around_(layout) {
     for (Node root = 0; root < forest.roots; ++root) {
       pixels_.push_back(root);
       if (forest.has_children(root)) sets_.push_back({root, kDescendants, kOld});
