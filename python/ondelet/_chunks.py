@@ -1,4 +1,4 @@
-"""What the codecs for Zarr's two formats share: their stored configuration."""
+"""What the codecs for Zarr's two formats share: their stored configuration, and how a chunk becomes a file."""
 
 import math
 from typing import Any
@@ -8,9 +8,13 @@ from numpy.typing import NDArray
 
 from . import _arguments
 from ._choices import EFFORTS
-from ._codec import encode
+from ._codec import Info, encode
 
 CODEC_NAME = "ondelet"
+
+# Zarr and its filters reinterpret decoded memory, so under this key a chunk records how its own was laid out.
+LAYOUT_KEY = "zarr:layout"
+BIG_ENDIAN, LITTLE_ENDIAN, FORTRAN, OWN_TYPE = ">", "<", "F", "T"
 
 
 def configuration(max_error: Any, nodata: Any, effort: Any, channel_axis: Any) -> dict[str, Any]:
@@ -31,7 +35,38 @@ def configuration(max_error: Any, nodata: Any, effort: Any, channel_axis: Any) -
     }
 
 
-def encode_chunk(chunk: NDArray[Any], settings: dict[str, Any], metadata: dict[str, str] | None = None) -> bytes:
-    # Left to itself, encode would take a second or fourth channel for alpha. Zarr spreads the chunks over threads.
-    color = None if settings["channel_axis"] is None else "channels"
-    return encode(np.atleast_1d(chunk), **settings, color=color, metadata=metadata, threads=1)
+def is_bounded(settings: dict[str, Any]) -> bool:
+    return bool(settings["max_error"])
+
+
+def is_big_endian(dtype: np.dtype[Any]) -> bool:
+    return dtype.str.startswith(">")
+
+
+def stored_type(dtype: np.dtype[Any]) -> np.dtype[Any]:
+    """Dates and durations are stored as the integers that they are."""
+    return np.dtype(dtype.str[0] + "i8") if dtype.kind in "mM" else dtype
+
+
+def encode_chunk(chunk: NDArray[Any], settings: dict[str, Any], layout: str = "") -> bytes:
+    if chunk.dtype.kind in "mM" and is_bounded(settings):
+        raise TypeError(f"max_error={settings['max_error']}: {chunk.dtype} can only be stored without loss")
+    if chunk.ndim == 1 and settings["channel_axis"] is not None:  # A filter may have flattened it.
+        if not is_bounded(settings):
+            settings = settings | {"channel_axis": None}
+        elif settings["channel_axis"] not in (0, -1):
+            raise ValueError(
+                f"channel_axis={settings['channel_axis']}: the chunk has one axis. "
+                "If a filter has flattened it, max_error cannot hold: use the filter or the bound"
+            )
+    return encode(
+        np.atleast_1d(chunk).view(stored_type(chunk.dtype)),
+        **settings,
+        color=None if settings["channel_axis"] is None else "channels",  # or a fourth channel would be taken for alpha
+        metadata={LAYOUT_KEY: layout} if layout else None,
+        threads=1,  # Zarr spreads the chunks over threads.
+    )
+
+
+def layout_of(info: Info) -> str:
+    return str(info.metadata.get(LAYOUT_KEY, ""))

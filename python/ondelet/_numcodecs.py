@@ -6,12 +6,9 @@ import numpy as np
 from numcodecs.abc import Codec
 from numcodecs.compat import ensure_contiguous_ndarray, ensure_ndarray, ndarray_copy
 
-from ._chunks import CODEC_NAME, configuration, encode_chunk
+from . import _chunks
+from ._chunks import BIG_ENDIAN, CODEC_NAME, FORTRAN, configuration
 from ._codec import decode, info
-from ._formats.metadata import ZARR_LAYOUT
-
-# Zarr reinterprets the decoded memory, so a chunk records how its own differed from little-endian C order.
-_BIG_ENDIAN, _FORTRAN = ">", "F"
 
 
 class Ondelet(Codec):  # type: ignore[misc]
@@ -31,16 +28,20 @@ class Ondelet(Codec):  # type: ignore[misc]
         self.__dict__.update(configuration(max_error, nodata, effort, channel_axis))
 
     def encode(self, buf: Any) -> bytes:
-        if self.max_error and isinstance(buf, bytes | bytearray):
+        settings, chunk = self.__dict__, ensure_ndarray(buf)
+        bounded = _chunks.is_bounded(settings)
+        if bounded and isinstance(buf, bytes | bytearray):
             raise TypeError("max_error needs an array: plain bytes do not say what their samples are")
-        chunk = ensure_ndarray(buf)
-        layout = _BIG_ENDIAN if chunk.dtype.str.startswith(">") else ""
-        layout += _FORTRAN if chunk.flags.f_contiguous and not chunk.flags.c_contiguous else ""
-        return encode_chunk(chunk, self.__dict__, {ZARR_LAYOUT: layout} if layout else None)
+        if not bounded and (chunk.dtype.kind in "cSUV" or chunk.dtype.itemsize > 8):
+            # Format 2 gives a codec no chance to refuse a type when the array is made, and wants only the bytes back.
+            chunk, settings = np.frombuffer(chunk.tobytes("A"), np.uint8), settings | {"nodata": None}
+        layout = BIG_ENDIAN if _chunks.is_big_endian(chunk.dtype) else ""
+        layout += FORTRAN if chunk.flags.f_contiguous and not chunk.flags.c_contiguous else ""
+        return _chunks.encode_chunk(chunk, settings, layout)
 
     def decode(self, buf: Any, out: Any = None) -> Any:
         data = memoryview(ensure_contiguous_ndarray(buf)).cast("B")
-        layout = str(info(data).metadata.get(ZARR_LAYOUT, ""))
+        layout = _chunks.layout_of(info(data))
         chunk = decode(data, threads=1)
-        dtype = chunk.dtype.newbyteorder(">" if _BIG_ENDIAN in layout else "<")
-        return ndarray_copy(np.asarray(chunk, dtype, order="F" if _FORTRAN in layout else "C"), out)
+        dtype = chunk.dtype.newbyteorder(">" if BIG_ENDIAN in layout else "<")
+        return ndarray_copy(np.asarray(chunk, dtype, order="F" if FORTRAN in layout else "C"), out)

@@ -1,12 +1,17 @@
 """The codec for Zarr format 3. Zarr finds it through an entry point, so reading a store needs no import."""
 
 import asyncio
+import copy
+import math
 from dataclasses import asdict, dataclass
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ._chunks import CODEC_NAME, configuration, encode_chunk
+from . import _chunks
+from ._arguments import resolve_channel_axis
+from ._chunks import BIG_ENDIAN, CODEC_NAME, LITTLE_ENDIAN, OWN_TYPE, configuration, encode_chunk
 from ._codec import decode, info
 from ._errors import DecodeError
 from ._extras import needs_extra
@@ -29,7 +34,8 @@ class OndeletCodec(ArrayBytesCodec):
     Parameters
     ----------
     max_error : float, optional
-        The most that any sample may change. Storing a chunk again does not add to the error.
+        The most that any sample may change. Storing a chunk again does not add to the error. It does not go
+        together with filters that change values.
     nodata : float, optional
         A value that is kept exactly, such as the fill value. NaN and infinities always are.
     effort : {"fast", "default", "best"}
@@ -48,6 +54,7 @@ class OndeletCodec(ArrayBytesCodec):
     """
 
     is_fixed_size = False
+    _array_type = None  # What the filters start from, once it is known. No setting, so neither stored nor compared.
 
     max_error: float | None = None
     nodata: float | None = None
@@ -69,28 +76,69 @@ class OndeletCodec(ArrayBytesCodec):
 
     def evolve_from_array_spec(self, array_spec: ArraySpec) -> Self:
         """Refuses a type or a setting that does not suit the array when that is made, not when it is first written."""
+        resolve_channel_axis(self.channel_axis, array_spec.shape or (1,))
         encode_chunk(np.zeros((1,) * array_spec.ndim, _dtype(array_spec)), asdict(self))
-        return self
+        evolved = copy.copy(self)
+        object.__setattr__(evolved, "_array_type", _dtype(array_spec))
+        return evolved
 
     def compute_encoded_size(self, input_byte_length: int, chunk_spec: ArraySpec) -> int:
         raise NotImplementedError("the size of a chunk depends on its samples")
 
     async def _encode_single(self, chunk_data: NDBuffer, chunk_spec: ArraySpec) -> Buffer:
-        chunk = np.asarray(chunk_data.as_numpy_array(), _dtype(chunk_spec))
-        return chunk_spec.prototype.buffer.from_bytes(await asyncio.to_thread(encode_chunk, chunk, asdict(self)))
+        data = await asyncio.to_thread(self._encode, np.asarray(chunk_data.as_numpy_array()), chunk_spec)
+        return chunk_spec.prototype.buffer.from_bytes(data)
 
     async def _decode_single(self, chunk_data: Buffer, chunk_spec: ArraySpec) -> NDBuffer:
-        data, shape, dtype = chunk_data.to_bytes(), chunk_spec.shape or (1,), _dtype(chunk_spec)
-        claimed = info(data)
-        if (claimed.shape, claimed.dtype) != (shape, dtype):
-            raise DecodeError(
-                f"the chunk holds {claimed.dtype} of shape {claimed.shape}, but the array has {dtype} of shape {shape}"
-            )
-        chunk = await asyncio.to_thread(decode, data, max_memory=_NO_LIMIT, threads=1)
-        return chunk_spec.prototype.nd_buffer.from_numpy_array(chunk.reshape(chunk_spec.shape))
+        chunk = await asyncio.to_thread(_decode, chunk_data.to_bytes(), chunk_spec)
+        return chunk_spec.prototype.nd_buffer.from_numpy_array(chunk)
+
+    def _encode(self, chunk: NDArray[Any], spec: ArraySpec) -> bytes:
+        """The filters from numcodecs hand on other shapes and types than they declare, and want the same bytes back."""
+        settings, dtype = asdict(self), _dtype(spec)
+        source = dtype if self._array_type is None else self._array_type
+        retyped = not _is_same_type(chunk.dtype, dtype) or not _is_same_type(source, dtype)
+        if _chunks.is_bounded(settings):
+            widened = _is_same_type(chunk.dtype, dtype) and np.can_cast(source, dtype) and source.kind != "b"
+            if (retyped and not widened) or np.atleast_1d(chunk).shape != (spec.shape or (1,)):
+                raise ValueError(
+                    f"max_error={self.max_error} cannot hold behind a filter that changes values, as one has that "
+                    f"turns {source} into {chunk.dtype} of shape {chunk.shape}: use the filter or the bound"
+                )
+        elif retyped:
+            settings["nodata"] = None  # It is a value of the array, not of what the filter has made.
+
+        layout = BIG_ENDIAN if _chunks.is_big_endian(chunk.dtype) else LITTLE_ENDIAN * _chunks.is_big_endian(dtype)
+        if not _is_same_type(chunk.dtype, dtype):
+            if chunk.nbytes == math.prod(spec.shape) * dtype.itemsize and dtype.kind != "b":
+                chunk = chunk.ravel().view(dtype.newbyteorder(">" if BIG_ENDIAN in layout else "<"))
+            else:
+                layout += OWN_TYPE
+        return encode_chunk(chunk.reshape(spec.shape), settings, layout)
+
+
+def _decode(data: bytes, spec: ArraySpec) -> NDArray[Any]:
+    claimed, shape, dtype = info(data), spec.shape or (1,), _dtype(spec)
+    layout = _chunks.layout_of(claimed)
+    if OWN_TYPE in layout:
+        dtype = claimed.dtype
+    # A chunk that a filter has flattened may have been stored so.
+    if claimed.shape not in (shape, (math.prod(shape),)) or not _is_same_type(
+        claimed.dtype, _chunks.stored_type(dtype)
+    ):
+        raise DecodeError(
+            f"the chunk holds {claimed.dtype} of shape {claimed.shape}, but the array has {dtype.name} of shape {shape}"
+        )
+    dtype = dtype.newbyteorder(">" if BIG_ENDIAN in layout else "<" if LITTLE_ENDIAN in layout else "|")
+    chunk = decode(data, max_memory=_NO_LIMIT, threads=1)
+    return chunk.astype(_chunks.stored_type(dtype), copy=False).view(dtype).reshape(spec.shape)
+
+
+def _is_same_type(first: np.dtype[Any], second: np.dtype[Any]) -> bool:
+    """Whatever their byte orders."""
+    return first.newbyteorder("=") == second.newbyteorder("=")
 
 
 def _dtype(spec: ArraySpec) -> np.dtype[Any]:
     dtype: Any = spec.dtype  # NumPy's own before Zarr 3.1
-    native: np.dtype[Any] = dtype if isinstance(dtype, np.dtype) else dtype.to_native_dtype()
-    return native.newbyteorder("=")
+    return dtype if isinstance(dtype, np.dtype) else np.dtype(dtype.to_native_dtype())
