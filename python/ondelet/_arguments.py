@@ -4,6 +4,7 @@ import math
 import numbers
 import operator
 from collections.abc import Callable, Collection, Sequence
+from decimal import Decimal
 from typing import Any, Literal, TypeAlias, TypeGuard
 
 import numpy as np
@@ -13,41 +14,56 @@ Progress: TypeAlias = Callable[[float], object] | None
 ChannelAxis: TypeAlias = int | Literal["auto"] | None
 
 _MOST_AUTO_CHANNELS = 4
+_LONGEST_VALUE = 100
+
+
+def shown(value: Any) -> str:
+    """A value for a message: short, even if it is a long list or an integer that Python refuses to print."""
+    if isinstance(value, int) and value.bit_length() > 256:
+        return f"{Decimal(value):.3e}"
+    text = str(value) if isinstance(value, np.number) else repr(value)
+    return text if len(text) <= _LONGEST_VALUE else text[:_LONGEST_VALUE] + "..."
 
 
 def integer(name: str, value: Any, least: int = -(2**31), most: int = 2**31 - 1) -> int:
-    if isinstance(value, bool | np.bool_) or not hasattr(value, "__index__"):
-        raise TypeError(f"{name}={value!r}: must be an integer")
-    number = operator.index(value)
-    if number < least:
-        raise ValueError(f"{name}={number}: must be at least {least}")
-    if number > most:
-        raise ValueError(f"{name}={number}: must be at most {most}")
+    try:
+        number = None if isinstance(value, bool | np.bool_) else operator.index(value)
+    except TypeError:
+        number = None
+    if number is None:
+        raise TypeError(f"{name}={shown(value)}: must be an integer")
+    _require_range(name, number, least, most)
     return number
 
 
 def real(name: str, value: Any, least: float = -math.inf, most: float = math.inf) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        raise TypeError(f"{name}={value!r}: must be a number")
-    number = float(value)
+    if isinstance(value, bool | np.timedelta64) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name}={shown(value)}: must be a number")
+    try:
+        number = float(value)
+    except OverflowError:
+        raise ValueError(f"{name}={shown(value)}: must be within the range of a float") from None
     if not math.isfinite(number):
         raise ValueError(f"{name}={number}: must be finite")
-    if number < least:
-        raise ValueError(f"{name}={value}: must be at least {least}")
-    if number > most:
-        raise ValueError(f"{name}={value}: must be at most {most}")
+    _require_range(name, value, least, most)
     return number
+
+
+def _require_range(name: str, value: Any, least: float, most: float) -> None:
+    number = value if isinstance(value, int) else float(value)
+    if not least <= number <= most:
+        raise ValueError(f"{name}={shown(value)}: must be at {f'least {least}' if number < least else f'most {most}'}")
 
 
 def flag(name: str, value: Any) -> bool:
     if not isinstance(value, bool | np.bool_):
-        raise TypeError(f"{name}={value!r}: must be True or False")
+        raise TypeError(f"{name}={shown(value)}: must be True or False")
     return bool(value)
 
 
 def choice(name: str, value: Any, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
-        raise ValueError(f"{name}={value!r}: must be one of {', '.join(map(repr, choices))}")
+        raise ValueError(f"{name}={shown(value)}: must be one of {', '.join(map(repr, choices))}")
     return value
 
 
@@ -59,7 +75,7 @@ def position(name: str, value: Any, choices: Sequence[str]) -> int:
 def execution(threads: int | None, progress: Progress) -> tuple[int, Progress]:
     """The last two arguments of every heavy call into the extension."""
     if progress is not None and not callable(progress):
-        raise TypeError(f"progress={progress!r}: must be callable or None")
+        raise TypeError(f"progress={shown(progress)}: must be callable or None")
     return (0 if threads is None else integer("threads", threads, 1)), progress
 
 
@@ -72,7 +88,10 @@ def native_array(name: str, value: ArrayLike) -> NDArray[Any]:
     """The samples as the extension takes them, aligned and in this machine's byte order; copied only if need be."""
     if is_masked_array(value) and (masked := np.count_nonzero(value.mask)):
         raise ValueError(f"{name} has {masked} masked values: fill them first")
-    array = np.asarray(value)
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise ValueError(f"{name} is not an array: {error}") from None
     if array.dtype.kind not in "biuf" or array.dtype.itemsize > 8:
         raise TypeError(f"{name} has dtype {array.dtype}: must be bool, an integer or a float of up to 64 bits")
     if not (array.dtype.isnative and array.flags.aligned):

@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import numpy as np
 import pytest
 
@@ -23,3 +25,14 @@ def test_a_value_that_is_not_finite_is_counted_and_located():
     array[2, 3], array[3, 0] = np.nan, np.inf
     with pytest.raises(ValueError, match=r"2 NaN or infinite values, the first at \(2, 3\)"):
         _arguments.require_finite("image", array)
+
+
+@pytest.mark.parametrize("check", [_arguments.integer, _arguments.real, _arguments.flag])
+@pytest.mark.parametrize(
+    "value",
+    [10**400, -(10**5000), np.array(2.0), np.arange(999), "2", 2j, np.timedelta64(2, "s"), Fraction(10**400)],
+    ids=lambda value: type(value).__name__,
+)
+def test_an_odd_value_gets_a_short_error_that_names_the_argument(check, value):
+    with pytest.raises((TypeError, ValueError), match=r"(?s)^levels=.{1,110}: must be"):
+        check("levels", value)

@@ -8,9 +8,10 @@ import argparse
 import importlib
 import os
 import pkgutil
+import re
 import sys
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from .. import __version__
 from . import _commands, _console
@@ -22,9 +23,15 @@ _EXAMPLE = """\
 ondelet compress photo.jpg --quality 70
 ondelet decompress photo.ond -o copy.png
 ondelet compress --help"""
+# No option starts like this, so it is a value: -3.4e38, -inf, or the slice -10:. By itself argparse knows -1 and -1.5.
+_NEGATIVE_VALUE = re.compile(r"-(\.?\d|(inf|infinity|nan)\b)", re.IGNORECASE)
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._negative_number_matcher = _NEGATIVE_VALUE
+
     def error(self, message: str) -> NoReturn:
         raise UsageError(f"{message} (see '{self.prog} --help')")
 
@@ -79,11 +86,19 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         _console.complain("interrupted")
         return _console.INTERRUPTED
-    except BrokenPipeError:
-        # The reader has left, as `head` does. Python would complain of it again when it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:  # The reader has left, as `head` does.
         return _console.FAILED
     except Exception as error:
         _console.complain(_console.cause(error))
         return _console.FAILED
+    finally:
+        _give_up_unwritable_output()
     return status
+
+
+def _give_up_unwritable_output() -> None:
+    """Python would complain of it again when it exits, and change the exit status."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

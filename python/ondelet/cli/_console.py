@@ -13,7 +13,10 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TextIO
 
+from .._atomic import naming_errors
+
 DONE, FAILED, WRONG_USAGE, INTERRUPTED = 0, 1, 2, 130
+STANDARD_OUTPUT = "standard output"
 
 # Controls, surrogates (the undecodable bytes of a file name), line breaks, and marks that reorder text.
 _HIDDEN_CATEGORIES = ("Cc", "Cs", "Zl", "Zp")
@@ -43,7 +46,7 @@ def escape(text: str) -> str:
 def print_line(line: str, stream: TextIO | None = None) -> None:
     stream = stream or sys.stdout
     encoding = stream.encoding or "utf-8"
-    with _printing:
+    with _printing, naming_errors(STANDARD_OUTPUT if stream is sys.stdout else "standard error"):
         print(escape(line).encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
 
 

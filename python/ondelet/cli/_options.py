@@ -43,8 +43,9 @@ def integer(least: int, most: float = math.inf) -> Callable[[str], int]:
     def parse(text: str) -> int:
         if not re.fullmatch(r"[+-]?\d+", text):
             raise argparse.ArgumentTypeError(f"{text!r} is not an integer")
-        _check_range(int(text), least, most)
-        return int(text)
+        value = int(Decimal(text))
+        _check_range(text, value, least, most)
+        return value
 
     return parse
 
@@ -61,16 +62,16 @@ def number(least: float, most: float = math.inf, *, exclusive: bool = False) -> 
             raise argparse.ArgumentTypeError(f"{text!r} is not a finite number")
         if exclusive and value <= least:
             raise argparse.ArgumentTypeError(f"{text} must be more than {least}")
-        _check_range(value, least, most)
+        _check_range(text, value, least, most)
         return value
 
     return parse
 
 
-def _check_range(value: float, least: float, most: float) -> None:
+def _check_range(text: str, value: float, least: float, most: float) -> None:
     if not least <= value <= most:
         rule = f"at least {least}" if value < least else f"at most {most}"
-        raise argparse.ArgumentTypeError(f"{value:g} must be {rule}")
+        raise argparse.ArgumentTypeError(f"{text} must be {rule}")
 
 
 def byte_count(text: str) -> int:
