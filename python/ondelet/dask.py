@@ -1,16 +1,13 @@
 """Dask arrays over Ondelet files, and denoising block by block. To write one, use `ondelet.zarr`."""
 
-import math
 import os
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
-from numpy.typing import NDArray
 
-from . import _codec, _restore
+from . import _lazy, _restore
 from ._arguments import ChannelAxis, pixel_axes, resolve_channel_axis
 from ._extras import needs_extra
 from ._restore._denoise import NoiseModel, Sigma, check_model
@@ -20,52 +17,6 @@ with needs_extra("dask"):
     from dask.base import tokenize
 
 __all__ = ["denoise", "imread"]
-
-_CHUNK_BYTES = 32 * 2**20
-
-
-@dataclass(frozen=True)
-class _FileArray:
-    """A file that slices like an array. It holds no open file, so that it can travel to a worker."""
-
-    path: Path
-    version: tuple[int, int]
-    shape: tuple[int, ...]
-    dtype: np.dtype[Any]
-    channel_axis: int | None
-
-    @property
-    def ndim(self) -> int:
-        return len(self.shape)
-
-    def __getitem__(self, key: Any) -> NDArray[Any]:
-        entries = (*(key if isinstance(key, tuple) else (key,)), *(slice(None),) * self.ndim)
-        spans, within = zip(*map(_span, entries, self.shape), strict=False)
-        wanted = [span for axis, span in enumerate(spans) if axis != self.channel_axis]
-        if _version(self.path) != self.version:
-            raise OSError(f"{self.path} has changed since ondelet.dask.imread opened it")
-        block = _codec.imread(
-            self.path, index=tuple(wanted[:-2]) or None, region=(slice(None), *wanted)[-2:], threads=1
-        )
-        if self.channel_axis is not None:
-            block = block[(slice(None),) * self.channel_axis + (spans[self.channel_axis],)]
-        return np.asarray(block[within])
-
-
-def _span(entry: Any, side: int) -> tuple[slice, Any]:
-    """The stretch of an axis that an index touches, and the index within that stretch."""
-    if isinstance(entry, list | np.ndarray):
-        return slice(None), entry
-    picked = range(side)[entry]
-    if isinstance(picked, int):
-        return slice(picked, picked + 1), 0
-    ends = sorted((picked[0], picked[-1])) if picked else (0, -1)
-    return slice(ends[0], ends[1] + 1), slice(None, None, picked.step)
-
-
-def _version(path: Path) -> tuple[int, int]:
-    status = path.stat()
-    return status.st_size, int(status.st_mtime)
 
 
 def imread(path: str | os.PathLike[str], *, chunks: Any = "auto") -> da.Array:
@@ -85,31 +36,16 @@ def imread(path: str | os.PathLike[str], *, chunks: Any = "auto") -> da.Array:
     >>> int(ondelet.dask.imread("stack.ond")[1, :10].sum().compute())
     3000
     """
-    path = Path(path).absolute()
-    info = _codec.info(path)
-    source = _FileArray(path, _version(path), info.shape, info.dtype, info.channel_axis)
-    if 0 in info.shape:
-        return cast(da.Array, da.empty(info.shape, dtype=info.dtype, chunks=-1))
-    if chunks == "auto":
-        chunks = _whole_tiles(source, info._tile)
-    name = f"ondelet-imread-{tokenize(str(path), source.version, path.stat().st_mtime_ns, chunks)}"
-    meta = np.empty((0,) * source.ndim, source.dtype)
-    return cast(da.Array, da.from_array(source, chunks=chunks, name=name, asarray=False, meta=meta))
+    array = _lazy.open(Path(path), threads=1)  # Dask spreads the chunks over threads.
+    return _dask_array(array, _lazy.block_shape(array) if chunks == "auto" else chunks)
 
 
-def _whole_tiles(source: _FileArray, tile: tuple[int, int, int]) -> tuple[int, ...]:
-    """Doubles a tile's columns and rows, and then its images, until the chunk is large enough."""
-    axes = pixel_axes(source.ndim, source.channel_axis)
-    sides = list(source.shape)
-    for axis, side in zip(reversed(axes), (*reversed(tile), *(1,) * source.ndim), strict=False):
-        sides[axis] = min(sides[axis], side)
-    for group in (axes[:-3:-1], *([axis] for axis in axes[-3::-1])):
-        while growing := [axis for axis in group if sides[axis] < source.shape[axis]]:
-            if 2 * math.prod(sides) * source.dtype.itemsize > _CHUNK_BYTES:
-                return tuple(sides)
-            axis = min(growing, key=sides.__getitem__)
-            sides[axis] = min(2 * sides[axis], source.shape[axis])
-    return tuple(sides)
+def _dask_array(array: _lazy.LazyArray, chunks: Any) -> da.Array:
+    if not array.size:
+        return cast(da.Array, da.empty(array.shape, dtype=array.dtype, chunks=-1))
+    name = f"ondelet-imread-{tokenize(array, chunks)}"
+    meta = np.empty((0,) * array.ndim, array.dtype)
+    return cast(da.Array, da.from_array(array, chunks=chunks, name=name, asarray=False, meta=meta))
 
 
 def denoise(

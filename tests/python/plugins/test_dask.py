@@ -1,5 +1,7 @@
+import os
 import pickle
 import sys
+from dataclasses import replace
 
 import dask.array as da
 import numpy as np
@@ -39,9 +41,11 @@ def test_imread_slices_as_the_array_does(tmp_path, shape, channel_axis, chunks):
         ((10**9,), None, (1, 1, 2**18), (2**24,)),
     ],
 )
-def test_default_chunks_are_whole_tiles_within_32_mib(shape, channel_axis, tile, chunks):
-    source = ondelet.dask._FileArray(None, None, shape, np.dtype("u2"), channel_axis)
-    assert ondelet.dask._whole_tiles(source, tile) == chunks
+def test_default_chunks_are_whole_tiles_within_32_mib(tmp_path, monkeypatch, shape, channel_axis, tile, chunks):
+    od.imwrite(tmp_path / "a.ond", np.zeros(1, "u2"))
+    large = replace(od.info(tmp_path / "a.ond"), shape=shape, channel_axis=channel_axis, _tile=tile)
+    monkeypatch.setattr("ondelet._codec.info", lambda *_, **__: large)
+    assert ondelet.dask.imread(tmp_path / "a.ond").chunksize == chunks
 
 
 def test_a_slice_reads_only_its_own_tiles(tmp_path):
@@ -55,11 +59,16 @@ def test_a_slice_reads_only_its_own_tiles(tmp_path):
         lazy[-1, -1].compute()
 
 
-def test_a_file_that_changed_is_not_mixed_with_the_old_one(tmp_path):
-    od.imwrite(tmp_path / "a.ond", ramp((8, 8)))
-    old = ondelet.dask.imread(tmp_path / "a.ond")
-    od.imwrite(tmp_path / "a.ond", np.zeros((8, 8), np.uint8))
-    assert ondelet.dask.imread(tmp_path / "a.ond").name != old.name
+@pytest.mark.parametrize("nanoseconds_later", [0, 1000, 10**10])
+def test_a_file_that_changed_is_not_mixed_with_the_old_one(tmp_path, nanoseconds_later):
+    path, first, second = tmp_path / "a.ond", *(od.encode(np.full((8, 8), value, "u1")) for value in (1, 2))
+    assert len(first) == len(second)
+    path.write_bytes(first)
+    old, then = ondelet.dask.imread(path), path.stat().st_mtime_ns
+    assert ondelet.dask.imread(path).name == old.name
+    path.write_bytes(second)
+    os.utime(path, ns=(then, then + nanoseconds_later))
+    assert ondelet.dask.imread(path).name != old.name
     with pytest.raises(OSError, match="has changed"):
         old.compute()
 
