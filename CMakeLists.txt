@@ -5,6 +5,8 @@ option(ONDELET_PYTHON "Build the Python extension (pip always does)" OFF)
 option(ONDELET_TESTS "Build the C++ tests" OFF)
 option(ONDELET_TEST_PROGRAMS "Build the checks that need no test framework" ${ONDELET_TESTS})
 option(ONDELET_WERROR "Treat warnings as errors" OFF)
+option(ONDELET_ASSERTIONS "Check the code's own invariants as it runs" ${ONDELET_TEST_PROGRAMS})
+option(ONDELET_UNITY "Compile each folder as one file, which is faster from scratch and slower after an edit" ON)
 
 if(NOT CMAKE_BUILD_TYPE AND CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
   set(CMAKE_BUILD_TYPE Release)
@@ -25,18 +27,10 @@ function(ondelet_configure target)
   # Fused multiply-adds would make files depend on the CPU.
   target_compile_options(${target} PRIVATE -ffp-contract=off -fno-fast-math -fno-math-errno -Wall -Wextra -Wshadow
                                            -Wno-psabi $<$<BOOL:${ONDELET_WERROR}>:-Werror>)
+  target_compile_definitions(${target} PRIVATE $<$<BOOL:${ONDELET_ASSERTIONS}>:ONDELET_ASSERTIONS>)
 endfunction()
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS cpp/src/*.cpp)
-list(FILTER sources EXCLUDE REGEX "/kernels/isa/")
-add_library(ondelet ${sources})
-add_library(ondelet::ondelet ALIAS ondelet)
-ondelet_configure(ondelet)
-target_include_directories(ondelet PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/cpp/include>
-                                          $<INSTALL_INTERFACE:include>)
-target_link_libraries(ondelet PRIVATE Threads::Threads $<BUILD_INTERFACE:Eigen3::Eigen>)
-
-include(cmake/Kernels.cmake)
+include(cmake/Parts.cmake)
 include(cmake/Models.cmake)
 include(cmake/Install.cmake)
 if(ONDELET_PYTHON OR SKBUILD)

@@ -2,8 +2,6 @@ include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
 set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/ondelet)
-# Releases keep source compatibility but not the ABI, so a shared library's name has the whole version.
-set_target_properties(ondelet PROPERTIES SOVERSION ${PROJECT_VERSION})
 install(TARGETS ondelet EXPORT ondelet-targets)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/cpp/include/ondelet DESTINATION include)
 install(EXPORT ondelet-targets NAMESPACE ondelet:: DESTINATION ${config_dir})

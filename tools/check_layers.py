@@ -1,41 +1,64 @@
-"""Checks that each folder of cpp/src includes only the folders below it."""
+"""Checks that each part of cpp/src includes only the parts that it may use."""
 
 import re
 import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-# From the top down. Folders on one line do not know each other.
-LAYERS = [
-    ["api"],
-    ["codec", "methods"],
-    ["restore"],
-    ["emd"],
-    ["transform"],
-    ["spline"],
-    ["rd"],
-    ["entropy"],
-    ["container"],
-    ["kernels"],
-    ["base"],
-]
-DEPTH = {folder: depth for depth, line in enumerate(LAYERS) for folder in line}
-INCLUDE = re.compile(r'^\s*#\s*include\s+"([^"/]+)/', re.MULTILINE)
+# What each part may use, with all that those use. A default coder's parts are named "decoder" and "encoder".
+USES = {
+    "base": [],
+    "simd": ["base"],
+    "container": ["simd"],
+    "entropy": ["simd"],
+    "rd": ["simd"],
+    "lifting": ["simd"],
+    "codec": ["container", "entropy", "lifting"],
+    "decoder": ["codec"],
+    "encoder": ["decoder", "rd"],
+    "spline": ["simd"],
+    "transform": ["lifting", "rd", "spline"],
+    "emd": ["transform"],
+    "restore": ["emd", "container", "entropy"],
+    "methods": ["restore"],
+    "api": ["encoder", "methods"],
+}
+INCLUDE = re.compile(r'^\s*#\s*include\s+["<]([^">]+/[^">]+)[">]', re.MULTILINE)
+
+
+def part_of(name: str) -> tuple[str, str]:
+    """The part that a path under cpp/src belongs to, and its default coder if it has one."""
+    folders = name.split("/")[:-1]
+    if folders[0] == "codec" and len(folders) > 1 and folders[1] != "simd":
+        return "encoder" if "enc" in folders else "decoder", folders[1]
+    return folders[0], ""
+
+
+def reach(part: str) -> set[str]:
+    return {part}.union(*map(reach, USES[part]))
 
 
 def violations(root: Path) -> Iterator[str]:
-    for path in sorted((root / "cpp/src").rglob("*.[ch]pp")):
-        folder = path.relative_to(root / "cpp/src").parts[0]
-        if folder not in DEPTH:
-            yield f"{path}: {folder}/ is not a layer"
+    source = root / "cpp/src"
+    for path in sorted(source.rglob("*.[ch]pp")):
+        part, coder = part_of(path.relative_to(source).as_posix())
+        if part not in USES:
+            yield f"{path}: {part}/ is not a layer"
             continue
         for included in INCLUDE.findall(path.read_text(encoding="utf-8")):
-            if included not in (folder, "ondelet") and DEPTH.get(included, -1) <= DEPTH[folder]:
-                yield f"{path}: {folder}/ may not include {included}/"
-    for path in sorted((root / "cpp/include").rglob("*.hpp")):
+            if included.startswith("Eigen/"):
+                allowed = "spline" in reach(part)
+            elif (source / included).is_file():
+                other, other_coder = part_of(included)
+                allowed = other in reach(part) and (not coder or other_coder in ("", coder))
+            else:
+                continue
+            if not allowed:
+                yield f"{path}: may not include {included}"
+    for path in sorted((root / "cpp/include").rglob("*.h*")):
         for included in INCLUDE.findall(path.read_text(encoding="utf-8")):
-            if included != "ondelet":
-                yield f"{path}: a public header may not include {included}/"
+            if not included.startswith("ondelet/"):
+                yield f"{path}: a public header may not include {included}"
 
 
 if __name__ == "__main__":

@@ -18,9 +18,9 @@ make_samples() {
 
 # The linker keeps one copy of a weak symbol, and could so hand AVX code to a CPU without it. Inlining hides them.
 check_kernel_symbols() {
-  other_build unoptimised -O0 "ondelet_baseline ondelet_avx2 ondelet_avx512 ondelet_avx512_vnni"
+  other_build unoptimised -O0 ondelet_kernels
   local symbols
-  symbols=$(find "$root/build/unoptimised" "$build" -path '*/kernels/isa/*.o' -exec nm -AC {} +)
+  symbols=$(find "$root/build/unoptimised" "$build" -path '*/cpp/src/*/simd/*.o' -exec nm -AC {} +)
   if grep ' [WVu] ' <<<"$symbols" | grep -v DW.ref.__gxx_personality; then
     echo "kernel objects must define no weak symbols" >&2
     return 1

@@ -10,8 +10,8 @@
 
 #include "codec/lossy/block_coder.hpp"
 #include "codec/lossy/color.hpp"
-#include "codec/lossy/encoder.hpp"
-#include "codec/lossy/rate_control.hpp"
+#include "codec/lossy/enc/encoder.hpp"
+#include "codec/lossy/enc/rate_control.hpp"
 #include "codec/lossy/refiner.hpp"
 #include "container/index.hpp"
 
@@ -137,7 +137,7 @@ class Collector : public TileWatcher {
  private:
   /// What each band lacks, in steps, indexed [y][x][output of the refiner].
   std::vector<float> errors(const TileContext& context, const Rect& area, const PerPlane<Bands>& rebuilt) const {
-    std::vector<float> lacking(area.rows * area.cols * 4 * kMostPlanes);
+    std::vector<float> lacking(area.rows * area.cols * 4 * kMaxPlanes);
     const PerPlane<Bands> originals = originals_[context.level()].crop(area);
     for (int channel = 0; channel < 4 * context.recipe().planes; ++channel) {
       const auto [plane, band] = kCorrected[channel];
@@ -145,7 +145,7 @@ class Collector : public TileWatcher {
       const PlaneView<float>& original = originals[plane][band];
       for (Index y = 0; y < original.rows; ++y) {
         for (Index x = 0; x < original.cols; ++x) {
-          lacking[(y * area.cols + x) * 4 * kMostPlanes + channel] =
+          lacking[(y * area.cols + x) * 4 * kMaxPlanes + channel] =
               (original(y, x) - rebuilt[plane][band](y, x)) / step;
         }
       }

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "kernels/dispatch.hpp"
+#include "simd/dispatch.hpp"
 
 namespace ondelet::testing {
 

@@ -70,7 +70,7 @@ void fit(Effort effort, std::vector<Crop>& crops, std::size_t passes) {
                                       [&](Effort /*effort*/, int role) { return learners[role]; });
     Planes before;
     for (Planes& planes : crop.images) {
-      model->code(Duplex(encoder), planes, before, {}, Context());
+      model->code(SymbolIo(encoder), planes, before, {}, TaskContext());
       before = planes;
     }
   }

@@ -65,8 +65,8 @@ class Plane {
   Plane() = default;
   /// Leaves the samples unset.
   Plane(Index rows, Index cols) : rows_(rows), cols_(cols) {
-    constexpr Index kMost = std::numeric_limits<Index>::max() / Index{sizeof(T)} / 2;
-    if (rows < 0 || cols < 0 || cols > kMost / std::max<Index>(rows, 1) - 2 * kAlignment) {
+    constexpr Index kMax = std::numeric_limits<Index>::max() / Index{sizeof(T)} / 2;
+    if (rows < 0 || cols < 0 || cols > kMax / std::max<Index>(rows, 1) - 2 * kAlignment) {
       throw LimitError("a plane is too large to address");
     }
     constexpr Index kLine = std::max<Index>(1, kAlignment / Index{sizeof(T)});

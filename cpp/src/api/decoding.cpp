@@ -17,7 +17,7 @@ using container::StreamReader;
 Decoding::Decoding(const container::File& file, const DecodeOptions& options)
     : file_(file), options_(options), selection_(file.header(), options), memory_(options.max_memory) {
   require(options.max_memory >= 0, "max_memory=", options.max_memory, ": must not be negative");
-  if (const auto fault = file.length_fault()) require_sound(options.partial, fault->c_str());
+  if (const auto fault = file.length_fault()) check_bitstream(options.partial, fault->c_str());
 }
 
 Index Decoding::reserve_result() {
@@ -43,7 +43,7 @@ std::vector<Index> Decoding::wanted_streams(Index images) const {
   return numbers;
 }
 
-Damage Decoding::decode_stream(Index number, const MutableStack& out, Index shares, const Context& context) const {
+Damage Decoding::decode_stream(Index number, const MutableStack& out, Index shares, const TaskContext& context) const {
   const container::StreamPlace place = file_.header().place(number);
   const container::Layer& layer = file_.header().layers[place.layer];
   MemoryBudget memory = memory_.share(shares);
@@ -86,7 +86,7 @@ Damage Decoding::run(const MutableArrayView& out) const {
   require(out.shape == shape(), "out has the wrong shape: must have the one that `shape` gives");
   const MutableStack stack("out", out, header.channel_axis);
   const StandardFloatMode mode;
-  const Context context(options_.execution);
+  const TaskContext context(options_.execution);
 
   std::map<Index, Damage> found;
   if (selection_.is_everything() && !file_.section_tags().empty()) {
@@ -99,9 +99,9 @@ Damage Decoding::run(const MutableArrayView& out) const {
   const std::vector<Index> numbers = wanted_streams(stack.axes().samples() == 0 ? 0 : stack.axes().images);
   const auto count = static_cast<Index>(numbers.size());
   std::mutex mutex;
-  const auto decode_all = [&](const Context& outer) {
+  const auto decode_all = [&](const TaskContext& outer) {
     const Index shares = std::clamp<Index>(count, 1, outer.threads());
-    for_each_stream(count, outer, [&](Index i, const Context& inner) {
+    for_each_stream(count, outer, [&](Index i, const TaskContext& inner) {
       Damage damage = decode_stream(numbers[i], stack, shares, inner);
       const std::scoped_lock lock(mutex);
       if (!damage.empty()) found[numbers[i]] = std::move(damage);

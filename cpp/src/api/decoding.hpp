@@ -22,7 +22,7 @@ class Decoding {
 
  private:
   std::vector<Index> wanted_streams(Index images) const;
-  Damage decode_stream(Index number, const MutableStack& out, Index shares, const Context& context) const;
+  Damage decode_stream(Index number, const MutableStack& out, Index shares, const TaskContext& context) const;
 
   const container::File& file_;
   const DecodeOptions& options_;

@@ -2,7 +2,7 @@
 #include <optional>
 #include <string>
 
-#include "api/draft.hpp"
+#include "api/encode_candidate.hpp"
 #include "api/method_table.hpp"
 #include "api/probe.hpp"
 #include "api/request.hpp"
@@ -28,40 +28,42 @@ bool exact_may_win(const Request& request) {
 }
 
 // A lossless file meets any quality and PSNR, so it wins whenever it fits the size or is the smaller one.
-Draft draft_with_default_coders(const Request& request, const Context& context) {
+EncodeCandidate best_default_candidate(const Request& request, const TaskContext& context) {
   if (request.target == Target::max_error) return {request, exact_coder(), Target::max_error, context};
-  const auto exact_draft = [&](const Context& part) { return Draft(request, exact_coder(), Target::lossless, part); };
+  const auto exact_candidate = [&](const TaskContext& part) {
+    return EncodeCandidate(request, exact_coder(), Target::lossless, part);
+  };
   if (request.target == Target::lossless || request.header.type == SampleType::boolean ||
       request.stack.axes().samples() == 0) {
-    return exact_draft(context);
+    return exact_candidate(context);
   }
 
   const bool sized = request.target == Target::bytes;
-  std::optional<Draft> exact;
-  if (exact_may_win(request)) exact = exact_draft(context.part(0, 0.5));
+  std::optional<EncodeCandidate> exact;
+  if (exact_may_win(request)) exact = exact_candidate(context.part(0, 0.5));
   if (exact && sized && exact->meets_target()) return std::move(*exact);
 
-  Draft lossy(request, lossy_coder(), request.target, context.part(exact ? 0.5 : 0, 1));
+  EncodeCandidate lossy(request, lossy_coder(), request.target, context.part(exact ? 0.5 : 0, 1));
   const bool saturated = sized && static_cast<double>(lossy.size()) < (1 - kUnusedShare) * request.goal;
-  if (!exact && (saturated || !lossy.meets_target())) exact = exact_draft(context.silent());
+  if (!exact && (saturated || !lossy.meets_target())) exact = exact_candidate(context.silent());
   if (exact && (exact->size() <= lossy.size() || (exact->meets_target() && (sized || !lossy.meets_target())))) {
     return std::move(*exact);
   }
   return lossy;
 }
 
-std::string what_can_be_met(const Draft& draft, const Request& request, const EncodeOptions& options) {
+std::string what_can_be_met(const EncodeCandidate& candidate, const Request& request, const EncodeOptions& options) {
   if (options.psnr) {
     return text("psnr=", *options.psnr, ": method='", options.method, "' reaches at most ",
-                std::floor(draft.psnr() * 100) / 100, " dB on this image");
+                std::floor(candidate.psnr() * 100) / 100, " dB on this image");
   }
   const std::string smallest =
-      text(": the smallest file for this image and these options has ", draft.size(), " bytes");
+      text(": the smallest file for this image and these options has ", candidate.size(), " bytes");
   if (options.max_bytes) return text("max_bytes=", *options.max_bytes, smallest);
   const auto pixels = static_cast<double>(request.stack.axes().pixels());
   if (pixels == 0) return text("bpp=", *options.bpp, smallest, ", and there are no pixels");
   // Rounded up to four digits, so that the rate named can be met.
-  const double bpp = 8 * static_cast<double>(draft.size()) / pixels;
+  const double bpp = 8 * static_cast<double>(candidate.size()) / pixels;
   const double unit = std::pow(10.0, std::floor(std::log10(bpp)) - 3);
   return text("bpp=", *options.bpp, smallest, ", which needs bpp=", (std::floor(bpp / unit) + 1) * unit);
 }
@@ -71,12 +73,13 @@ std::string what_can_be_met(const Draft& draft, const Request& request, const En
 
 Bytes encode(const ArrayView& image, const EncodeOptions& options) {
   const StandardFloatMode mode;
-  const Context context(options.execution);
+  const TaskContext context(options.execution);
   const api::Request request(image, options, context);
-  api::Draft draft = request.published ? api::Draft(request, *request.published, request.target, context)
-                                       : api::draft_with_default_coders(request, context);
-  if (!draft.meets_target()) throw ArgumentError(api::what_can_be_met(draft, request, options));
-  Bytes file = std::move(draft).write();
+  api::EncodeCandidate candidate = request.published
+                                       ? api::EncodeCandidate(request, *request.published, request.target, context)
+                                       : api::best_default_candidate(request, context);
+  if (!candidate.meets_target()) throw ArgumentError(api::what_can_be_met(candidate, request, options));
+  Bytes file = std::move(candidate).write();
   context.report(1);
   return file;
 }

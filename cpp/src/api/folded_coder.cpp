@@ -9,7 +9,7 @@ namespace {
 
 // Constants of the format.
 constexpr Index kLongestRun = 4096;
-constexpr Index kMostColsAsChannels = 4;
+constexpr Index kMaxColsAsChannels = 4;
 
 constexpr Index kLargestTinyImage = 511;
 constexpr Index kLargestThinImage = 16384;
@@ -20,7 +20,7 @@ container::StreamFormat folded(const container::StreamFormat& run) {
   format.images = 1;
   format.rows = run.images;
   format.cols = run.rows * run.cols;
-  if (run.channels == 1 && run.cols <= kMostColsAsChannels) {
+  if (run.channels == 1 && run.cols <= kMaxColsAsChannels) {
     format.cols = run.rows;
     format.channels = run.cols;
     format.color = Color::channels;
@@ -38,7 +38,7 @@ MutableImageView image_in(Bytes& samples, const container::StreamFormat& format,
                                   format.channels);
 }
 
-container::EncodedStream encode(const container::EncodeJob& job, const Context& context) {
+container::EncodedStream encode(const container::EncodeJob& job, const TaskContext& context) {
   container::EncodeJob inner = job;
   inner.format = folded(job.format);
   Bytes samples(image_bytes(inner.format));
@@ -47,7 +47,7 @@ container::EncodedStream encode(const container::EncodeJob& job, const Context& 
   return exact_coder().encode(inner, context);
 }
 
-void decode(const container::DecodeJob& job, const Context& context) {
+void decode(const container::DecodeJob& job, const TaskContext& context) {
   container::DecodeJob inner = job;
   inner.format = folded(job.format);
   inner.region = {0, 0, inner.format.rows, inner.format.cols};
@@ -73,7 +73,7 @@ container::Coder folded_coder(container::Coder exact) {
 }
 
 bool is_worth_folding(const Axes& axes) {
-  const bool thin = axes.rows == 1 || axes.cols <= kMostColsAsChannels;
+  const bool thin = axes.rows == 1 || axes.cols <= kMaxColsAsChannels;
   return axes.images > 1 && axes.rows * axes.cols <= (thin ? kLargestThinImage : kLargestTinyImage);
 }
 

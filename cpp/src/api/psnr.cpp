@@ -3,10 +3,10 @@
 #include <numeric>
 
 #include "base/check.hpp"
-#include "base/context.hpp"
 #include "base/integers.hpp"
 #include "base/samples.hpp"
 #include "base/stack.hpp"
+#include "base/task_context.hpp"
 #include "ondelet/codec.hpp"
 
 namespace ondelet {
@@ -69,7 +69,7 @@ double psnr(const ArrayView& a, const ArrayView& b, std::optional<double> peak, 
   require(std::isfinite(top) && top > 0, "peak=", top, ": must be finite and positive");
 
   std::vector<double> sums(ceil_div(samples, kTaskSamples));
-  Context(execution).parallel_ranges(samples, kTaskSamples, [&](Index begin, Index end) {
+  TaskContext(execution).parallel_ranges(samples, kTaskSamples, [&](Index begin, Index end) {
     double ours[kBatch];
     double theirs[kBatch];
     double squares[kBatch] = {};

@@ -19,15 +19,15 @@ Info describe(const container::Header& header) {
   for (const container::Layer& layer : header.layers) {
     const container::Coder& coder = api::stored_coder(layer.method, layer.version);
     const bool is_alpha = &layer != header.layers.data();
-    require_sound(api::is_exact(coder.id) || (api::is_8_or_16_bit_integer(header.type) && !is_alpha),
-                  "its method does not take such samples");
-    require_sound(layer.run_length <= coder.run_length, "its streams are too long for their method");
+    check_bitstream(api::is_exact(coder.id) || (api::is_8_or_16_bit_integer(header.type) && !is_alpha),
+                    "its method does not take such samples");
+    check_bitstream(layer.run_length <= coder.run_length, "its streams are too long for their method");
   }
   const container::Coder& coder = api::stored_coder(header.layers[0].method, header.layers[0].version);
   const bool bounded = header.lossless || header.max_error > 0;
-  require_sound(bounded ? coder.takes(header.lossless ? container::Target::lossless : container::Target::max_error)
-                        : !api::is_exact(coder.id),
-                "its method does not have such a target");
+  check_bitstream(bounded ? coder.takes(header.lossless ? container::Target::lossless : container::Target::max_error)
+                          : !api::is_exact(coder.id),
+                  "its method does not have such a target");
 
   Info info;
   info.shape = header.shape;
@@ -49,9 +49,9 @@ Info describe(const container::Header& header) {
 }
 
 Damage find_damage(const container::File& file, const Execution& execution) {
-  const Context context(execution);
+  const TaskContext context(execution);
   std::vector<Damage> found(file.header().stream_count() + 1);
-  const auto check = [&](Index stream, const Context& inner) {
+  const auto check = [&](Index stream, const TaskContext& inner) {
     const StreamReader pieces(file, stream, /*tolerant=*/true);
     pieces.check_rest(inner);
     found[stream + 1] = pieces.damage();

@@ -14,14 +14,13 @@ namespace {
 using container::Header;
 using container::Target;
 
-constexpr Index kMostAutoChannels = 4;
+constexpr Index kMaxAutoChannels = 4;
 // Beyond any file, and exact as a double.
 constexpr double kLargestGoal = 0x1p52;
 
 std::optional<int> resolved_channel_axis(std::optional<int> given, const std::vector<Index>& shape) {
   const auto axes = static_cast<int>(shape.size());
-  if (given == kAutoChannelAxis)
-    return axes >= 3 && shape.back() <= kMostAutoChannels ? axes - 1 : std::optional<int>();
+  if (given == kAutoChannelAxis) return axes >= 3 && shape.back() <= kMaxAutoChannels ? axes - 1 : std::optional<int>();
   if (!given) return std::nullopt;
   require(*given >= -axes && *given < axes, "channel_axis=", *given, ": the image has ", axes, " axes");
   return (*given + axes) % axes;
@@ -141,7 +140,7 @@ void check_depth(const ImageView& image, int bit_depth, Index top, Index bottom)
   }
 }
 
-void check_depth(const Request& request, const Context& context) {
+void check_depth(const Request& request, const TaskContext& context) {
   constexpr Index kTaskSamples = Index{1} << 20;
   const Header& header = request.header;
   const Axes& axes = request.stack.axes();
@@ -161,7 +160,7 @@ void check_depth(const Request& request, const Context& context) {
 
 }  // namespace
 
-Request::Request(const ArrayView& image, const EncodeOptions& options, const Context& context)
+Request::Request(const ArrayView& image, const EncodeOptions& options, const TaskContext& context)
     : header(described(image, options)),
       stack("image", image, header.channel_axis),
       sections(container::sections_of(options.metadata)),

@@ -11,7 +11,7 @@ namespace ondelet::api {
 /// A call of `encode`, its options checked and its defaults filled in.
 struct Request {
   /// Throws `ArgumentError` or `LimitError`.
-  Request(const ArrayView& image, const EncodeOptions& options, const Context& context);
+  Request(const ArrayView& image, const EncodeOptions& options, const TaskContext& context);
 
   /// Lacks what depends on the choice of coder: `lossless` and the layers.
   container::Header header;

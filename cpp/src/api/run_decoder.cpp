@@ -9,8 +9,8 @@ namespace ondelet::api {
 namespace {
 
 // Tiles on the border of two strips are decoded twice, so strips are tall.
-constexpr Index kLeastStripRows = 1024;
-constexpr Index kMostStripBytes = Index{256} << 20;
+constexpr Index kMinStripRows = 1024;
+constexpr Index kMaxStripBytes = Index{256} << 20;
 constexpr Index kStripsInMemory = 16;
 
 Index wanted_images(const container::DecodeJob& job) {
@@ -23,10 +23,10 @@ Index strip_rows(const container::Coder& coder, const container::DecodeJob& job,
   const container::StreamFormat& format = job.format;
   const Index cols = footprint(job.region, job.reduce, format.rows, format.cols).cols;
   const Index row_bytes = wanted_images(job) * cols * format.channels * size_of(format.type);
-  return halved(std::max(kLeastStripRows, std::min(kMostStripBytes, memory / kStripsInMemory) / row_bytes), job.reduce);
+  return halved(std::max(kMinStripRows, std::min(kMaxStripBytes, memory / kStripsInMemory) / row_bytes), job.reduce);
 }
 
-void decode_and_shrink(const container::Coder& coder, const container::DecodeJob& job, const Context& context) {
+void decode_and_shrink(const container::Coder& coder, const container::DecodeJob& job, const TaskContext& context) {
   const container::StreamFormat& format = job.format;
   container::DecodeJob simpler = job;
   simpler.reduce = coder.decodes_reduced ? job.reduce : 0;
@@ -59,7 +59,7 @@ void decode_and_shrink(const container::Coder& coder, const container::DecodeJob
 }  // namespace
 
 void run_decoder(const container::Coder& coder, const container::DecodeJob& job, const MemoryBudget& memory,
-                 const Context& context) {
+                 const TaskContext& context) {
   const Rect& region = job.region;
   const Index rows = strip_rows(coder, job, memory.left());
   for (Index top = 0; top < region.rows; top += rows) {

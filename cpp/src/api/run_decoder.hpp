@@ -7,6 +7,6 @@ namespace ondelet::api {
 
 /// Has the coder decode what it can, and shrinks and crops that to what `job` asks for.
 void run_decoder(const container::Coder& coder, const container::DecodeJob& job, const MemoryBudget& memory,
-                 const Context& context);
+                 const TaskContext& context);
 
 }  // namespace ondelet::api

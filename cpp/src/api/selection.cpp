@@ -5,7 +5,7 @@
 namespace ondelet::api {
 namespace {
 
-constexpr int kMostReduce = 31;
+constexpr int kMaxReduce = 31;
 
 bool lies_within(const Range& range, Index length) {
   if (range.count <= 0) return range.count == 0;
@@ -29,8 +29,8 @@ Selection::Selection(const container::Header& header, const DecodeOptions& optio
     shape_[axes.stack[i]] = range.count;
   }
 
-  require(options.reduce >= 0 && options.reduce <= kMostReduce, "reduce=", options.reduce, ": must be from 0 to ",
-          kMostReduce);
+  require(options.reduce >= 0 && options.reduce <= kMaxReduce, "reduce=", options.reduce, ": must be from 0 to ",
+          kMaxReduce);
   reduce_ = std::min(options.reduce, bit_width(std::max<Index>({axes.rows, axes.cols, 1}) - 1));
   const Index rows = halved(axes.rows, reduce_);
   const Index cols = halved(axes.cols, reduce_);

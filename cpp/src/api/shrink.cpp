@@ -55,7 +55,7 @@ Rect footprint(const Rect& region, int reduce, Index rows, Index cols) {
 }
 
 void shrink(const ImageView& source, const Rect& area, int reduce, const Rect& region,
-            std::optional<std::uint64_t> nodata, const MutableImageView& target, const Context& context) {
+            std::optional<std::uint64_t> nodata, const MutableImageView& target, const TaskContext& context) {
   if (reduce == 0) {
     copy_samples(source.crop(region.shifted(-area.top, -area.left)), target);
     return;

@@ -5,8 +5,8 @@
 #include <cstdint>
 #include <optional>
 
-#include "base/context.hpp"
 #include "base/image.hpp"
+#include "base/task_context.hpp"
 
 namespace ondelet::api {
 
@@ -17,6 +17,6 @@ Rect footprint(const Rect& region, int reduce, Index rows, Index cols);
 /// is a tent-weighted mean around (y, x) * 2^reduce. Nodata, NaN and infinities are kept where they are the centre,
 /// and left out of other means.
 void shrink(const ImageView& source, const Rect& area, int reduce, const Rect& region,
-            std::optional<std::uint64_t> nodata, const MutableImageView& target, const Context& context);
+            std::optional<std::uint64_t> nodata, const MutableImageView& target, const TaskContext& context);
 
 }  // namespace ondelet::api

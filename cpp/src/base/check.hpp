@@ -23,7 +23,7 @@ void require(bool condition, const Parts&... message) {
 }
 
 /// Refuses what a file says.
-inline void require_sound(bool condition, const char* fault) {
+inline void check_bitstream(bool condition, const char* fault) {
   if (!condition) throw DecodeError(std::string("damaged file: ") + fault);
 }
 

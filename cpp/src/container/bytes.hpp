@@ -37,7 +37,7 @@ class ByteReader {
   explicit ByteReader(ByteView bytes) : rest_(bytes) {}
 
   ByteView take(Index count) {
-    require_sound(count >= 0 && count <= rest_.size, "a field runs past the end of its data");
+    check_bitstream(count >= 0 && count <= rest_.size, "a field runs past the end of its data");
     const ByteView taken(rest_.data, count);
     rest_ = {rest_.data + count, rest_.size - count};
     return taken;
@@ -52,7 +52,7 @@ class ByteReader {
     std::uint64_t value = 0;
     for (int shift = 0;; shift += 7) {
       const std::uint64_t byte = fixed(1);
-      require_sound(shift < 63 || byte <= 1, "a number is too long");
+      check_bitstream(shift < 63 || byte <= 1, "a number is too long");
       value |= (byte & 0x7F) << shift;
       if (byte < 0x80) return value;
     }
@@ -61,7 +61,7 @@ class ByteReader {
   /// A varint that must lie in [least, most]; `fault` says what is wrong otherwise.
   Index bounded(Index least, Index most, const char* fault) {
     const auto value = static_cast<Index>(varint());
-    require_sound(value >= 0 && value >= least && value <= most, fault);
+    check_bitstream(value >= 0 && value >= least && value <= most, fault);
     return value;
   }
 

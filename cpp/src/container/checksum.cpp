@@ -1,8 +1,8 @@
 #include "container/checksum.hpp"
 
 #include "container/bytes.hpp"
-#include "kernels/checksum.hpp"
-#include "kernels/dispatch.hpp"
+#include "container/simd/checksum.hpp"
+#include "simd/dispatch.hpp"
 
 namespace ondelet::container {
 namespace {

@@ -9,8 +9,8 @@
 #include <optional>
 #include <vector>
 
-#include "base/context.hpp"
 #include "base/image.hpp"
+#include "base/task_context.hpp"
 #include "ondelet/array.hpp"
 #include "ondelet/effort.hpp"
 #include "ondelet/methods.hpp"
@@ -102,8 +102,8 @@ struct Coder {
   /// If not, `decode` is only ever asked for whole images, which its caller then shrinks and crops.
   bool decodes_regions = false;
   bool decodes_reduced = false;
-  EncodedStream (*encode)(const EncodeJob&, const Context&) = nullptr;
-  void (*decode)(const DecodeJob&, const Context&) = nullptr;
+  EncodedStream (*encode)(const EncodeJob&, const TaskContext&) = nullptr;
+  void (*decode)(const DecodeJob&, const TaskContext&) = nullptr;
   /// The tile at the top left, if regions are cheapest along a grid of them.
   Rect (*first_tile)(const StreamFormat&) = nullptr;
 

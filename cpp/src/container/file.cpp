@@ -17,28 +17,28 @@ File::File(Index size, Reader::ReadAt read_at) : size_(size), read_at_(std::move
   require(size >= 0 && read_at_, "a reader needs a size that is not negative, and a function that reads");
   ByteReader reader = read_head();
   header_ = read_header(reader, section_tags_);
-  require_sound(ceil_div(header_.axes().samples(), kMostSamplesPerByte) <= size_,
-                "it is too short for the shape that it claims");
+  check_bitstream(ceil_div(header_.axes().samples(), kMaxSamplesPerByte) <= size_,
+                  "it is too short for the shape that it claims");
   read_index(reader, static_cast<Index>(head_.size()));
 }
 
 ByteReader File::read_head() {
-  constexpr Index kStartBytes = kPreambleBytes + varint_size(kMostHeadBytes);
+  constexpr Index kStartBytes = kPreambleBytes + varint_size(kMaxHeadBytes);
   const Bytes start = read(0, kStartBytes);
   if (start.size() < kSignature.size() || !std::equal(kSignature.begin(), kSignature.end(), start.begin())) {
     throw DecodeError("not an Ondelet file");
   }
-  require_sound(size_ >= kStartBytes, "it is cut short in its header");
+  check_bitstream(size_ >= kStartBytes, "it is cut short in its header");
   ByteReader reader(start);
   reader.take(kSignature.size());
   if (const std::uint64_t version = reader.fixed(1); version != kFormatVersion) {
     throw DecodeError(text("the file is damaged, or needs a newer Ondelet: its format version is ", version));
   }
-  const Index length = reader.bounded(0, kMostHeadBytes, "its header is too long");
+  const Index length = reader.bounded(0, kMaxHeadBytes, "its header is too long");
   const Index offset = reader.rest().data - start.data();
-  require_sound(offset + length + kChecksumBytes <= size_, "it is cut short in its header");
+  check_bitstream(offset + length + kChecksumBytes <= size_, "it is cut short in its header");
   head_ = read(0, offset + length + kChecksumBytes);
-  require_sound(is_sealed(head_), "its header fails its checksum");
+  check_bitstream(is_sealed(head_), "its header fails its checksum");
   return ByteReader({head_.data() + offset, length});
 }
 
@@ -49,7 +49,7 @@ void File::read_index(ByteReader reader, Index offset) {
     PieceLayout layout;
     Index total = 0;
     for (Index piece = 0; piece < pieces; ++piece) {
-      const Index size = reader.bounded(0, std::min(kMostPieceBytes, most_bytes - total), "a piece is too long");
+      const Index size = reader.bounded(0, std::min(kMaxPieceBytes, most_bytes - total), "a piece is too long");
       layout.add(size);
       total += size;
     }
@@ -57,16 +57,16 @@ void File::read_index(ByteReader reader, Index offset) {
   };
 
   const Index streams = header_.stream_count();
-  require_sound(streams <= std::min(reader.rest().size, kMostPieces), "its index is too short for its shape");
+  check_bitstream(streams <= std::min(reader.rest().size, kMaxPieces), "its index is too short for its shape");
   starts_.reserve(streams + 1);
-  add_stream(static_cast<Index>(section_tags_.size()), kMostMetadataBytes);
-  Index pieces_left = kMostPieces;
+  add_stream(static_cast<Index>(section_tags_.size()), kMaxMetadataBytes);
+  Index pieces_left = kMaxPieces;
   for (Index stream = 0; stream < streams; ++stream) {
     const Index pieces = reader.bounded(0, std::min(pieces_left, reader.rest().size), "it claims too many pieces");
-    add_stream(pieces, kMostPieces * kMostPieceBytes);
+    add_stream(pieces, kMaxPieces * kMaxPieceBytes);
     pieces_left -= pieces;
   }
-  require_sound(reader.rest().size == 0, "its index is too long for its shape");
+  check_bitstream(reader.rest().size == 0, "its index is too long for its shape");
   end_ = offset;
 }
 

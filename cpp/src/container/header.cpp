@@ -34,8 +34,8 @@ void read_shape(ByteReader& reader, Header& header) {
   const auto axes = static_cast<int>(layout >> 2);
   const std::uint64_t place = layout & 3;
   const std::optional<Index> channels = channels_of(header.color);
-  require_sound(place == kNoChannels ? channels.value_or(1) == 1 : place <= kChannelsElsewhere && axes > 0,
-                "the channel axis is impossible");
+  check_bitstream(place == kNoChannels ? channels.value_or(1) == 1 : place <= kChannelsElsewhere && axes > 0,
+                  "the channel axis is impossible");
   if (place != kNoChannels) {
     header.channel_axis = place == kChannelsLast ? axes - 1 : reader.bounded(0, axes - 1, "no such channel axis");
   }
@@ -48,22 +48,22 @@ void read_shape(ByteReader& reader, Header& header) {
 
 void read_required_section(std::uint64_t tag, ByteReader content, Header& header) {
   if (tag == kBitDepthTag) {
-    require_sound(!is_float(header.type), "floats have a bit depth");
+    check_bitstream(!is_float(header.type), "floats have a bit depth");
     header.bit_depth = content.bounded(1, full_depth(header.type), "the bit depth does not fit the sample type");
   } else if (tag == kMaxErrorTag) {
     const auto bytes = static_cast<int>(std::clamp<Index>(content.rest().size, 1, 8));
     const std::uint64_t bits = content.fixed(bytes) << (64 - 8 * bytes);
     header.max_error = load_sample<double>(&bits);
-    require_sound(!header.lossless && std::isfinite(header.max_error) && header.max_error > 0 &&
-                      (is_float(header.type) || header.max_error == std::floor(header.max_error)),
-                  "the error bound is impossible");
+    check_bitstream(!header.lossless && std::isfinite(header.max_error) && header.max_error > 0 &&
+                        (is_float(header.type) || header.max_error == std::floor(header.max_error)),
+                    "the error bound is impossible");
   } else if (tag == kNodataTag) {
     header.nodata = content.fixed(size_of(header.type));
-    require_sound(header.type != SampleType::boolean || *header.nodata <= 1, "nodata is not a boolean");
+    check_bitstream(header.type != SampleType::boolean || *header.nodata <= 1, "nodata is not a boolean");
   } else {
     throw DecodeError(text("the file needs a newer Ondelet: it has a required section with tag ", tag));
   }
-  require_sound(content.rest().size == 0, "a section is too long");
+  check_bitstream(content.rest().size == 0, "a section is too long");
 }
 
 }  // namespace
@@ -72,14 +72,14 @@ void check_limits(const std::vector<Index>& shape, std::optional<int> channel_ax
   const auto at_most = [](Index value, Index most, const char* what) {
     if (value > most) throw LimitError(text("a file holds at most ", most, " ", what, ", not ", value));
   };
-  at_most(static_cast<Index>(shape.size()), kMostAxes, "axes");
-  if (channel_axis) at_most(shape[*channel_axis], kMostChannels, "channels");
+  at_most(static_cast<Index>(shape.size()), kMaxAxes, "axes");
+  if (channel_axis) at_most(shape[*channel_axis], kMaxChannels, "channels");
   Index samples = 1;
   for (const Index length : shape) {
     at_most(length, kLongestAxis, "entries along an axis");
     samples = checked_product(samples, std::max<Index>(length, 1));
   }
-  at_most(samples, kMostSamples, "samples");
+  at_most(samples, kMaxSamples, "samples");
 }
 
 std::optional<Index> channels_of(Color color) {
@@ -134,7 +134,7 @@ void write_header(const Header& header, const std::vector<std::uint64_t>& skippa
   }
   if (header.nodata) add_required(kNodataTag, *header.nodata, size_of(header.type));
   for (const std::uint64_t tag : skippable_tags) sections.varint(tag);
-  if (count > kMostSections) throw LimitError(text("a file holds at most ", kMostSections, " sections, not ", count));
+  if (count > kMaxSections) throw LimitError(text("a file holds at most ", kMaxSections, " sections, not ", count));
 
   writer.fixed(static_cast<int>(header.type) | static_cast<int>(header.color) << 4 | (count > 0 ? kHasSections : 0), 1);
   write_shape(header, writer);
@@ -148,7 +148,7 @@ void write_header(const Header& header, const std::vector<std::uint64_t>& skippa
 }
 
 Header read_header(ByteReader& reader, std::vector<std::uint64_t>& skippable_tags) {
-  constexpr Index kMostInt = std::numeric_limits<int>::max();
+  constexpr Index kMaxInt = std::numeric_limits<int>::max();
   Header header;
   const std::uint64_t kind = reader.fixed(1);
   header.type = static_cast<SampleType>(kind & 15);
@@ -165,20 +165,20 @@ Header read_header(ByteReader& reader, std::vector<std::uint64_t>& skippable_tag
   const Index images = header.axes().images;
   for (Index number = 0; number < header.layer_count(); ++number) {
     Layer& layer = header.layers.emplace_back();
-    layer.method = reader.bounded(0, kMostInt, "the method is unknown");
-    const Index coding = reader.bounded(0, kMostInt, "the method's version is unknown");
+    layer.method = reader.bounded(0, kMaxInt, "the method is unknown");
+    const Index coding = reader.bounded(0, kMaxInt, "the method's version is unknown");
     layer.version = coding / 2;
     if (number == 0) header.lossless = coding % 2 == 1;
-    require_sound(number == 0 || coding % 2 == 1, "the alpha is not lossless");
+    check_bitstream(number == 0 || coding % 2 == 1, "the alpha is not lossless");
     if (images > 1) layer.run_length = reader.bounded(1, images, "the streams' length is impossible");
   }
 
-  for (Index left = kind & kHasSections ? reader.bounded(1, kMostSections, "too many sections") : 0; left > 0; --left) {
+  for (Index left = kind & kHasSections ? reader.bounded(1, kMaxSections, "too many sections") : 0; left > 0; --left) {
     const std::uint64_t tag = reader.varint();
     if (tag % 2 == 0) {
       skippable_tags.push_back(tag);
     } else {
-      const Index size = reader.bounded(0, kMostHeadBytes, "a section is too long");
+      const Index size = reader.bounded(0, kMaxHeadBytes, "a section is too long");
       read_required_section(tag, ByteReader(reader.take(size)), header);
     }
   }

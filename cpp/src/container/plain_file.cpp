@@ -23,7 +23,7 @@ Bytes write_plain_file(const PlainFile& content) {
 
 PlainFile read_plain_file(ByteView bytes) {
   const File file(bytes);
-  if (const auto fault = file.length_fault()) require_sound(false, fault->c_str());
+  if (const auto fault = file.length_fault()) check_bitstream(false, fault->c_str());
   const Header& header = file.header();
   const Axes axes = header.axes();
   PlainFile content{
@@ -31,7 +31,7 @@ PlainFile read_plain_file(ByteView bytes) {
   for (Index number = StreamReader::kSections; number < header.stream_count(); ++number) {
     const StreamReader stream(file, number, /*tolerant=*/false);
     for (Index piece = 0; number == 0 && piece < stream.count(); ++piece) content.pieces.push_back(*stream.read(piece));
-    stream.check_rest(Context());
+    stream.check_rest(TaskContext());
   }
   return content;
 }

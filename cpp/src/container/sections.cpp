@@ -18,7 +18,7 @@ ByteView bytes_of(const std::string& string) {
 
 /// By table 3-7 of the Unicode standard: no overlong form, no surrogate and nothing past U+10FFFF.
 bool is_utf8(const std::string& string) {
-  constexpr char32_t kLeast[] = {0, 0x80, 0x800, 0x10000};
+  constexpr char32_t kMin[] = {0, 0x80, 0x800, 0x10000};
   for (auto next = string.begin(); next != string.end();) {
     const auto lead = static_cast<std::uint8_t>(*next++);
     if (lead < 0x80) continue;
@@ -29,7 +29,7 @@ bool is_utf8(const std::string& string) {
       if ((*next & 0xC0) != 0x80) return false;
       point = point << 6 | (*next & 0x3F);
     }
-    if (point < kLeast[more] || point > 0x10FFFF || (point >= 0xD800 && point < 0xE000)) return false;
+    if (point < kMin[more] || point > 0x10FFFF || (point >= 0xD800 && point < 0xE000)) return false;
   }
   return true;
 }
@@ -43,7 +43,7 @@ void check_entry(const std::string& key, const std::string* as_text) {
 }
 
 void read_entry(std::uint64_t tag, ByteReader reader, Metadata& metadata) {
-  const ByteView key = reader.take(reader.bounded(0, kMostMetadataBytes, "a metadata key is too long"));
+  const ByteView key = reader.take(reader.bounded(0, kMaxMetadataBytes, "a metadata key is too long"));
   const ByteView value = reader.rest();
   auto& entry = metadata[std::string(key.data, key.data + key.size)];
   if (tag == kTextEntryTag) {
@@ -66,8 +66,8 @@ Sections sections_of(const Metadata& metadata) {
     writer.varint(key.size());
     writer.append(bytes_of(key));
     total += writer.size() + content.size;
-    if (total > kMostMetadataBytes) {
-      throw LimitError(text("a file holds at most ", kMostMetadataBytes, " bytes of metadata"));
+    if (total > kMaxMetadataBytes) {
+      throw LimitError(text("a file holds at most ", kMaxMetadataBytes, " bytes of metadata"));
     }
     writer.append(content);
     sections.tags.push_back(as_text ? kTextEntryTag : kBytesEntryTag);

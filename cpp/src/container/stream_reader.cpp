@@ -37,12 +37,12 @@ Index StreamReader::buffer_memory(int threads) const {
 }
 
 std::optional<Bytes> StreamReader::read(Index piece) const {
-  require_sound(piece >= 0 && piece < count(), "a stream has too few pieces");
+  check_bitstream(piece >= 0 && piece < count(), "a stream has too few pieces");
   const Piece& wanted = pieces_[piece];
   if (wanted.size == 0) return Bytes();
   const Group& group = groups_[wanted.group];
   if (group.offset + group.size > file_.size()) {
-    require_sound(tolerant_, "it is cut short");
+    check_bitstream(tolerant_, "it is cut short");
     // The cut took the checksum. It says nothing against the pieces before it, which are the coarse ones.
     if (wanted.offset + wanted.size <= file_.size()) return read_remains(piece);
     return std::nullopt;
@@ -80,7 +80,7 @@ std::optional<Bytes> StreamReader::read_group(Index number) const {
 }
 
 Bytes StreamReader::read_remains(Index piece) const {
-  require_sound(piece >= 0 && piece < count(), "a stream has too few pieces");
+  check_bitstream(piece >= 0 && piece < count(), "a stream has too few pieces");
   return file_.read(pieces_[piece].offset, pieces_[piece].size);
 }
 
@@ -88,7 +88,7 @@ void StreamReader::reject(Index piece, const char* what) const { fault(piece, pi
 
 void StreamReader::reject_all(const std::string& what) const { fault(-1, -1, what); }
 
-void StreamReader::check_rest(const Context& context) const {
+void StreamReader::check_rest(const TaskContext& context) const {
   std::vector<Index> unread;
   for (Index number = 0; number < static_cast<Index>(groups_.size()); ++number) {
     if (!visited_[number] && groups_[number].offset + groups_[number].size <= file_.size()) unread.push_back(number);
@@ -111,7 +111,7 @@ void StreamReader::fault(Index first_piece, Index last_piece, const std::string&
                              : first_piece == last_piece ? text(", piece ", first_piece)
                                                          : text(", pieces ", first_piece, " to ", last_piece);
   const std::string line = name() + pieces + ": " + what;
-  require_sound(tolerant_, line.c_str());
+  check_bitstream(tolerant_, line.c_str());
   const std::scoped_lock lock(mutex_);
   faults_.emplace(first_piece, line);
 }

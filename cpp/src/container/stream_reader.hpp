@@ -27,7 +27,7 @@ class StreamReader : public PieceSource {
   void reject(Index piece, const char* what) const override;
 
   /// Checks the pieces that nobody has read.
-  void check_rest(const Context& context) const;
+  void check_rest(const TaskContext& context) const;
   /// Throws or notes a fault of the whole stream.
   void reject_all(const std::string& what) const;
   /// In the order of the pieces. Pieces beyond the end of the file are left to `File::length_fault`.

@@ -8,7 +8,7 @@ namespace ondelet::container {
 namespace {
 
 // A count of sections, a tag, a size, a checksum, and a longer field for the head's length.
-constexpr Index kMostPaddingFieldBytes = 1 + 1 + 4 + kChecksumBytes + 1;
+constexpr Index kMaxPaddingFieldBytes = 1 + 1 + 4 + kChecksumBytes + 1;
 
 void write_sizes(const Pieces& pieces, ByteWriter& writer) {
   for (const Bytes& piece : pieces) writer.varint(piece.size());
@@ -30,7 +30,7 @@ void write_body(Pieces pieces, Bytes& file) {
 }  // namespace
 
 FileSize::FileSize(const Header& header, const Sections& sections)
-    : least_(ceil_div(header.axes().samples(), kMostSamplesPerByte)) {
+    : least_(ceil_div(header.axes().samples(), kMaxSamplesPerByte)) {
   ByteWriter writer;
   write_header(header, sections.tags, writer);
   write_sizes(sections.contents, writer);
@@ -45,7 +45,7 @@ void FileSize::add(const std::vector<Index>& piece_sizes) {
 
 Index FileSize::total() const { return kPreambleBytes + varint_size(head_) + head_ + kChecksumBytes + body_; }
 
-Index FileSize::padded_total() const { return padding() > 0 ? least_ + kMostPaddingFieldBytes : total(); }
+Index FileSize::padded_total() const { return padding() > 0 ? least_ + kMaxPaddingFieldBytes : total(); }
 
 Bytes write_file(const Header& header, Sections sections, std::vector<Pieces> streams) {
   FileSize size(header, sections);
@@ -66,8 +66,8 @@ Bytes write_file(const Header& header, Sections sections, std::vector<Pieces> st
     head.varint(pieces.size());
     write_sizes(pieces, head);
   }
-  if (piece_count > kMostPieces || head.size() > kMostHeadBytes) {
-    throw LimitError(text("a file holds at most ", kMostPieces, " pieces and an index of ", kMostHeadBytes, " bytes"));
+  if (piece_count > kMaxPieces || head.size() > kMaxHeadBytes) {
+    throw LimitError(text("a file holds at most ", kMaxPieces, " pieces and an index of ", kMaxHeadBytes, " bytes"));
   }
 
   ByteWriter start;

@@ -17,7 +17,7 @@ class FileSize {
 
   void add(const std::vector<Index>& piece_sizes);
   Index total() const;
-  /// The zeros that the file needs beyond `total` to be long enough for its shape: see `kMostSamplesPerByte`.
+  /// The zeros that the file needs beyond `total` to be long enough for its shape: see `kMaxSamplesPerByte`.
   Index padding() const { return std::max<Index>(0, least_ - total()); }
   /// With the padding and, at most, the fields that announce it.
   Index padded_total() const;

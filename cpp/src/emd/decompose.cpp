@@ -89,7 +89,7 @@ double standard_deviation(PlaneView<const double> samples) {
 /// White Gaussian noise of unit variance for each trial, less the mean of all trials, so that the ensemble is complete.
 class TrialNoise {
  public:
-  TrialNoise(const EnsembleOptions& ensemble, Index rows, Index cols, const Context& context)
+  TrialNoise(const EnsembleOptions& ensemble, Index rows, Index cols, const TaskContext& context)
       : seed_(ensemble.seed), gain_(std::sqrt(ensemble.trials / (ensemble.trials - 1.0))), mean_(rows, cols, 0) {
     for (int trial = 0; trial < ensemble.trials; ++trial) {
       add_scaled(mean_, raw(trial), 1.0 / ensemble.trials);
@@ -147,10 +147,10 @@ void add_trial(Modes& mean, const Modes& trial, double share) {
 }  // namespace
 
 Decomposition emd(PlaneView<const double> input, const EmdOptions& options, const Execution& execution) {
-  const Context context(execution);
+  const TaskContext context(execution);
   const Items items(input, options.envelope);
   std::vector<Modes> parts(items.count());
-  const Context each = items.count() == 1 ? context : context.serial();
+  const TaskContext each = items.count() == 1 ? context : context.serial();
   context.parallel_ranges(items.count(), items.per_task(), [&](Index begin, Index end) {
     modes::Sifter sifter(options, items.rows(), items.cols());
     for (Index item = begin; item < end; ++item) parts[item] = sifter.decompose(items[item], each);
@@ -162,7 +162,7 @@ Decomposition ensemble_emd(PlaneView<const double> input, const EmdOptions& opti
                            const Execution& execution) {
   require(ensemble.trials >= 2, "trials=", ensemble.trials, ": must be at least 2");
   require(ensemble.noise >= 0 && ensemble.noise <= 1000, "noise=", ensemble.noise, ": must be from 0 to 1000");
-  const Context context(execution);
+  const TaskContext context(execution);
   const Items items(input, options.envelope);
   EmdOptions capped = options;
   capped.max_imfs = options.max_imfs.value_or(std::max(1, bit_width(std::max(items.rows(), items.cols())) - 2));
@@ -179,8 +179,8 @@ Decomposition ensemble_emd(PlaneView<const double> input, const EmdOptions& opti
   for (Index first = 0; first < total; first += wave) {
     std::vector<Modes> trials(std::min(wave, total - first));
     const auto count = static_cast<Index>(trials.size());
-    const Context part = context.part(static_cast<double>(first) / static_cast<double>(total),
-                                      static_cast<double>(first + count) / static_cast<double>(total));
+    const TaskContext part = context.part(static_cast<double>(first) / static_cast<double>(total),
+                                          static_cast<double>(first + count) / static_cast<double>(total));
     part.parallel_ranges(count, items.per_task(), [&](Index begin, Index end) {
       modes::Sifter sifter(capped, items.rows(), items.cols());
       for (Index i = begin; i < end; ++i) {

@@ -32,7 +32,8 @@ void measure_line(const double* line, Index length, double threshold, std::vecto
 
 }  // namespace
 
-Empiquency measure_empiquency(PlaneView<const double> mode, Layout layout, double threshold, const Context& context) {
+Empiquency measure_empiquency(PlaneView<const double> mode, Layout layout, double threshold,
+                              const TaskContext& context) {
   Empiquency result{{mode.rows, mode.cols, 0}, {mode.rows, mode.cols, 0}};
   const auto offer = [&](Index y, Index x, double frequency, double amplitude) {
     if (frequency <= result.frequency(y, x)) return;
@@ -63,7 +64,7 @@ Empiquency measure_empiquency(PlaneView<const double> mode, Layout layout, doubl
 Empiquency empiquency(PlaneView<const double> mode, Layout layout, double threshold, const Execution& execution) {
   modes::check_input("imf", mode, layout);
   modes::check_threshold(threshold);
-  return modes::measure_empiquency(mode, layout, threshold, Context(execution));
+  return modes::measure_empiquency(mode, layout, threshold, TaskContext(execution));
 }
 
 }  // namespace ondelet

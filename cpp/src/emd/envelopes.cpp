@@ -8,7 +8,7 @@ namespace ondelet::modes {
 namespace {
 
 /// Below this many samples, a second thread costs more than it saves.
-constexpr Index kLeastShared = 4096;
+constexpr Index kMinShared = 4096;
 /// The seams between triangles would leave false extrema in every residue, and sifting would never end (Linderhed,
 /// section 5.2.2). They are smoothed over this share of the spacing of the knots.
 constexpr double kSeamSmoothing = 0.22;
@@ -51,7 +51,7 @@ class SignalEnvelopes final : public Envelopes {
     for (Plane<double>& canvas : drawn_) canvas = spline::Curve::canvas(length);
   }
 
-  bool draw(PlaneView<const double> mode, const Context& /*context*/) override {
+  bool draw(PlaneView<const double> mode, const TaskContext& /*context*/) override {
     const double* signal = mode.row(0);
     find_turns(signal, mode.cols, turns_);
     if (turns_.size() < 3) return false;
@@ -119,11 +119,11 @@ class ImageEnvelopes final : public Envelopes {
  public:
   explicit ImageEnvelopes(Envelope envelope) : envelope_(envelope) {}
 
-  bool draw(PlaneView<const double> mode, const Context& context) override {
+  bool draw(PlaneView<const double> mode, const TaskContext& context) override {
     find_peaks(mode, peaks_);
     if (peaks_.maxima.empty() || peaks_.minima.empty() || peaks_.maxima.size() + peaks_.minima.size() <= 4)
       return false;
-    const Context shared = mode.size() < kLeastShared ? context.serial() : context.silent();
+    const TaskContext shared = mode.size() < kMinShared ? context.serial() : context.silent();
     shared.parallel_for(2, [&](Index side) {
       if (!interpolators_[side]) {
         interpolators_[side] = interpolator(envelope_, mode.rows, mode.cols, shared);
@@ -163,7 +163,8 @@ class ImageEnvelopes final : public Envelopes {
 
 }  // namespace
 
-std::unique_ptr<spline::Interpolator> interpolator(Envelope envelope, Index rows, Index cols, const Context& context) {
+std::unique_ptr<spline::Interpolator> interpolator(Envelope envelope, Index rows, Index cols,
+                                                   const TaskContext& context) {
   if (envelope == Envelope::triangle_cubic) return spline::triangle_cubic();
   if (envelope == Envelope::thin_plate_local) return spline::local_thin_plate(rows, cols);
   return spline::thin_plate(rows, cols, context);

@@ -3,7 +3,7 @@
 #include <array>
 #include <memory>
 
-#include "base/context.hpp"
+#include "base/task_context.hpp"
 #include "ondelet/emd.hpp"
 #include "spline/curve.hpp"
 #include "spline/surface.hpp"
@@ -17,7 +17,8 @@ inline spline::CurveKind curve_kind(Envelope envelope) {
 }
 
 /// For one of the envelopes of images.
-std::unique_ptr<spline::Interpolator> interpolator(Envelope envelope, Index rows, Index cols, const Context& context);
+std::unique_ptr<spline::Interpolator> interpolator(Envelope envelope, Index rows, Index cols,
+                                                   const TaskContext& context);
 
 /// Draws the upper and lower envelopes of one signal or image of a fixed size.
 class Envelopes {
@@ -26,7 +27,7 @@ class Envelopes {
 
   virtual ~Envelopes() = default;
   /// Returns false, and draws nothing, if there are too few extrema to speak of an oscillation.
-  virtual bool draw(PlaneView<const double> mode, const Context& context) = 0;
+  virtual bool draw(PlaneView<const double> mode, const TaskContext& context) = 0;
 
   const Plane<double>& upper() const { return drawn_[0]; }
   const Plane<double>& lower() const { return drawn_[1]; }

@@ -5,8 +5,8 @@
 #include <cstdint>
 
 #include "base/integers.hpp"
-#include "kernels/dispatch.hpp"
-#include "kernels/sifting.hpp"
+#include "emd/simd/sifting.hpp"
+#include "simd/dispatch.hpp"
 
 namespace ondelet::modes {
 namespace {

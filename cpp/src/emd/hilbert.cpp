@@ -2,8 +2,8 @@
 #include <cmath>
 
 #include "base/check.hpp"
-#include "base/context.hpp"
 #include "base/portable_math.hpp"
+#include "base/task_context.hpp"
 #include "emd/input.hpp"
 #include "transform/dct/fft.hpp"
 
@@ -23,7 +23,7 @@ std::vector<transform::Fft::Complex> analytic_signal(const double* signal, Index
 AnalyticSignals hilbert(PlaneView<const double> signals, double sample_rate, const Execution& execution) {
   require(sample_rate > 0 && std::isfinite(sample_rate), "sample_rate=", sample_rate, ": must be positive");
   modes::check_input("imfs", signals, Layout::signals);
-  const Context context(execution);
+  const TaskContext context(execution);
   const Index length = signals.cols;
   const auto plane = [&] { return Plane<double>(signals.rows, length); };
   AnalyticSignals result{plane(), plane(), plane()};

@@ -32,7 +32,7 @@ Tile sandwich(const Tile& left, const Tile& middle, const Tile& right, int rows,
 
 }  // namespace
 
-Plane<std::uint8_t> choose_patterns(PlaneView<const double> mode, double threshold, const Context& context) {
+Plane<std::uint8_t> choose_patterns(PlaneView<const double> mode, double threshold, const TaskContext& context) {
   const Plane<double> frequency = measure_empiquency(mode, Layout::image, threshold, context).frequency;
   Plane<std::uint8_t> patterns(ceil_div(mode.rows, kBlockSide), ceil_div(mode.cols, kBlockSide), 0);
   for (Index row = 0; row < patterns.rows(); ++row) {
@@ -113,7 +113,7 @@ void SampledBlock::fit(Tile pixels, Tile& samples) const {
 Plane<bool> sampling_mask(PlaneView<const double> control, double threshold, const Execution& execution) {
   modes::check_input("control", control, Layout::image);
   modes::check_threshold(threshold);
-  const Plane<std::uint8_t> patterns = modes::choose_patterns(control, threshold, Context(execution));
+  const Plane<std::uint8_t> patterns = modes::choose_patterns(control, threshold, TaskContext(execution));
   Plane<bool> mask(control.rows, control.cols);
   for (Index y = 0; y < control.rows; ++y) {
     for (Index x = 0; x < control.cols; ++x) {

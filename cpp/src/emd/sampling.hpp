@@ -6,7 +6,7 @@
 #include <array>
 #include <cstdint>
 
-#include "base/context.hpp"
+#include "base/task_context.hpp"
 #include "ondelet/plane.hpp"
 
 namespace ondelet::modes {
@@ -19,7 +19,7 @@ constexpr std::array<int, 4> kPitches = {1, 2, 3, 6};
 using Tile = std::array<std::array<double, kBlockSide + 1>, kBlockSide + 1>;
 
 /// For each block, the sparsest pattern that samples the highest empiquency in it above the Nyquist rate.
-Plane<std::uint8_t> choose_patterns(PlaneView<const double> mode, double threshold, const Context& context);
+Plane<std::uint8_t> choose_patterns(PlaneView<const double> mode, double threshold, const TaskContext& context);
 
 class SampledBlock {
  public:

@@ -13,7 +13,7 @@ namespace {
 using modes::significant;
 using spline::Knot;
 
-Plane<double> draw_surface(std::vector<Knot> knots, Index rows, Index cols, Envelope kind, const Context& context) {
+Plane<double> draw_surface(std::vector<Knot> knots, Index rows, Index cols, Envelope kind, const TaskContext& context) {
   std::vector<double> values(knots.size());
   std::transform(knots.begin(), knots.end(), values.begin(), [](const Knot& knot) { return knot.value; });
   const auto unit = modes::Normalisation::of({values.data(), 1, static_cast<Index>(values.size()), 0});
@@ -28,7 +28,7 @@ Plane<double> draw_surface(std::vector<Knot> knots, Index rows, Index cols, Enve
 }
 
 Plane<double> redraw_signals(PlaneView<const double> signals, spline::CurveKind kind, double threshold,
-                             const Context& context) {
+                             const TaskContext& context) {
   Plane<double> result(signals.rows, signals.cols);
   const Index last = signals.cols - 1;
   context.parallel_for(signals.rows, [&](Index row) {
@@ -79,7 +79,7 @@ Plane<double> redraw_from_extrema(PlaneView<const double> mode, Envelope envelop
   modes::check_threshold(threshold);
   require(mode.cols >= 2 && (signals || mode.rows >= 2), "x is too small to redraw: it must be at least 2 samples ",
           signals ? "long" : "each way");
-  const Context context(execution);
+  const TaskContext context(execution);
   if (signals) return redraw_signals(mode, modes::curve_kind(envelope), threshold, context);
   modes::Peaks peaks;
   modes::find_peaks(mode, peaks);
@@ -115,7 +115,7 @@ Plane<double> thin_plate(const std::vector<Pixel>& points, const std::vector<dou
   const auto off_line = [&](const Knot& knot) { return spline::orientation(knots[0], knots[1], knot) != 0; };
   require(std::any_of(knots.begin(), knots.end(), off_line), "collinear points: all ", knots.size(),
           " lie on one line, which leaves the slope across it open");
-  return draw_surface(std::move(knots), rows, cols, kind, Context(execution));
+  return draw_surface(std::move(knots), rows, cols, kind, TaskContext(execution));
 }
 
 }  // namespace ondelet

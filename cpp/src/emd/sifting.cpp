@@ -6,8 +6,8 @@
 #include "base/check.hpp"
 #include "base/integers.hpp"
 #include "emd/input.hpp"
-#include "kernels/dispatch.hpp"
-#include "kernels/sifting.hpp"
+#include "emd/simd/sifting.hpp"
+#include "simd/dispatch.hpp"
 
 namespace ondelet::modes {
 namespace {
@@ -47,7 +47,7 @@ Sifter::Sifter(const EmdOptions& options, Index rows, Index cols)
 }
 
 // The residue is the sum of the means taken away, and not a difference, whose rounding errors would be extrema.
-void Sifter::extract(Mode& mode, Plane<double>& residue, const Context& context) {
+void Sifter::extract(Mode& mode, Plane<double>& residue, const TaskContext& context) {
   const auto& steps = kernels::active<kernels::SiftingKernels>();
   while (mode.sifts < max_sifts_ && envelopes_->draw(mode.samples, context)) {
     kernels::SiftSums sums{};
@@ -62,7 +62,7 @@ void Sifter::extract(Mode& mode, Plane<double>& residue, const Context& context)
   }
 }
 
-Modes Sifter::decompose(PlaneView<const double> input, const Context& context) {
+Modes Sifter::decompose(PlaneView<const double> input, const TaskContext& context) {
   const Normalisation unit = Normalisation::of(input);
   Modes modes{{}, Plane<double>(input.rows, input.cols)};
   map_samples(input, modes.residue, [unit](double value) { return unit.applied(value); });

@@ -4,7 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "base/context.hpp"
+#include "base/task_context.hpp"
 #include "emd/envelopes.hpp"
 #include "ondelet/emd.hpp"
 
@@ -28,11 +28,11 @@ class Sifter {
   /// Checks the options, and fills in their defaults.
   Sifter(const EmdOptions& options, Index rows, Index cols);
 
-  Modes decompose(PlaneView<const double> input, const Context& context);
+  Modes decompose(PlaneView<const double> input, const TaskContext& context);
 
  private:
   /// Moves all but the finest mode of `mode.samples` to `residue`. No sift is made if it does not oscillate.
-  void extract(Mode& mode, Plane<double>& residue, const Context& context);
+  void extract(Mode& mode, Plane<double>& residue, const TaskContext& context);
 
   StopRule stop_;
   double tolerance_;

@@ -12,7 +12,7 @@ namespace ondelet::entropy {
 /// A bit's probability, learnt by counting at first and then forgetting at a steady rate.
 class AdaptiveBit {
  public:
-  std::uint32_t one() const { return std::clamp<std::uint32_t>(one_ >> kExtraBits, kLeast, kCertain - kLeast); }
+  std::uint32_t one() const { return std::clamp<std::uint32_t>(one_ >> kExtraBits, kMin, kCertain - kMin); }
 
   void update(bool bit) {
     const std::int32_t goal = bit ? std::int32_t{kCertain} << kExtraBits : 0;
@@ -33,7 +33,7 @@ class AdaptiveBit {
 
  private:
   static constexpr int kExtraBits = 8;
-  static constexpr std::uint32_t kLeast = 16;
+  static constexpr std::uint32_t kMin = 16;
   static constexpr std::int32_t kMemory = 256;
 
   std::int32_t one_ = std::int32_t{kCertain / 2} << kExtraBits;

@@ -35,7 +35,7 @@ class BitReader {
   explicit BitReader(ByteView bytes) : bytes_(bytes) {}
 
   bool bit() {
-    require_sound(bits_left() > 0, "a code runs past the end of its data");
+    check_bitstream(bits_left() > 0, "a code runs past the end of its data");
     const bool value = (bytes_.data[position_ >> 3] >> (7 - (position_ & 7))) & 1;
     ++position_;
     return value;

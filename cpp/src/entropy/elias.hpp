@@ -16,7 +16,7 @@ inline void write_gamma(BitWriter& writer, std::uint64_t value) {
 
 inline std::uint64_t read_gamma(BitReader& reader) {
   int zeros = 0;
-  while (!reader.bit()) require_sound(++zeros < 64, "a number is too long");
+  while (!reader.bit()) check_bitstream(++zeros < 64, "a number is too long");
   return std::uint64_t{1} << zeros | reader.bits(zeros);
 }
 

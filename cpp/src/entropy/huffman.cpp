@@ -45,7 +45,7 @@ void HuffmanCode::assign_words() {
   Word next;
   for (const auto& [length, symbol] : order) {
     next = {length, next.bits << (length - next.length)};
-    require_sound(next.bits >> length == 0, "a Huffman table has too many short words");
+    check_bitstream(next.bits >> length == 0, "a Huffman table has too many short words");
     words_[symbol] = next;
     ++next.bits;
     ++count_of_length_[length];
@@ -68,12 +68,12 @@ void HuffmanCode::write_table(BitWriter& writer) const {
 HuffmanCode HuffmanCode::read_table(BitReader& reader, const std::function<void(Index)>& reserve_memory) {
   const auto read_small = [&] {
     const std::uint64_t value = read_gamma(reader);
-    require_sound(value >> 34 == 0, "a Huffman table is out of range");
+    check_bitstream(value >> 34 == 0, "a Huffman table is out of range");
     return static_cast<std::int64_t>(value);
   };
   HuffmanCode code;
   const std::int64_t count = read_small() - 1;
-  require_sound(2 * count <= reader.bits_left(), "a Huffman table is longer than its data");
+  check_bitstream(2 * count <= reader.bits_left(), "a Huffman table is longer than its data");
   constexpr Index kBytesPerWord = 96;
   reserve_memory(kBytesPerWord * count);
   std::int64_t symbol = 0;
@@ -82,8 +82,8 @@ HuffmanCode HuffmanCode::read_table(BitReader& reader, const std::function<void(
     symbol = i == 0 ? unzigzag(read_small() - 1) : symbol + read_small();
     length += unzigzag(read_small() - 1);
     using Limits = std::numeric_limits<std::int32_t>;
-    require_sound(symbol >= Limits::min() && symbol <= Limits::max() && length >= 0 && length <= kLongest,
-                  "a Huffman table is out of range");
+    check_bitstream(symbol >= Limits::min() && symbol <= Limits::max() && length >= 0 && length <= kLongest,
+                    "a Huffman table is out of range");
     code.words_[static_cast<std::int32_t>(symbol)].length = static_cast<int>(length);
   }
   code.assign_words();

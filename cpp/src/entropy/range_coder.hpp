@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <utility>
 
+#include "base/assert.hpp"
 #include "ondelet/array.hpp"
 
 namespace ondelet::entropy {
@@ -11,13 +13,22 @@ namespace ondelet::entropy {
 constexpr int kProbabilityBits = 16;
 constexpr std::uint32_t kCertain = 1U << kProbabilityBits;
 
-/// The project's one arithmetic coder. Its range has 64 bits and is refilled 32 at a time, which keeps the only
-/// branch of a decision rare.
+/// The project's one adaptive arithmetic coder.
+///
+/// The symbols so far select an interval of [0, 1). Its leading digits are in `bytes_`, and [low, low + range) is the
+/// rest, in units of the 64th bit after them. A symbol keeps its share of the range, and a set bit has the lower part.
+/// Once the range is under 2^32, the top 32 bits of `low` move to `bytes_` and both are scaled by 2^32; refilling so
+/// seldom keeps the only branch of a decision rare. So 2^32 <= range between symbols, and no share is empty.
+///
+/// low + range may pass 2^64, so adding to `low` can carry into the bytes already written. The interval only shrinks
+/// and is shorter than 2^64, so that happens at most once between two refills, and never runs past the first byte.
 class RangeEncoder {
  public:
   /// `one` is the probability that the bit is set, from 1 to kCertain - 1.
   void encode_bit(bool bit, std::uint32_t one) {
-    // The bound, negated for a clear bit. Its sign does not wait for the range, which the next bit waits for.
+    ONDELET_ASSERT(0 < one && one < kCertain);
+    // With bound = (range >> 16) * one, a set bit keeps [0, bound) and a clear one [bound, range). `change` is the
+    // bound, negated for a clear bit: the sign is put on `one`, so as not to lengthen the chain from range to range.
     const std::uint64_t clear = static_cast<std::uint64_t>(bit) - 1;
     const std::uint64_t change = (range_ >> kProbabilityBits) * ((one ^ clear) - clear);
     narrow((0 - change) & clear, (range_ & clear) + change);
@@ -25,6 +36,7 @@ class RangeEncoder {
 
   /// The symbol that owns [start, start + width) of 2^total_bits, with total_bits at most 24.
   void encode_interval(std::uint32_t start, std::uint32_t width, int total_bits) {
+    ONDELET_ASSERT(total_bits <= 24 && width > 0 && start + width <= 1U << total_bits);
     const std::uint64_t unit = range_ >> total_bits;
     narrow(unit * start, unit * width);
   }
@@ -40,6 +52,8 @@ class RangeEncoder {
 
   /// The shortest string that decodes to what was coded, given that the decoder reads zeros past its end.
   Bytes finish() {
+    // Round `low` up to the multiple of the largest 2^spare_bits that is still inside the interval. The range is at
+    // least 2^32, so 32 bits always do.
     int spare_bits = 56;
     while (((0 - low_) & ((std::uint64_t{1} << spare_bits) - 1)) >= range_) spare_bits -= 8;
     advance((0 - low_) & ((std::uint64_t{1} << spare_bits) - 1));
@@ -70,7 +84,9 @@ class RangeEncoder {
   }
 
   void shift_out() {
+    ONDELET_ASSERT(carries_ <= 1);
     if (carries_ != 0) {
+      // Add one to the number written: trailing bytes of 0xFF wrap to zero, and the byte before them takes the carry.
       for (auto byte = bytes_.rbegin(); byte != bytes_.rend() && ++*byte == 0; ++byte) {
       }
       carries_ = 0;
@@ -81,11 +97,12 @@ class RangeEncoder {
 
   std::uint64_t low_ = 0;
   std::uint64_t range_ = ~std::uint64_t{0};
-  std::uint64_t carries_ = 0;  // At most one between two refills.
+  std::uint64_t carries_ = 0;
   Bytes bytes_;
 };
 
-/// Decodes any bytes to some symbols, and never fails; callers bound what they make of them.
+/// Follows the encoder's range, and keeps in `value_` how far the coded number lies above `low`. It decodes any bytes
+/// to some symbols, and never fails; callers bound what they make of them.
 class RangeDecoder {
  public:
   explicit RangeDecoder(ByteView bytes) : bytes_(bytes) {
@@ -94,6 +111,7 @@ class RangeDecoder {
   }
 
   bool decode_bit(std::uint32_t one) {
+    ONDELET_ASSERT(0 < one && one < kCertain);
     const std::uint64_t bound = (range_ >> kProbabilityBits) * one;
     bool bit = value_ < bound;
 #ifdef __x86_64__

@@ -50,7 +50,7 @@ rd::Search step_search(const EncodeJob& job, double least, double most) {
   return search;
 }
 
-EncodedStream steer(const EncodeJob& job, const Context& context, const rd::Search& search,
+EncodedStream steer(const EncodeJob& job, const TaskContext& context, const rd::Search& search,
                     const std::function<Bytes(double)>& encode, const std::function<Planes(ByteView)>& decode) {
   EncodedStream stream{container::Pieces(1), 0};
   Bytes piece;
@@ -67,7 +67,7 @@ EncodedStream steer(const EncodeJob& job, const Context& context, const rd::Sear
 }
 
 bool is_better(const EncodeJob& job, const EncodedStream& a, const EncodedStream& b, const PieceDecoder& decode,
-               const Context& context) {
+               const TaskContext& context) {
   const auto size = [](const EncodedStream& stream) { return static_cast<Index>(stream.pieces[0].size()); };
   if (job.target == Target::psnr) {
     return std::min(a.psnr, b.psnr) >= job.goal ? size(a) < size(b) : a.psnr > b.psnr;
@@ -80,7 +80,7 @@ bool is_better(const EncodeJob& job, const EncodedStream& a, const EncodedStream
 void read_piece(const container::DecodeJob& job, Index bytes_per_sample, Cut cut,
                 const std::function<void(ByteView)>& write_image) {
   const container::StreamFormat& format = job.format;
-  require_sound(format.images == 1 && job.pieces->count() == 1, "the method stores one image as one piece");
+  check_bitstream(format.images == 1 && job.pieces->count() == 1, "the method stores one image as one piece");
   // Rows are padded, which is most of a narrow plane; and a few are buffered, which is most of a flat one.
   constexpr Index kPadding = 32;
   constexpr Index kBufferedRows = 2;

@@ -23,15 +23,15 @@ rd::Search step_search(const container::EncodeJob& job, double least = 1.0 / 204
 
 /// The piece, out of those that `encode` makes from a parameter, that best meets the job's target. `decode` is called
 /// for a PSNR target only, straight after `encode`.
-container::EncodedStream steer(const container::EncodeJob& job, const Context& context, const rd::Search& search,
+container::EncodedStream steer(const container::EncodeJob& job, const TaskContext& context, const rd::Search& search,
                                const std::function<Bytes(double parameter)>& encode,
                                const std::function<Planes(ByteView piece)>& decode);
 
-using PieceDecoder = std::function<Planes(const container::StreamFormat&, ByteView piece, const Context&)>;
+using PieceDecoder = std::function<Planes(const container::StreamFormat&, ByteView piece, const TaskContext&)>;
 
 /// Whether `a` serves the job's target better than `b` does.
 bool is_better(const container::EncodeJob& job, const container::EncodedStream& a, const container::EncodedStream& b,
-               const PieceDecoder& decode, const Context& context);
+               const PieceDecoder& decode, const TaskContext& context);
 
 /// What a partial decode makes of a cut piece.
 enum class Cut { is_lost, decodes };

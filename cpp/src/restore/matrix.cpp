@@ -3,8 +3,8 @@
 #include <Eigen/Eigenvalues>
 #include <cmath>
 
-#include "kernels/dispatch.hpp"
-#include "kernels/sums.hpp"
+#include "restore/simd/sums.hpp"
+#include "simd/dispatch.hpp"
 
 namespace ondelet::restore {
 

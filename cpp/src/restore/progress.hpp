@@ -5,7 +5,7 @@
 namespace ondelet::restore {
 
 /// The share that one of some doublings takes, the smallest being number 0.
-inline Context octave_part(const Context& context, int octave, int octaves) {
+inline TaskContext octave_part(const TaskContext& context, int octave, int octaves) {
   const auto work_before = [](int count) { return static_cast<double>((1 << (2 * count)) - 1); };
   return context.part(work_before(octave) / work_before(octaves), work_before(octave + 1) / work_before(octaves));
 }

@@ -5,7 +5,7 @@
 
 #include "base/integers.hpp"
 #include "base/portable_math.hpp"
-#include "kernels/dispatch.hpp"
+#include "simd/dispatch.hpp"
 
 namespace ondelet::spline {
 namespace {
@@ -32,7 +32,7 @@ Index smooth_length(Index least) {
 
 /// Runs `task(i, line)` for each i below `count`, with a line of `length` to work in.
 template <class Task>
-void for_each_line(Index count, Index length, const Context& context, const Task& task) {
+void for_each_line(Index count, Index length, const TaskContext& context, const Task& task) {
   context.silent().parallel_ranges(count, ceil_div(kTaskSize, length), [&](Index begin, Index end) {
     Plane<ComplexLanes> line(1, length);
     for (Index i = begin; i < end; ++i) task(i, line.row(0));
@@ -87,7 +87,7 @@ void EvenConvolution::Axis::inverse(Lanes* data, std::size_t first_pass) const {
 }
 
 EvenConvolution::EvenConvolution(Index rows, Index cols, const std::function<double(Index, Index)>& kernel,
-                                 const Context& context)
+                                 const TaskContext& context)
     : rows_(rows), cols_(cols), down_(rows), across_(cols), folded_(across_.length) {
   const Index height = down_.length;
   const Index width = across_.length;
@@ -118,7 +118,7 @@ EvenConvolution::EvenConvolution(Index rows, Index cols, const std::function<dou
   });
 }
 
-void EvenConvolution::transform_columns(Index rows, Index cols, const Visit& fill, const Context& context) {
+void EvenConvolution::transform_columns(Index rows, Index cols, const Visit& fill, const TaskContext& context) {
   for_each_line(ceil_div(cols, kStrip), down_.length, context, [&](Index strip, Lanes* line) {
     const Index left = strip * kStrip;
     std::fill_n(line, down_.length, Lanes{});
@@ -130,7 +130,7 @@ void EvenConvolution::transform_columns(Index rows, Index cols, const Visit& fil
   });
 }
 
-void EvenConvolution::restore_columns(const Visit& take, const Context& context) {
+void EvenConvolution::restore_columns(const Visit& take, const TaskContext& context) {
   for_each_line(ceil_div(cols_, kStrip), down_.length, context, [&](Index strip, Lanes* line) {
     const Index left = strip * kStrip;
     for (Index group = 0; group < spectra_.rows(); ++group) {
@@ -141,7 +141,7 @@ void EvenConvolution::restore_columns(const Visit& take, const Context& context)
   });
 }
 
-void EvenConvolution::apply(const Visit& fill, const Visit& take, const Context& context) {
+void EvenConvolution::apply(const Visit& fill, const Visit& take, const TaskContext& context) {
   transform_columns(rows_, cols_, fill, context);
   for_each_line(spectra_.rows(), across_.length, context, [&](Index group, Lanes* line) {
     std::fill(std::copy_n(spectra_.row(group), cols_, line), line + across_.length, Lanes{});

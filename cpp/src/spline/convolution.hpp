@@ -3,9 +3,9 @@
 #include <functional>
 #include <vector>
 
-#include "base/context.hpp"
-#include "kernels/convolution.hpp"
+#include "base/task_context.hpp"
 #include "ondelet/plane.hpp"
+#include "spline/simd/convolution.hpp"
 
 namespace ondelet::spline {
 
@@ -18,10 +18,10 @@ class EvenConvolution {
   using Visit = std::function<void(Index left, PlaneView<double> strip)>;
 
   EvenConvolution(Index rows, Index cols, const std::function<double(Index dy, Index dx)>& kernel,
-                  const Context& context);
+                  const TaskContext& context);
 
   /// `fill` supplies each strip, and `take` is given each strip of the result. Both run on several threads.
-  void apply(const Visit& fill, const Visit& take, const Context& context);
+  void apply(const Visit& fill, const Visit& take, const TaskContext& context);
 
  private:
   using Lanes = kernels::ComplexLanes;
@@ -45,8 +45,8 @@ class EvenConvolution {
     std::vector<int> position;
   };
 
-  void transform_columns(Index rows, Index cols, const Visit& fill, const Context& context);
-  void restore_columns(const Visit& take, const Context& context);
+  void transform_columns(Index rows, Index cols, const Visit& fill, const TaskContext& context);
+  void restore_columns(const Visit& take, const TaskContext& context);
 
   Index rows_;
   Index cols_;

@@ -1,7 +1,7 @@
 #include "spline/curve.hpp"
 
-#include "kernels/cubic.hpp"
-#include "kernels/dispatch.hpp"
+#include "simd/dispatch.hpp"
+#include "spline/simd/cubic.hpp"
 
 namespace ondelet::spline {
 

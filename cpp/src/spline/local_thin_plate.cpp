@@ -5,9 +5,9 @@
 #include <cmath>
 
 #include "base/integers.hpp"
-#include "kernels/dispatch.hpp"
-#include "kernels/thin_plate.hpp"
+#include "simd/dispatch.hpp"
 #include "spline/patches.hpp"
+#include "spline/simd/thin_plate.hpp"
 
 namespace ondelet::spline {
 namespace {
@@ -15,7 +15,7 @@ namespace {
 using kernels::kStampStride;
 
 /// So few knots would make only a handful of patches, and the exact spline is as quick.
-constexpr std::size_t kMostExactKnots = 450;
+constexpr std::size_t kMaxExactKnots = 450;
 /// The width of a cell's fading rim, as a share of its longer side.
 constexpr double kRim = 0.15;
 /// A spline is computed at least this often between two knots, and interpolated in between.
@@ -73,7 +73,7 @@ void sample(const kernels::Patch& patch, Piece& piece) {
     return;
   }
   const float* centre = stamp_centre();
-  std::array<const float*, kernels::kMostPatchKnots> stamps;
+  std::array<const float*, kernels::kMaxPatchKnots> stamps;
   for (int i = 0; i < patch.count; ++i) {
     const float offset = (lattice.top - patch.y[i]) * kStampStride + (lattice.left - patch.x[i]);
     stamps[i] = centre + static_cast<int>(offset / kStampUnit);
@@ -112,8 +112,8 @@ class LocalThinPlate final : public Interpolator {
  public:
   LocalThinPlate(Index rows, Index cols) : frame_{0, 0, rows, cols}, planner_(rows, cols) {}
 
-  void draw(const std::vector<Knot>& knots, Plane<double>& surface, const Context& context) override {
-    if (knots.size() <= kMostExactKnots) {
+  void draw(const std::vector<Knot>& knots, Plane<double>& surface, const TaskContext& context) override {
+    if (knots.size() <= kMaxExactKnots) {
       if (!exact_) exact_ = thin_plate(frame_.rows, frame_.cols, context);
       exact_->draw(knots, surface, context);
       return;

@@ -6,14 +6,14 @@
 #include <limits>
 
 #include "base/integers.hpp"
-#include "kernels/thin_plate.hpp"
+#include "spline/simd/thin_plate.hpp"
 
 namespace ondelet::spline {
 namespace {
 
 constexpr Index kNearKnots = 96;
 /// The least reach of a cell's near knots, as a share of its longer side.
-constexpr double kLeastReach = 0.65;
+constexpr double kMinReach = 0.65;
 /// A direction is open if its knots are sparser than this share of the mean.
 constexpr double kSparse = 0.24;
 /// The knots wanted in each sector, beside a gap and inside one. For each, `kFarKnots` are looked through.
@@ -23,7 +23,7 @@ constexpr int kSectorKnotsInGap = 14;
 constexpr Index kFarKnots = 70;
 /// In sides of the cell. Single precision could not hold knots farther off together with close ones.
 constexpr Index kFarthest = 5;
-static_assert(kNearKnots + kSectors * kSectorKnotsInGap <= kernels::kMostPatchKnots);
+static_assert(kNearKnots + kSectors * kSectorKnotsInGap <= kernels::kMaxPatchKnots);
 
 int sector_of(Index dy, Index dx) {
   const Index longer = std::max(std::abs(dy), std::abs(dx));
@@ -61,7 +61,7 @@ Index CellPlanner::reach(const Rect& core, Index most) const {
 }
 
 void CellPlanner::divide(const Rect& core, std::vector<Cell>& cells) const {
-  const auto least = static_cast<Index>(kLeastReach * static_cast<double>(std::max(core.rows, core.cols)));
+  const auto least = static_cast<Index>(kMinReach * static_cast<double>(std::max(core.rows, core.cols)));
   if (count(core.grown(least)) > kNearKnots) {
     const Index down = core.rows > core.cols ? core.rows / 2 : 0;
     const Index across = core.rows > core.cols ? 0 : core.cols / 2;

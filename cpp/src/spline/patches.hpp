@@ -23,7 +23,7 @@ class CellPlanner {
 
   /// The cells, those with the most knots last. `knots` must outlive the calls of `choose` that follow.
   std::vector<Cell> plan(const std::vector<Knot>& knots);
-  /// At least one knot, and at most `kernels::kMostPatchKnots`.
+  /// At least one knot, and at most `kernels::kMaxPatchKnots`.
   void choose(const Cell& cell, std::vector<const Knot*>& chosen) const;
   /// The knots of an area within the frame.
   void list(const Rect& area, std::vector<const Knot*>& knots) const;

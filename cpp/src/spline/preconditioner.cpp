@@ -4,7 +4,7 @@
 #include <array>
 #include <cstdlib>
 
-#include "kernels/dispatch.hpp"
+#include "simd/dispatch.hpp"
 
 namespace ondelet::spline {
 namespace {
@@ -86,7 +86,7 @@ class NeighbourSearch {
 }  // namespace
 
 void Preconditioner::build(const std::vector<Knot>& knots, const std::vector<kernels::AnchoredPoint>& points,
-                           Index rows, Index cols, const Context& context) {
+                           Index rows, Index cols, const TaskContext& context) {
   const auto count = static_cast<Index>(knots.size());
   pyramid_.build(knots, rows, cols);
   const NeighbourSearch search(knots, pyramid_);

@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "kernels/thin_plate.hpp"
 #include "spline/pyramid.hpp"
+#include "spline/simd/thin_plate.hpp"
 
 namespace ondelet::spline {
 
@@ -14,7 +14,7 @@ class Preconditioner {
  public:
   /// `points` are the `knots`, anchored.
   void build(const std::vector<Knot>& knots, const std::vector<kernels::AnchoredPoint>& points, Index rows, Index cols,
-             const Context& context);
+             const TaskContext& context);
   void apply(const std::vector<double>& residual, std::vector<double>& result) const;
 
  private:

@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include "base/context.hpp"
+#include "base/task_context.hpp"
 #include "ondelet/plane.hpp"
 
 namespace ondelet::spline {
@@ -50,11 +50,11 @@ class Interpolator {
  public:
   virtual ~Interpolator() = default;
   /// The knots are distinct pixels in raster order, not all on one line.
-  virtual void draw(const std::vector<Knot>& knots, Plane<double>& surface, const Context& context) = 0;
+  virtual void draw(const std::vector<Knot>& knots, Plane<double>& surface, const TaskContext& context) = 0;
 };
 
 /// The exact thin-plate spline, to 1e-5 of the range of the values.
-std::unique_ptr<Interpolator> thin_plate(Index rows, Index cols, const Context& context);
+std::unique_ptr<Interpolator> thin_plate(Index rows, Index cols, const TaskContext& context);
 /// Thin-plate splines on overlapping patches, blended. Its time is linear in the pixels and the knots.
 std::unique_ptr<Interpolator> local_thin_plate(Index rows, Index cols);
 /// Clough-Tocher patches on the Delaunay triangles. The knots must include the four corners.

@@ -21,10 +21,10 @@ using Triple = std::array<double, 3>;
 
 /// The largest error at a knot, as a share of the range of the values.
 constexpr double kTolerance = 1e-5;
-constexpr int kMostIterations = 200;
+constexpr int kMaxIterations = 200;
 /// The direct solver is the faster while knots^3 is below this many times the pixels.
 constexpr double kDenseBreakEven = 400;
-constexpr Index kMostDenseKnots = 1500;
+constexpr Index kMaxDenseKnots = 1500;
 
 double phi(std::int64_t squared) {
   const auto exact = [](std::int64_t q) { return q == 0 ? 0 : 0.5 * q * std::log(static_cast<double>(q)); };
@@ -112,14 +112,14 @@ auto shifted_kernel(Index rows, Index cols) {
 
 class ThinPlate final : public Interpolator {
  public:
-  ThinPlate(Index rows, Index cols, const Context& context)
+  ThinPlate(Index rows, Index cols, const TaskContext& context)
       : rows_(rows), cols_(cols), convolution_(rows, cols, shifted_kernel(rows, cols), context) {}
 
-  void draw(const std::vector<Knot>& knots, Plane<double>& surface, const Context& context) override {
+  void draw(const std::vector<Knot>& knots, Plane<double>& surface, const TaskContext& context) override {
     const Anchors anchors(knots);
     std::vector<double> weights = set_up(knots, anchors);
     const auto count = static_cast<double>(weights.size());
-    if (count <= kMostDenseKnots && count * count * count <= kDenseBreakEven * static_cast<double>(rows_ * cols_)) {
+    if (count <= kMaxDenseKnots && count * count * count <= kDenseBreakEven * static_cast<double>(rows_ * cols_)) {
       solve_directly(weights);
     } else {
       const auto [low, high] = value_range(knots);
@@ -167,7 +167,7 @@ class ThinPlate final : public Interpolator {
   }
 
   void solve_iteratively(std::vector<double>& weights, double tolerance, const Anchors& anchors,
-                         const Context& context) {
+                         const TaskContext& context) {
     std::vector<double> residual = std::exchange(weights, std::vector<double>(weights.size()));
     const auto solved = [&] {
       return std::all_of(residual.begin(), residual.end(), [&](double error) { return std::abs(error) <= tolerance; });
@@ -178,7 +178,7 @@ class ThinPlate final : public Interpolator {
     std::vector<double> guess;
     double previous = 1;
     for (int iteration = 0; !solved(); ++iteration) {
-      if (iteration == kMostIterations) {
+      if (iteration == kMaxIterations) {
         throw Unsolvable(text("the thin-plate spline through ", weights.size() + 3, " points did not converge"));
       }
       preconditioner_.apply(residual, guess);
@@ -197,7 +197,7 @@ class ThinPlate final : public Interpolator {
 
   /// Convolves the weights, with those at the anchors that cancel their sum and their moments.
   void convolve(std::vector<double> weights, const Anchors& anchors, const EvenConvolution::Visit& take,
-                const Context& context) {
+                const TaskContext& context) {
     std::array<CompensatedSum, 3> moments;
     for (std::size_t i = 0; i < weights.size(); ++i) {
       moments[0].add(weights[i]);
@@ -217,7 +217,7 @@ class ThinPlate final : public Interpolator {
     convolution_.apply(fill, take, context);
   }
 
-  std::vector<double> multiply(const std::vector<double>& weights, const Anchors& anchors, const Context& context) {
+  std::vector<double> multiply(const std::vector<double>& weights, const Anchors& anchors, const TaskContext& context) {
     const std::size_t count = weights.size();
     std::vector<double> product(count + 3);
     const auto take = [&](Index left, PlaneView<double> strip) {
@@ -230,7 +230,7 @@ class ThinPlate final : public Interpolator {
   }
 
   void render(const std::vector<double>& weights, const Anchors& anchors, Plane<double>& surface,
-              const Context& context) {
+              const TaskContext& context) {
     const auto take = [&](Index left, PlaneView<double> strip) {
       for (Index y = 0; y < rows_; ++y) {
         for (Index x = 0; x < strip.cols; ++x) surface(y, left + x) = strip(y, x);
@@ -270,7 +270,7 @@ class ThinPlate final : public Interpolator {
 
 }  // namespace
 
-std::unique_ptr<Interpolator> thin_plate(Index rows, Index cols, const Context& context) {
+std::unique_ptr<Interpolator> thin_plate(Index rows, Index cols, const TaskContext& context) {
   return std::make_unique<ThinPlate>(rows, cols, context);
 }
 

@@ -2,25 +2,25 @@
 #include <cmath>
 
 #include "base/integers.hpp"
-#include "kernels/cubic.hpp"
-#include "kernels/dispatch.hpp"
+#include "simd/dispatch.hpp"
 #include "spline/delaunay.hpp"
+#include "spline/simd/cubic.hpp"
 #include "spline/surface.hpp"
 
 namespace ondelet::spline {
 namespace {
 
 constexpr int kSlopeSweeps = 2;
-constexpr Index kLeastBand = 64;
+constexpr Index kMinBand = 64;
 
 class TriangleCubic final : public Interpolator {
  public:
-  void draw(const std::vector<Knot>& knots, Plane<double>& surface, const Context& context) override {
+  void draw(const std::vector<Knot>& knots, Plane<double>& surface, const TaskContext& context) override {
     const std::vector<Triangle> triangles = delaunay_.triangulate(knots, surface.rows(), surface.cols());
     context.checkpoint();
     link(knots, triangles);
     estimate_slopes();
-    const Index band = std::max(kLeastBand, ceil_div(surface.rows(), context.threads()));
+    const Index band = std::max(kMinBand, ceil_div(surface.rows(), context.threads()));
     context.parallel_ranges(surface.rows(), band, [&](Index top, Index bottom) {
       kernels::active<kernels::CubicKernels>().draw_triangles(
           vertices_.data(), triangles[0].data(), static_cast<Index>(triangles.size()), static_cast<int>(top),

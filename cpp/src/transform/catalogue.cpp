@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "base/check.hpp"
-#include "transform/lifting.hpp"
-#include "transform/steps.hpp"
+#include "lifting/lifting.hpp"
+#include "lifting/steps.hpp"
 
 namespace ondelet::transform {
 namespace {

@@ -6,8 +6,8 @@
 
 #include "base/check.hpp"
 #include "base/portable_math.hpp"
-#include "kernels/band_costs.hpp"
-#include "kernels/dispatch.hpp"
+#include "simd/dispatch.hpp"
+#include "transform/simd/band_costs.hpp"
 
 namespace ondelet::transform {
 namespace {

@@ -6,10 +6,10 @@
 
 #include "base/check.hpp"
 #include "base/integers.hpp"
-#include "kernels/dispatch.hpp"
+#include "lifting/steps.hpp"
+#include "simd/dispatch.hpp"
 #include "transform/pyramid.hpp"
 #include "transform/sloped_plane.hpp"
-#include "transform/steps.hpp"
 
 namespace ondelet::transform {
 namespace {
@@ -39,7 +39,7 @@ void choose_slopes(const SlopeCosts& costs, double lagrangian, SlopeMap& map) {
 template <class T>
 class Level {
  public:
-  Level(const DirectionalLifting& lifting, int level, PlaneView<T> plane, const Context& context)
+  Level(const DirectionalLifting& lifting, int level, PlaneView<T> plane, const TaskContext& context)
       : lifting_(*lifting.wavelet.lifting()),
         block_(lifting.block),
         // Each level doubles the low band.
@@ -113,8 +113,8 @@ class Level {
   Index block_;
   double smoothness_;
   PlaneView<T> image_;
-  Context context_;
-  Context progress_;
+  TaskContext context_;
+  TaskContext progress_;
   /// The share of the work that this level and the coarser ones take.
   double from_here_on_;
   SlopedPlane<T> first_;
@@ -175,7 +175,7 @@ std::vector<LevelSlopes> flat_slopes(Index rows, Index cols, Index block, int le
 template <class T>
 std::vector<LevelSlopes> analyze_choosing_slopes(const DirectionalLifting& lifting, int levels,
                                                  const std::array<double, 2>& lagrangian, PlaneView<T> plane,
-                                                 const Context& context) {
+                                                 const TaskContext& context) {
   check(lifting);
   std::vector<LevelSlopes> slopes = flat_slopes(plane.rows, plane.cols, lifting.block, levels);
   for (int level = 0; level < levels; ++level)
@@ -185,7 +185,7 @@ std::vector<LevelSlopes> analyze_choosing_slopes(const DirectionalLifting& lifti
 
 template <class T>
 void analyze_along_slopes(const DirectionalLifting& lifting, const std::vector<LevelSlopes>& slopes, PlaneView<T> plane,
-                          const Context& context) {
+                          const TaskContext& context) {
   check(lifting);
   check(slopes, plane.rows, plane.cols, lifting.block);
   int level = 0;
@@ -194,7 +194,7 @@ void analyze_along_slopes(const DirectionalLifting& lifting, const std::vector<L
 
 template <class T>
 void synthesize_along_slopes(const DirectionalLifting& lifting, const std::vector<LevelSlopes>& slopes,
-                             PlaneView<T> plane, const Context& context) {
+                             PlaneView<T> plane, const TaskContext& context) {
   check(lifting);
   check(slopes, plane.rows, plane.cols, lifting.block);
   for (auto level = static_cast<int>(slopes.size()) - 1; level >= 0; --level) {
@@ -205,11 +205,11 @@ void synthesize_along_slopes(const DirectionalLifting& lifting, const std::vecto
 // NOLINTBEGIN(bugprone-macro-parentheses): T is a type
 #define ONDELET_INSTANTIATE(T)                                                                                    \
   template std::vector<LevelSlopes> analyze_choosing_slopes(                                                      \
-      const DirectionalLifting&, int, const std::array<double, 2>&, PlaneView<T>, const Context&);                \
+      const DirectionalLifting&, int, const std::array<double, 2>&, PlaneView<T>, const TaskContext&);            \
   template void analyze_along_slopes(const DirectionalLifting&, const std::vector<LevelSlopes>&, PlaneView<T>,    \
-                                     const Context&);                                                             \
+                                     const TaskContext&);                                                         \
   template void synthesize_along_slopes(const DirectionalLifting&, const std::vector<LevelSlopes>&, PlaneView<T>, \
-                                        const Context&);
+                                        const TaskContext&);
 // NOLINTEND(bugprone-macro-parentheses)
 ONDELET_INSTANTIATE(float)
 ONDELET_INSTANTIATE(double)

@@ -6,7 +6,7 @@
 #include <array>
 #include <vector>
 
-#include "base/context.hpp"
+#include "base/task_context.hpp"
 #include "ondelet/transforms.hpp"
 
 namespace ondelet::transform {
@@ -38,14 +38,14 @@ std::vector<LevelSlopes> flat_slopes(Index rows, Index cols, Index block, int le
 template <class T>
 std::vector<LevelSlopes> analyze_choosing_slopes(const DirectionalLifting& lifting, int levels,
                                                  const std::array<double, 2>& lagrangian, PlaneView<T> plane,
-                                                 const Context& context = {});
+                                                 const TaskContext& context = {});
 
 /// These two refuse maps of the wrong size, and slopes that are too steep.
 template <class T>
 void analyze_along_slopes(const DirectionalLifting& lifting, const std::vector<LevelSlopes>& slopes, PlaneView<T> plane,
-                          const Context& context = {});
+                          const TaskContext& context = {});
 template <class T>
 void synthesize_along_slopes(const DirectionalLifting& lifting, const std::vector<LevelSlopes>& slopes,
-                             PlaneView<T> plane, const Context& context = {});
+                             PlaneView<T> plane, const TaskContext& context = {});
 
 }  // namespace ondelet::transform

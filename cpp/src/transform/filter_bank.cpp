@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "base/integers.hpp"
-#include "kernels/dispatch.hpp"
+#include "simd/dispatch.hpp"
 
 namespace ondelet::transform {
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "kernels/lifting.hpp"
+#include "lifting/simd/lifting.hpp"
 #include "transform/borders.hpp"
 
 namespace ondelet::transform {

@@ -8,14 +8,14 @@
 #include <utility>
 
 #include "base/check.hpp"
-#include "transform/steps.hpp"
+#include "lifting/steps.hpp"
 
 namespace ondelet {
 namespace {
 
 using transform::kSqrt2;
 
-constexpr Index kMostLags = 1 << 20;
+constexpr Index kMaxLags = 1 << 20;
 
 /// A coefficient as weights on the samples of the signal: the paper's basis vector w.
 using Functional = std::map<Index, double>;
@@ -120,8 +120,8 @@ Lifting lifting_of(const std::optional<Wavelet>& base, std::vector<LiftingStep> 
 
 /// A step with as many taps on each side of the sample that it changes.
 LiftingStep centred_step(LiftingStep::Kind kind, int taps) {
-  require(taps >= 2 && taps % 2 == 0 && taps <= transform::kMostStepTaps, "taps=", taps, ": must be even, from 2 to ",
-          transform::kMostStepTaps);
+  require(taps >= 2 && taps % 2 == 0 && taps <= transform::kMaxStepTaps, "taps=", taps, ": must be even, from 2 to ",
+          transform::kMaxStepTaps);
   return {kind, (kind == LiftingStep::Kind::predict ? 1 : 0) - taps / 2, std::vector<double>(taps)};
 }
 
@@ -136,9 +136,7 @@ Wavelet with_step(Lifting lifting, LiftingStep step, std::vector<double> taps) {
   return Wavelet::from_lifting(std::move(lifting));
 }
 
-void check_lags(Index lags) {
-  require(lags >= 1 && lags <= kMostLags, "lags=", lags, ": must be from 1 to ", kMostLags);
-}
+void check_lags(Index lags) { require(lags >= 1 && lags <= kMaxLags, "lags=", lags, ": must be from 1 to ", kMaxLags); }
 
 /// Half the mean squared difference of samples `lag` apart along rows and columns, as a sum and a count.
 void add_differences(PlaneView<const double> image, Index lag, double& sum, double& count) {
@@ -213,11 +211,11 @@ std::vector<double> fit_ar(const std::vector<double>& autocorrelation, int order
   require(static_cast<Index>(autocorrelation.size()) > order, "autocorrelation: has ", autocorrelation.size(),
           " lags, but order ", order, " needs ", order + 1);
   // The reflection coefficients of Levinson's recursion; inside (-1, 1) the model is stationary.
-  constexpr double kMost = 1 - 1e-6;
-  const double first = std::clamp(autocorrelation[1] / autocorrelation[0], -kMost, kMost);
+  constexpr double kMax = 1 - 1e-6;
+  const double first = std::clamp(autocorrelation[1] / autocorrelation[0], -kMax, kMax);
   if (order == 1) return {first};
   const double second =
-      std::clamp((autocorrelation[2] / autocorrelation[0] - first * first) / (1 - first * first), -kMost, kMost);
+      std::clamp((autocorrelation[2] / autocorrelation[0] - first * first) / (1 - first * first), -kMax, kMax);
   return {first * (1 - second), second};
 }
 

@@ -35,12 +35,12 @@ std::vector<PackedBand> pyramid_bands(const Wavelet& wavelet, Index rows, Index 
 
 /// Splits `area` of the plane into its four packed bands.
 template <class T>
-void split_in_place(const Wavelet& wavelet, PlaneView<T> plane, const Rect& area, const Context& context = {}) {
+void split_in_place(const Wavelet& wavelet, PlaneView<T> plane, const Rect& area, const TaskContext& context = {}) {
   split<T>(wavelet, Plane<T>::copy_of(plane.crop(area)), packed_bands(plane.crop(area)), context);
 }
 
 template <class T>
-void merge_in_place(const Wavelet& wavelet, PlaneView<T> plane, const Rect& area, const Context& context = {}) {
+void merge_in_place(const Wavelet& wavelet, PlaneView<T> plane, const Rect& area, const TaskContext& context = {}) {
   const Plane<T> bands = Plane<T>::copy_of(plane.crop(area));
   merge<T>(wavelet, packed_bands(bands.view()), plane.crop(area), context);
 }
@@ -49,14 +49,14 @@ void merge_in_place(const Wavelet& wavelet, PlaneView<T> plane, const Rect& area
 Rect low_band_rect(Index rows, Index cols, int level);
 
 template <class T>
-void analyze_pyramid(const Wavelet& wavelet, int levels, PlaneView<T> plane, const Context& context = {}) {
+void analyze_pyramid(const Wavelet& wavelet, int levels, PlaneView<T> plane, const TaskContext& context = {}) {
   for (int level = 0; level < levels; ++level) {
     split_in_place(wavelet, plane, low_band_rect(plane.rows, plane.cols, level), context.silent());
   }
 }
 
 template <class T>
-void synthesize_pyramid(const Wavelet& wavelet, int levels, PlaneView<T> plane, const Context& context = {}) {
+void synthesize_pyramid(const Wavelet& wavelet, int levels, PlaneView<T> plane, const TaskContext& context = {}) {
   for (int level = levels - 1; level >= 0; --level) {
     merge_in_place(wavelet, plane, low_band_rect(plane.rows, plane.cols, level), context.silent());
   }

@@ -6,7 +6,7 @@
 
 #include "base/check.hpp"
 #include "base/integers.hpp"
-#include "kernels/dispatch.hpp"
+#include "simd/dispatch.hpp"
 #include "transform/filter_bank.hpp"
 #include "transform/planes.hpp"
 #include "transform/varying_update.hpp"
@@ -38,7 +38,7 @@ Pair<double> axis_gains(const Lifting& lifting, Index size) {
 /// Lifts down the columns only. The window's two halves of a row are then just its left and right part.
 template <class T>
 void lift_columns(const Lifting& lifting, typename LiftingWindow<T>::Direction direction,
-                  const Pair<PlaneView<const T>>& from, const Pair<PlaneView<T>>& to, const Context& context) {
+                  const Pair<PlaneView<const T>>& from, const Pair<PlaneView<T>>& to, const TaskContext& context) {
   const Index rows = from[0].rows + from[1].rows;
   const Index cols = from[0].cols;
   const Index left = halved(cols);
@@ -68,7 +68,7 @@ void lift_columns(const Lifting& lifting, typename LiftingWindow<T>::Direction d
 
 template <class T>
 void filter_columns(const Filtering& filtering, typename AxisFilter<T>::Direction direction, Index size,
-                    const Pair<PlaneView<const T>>& from, const Pair<PlaneView<T>>& to, const Context& context) {
+                    const Pair<PlaneView<const T>>& from, const Pair<PlaneView<T>>& to, const TaskContext& context) {
   context.parallel_ranges(to[0].rows, rows_per_task(to[0].cols), [&](Index begin, Index end) {
     AxisFilter<T> filter(filtering, direction, size);
     for (Index n = begin; n < end; ++n) {
@@ -82,7 +82,7 @@ void filter_columns(const Filtering& filtering, typename AxisFilter<T>::Directio
 /// Analyses the even and odd rows `from` into bands if `sign` is 1, and synthesises them from bands if it is -1.
 template <class T>
 void transform_columns(const Filtering& filtering, int sign, Index size, const Pair<PlaneView<const T>>& from,
-                       const Pair<PlaneView<T>>& to, const Context& context) {
+                       const Pair<PlaneView<T>>& to, const TaskContext& context) {
   if (engine_for<T>(filtering) == Engine::lifting) {
     const auto direction = sign > 0 ? LiftingWindow<T>::kAnalysis : LiftingWindow<T>::kSynthesis;
     lift_columns<T>(*filtering.wavelet.lifting(), direction, from, to, context);
@@ -105,19 +105,19 @@ void check(const Wavelet& wavelet, bool integer) {
 
 template <class T>
 void split_columns(const Filtering& filtering, PlaneView<const T> image, const Pair<PlaneView<T>>& bands,
-                   const Context& context) {
+                   const TaskContext& context) {
   if (!image.empty()) transform_columns<T>(filtering, 1, image.rows, alternate_rows(image), bands, context);
 }
 
 template <class T>
 void merge_columns(const Filtering& filtering, const Pair<PlaneView<const T>>& bands, PlaneView<T> image,
-                   const Context& context) {
+                   const TaskContext& context) {
   if (!image.empty()) transform_columns<T>(filtering, -1, image.rows, bands, alternate_rows(image), context);
 }
 
 template <class T>
 void split_rows(const Filtering& filtering, PlaneView<const T> image, const Pair<PlaneView<T>>& bands,
-                const Context& context) {
+                const TaskContext& context) {
   if (image.empty()) return;
   const Engine engine = engine_for<T>(filtering);
   context.parallel_ranges(image.rows, rows_per_task(image.cols), [&](Index begin, Index end) {
@@ -150,7 +150,7 @@ void split_rows(const Filtering& filtering, PlaneView<const T> image, const Pair
 
 template <class T>
 void merge_rows(const Filtering& filtering, const Pair<PlaneView<const T>>& bands, PlaneView<T> image,
-                const Context& context) {
+                const TaskContext& context) {
   if (image.empty()) return;
   const Engine engine = engine_for<T>(filtering);
   context.parallel_ranges(image.rows, rows_per_task(image.cols), [&](Index begin, Index end) {
@@ -186,7 +186,7 @@ void merge_rows(const Filtering& filtering, const Pair<PlaneView<const T>>& band
 
 template <class T>
 void split(const Filtering& filtering, PlaneView<const T> image, const Quad<PlaneView<T>>& bands,
-           const Context& context) {
+           const TaskContext& context) {
   if (image.empty()) return;
   if (engine_for<T>(filtering) == Engine::lifting) {
     analyze_level(*filtering.wavelet.lifting(), image, bands, context);
@@ -215,7 +215,7 @@ void split(const Filtering& filtering, PlaneView<const T> image, const Quad<Plan
 
 template <class T>
 void merge(const Filtering& filtering, const Quad<PlaneView<const T>>& bands, PlaneView<T> image,
-           const Context& context) {
+           const TaskContext& context) {
   if (image.empty()) return;
   if (engine_for<T>(filtering) == Engine::lifting) {
     synthesize_level(*filtering.wavelet.lifting(), bands, image, context);
@@ -242,13 +242,13 @@ void merge(const Filtering& filtering, const Quad<PlaneView<const T>>& bands, Pl
 }
 
 // NOLINTBEGIN(bugprone-macro-parentheses): T is a type
-#define ONDELET_INSTANTIATE(T)                                                                                  \
-  template void split_rows(const Filtering&, PlaneView<const T>, const Pair<PlaneView<T>>&, const Context&);    \
-  template void merge_rows(const Filtering&, const Pair<PlaneView<const T>>&, PlaneView<T>, const Context&);    \
-  template void split_columns(const Filtering&, PlaneView<const T>, const Pair<PlaneView<T>>&, const Context&); \
-  template void merge_columns(const Filtering&, const Pair<PlaneView<const T>>&, PlaneView<T>, const Context&); \
-  template void split(const Filtering&, PlaneView<const T>, const Quad<PlaneView<T>>&, const Context&);         \
-  template void merge(const Filtering&, const Quad<PlaneView<const T>>&, PlaneView<T>, const Context&);
+#define ONDELET_INSTANTIATE(T)                                                                                      \
+  template void split_rows(const Filtering&, PlaneView<const T>, const Pair<PlaneView<T>>&, const TaskContext&);    \
+  template void merge_rows(const Filtering&, const Pair<PlaneView<const T>>&, PlaneView<T>, const TaskContext&);    \
+  template void split_columns(const Filtering&, PlaneView<const T>, const Pair<PlaneView<T>>&, const TaskContext&); \
+  template void merge_columns(const Filtering&, const Pair<PlaneView<const T>>&, PlaneView<T>, const TaskContext&); \
+  template void split(const Filtering&, PlaneView<const T>, const Quad<PlaneView<T>>&, const TaskContext&);         \
+  template void merge(const Filtering&, const Quad<PlaneView<const T>>&, PlaneView<T>, const TaskContext&);
 // NOLINTEND(bugprone-macro-parentheses)
 ONDELET_INSTANTIATE(float)
 ONDELET_INSTANTIATE(double)

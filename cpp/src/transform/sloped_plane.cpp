@@ -5,10 +5,10 @@
 #include <cmath>
 
 #include "base/integers.hpp"
-#include "kernels/dispatch.hpp"
-#include "transform/lifting.hpp"
+#include "lifting/lifting.hpp"
+#include "lifting/steps.hpp"
+#include "simd/dispatch.hpp"
 #include "transform/planes.hpp"
-#include "transform/steps.hpp"
 
 namespace ondelet::transform {
 namespace {
@@ -115,7 +115,7 @@ void SlopedPlane<T>::predict_adaptively(const Run& run, int sign, double smoothn
 }
 
 template <class T>
-void SlopedPlane<T>::lift(const Blocks& blocks, int sign, double smoothness, const Context& context) {
+void SlopedPlane<T>::lift(const Blocks& blocks, int sign, double smoothness, const TaskContext& context) {
   if (padded_.rows() < 2) return;
   const std::size_t count = lifting_->steps.size();
   for (std::size_t turn = 0; turn < count; ++turn) {

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "base/context.hpp"
-#include "kernels/lifting.hpp"
+#include "base/task_context.hpp"
+#include "lifting/simd/lifting.hpp"
 #include "ondelet/transforms.hpp"
 
 namespace ondelet::transform {
@@ -32,7 +32,7 @@ class SlopedPlane {
 
   /// Runs the steps if `sign` is 1, and undoes them if it is -1. With a positive `smoothness`, the first step is the
   /// adaptive prediction.
-  void lift(const Blocks& blocks, int sign, double smoothness, const Context& context);
+  void lift(const Blocks& blocks, int sign, double smoothness, const TaskContext& context);
 
   /// Adds to each block's cost `weight` times its absolute errors of linear prediction along `slope` (equation 2.4).
   void add_errors(const Blocks& blocks, int slope, double weight, std::vector<double>& costs) const;

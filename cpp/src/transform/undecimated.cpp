@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "base/integers.hpp"
-#include "kernels/dispatch.hpp"
-#include "kernels/lifting.hpp"
+#include "lifting/simd/lifting.hpp"
+#include "simd/dispatch.hpp"
 #include "transform/planes.hpp"
 
 namespace ondelet::transform {
@@ -110,7 +110,7 @@ Mode undecimated_mode(const Wavelet& wavelet) {
 
 template <class T>
 void split_undecimated(const Filtering& filtering, Direction step, PlaneView<const T> image,
-                       const Pair<PlaneView<T>>& bands, const Context& context) {
+                       const Pair<PlaneView<T>>& bands, const TaskContext& context) {
   const FilterBank& bank = filtering.wavelet.filters();
   context.parallel_ranges(image.rows, rows_per_task(image.cols), [&](Index begin, Index end) {
     ShiftedSum<T> low(filtering.mode, image.rows, image.cols);
@@ -126,7 +126,7 @@ void split_undecimated(const Filtering& filtering, Direction step, PlaneView<con
 
 template <class T>
 void merge_undecimated(const Filtering& filtering, Direction step, const Pair<PlaneView<const T>>& bands,
-                       PlaneView<T> image, const Context& context) {
+                       PlaneView<T> image, const TaskContext& context) {
   const FilterBank& bank = filtering.wavelet.filters();
   context.parallel_ranges(image.rows, rows_per_task(image.cols), [&](Index begin, Index end) {
     ShiftedSum<T> sum(filtering.mode, image.rows, image.cols);
@@ -139,9 +139,9 @@ void merge_undecimated(const Filtering& filtering, Direction step, const Pair<Pl
 // NOLINTBEGIN(bugprone-macro-parentheses): T is a type
 #define ONDELET_INSTANTIATE(T)                                                                                \
   template void split_undecimated(const Filtering&, Direction, PlaneView<const T>, const Pair<PlaneView<T>>&, \
-                                  const Context&);                                                            \
+                                  const TaskContext&);                                                        \
   template void merge_undecimated(const Filtering&, Direction, const Pair<PlaneView<const T>>&, PlaneView<T>, \
-                                  const Context&);
+                                  const TaskContext&);
 // NOLINTEND(bugprone-macro-parentheses)
 ONDELET_INSTANTIATE(float)
 ONDELET_INSTANTIATE(double)

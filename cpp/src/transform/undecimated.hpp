@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/context.hpp"
+#include "base/task_context.hpp"
 #include "ondelet/transforms.hpp"
 #include "transform/borders.hpp"
 
@@ -14,9 +14,9 @@ Mode undecimated_mode(const Wavelet& wavelet);
 /// with the phase of PyWavelets' swt, or whole_sample for a step along an axis.
 template <class T>
 void split_undecimated(const Filtering& filtering, Direction step, PlaneView<const T> image,
-                       const Pair<PlaneView<T>>& bands, const Context& context = {});
+                       const Pair<PlaneView<T>>& bands, const TaskContext& context = {});
 template <class T>
 void merge_undecimated(const Filtering& filtering, Direction step, const Pair<PlaneView<const T>>& bands,
-                       PlaneView<T> image, const Context& context = {});
+                       PlaneView<T> image, const TaskContext& context = {});
 
 }  // namespace ondelet::transform

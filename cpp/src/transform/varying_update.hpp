@@ -3,8 +3,8 @@
 // The space-varying update of Solé and Salembier (2007, equation 49), on integers. Rows are the positions along the
 // axis, and columns are independent signals.
 
-#include "kernels/dispatch.hpp"
-#include "kernels/lifting.hpp"
+#include "lifting/simd/lifting.hpp"
+#include "simd/dispatch.hpp"
 #include "transform/borders.hpp"
 
 namespace ondelet::transform {

@@ -6,17 +6,17 @@
 
 #include "base/check.hpp"
 #include "base/integers.hpp"
+#include "lifting/lifting.hpp"
+#include "lifting/steps.hpp"
 #include "transform/catalogue.hpp"
-#include "transform/lifting.hpp"
-#include "transform/steps.hpp"
 
 namespace ondelet {
 namespace {
 
 using Taps = std::vector<double>;
 
-constexpr Index kMostFilterTaps = 1024;
-constexpr int kMostSteps = 32;
+constexpr Index kMaxFilterTaps = 1024;
+constexpr int kMaxSteps = 32;
 // Filters printed to eight digits pass, and those printed to four do not.
 constexpr double kReconstructionTolerance = 1e-6;
 constexpr double kShapeTolerance = 1e-11;
@@ -113,14 +113,14 @@ FilterBank filters_of(const Lifting& lifting) {
 }
 
 void check(const Lifting& lifting) {
-  using transform::kMostStepTaps;
-  require(lifting.steps.size() <= kMostSteps, "steps: there are ", lifting.steps.size(), ", but at most ", kMostSteps,
+  using transform::kMaxStepTaps;
+  require(lifting.steps.size() <= kMaxSteps, "steps: there are ", lifting.steps.size(), ", but at most ", kMaxSteps,
           " are allowed");
   for (const LiftingStep& step : lifting.steps) {
-    require(!step.taps.empty() && step.taps.size() <= kMostStepTaps, "steps: one has ", step.taps.size(),
-            " taps, but must have 1 to ", kMostStepTaps);
-    require(step.offset >= -kMostStepTaps && step.offset <= kMostStepTaps, "steps: one has offset ", step.offset,
-            ", but it must be within ", kMostStepTaps, " of 0");
+    require(!step.taps.empty() && step.taps.size() <= kMaxStepTaps, "steps: one has ", step.taps.size(),
+            " taps, but must have 1 to ", kMaxStepTaps);
+    require(step.offset >= -kMaxStepTaps && step.offset <= kMaxStepTaps, "steps: one has offset ", step.offset,
+            ", but it must be within ", kMaxStepTaps, " of 0");
     require(all_finite(step.taps), "steps: every tap must be finite");
   }
   require(std::isnormal(lifting.low_gain) && std::isnormal(lifting.high_gain), "gains=(", lifting.low_gain, ", ",
@@ -154,8 +154,8 @@ Wavelet Wavelet::from_lifting(Lifting lifting) {
 
 Wavelet Wavelet::from_filters(FilterBank filters) {
   const Index size = length(filters.dec_lo);
-  require(size >= 2 && size % 2 == 0 && size <= kMostFilterTaps, "filters: have ", size,
-          " taps, but must have an even number from 2 to ", kMostFilterTaps);
+  require(size >= 2 && size % 2 == 0 && size <= kMaxFilterTaps, "filters: have ", size,
+          " taps, but must have an even number from 2 to ", kMaxFilterTaps);
   for (const Taps* taps : {&filters.dec_lo, &filters.dec_hi, &filters.rec_lo, &filters.rec_hi}) {
     require(length(*taps) == size, "filters: have ", size, " and ", taps->size(), " taps, but must have one length");
     require(all_finite(*taps), "filters: every tap must be finite");

@@ -10,9 +10,9 @@
 #include "api/method_table.hpp"
 #include "base/samples.hpp"
 #include "container/plain_file.hpp"
+#include "container/simd/checksum.hpp"
 #include "container/writer.hpp"
 #include "cpu_levels.hpp"
-#include "kernels/checksum.hpp"
 
 namespace ondelet {
 namespace {

@@ -15,7 +15,7 @@ class StoredPieces : public PieceSource {
   Index count() const override { return static_cast<Index>(pieces_.size()); }
   std::optional<Bytes> read(Index piece) const override { return pieces_[piece]; }
   Bytes read_remains(Index /*piece*/) const override { return {}; }
-  void reject(Index /*piece*/, const char* fault) const override { require_sound(false, fault); }
+  void reject(Index /*piece*/, const char* fault) const override { check_bitstream(false, fault); }
 
  private:
   const Pieces& pieces_;
@@ -43,7 +43,7 @@ Pieces encoded(const StreamFormat& format, const Bytes& samples, Effort effort) 
   job.format = format;
   job.images = views_of(format, samples.data());
   job.effort = effort;
-  return codec::exact_coder().encode(job, Context()).pieces;
+  return codec::exact_coder().encode(job, TaskContext()).pieces;
 }
 
 Bytes decoded(const StreamFormat& format, const Pieces& pieces) {
@@ -55,7 +55,7 @@ Bytes decoded(const StreamFormat& format, const Pieces& pieces) {
   job.region = {0, 0, format.rows, format.cols};
   job.images = views_of(format, samples.data());
   job.reserve_memory = [](Index /*bytes*/) {};
-  codec::exact_coder().decode(job, Context());
+  codec::exact_coder().decode(job, TaskContext());
   return samples;
 }
 

@@ -31,15 +31,15 @@ TEST_CASE("every CPU level writes the same bytes, and reads them") {
   Bytes first_bytes;
   for (const kernels::CpuLevel level : testing::cpu_levels()) {
     INFO("effort " << static_cast<int>(effort) << ", level " << static_cast<int>(level));
-    const auto code = [&](Duplex io, LaneCoders& lanes, std::vector<Planes> planes) {
+    const auto code = [&](SymbolIo io, LaneCoders& lanes, std::vector<Planes> planes) {
       const auto model = learning_model(format, effort, lanes, level);
-      model->code(io, planes[0], {}, {}, Context());
-      model->code(io, planes[1], planes[0], {}, Context());
+      model->code(io, planes[0], {}, {}, TaskContext());
+      model->code(io, planes[1], planes[0], {}, TaskContext());
       return planes;
     };
     entropy::RangeEncoder encoder;
     LaneCoders lanes;
-    code(Duplex(encoder), lanes, images);
+    code(SymbolIo(encoder), lanes, images);
     container::ByteWriter writer;
     lanes.finish(writer);
     writer.append(encoder.finish());
@@ -50,7 +50,7 @@ TEST_CASE("every CPU level writes the same bytes, and reads them") {
     container::ByteReader reader(bytes);
     lanes.open(reader);
     entropy::RangeDecoder decoder(reader.rest());
-    REQUIRE((code(Duplex(decoder), lanes, {format.blank(), format.blank()}) == images));
+    REQUIRE((code(SymbolIo(decoder), lanes, {format.blank(), format.blank()}) == images));
   }
 }
 

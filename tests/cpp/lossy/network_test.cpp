@@ -5,8 +5,8 @@
 #include <random>
 #include <vector>
 
+#include "codec/lossy/simd/network.hpp"
 #include "cpu_levels.hpp"
-#include "kernels/network.hpp"
 
 namespace ondelet::kernels {
 namespace {

@@ -6,8 +6,8 @@
 #include <random>
 #include <vector>
 
+#include "codec/lossy/enc/simd/trellis.hpp"
 #include "cpu_levels.hpp"
-#include "kernels/trellis.hpp"
 
 namespace ondelet::kernels {
 namespace {
@@ -55,7 +55,7 @@ struct Problem {
     // With no overlaps, the columns do not affect each other.
     const TrellisMaps maps{0, {}, {}, targets.data(), &errors[2 * kStrip], moved.data(), values.data(), zeros.data()};
     TrellisStrip strip{};
-    for (int state = 1; state < kMostStates; ++state) std::fill_n(strip.costs[state], kStrip, 1e30F);
+    for (int state = 1; state < kMaxStates; ++state) std::fill_n(strip.costs[state], kStrip, 1e30F);
     std::int32_t list[kStrip];
     const int first = 0;
     const auto diagonal = [&](int step) { return Diagonal{step * kStrip, 0, kStrip, &first, 1}; };

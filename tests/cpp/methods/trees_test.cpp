@@ -44,7 +44,7 @@ TEST_CASE("a lone coefficient is pruned once its path costs more than its energy
 TEST_CASE("under Rules A and B every parent has four children, at its own place in the image") {
   std::mt19937 random(1);
   constexpr Index kSide = 64;
-  const SheetLayout layout(kSide, kSide, 1);
+  const CoefficientLayout layout(kSide, kSide, 1);
   Basis basis(Wavelet("haar"), 5, kSide, kSide);
   const auto bands = grow_linked_bands(basis, 5, [&](const Basis::Band&) { return random() % 2 == 0; });
   REQUIRE(bands.size() > 60);

@@ -4,9 +4,9 @@
 #include <random>
 
 #include "cpu_levels.hpp"
-#include "kernels/cubic.hpp"
 #include "spline/convolution.hpp"
 #include "spline/delaunay.hpp"
+#include "spline/simd/cubic.hpp"
 
 namespace ondelet::spline {
 namespace {

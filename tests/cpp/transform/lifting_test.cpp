@@ -1,4 +1,4 @@
-#include "transform/lifting.hpp"
+#include "lifting/lifting.hpp"
 
 #include <algorithm>
 #include <catch2/catch.hpp>
@@ -48,7 +48,7 @@ const Lifting kLopsided{{{LiftingStep::Kind::update, 1, {0.3}},
 TEST_CASE("a level has the bits that its header states", "[lifting]") {
   Execution execution;
   execution.threads = 3;
-  const Context context(execution);
+  const TaskContext context(execution);
   const Lifting lifting = GENERATE(cdf97(), cdf53(), kLopsided);
   for (const Index rows : {1, 2, 3, 4, 7, 12, 1001}) {
     for (const Index cols : {1, 2, 3, 6, 37, 290}) {

@@ -8,11 +8,11 @@
 #include <vector>
 
 #include "cpu_levels.hpp"
-#include "kernels/band_costs.hpp"
 #include "transform/directional_lifting.hpp"
 #include "transform/lattice/lattice_transform.hpp"
 #include "transform/noise.hpp"
 #include "transform/pyramid.hpp"
+#include "transform/simd/band_costs.hpp"
 
 namespace ondelet::transform {
 namespace {

@@ -11,7 +11,7 @@ namespace {
 using Entries = std::vector<KeyTable::Entry>;
 
 /// Codes the gaps of an ascending list whose first key is known. An even spacing, rounded, costs little.
-void code_gaps(Duplex io, std::uint64_t stride, std::vector<std::uint64_t>& list) {
+void code_gaps(SymbolIo io, std::uint64_t stride, std::vector<std::uint64_t>& list) {
   std::array<entropy::AdaptiveInteger, 3> models;
   entropy::AdaptiveBit repeats;
   std::uint64_t last = 0;
@@ -44,7 +44,7 @@ bool list_pays(const Entries& entries, std::uint64_t stride, std::vector<std::ui
     saved_bits += entries[i].value * room;
   }
   entropy::RangeEncoder trial;
-  code_gaps(Duplex(trial), stride, list);
+  code_gaps(SymbolIo(trial), stride, list);
   constexpr double kMargin = 1.5;
   return saved_bits > kMargin * 8 * static_cast<double>(trial.size() + 4);
 }
@@ -78,7 +78,7 @@ void Census::add(const Row& keys) {
   }
 }
 
-Alphabet::Alphabet(Duplex io, const Census& census) {
+Alphabet::Alphabet(SymbolIo io, const Census& census) {
   if (census.counts.size() > 0) least_ = census.least;
   if (census.counts.size() > 1) {
     stride_ = census.stride;

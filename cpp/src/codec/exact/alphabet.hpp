@@ -3,11 +3,13 @@
 #include <cstdint>
 #include <vector>
 
-#include "codec/exact/duplex.hpp"
 #include "codec/exact/hash.hpp"
 #include "codec/exact/samples.hpp"
+#include "entropy/symbol_io.hpp"
 
 namespace ondelet::codec::exact {
+
+using entropy::SymbolIo;
 
 /// A hash table from keys to counts or symbols.
 class KeyTable {
@@ -61,7 +63,7 @@ class Alphabet {
   static constexpr Index kLongestList = 1 << 16;
 
   /// Chooses one and writes it, or reads it; a decoder's census is empty.
-  Alphabet(Duplex io, const Census& census);
+  Alphabet(SymbolIo io, const Census& census);
 
   std::uint64_t last_symbol() const { return last_symbol_; }
   /// Both work in place, and stay within the alphabet whatever they are given.

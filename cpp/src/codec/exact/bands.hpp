@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "codec/exact/planes.hpp"
-#include "kernels/wavefront.hpp"
+#include "codec/exact/simd/predictor.hpp"
 
 namespace ondelet::codec::exact {
 

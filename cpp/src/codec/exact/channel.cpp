@@ -6,7 +6,7 @@
 
 namespace ondelet::codec::exact {
 
-Channel::Channel(Duplex io, const container::StreamFormat& format, const std::vector<ImageView>& images, Index number,
+Channel::Channel(SymbolIo io, const container::StreamFormat& format, const std::vector<ImageView>& images, Index number,
                  PlanesFormat& planes)
     : number_(number),
       rows_(format.rows),
@@ -63,7 +63,7 @@ Verbatim Channel::split(const ImageView& image, Planes& planes, SampleCheck& che
   return verbatim;
 }
 
-void Channel::code_mask(Duplex io, Verbatim& verbatim, Holes& holes, const Context& context) {
+void Channel::code_mask(SymbolIo io, Verbatim& verbatim, Holes& holes, const TaskContext& context) {
   if (has_verbatim_) {
     if (!io.encoding()) verbatim.mask.emplace_back(rows_ * cols_);
     mask_model_->code(io, verbatim.mask, mask_before_, {}, context);
@@ -72,7 +72,7 @@ void Channel::code_mask(Duplex io, Verbatim& verbatim, Holes& holes, const Conte
   holes.insert(holes.end(), plane_count_, has_verbatim_ ? verbatim.mask[0].data() : nullptr);
 }
 
-void Channel::encode_verbatim(Duplex io, const Planes& planes, const Verbatim& verbatim) {
+void Channel::encode_verbatim(SymbolIo io, const Planes& planes, const Verbatim& verbatim) {
   Row stand_ins(cols_);
   auto next = verbatim.samples.begin();
   for (Index y = 0; next != verbatim.samples.end(); ++y) {
@@ -83,7 +83,7 @@ void Channel::encode_verbatim(Duplex io, const Planes& planes, const Verbatim& v
   }
 }
 
-void Channel::join(Duplex io, const Planes& planes, const Verbatim& verbatim, Index y, Row& samples) {
+void Channel::join(SymbolIo io, const Planes& planes, const Verbatim& verbatim, Index y, Row& samples) {
   samples_of(planes, y, samples);
   for (Index x = 0; has_verbatim_ && x < cols_; ++x) {
     if (verbatim.mask[0][y * cols_ + x] != 0) samples[x] = code_verbatim(io, 0, samples[x]);
@@ -100,7 +100,7 @@ void Channel::samples_of(const Planes& planes, Index y, Row& samples) const {
   grid_->to_samples(samples);
 }
 
-std::uint64_t Channel::code_verbatim(Duplex io, std::uint64_t sample, std::uint64_t stand_in) {
+std::uint64_t Channel::code_verbatim(SymbolIo io, std::uint64_t sample, std::uint64_t stand_in) {
   if (io.bit(sample == last_verbatim_, repeats_)) return last_verbatim_;
   const std::uint64_t difference = io.integer(zigzag(static_cast<std::int64_t>(sample - stand_in)), differences_);
   return last_verbatim_ = stand_in + static_cast<std::uint64_t>(unzigzag(difference));

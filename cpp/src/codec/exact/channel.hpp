@@ -23,21 +23,21 @@ struct Verbatim {
 class Channel {
  public:
   /// Surveys the images and writes what it found, or, given none, reads it. Adds its planes to `planes`.
-  Channel(Duplex io, const container::StreamFormat& format, const std::vector<ImageView>& images, Index number,
+  Channel(SymbolIo io, const container::StreamFormat& format, const std::vector<ImageView>& images, Index number,
           PlanesFormat& planes);
 
   /// Fills this channel's planes from an image, and checks the samples that the decoder will have.
   Verbatim split(const ImageView& image, Planes& planes, SampleCheck& check) const;
   /// Writes or reads where an image's verbatim samples are. Adds the holes that they leave in its planes.
-  void code_mask(Duplex io, Verbatim& verbatim, Holes& holes, const Context& context);
+  void code_mask(SymbolIo io, Verbatim& verbatim, Holes& holes, const TaskContext& context);
   /// Writes the verbatim samples themselves.
-  void encode_verbatim(Duplex io, const Planes& planes, const Verbatim& verbatim);
+  void encode_verbatim(SymbolIo io, const Planes& planes, const Verbatim& verbatim);
   /// Rebuilds row `y`, reading its verbatim samples.
-  void join(Duplex io, const Planes& planes, const Verbatim& verbatim, Index y, Row& samples);
+  void join(SymbolIo io, const Planes& planes, const Verbatim& verbatim, Index y, Row& samples);
 
  private:
   void samples_of(const Planes& planes, Index y, Row& samples) const;
-  std::uint64_t code_verbatim(Duplex io, std::uint64_t sample, std::uint64_t stand_in);
+  std::uint64_t code_verbatim(SymbolIo io, std::uint64_t sample, std::uint64_t stand_in);
 
   Index number_;
   Index rows_;

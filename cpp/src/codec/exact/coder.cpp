@@ -75,11 +75,13 @@ class Tiling {
   Index groups_;
 };
 
-void for_each_piece(Index count, Index most_at_once, const Context& context, const std::function<void(Index)>& task) {
+void for_each_piece(Index count, Index most_at_once, const TaskContext& context,
+                    const std::function<void(Index)>& task) {
   const Index wave = context.threads() <= most_at_once ? count : most_at_once;
   for (Index first = 0; first < count; first += wave) {
     const Index size = std::min(wave, count - first);
-    const Context part = context.part(static_cast<double>(first) / count, static_cast<double>(first + size) / count);
+    const TaskContext part =
+        context.part(static_cast<double>(first) / count, static_cast<double>(first + size) / count);
     part.parallel_for(size, [&](Index i) {
       const StandardFloatMode mode;
       task(first + i);
@@ -87,7 +89,7 @@ void for_each_piece(Index count, Index most_at_once, const Context& context, con
   }
 }
 
-container::EncodedStream encode(const container::EncodeJob& job, const Context& context) {
+container::EncodedStream encode(const container::EncodeJob& job, const TaskContext& context) {
   const Tiling tiling(job.format);
   container::EncodedStream stream;
   stream.pieces.resize(tiling.count());
@@ -104,7 +106,8 @@ container::EncodedStream encode(const container::EncodeJob& job, const Context& 
   return stream;
 }
 
-void decode_into_region(const container::DecodeJob& job, const Tiling& tiling, Index piece, const Context& context) {
+void decode_into_region(const container::DecodeJob& job, const Tiling& tiling, Index piece,
+                        const TaskContext& context) {
   const container::StreamFormat format = tiling.format_of(piece);
   const Rect area = tiling.area(piece);
   const Rect wanted = area.intersected(job.region);
@@ -127,10 +130,10 @@ void decode_into_region(const container::DecodeJob& job, const Tiling& tiling, I
   }
 }
 
-void decode(const container::DecodeJob& job, const Context& context) {
+void decode(const container::DecodeJob& job, const TaskContext& context) {
   const Tiling tiling(job.format);
-  require_sound(job.format.images <= kImagesInRun, "too many images in a run");
-  require_sound(job.pieces->count() == tiling.count(), "the number of tiles does not fit the image");
+  check_bitstream(job.format.images <= kImagesInRun, "too many images in a run");
+  check_bitstream(job.pieces->count() == tiling.count(), "the number of tiles does not fit the image");
   const std::vector<Index> pieces = tiling.pieces_in(job.region);
   const auto count = static_cast<Index>(pieces.size());
   const Index at_once = std::min({count, tiling.most_at_once(), Index{context.threads()}});

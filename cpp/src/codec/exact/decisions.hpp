@@ -7,9 +7,11 @@
 #include <cmath>
 #include <vector>
 
-#include "codec/exact/duplex.hpp"
+#include "entropy/symbol_io.hpp"
 
 namespace ondelet::codec::exact {
+
+using entropy::SymbolIo;
 
 /// Logistic regression on hashed features, learnt online: each feature has a weight, and a step that shrinks as
 /// evidence for it gathers.
@@ -18,7 +20,7 @@ class FeatureMixer {
   explicit FeatureMixer(int bits) : shift_(64 - bits), slots_(std::size_t{1} << bits) {}
 
   template <std::size_t count>
-  bool code(Duplex io, bool bit, const std::array<std::uint64_t, count>& features) {
+  bool code(SymbolIo io, bool bit, const std::array<std::uint64_t, count>& features) {
     std::array<Slot*, count> slots;
     float logit = 0;
     for (std::size_t i = 0; i < count; ++i) {
@@ -33,7 +35,7 @@ class FeatureMixer {
 
     const float error = static_cast<float>(bit) - (logit < 0 ? rare : 1 - rare);
     for (Slot* slot : slots) {
-      slot->evidence = std::min(slot->evidence + error * error, kMostEvidence);
+      slot->evidence = std::min(slot->evidence + error * error, kMaxEvidence);
       slot->weight += kRate * error / std::sqrt(slot->evidence);
     }
     return bit;
@@ -41,7 +43,7 @@ class FeatureMixer {
 
  private:
   static constexpr float kRate = 0.6F;
-  static constexpr float kMostEvidence = 400;
+  static constexpr float kMaxEvidence = 400;
 
   struct Slot {
     float weight = 0;
@@ -55,7 +57,7 @@ class FeatureMixer {
 /// Whether a run goes on, with probabilities fine enough for a blank page.
 class RunBit {
  public:
-  bool code(Duplex io, bool bit) {
+  bool code(SymbolIo io, bool bit) {
     bit = io.bit(bit, std::clamp<std::uint32_t>(one_ >> 14, 1, entropy::kCertain - 1));
     one_ += ((bit ? 1 << 30 : 0) - one_) >> bit_width(count_ + 1);
     count_ += count_ < 1023;

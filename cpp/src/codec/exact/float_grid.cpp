@@ -10,8 +10,8 @@ namespace ondelet::codec::exact {
 namespace {
 
 constexpr std::uint64_t kZeroKey = std::uint64_t{1} << 63;
-constexpr int kLeastExponent = -1074;
-constexpr int kMostExponent = 1023;
+constexpr int kMinExponent = -1074;
+constexpr int kMaxExponent = 1023;
 
 /// To nearest, ties to even, for magnitudes under 2^51.
 double rounded(double value) { return value + 0x1.8p52 - 0x1.8p52; }
@@ -138,8 +138,8 @@ class FloatGrid final : public Grid {
 /// How finely a channel's finite, nonzero samples are resolved.
 struct Resolution {
   /// Every sample is a multiple of two to this power.
-  int finest_bit = kMostExponent;
-  int coarsest_place = kLeastExponent;
+  int finest_bit = kMaxExponent;
+  int coarsest_place = kMinExponent;
   /// Positive where the type, on the whole, cannot tell the bound's multiples apart.
   Index coarser_than_bound = 0;
 };
@@ -168,7 +168,7 @@ Resolution resolution_of(const container::StreamFormat& format, const std::vecto
 
 }  // namespace
 
-std::unique_ptr<Grid> code_float_grid(Duplex io, const container::StreamFormat& format,
+std::unique_ptr<Grid> code_float_grid(SymbolIo io, const container::StreamFormat& format,
                                       const std::vector<ImageView>& images, Index channel) {
   const Resolution found = resolution_of(format, images, channel);
   double spacing = 0;
@@ -176,8 +176,8 @@ std::unique_ptr<Grid> code_float_grid(Duplex io, const container::StreamFormat& 
     if (io.flag(found.coarser_than_bound <= 0)) spacing = step_of_bound(format);
   } else if (io.flag(found.finest_bit >= found.coarsest_place + (format.type == SampleType::float64 ? 2 : 0))) {
     // Whole or fixed-point numbers held in floats. The margin keeps a double's multiples under 2^51.
-    const int exponent = kLeastExponent + static_cast<int>(io.bits(found.finest_bit - kLeastExponent, 12));
-    spacing = std::ldexp(1.0, std::min(exponent, kMostExponent));
+    const int exponent = kMinExponent + static_cast<int>(io.bits(found.finest_bit - kMinExponent, 12));
+    spacing = std::ldexp(1.0, std::min(exponent, kMaxExponent));
   }
   return std::make_unique<FloatGrid>(format, spacing);
 }

@@ -4,11 +4,13 @@
 #include <memory>
 #include <vector>
 
-#include "codec/exact/duplex.hpp"
 #include "codec/exact/samples.hpp"
 #include "container/coder.hpp"
+#include "entropy/symbol_io.hpp"
 
 namespace ondelet::codec::exact {
+
+using entropy::SymbolIo;
 
 /// Rounds the samples of one channel as `max_error` allows, and numbers the results in order with 64-bit keys.
 /// What a sample rounds to depends on the format alone, and rounds to itself: so storing it again changes nothing.
@@ -28,7 +30,7 @@ class Grid {
 std::unique_ptr<Grid> integer_grid(const container::StreamFormat& format);
 
 /// Chooses and writes how a channel of floats is numbered, or reads it; a decoder passes no images.
-std::unique_ptr<Grid> code_float_grid(Duplex io, const container::StreamFormat& format,
+std::unique_ptr<Grid> code_float_grid(SymbolIo io, const container::StreamFormat& format,
                                       const std::vector<ImageView>& images, Index channel);
 
 }  // namespace ondelet::codec::exact

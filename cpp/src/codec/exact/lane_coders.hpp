@@ -3,9 +3,9 @@
 #include <array>
 #include <vector>
 
+#include "codec/exact/simd/predictor.hpp"
 #include "container/bytes.hpp"
 #include "entropy/range_coder.hpp"
-#include "kernels/wavefront.hpp"
 
 namespace ondelet::codec::exact {
 

@@ -2,8 +2,8 @@
 
 #include <memory>
 
+#include "codec/exact/simd/predictor.hpp"
 #include "container/coder.hpp"
-#include "kernels/wavefront.hpp"
 
 namespace ondelet::codec::exact {
 

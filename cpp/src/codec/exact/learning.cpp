@@ -17,7 +17,7 @@ using wavefront::kTotalBits;
 
 /// Planes after these share the last one's network.
 constexpr std::size_t kOwnNetworks = 4;
-constexpr float kLeastForgetting = 0x1p-8F;
+constexpr float kMinForgetting = 0x1p-8F;
 
 class LearningModel final : public PlanesModel {
  public:
@@ -35,7 +35,8 @@ class LearningModel final : public PlanesModel {
     while (bands_.size() < count) bands_.emplace_back(layout_, kernels::at_level<wavefront::Kernels>(level));
   }
 
-  void code(Duplex io, Planes& planes, const Planes& before, const Holes& holes, const Context& context) override {
+  void code(SymbolIo io, Planes& planes, const Planes& before, const Holes& holes,
+            const TaskContext& context) override {
     // The image before brings new taps, and keeps them from then on.
     if (images_done_++ < 2) std::fill(regressions_.begin(), regressions_.end(), wavefront::Regression{});
     const std::size_t count = planes.size();
@@ -106,7 +107,7 @@ class LearningModel final : public PlanesModel {
     if (learner.steps % (schedule.gradient_period * schedule.descent_period) != 0) return;
     const auto descents = static_cast<float>(++learner.descents);
     const float rate = schedule.late_rate + schedule.early_rate / (1 + descents / schedule.half_life);
-    kernels_.descend(learner.network, rate, std::max(1 / descents, kLeastForgetting));
+    kernels_.descend(learner.network, rate, std::max(1 / descents, kMinForgetting));
   }
 
   template <class Visit>

@@ -6,7 +6,7 @@
 #include "codec/exact/lane_coders.hpp"
 #include "codec/exact/learner.hpp"
 #include "codec/exact/planes.hpp"
-#include "kernels/dispatch.hpp"
+#include "simd/dispatch.hpp"
 
 namespace ondelet::codec::exact {
 

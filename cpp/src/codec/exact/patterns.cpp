@@ -33,7 +33,8 @@ class PatternModel final : public PlanesModel {
     }
   }
 
-  void code(Duplex io, Planes& planes, const Planes& before, const Holes& /*holes*/, const Context& context) override {
+  void code(SymbolIo io, Planes& planes, const Planes& before, const Holes& /*holes*/,
+            const TaskContext& context) override {
     planes_ = &planes;
     before_ = &before;
     const Index area = format_.area();
@@ -84,7 +85,7 @@ class PatternModel final : public PlanesModel {
 
   /// Codes whether the pixel is a copy with `code_bit`, and makes it one if so.
   template <class CodeBit>
-  bool code_copy(Duplex io, Index distance, CodeBit code_bit) {
+  bool code_copy(SymbolIo io, Index distance, CodeBit code_bit) {
     bool same = io.encoding();
     for (std::size_t plane = 0; same && plane < planes_->size(); ++plane) {
       same = symbol(plane, 0) == symbol(plane, distance);
@@ -110,7 +111,7 @@ class PatternModel final : public PlanesModel {
   }
 
   /// Codes whether they all repeat the last one, and makes them so.
-  bool code_span(Duplex io) {
+  bool code_span(SymbolIo io) {
     const bool flat = io.encoding() && std::all_of(planes_->begin(), planes_->end(), [this](const auto& plane) {
                         return std::equal(&plane[at_ - 1], &plane[at_ + kSpan - 1], &plane[at_]);
                       });
@@ -123,7 +124,7 @@ class PatternModel final : public PlanesModel {
 
   int run_context() const { return 2 * (match_ == 0 ? 0 : 1 + bit_width(run_)) + (start_ > 0); }
 
-  void code_pixel(Duplex io) {
+  void code_pixel(SymbolIo io) {
     const std::uint32_t left = here_[-1];
     std::uint32_t variety = 0;
     for (int i = north; i < kFlatNeighbours; ++i) variety |= here_[-distances_[i]] ^ left;
@@ -139,7 +140,7 @@ class PatternModel final : public PlanesModel {
     code_busy_pixel(io, flat);
   }
 
-  void code_busy_pixel(Duplex io, bool left_refused) {
+  void code_busy_pixel(SymbolIo io, bool left_refused) {
     std::array<std::uint32_t, kNeighbours> near;
     std::array<std::uint64_t, kOrders> orders;
     std::uint64_t state = 1;
@@ -183,7 +184,7 @@ class PatternModel final : public PlanesModel {
   }
 
   /// Offers each different colour among the sources in turn.
-  bool code_from_sources(Duplex io, const std::array<Index, kSources>& sources,
+  bool code_from_sources(SymbolIo io, const std::array<Index, kSources>& sources,
                          const std::array<std::uint32_t, kNeighbours>& near,
                          const std::array<std::uint64_t, kOrders>& orders, bool left_refused) {
     std::array<std::uint32_t, kSources> colours;
@@ -224,7 +225,7 @@ class PatternModel final : public PlanesModel {
   }
 
   /// Codes each symbol from its top bit down, by what this tile has shown of colours and by how near its guesses are.
-  void spell(Duplex io) {
+  void spell(SymbolIo io) {
     std::uint64_t colour = 0;
     std::int64_t surprise = 0;
     for (std::size_t plane = 0; plane < planes_->size(); ++plane) {

@@ -43,7 +43,7 @@ Index most_planes(const StreamFormat& format) {
   return format.channels * (wide ? 2 : 1);
 }
 
-std::vector<Channel> code_channels(Duplex io, const StreamFormat& format, const std::vector<ImageView>& images,
+std::vector<Channel> code_channels(SymbolIo io, const StreamFormat& format, const std::vector<ImageView>& images,
                                    PlanesFormat& planes) {
   planes = {format.rows, format.cols, format.images, {}};
   std::vector<Channel> channels;
@@ -52,8 +52,8 @@ std::vector<Channel> code_channels(Duplex io, const StreamFormat& format, const 
   return channels;
 }
 
-void code_planes(Duplex io, std::vector<Channel>& channels, PlanesModel* model, Planes& planes, const Planes& before,
-                 std::vector<Verbatim>& verbatim, const Context& context) {
+void code_planes(SymbolIo io, std::vector<Channel>& channels, PlanesModel* model, Planes& planes, const Planes& before,
+                 std::vector<Verbatim>& verbatim, const TaskContext& context) {
   Holes holes;
   for (std::size_t i = 0; i < channels.size(); ++i) channels[i].code_mask(io, verbatim[i], holes, context);
   if (model != nullptr) model->code(io, planes, before, holes, context);
@@ -63,7 +63,7 @@ Bytes encode_stored(const StreamFormat& format, const std::vector<ImageView>& im
   entropy::RangeEncoder encoder;
   // Rounding does not depend on how a grid is numbered, so that choice is not kept.
   entropy::RangeEncoder unused;
-  const auto grid = is_float(format.type) ? code_float_grid(Duplex(unused), format, {}, 0) : integer_grid(format);
+  const auto grid = is_float(format.type) ? code_float_grid(SymbolIo(unused), format, {}, 0) : integer_grid(format);
   Row samples(format.cols);
   Row keys(format.cols);
   for (const ImageView& image : images) {
@@ -85,10 +85,10 @@ Bytes encode_stored(const StreamFormat& format, const std::vector<ImageView>& im
 using ChooseMethod = std::function<Method(const PlanesFormat&, const Planes&)>;
 
 Bytes encode_modelled(const StreamFormat& format, const std::vector<ImageView>& images, const ChooseMethod& choose,
-                      const Context& context) {
+                      const TaskContext& context) {
   entropy::RangeEncoder encoder;
   LaneCoders lanes;
-  const Duplex io(encoder);
+  const SymbolIo io(encoder);
   PlanesFormat planes_format;
   std::vector<Channel> channels = code_channels(io, format, images, planes_format);
   Method method = Method::patterns;
@@ -113,12 +113,12 @@ Bytes encode_modelled(const StreamFormat& format, const std::vector<ImageView>& 
 }
 
 Bytes encode_with(Method method, const StreamFormat& format, const std::vector<ImageView>& images,
-                  const Context& context) {
+                  const TaskContext& context) {
   return encode_modelled(format, images, [method](auto&&...) { return method; }, context);
 }
 
 /// Tries both models on a strip of an image. Patterns gain more from the rest than learning does, and get a margin.
-bool patterns_promise(StreamFormat format, const ImageView& image, Effort effort, const Context& context) {
+bool patterns_promise(StreamFormat format, const ImageView& image, Effort effort, const TaskContext& context) {
   constexpr Index kRows = 32;
   if (effort == Effort::best || format.rows < 4 * kRows) return true;
   const std::vector<ImageView> strip = {image.crop({format.rows / 2, 0, kRows, format.cols})};
@@ -131,7 +131,7 @@ bool patterns_promise(StreamFormat format, const ImageView& image, Effort effort
 }  // namespace
 
 Bytes encode_piece(const StreamFormat& format, const std::vector<ImageView>& images, Effort effort,
-                   const Context& context) {
+                   const TaskContext& context) {
   const Index pixels = format.images * format.rows * format.cols;
   // In a small piece, the ends of the learning model's sixteen lanes may cost more than it gains. And only a trial
   // shows whether a photograph's colours lie on a lattice, as a conversion between colour spaces leaves them.
@@ -157,18 +157,18 @@ Bytes encode_piece(const StreamFormat& format, const std::vector<ImageView>& ima
 }
 
 void decode_piece(const StreamFormat& format, ByteView bytes, const Rect& wanted,
-                  const std::vector<MutableImageView>& images, const Context& context) {
+                  const std::vector<MutableImageView>& images, const TaskContext& context) {
   container::ByteReader reader(bytes);
   const auto method = static_cast<Method>(reader.fixed(1));
-  require_sound(method <= Method::learning_best, "a tile's method is unknown");
+  check_bitstream(method <= Method::learning_best, "a tile's method is unknown");
   LaneCoders lanes;
   if (method >= Method::learning_fast) lanes.open(reader);
   entropy::RangeDecoder decoder(reader.rest());
-  const Duplex io(decoder);
+  const SymbolIo io(decoder);
   PlanesFormat planes_format;
   std::vector<Channel> channels;
   if (method != Method::stored) channels = code_channels(io, format, {}, planes_format);
-  require_sound(static_cast<Index>(planes_format.maxima.size()) <= most_planes(format), "a tile has too many planes");
+  check_bitstream(static_cast<Index>(planes_format.maxima.size()) <= most_planes(format), "a tile has too many planes");
   const std::unique_ptr<PlanesModel> model = model_of(method, planes_format, lanes);
 
   Planes before;
@@ -192,7 +192,7 @@ void decode_piece(const StreamFormat& format, ByteView bytes, const Rect& wanted
         }
       }
     }
-    require_sound(io.bits(0, SampleCheck::kBits) == check.value(), "a tile's samples fail their check");
+    check_bitstream(io.bits(0, SampleCheck::kBits) == check.value(), "a tile's samples fail their check");
     before = std::move(planes);
   }
 }

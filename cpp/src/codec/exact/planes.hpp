@@ -3,10 +3,12 @@
 #include <cstdint>
 #include <vector>
 
-#include "base/context.hpp"
-#include "codec/exact/duplex.hpp"
+#include "base/task_context.hpp"
+#include "entropy/symbol_io.hpp"
 
 namespace ondelet::codec::exact {
+
+using entropy::SymbolIo;
 
 /// One image of a tile as symbols: a list of planes, each in raster order.
 using Planes = std::vector<std::vector<std::uint32_t>>;
@@ -31,7 +33,8 @@ class PlanesModel {
   virtual ~PlanesModel() = default;
   /// Writes `planes`, or fills them. `before` is the image before, and empty for the first. A model may change the
   /// symbols in holes, alike in both directions.
-  virtual void code(Duplex io, Planes& planes, const Planes& before, const Holes& holes, const Context& context) = 0;
+  virtual void code(SymbolIo io, Planes& planes, const Planes& before, const Holes& holes,
+                    const TaskContext& context) = 0;
 };
 
 }  // namespace ondelet::codec::exact

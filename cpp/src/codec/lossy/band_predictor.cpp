@@ -1,6 +1,6 @@
 #include "codec/lossy/band_predictor.hpp"
 
-#include "kernels/dispatch.hpp"
+#include "simd/dispatch.hpp"
 
 namespace ondelet::codec::lossy {
 

@@ -46,7 +46,7 @@ class BandPredictor {
   Scratch scratch_;
   /// Two lists of groups, which the layers read and write in turn.
   std::array<std::vector<kernels::Group*>, 2> lists_;
-  std::array<Echo, kMostPlanes - 1> echoes_;
+  std::array<Echo, kMaxPlanes - 1> echoes_;
   alignas(64) Sums energy_{};
   alignas(64) Sums spare_{};
 };

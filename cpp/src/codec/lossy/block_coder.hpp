@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-#include "codec/lossy/channel.hpp"
+#include "codec/lossy/logit.hpp"
 #include "codec/lossy/tile_context.hpp"
 
 namespace ondelet::codec::lossy {
@@ -18,12 +18,12 @@ class BlockCoder {
   int quiet_odds(const Blocks& coded, int row, int strip) const;
 
   /// A reader adds to `coded`.
-  template <class Channel>
-  void code(Channel& channel, Blocks& coded) {
+  template <class Io>
+  void code(Io& io, Blocks& coded) {
     for_each_block(context_.wavefront(detail_), [&](int row, int strip) {
       // Quiet is the set bit, so that a tile without values needs no bytes.
       const int probability = kProbabilities[quiet_odds(coded, row, strip)];
-      const bool quiet = channel.bit(!coded.has(row, strip), probability);
+      const bool quiet = io.bit(!coded.has(row, strip), probability);
       if (!quiet) coded.add(row, strip);
       drift_ += ((quiet ? int{entropy::kCertain} : 0) - probability) / kDriftDivisor;
     });

@@ -1,8 +1,8 @@
 #include "codec/lossy/coder.hpp"
 
 #include "codec/lossy/decoder.hpp"
+#include "codec/lossy/enc/rate_control.hpp"
 #include "codec/lossy/layout.hpp"
-#include "codec/lossy/rate_control.hpp"
 
 namespace ondelet::codec {
 
@@ -13,10 +13,10 @@ container::Coder lossy_coder() {
   coder.targets = {container::Target::quality, container::Target::bytes, container::Target::psnr};
   coder.decodes_regions = true;
   coder.decodes_reduced = true;
-  coder.encode = [](const container::EncodeJob& job, const Context& context) {
+  coder.encode = [](const container::EncodeJob& job, const TaskContext& context) {
     return lossy::encode_to_target(job, lossy::tuning_for(job.effort, job.tune), context);
   };
-  coder.decode = [](const container::DecodeJob& job, const Context& context) { lossy::decode(job, context); };
+  coder.decode = [](const container::DecodeJob& job, const TaskContext& context) { lossy::decode(job, context); };
   // A region also decodes a ring of tiles around it, which is cheap only beside several of them.
   coder.first_tile = [](const container::StreamFormat& format) {
     constexpr Index kTiles = 8;

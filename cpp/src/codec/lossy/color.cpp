@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "base/rows.hpp"
-#include "kernels/dispatch.hpp"
+#include "simd/dispatch.hpp"
 
 namespace ondelet::codec::lossy {
 namespace {

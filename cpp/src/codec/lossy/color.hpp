@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "codec/lossy/header.hpp"
+#include "codec/lossy/simd/color_mix.hpp"
 #include "container/coder.hpp"
-#include "kernels/color_mix.hpp"
 
 namespace ondelet::codec::lossy {
 

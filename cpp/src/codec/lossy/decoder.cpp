@@ -67,12 +67,12 @@ class SetDecoder {
         set_(set),
         channels_(channel_set(job.format.channels, set)),
         first_bytes_(read(0)),
-        first_{entropy::RangeDecoder(first_bytes_)},
+        first_(first_bytes_),
         recipe_{layout, channels_.planes, read_header(first_.coder, layout, channels_.planes), model} {
     if (model == nullptr) recipe_.model = &built_in_model(recipe_.header.model_id);
   }
 
-  void run(const std::vector<Rect>& tiles, const Context& context) {
+  void run(const std::vector<Rect>& tiles, const TaskContext& context) {
     const Layout& layout = recipe_.layout;
     Level coarser = decode_top(first_.coder, recipe_);
     for (int number = layout.levels() - 1; number > job_.reduce; --number) {
@@ -92,21 +92,22 @@ class SetDecoder {
   /// A lost tile is decoded from no bytes, which leaves it blurred. Nothing can stand in for the first piece.
   Bytes read(Index piece) const {
     std::optional<Bytes> bytes = job_.pieces->read(piece * count_sets(job_.format.channels) + set_);
-    require_sound(bytes || piece > 0, "the coarsest part of the picture is lost");
+    check_bitstream(bytes || piece > 0, "the coarsest part of the picture is lost");
     return bytes ? std::move(*bytes) : Bytes();
   }
 
-  void decode_tiles(int number, const Rect& tiles, const Level& coarser, const Level& level, const Context& context) {
+  void decode_tiles(int number, const Rect& tiles, const Level& coarser, const Level& level,
+                    const TaskContext& context) {
     for_each_tile(recipe_.layout, number, tiles, context, [&](const Rect& area, Index piece) {
       const Tile tile{number, area, level.crop(area)};
       synthesize_lows(coarser, area, tile.bands);
       const Bytes bytes = piece > 0 ? read(piece) : Bytes();
-      Reader own{entropy::RangeDecoder(bytes)};
+      SymbolReader own(bytes);
       decode_tile(piece > 0 ? own : first_, recipe_, tile);
     });
   }
 
-  void decode_and_write(const Rect& tiles, const Level& coarser, const Context& context) {
+  void decode_and_write(const Rect& tiles, const Level& coarser, const TaskContext& context) {
     const Layout& layout = recipe_.layout;
     const int number = job_.reduce;
     Level level(layout.plane(number), slab_window(layout, number, tiles, context.threads()), recipe_.planes);
@@ -126,7 +127,7 @@ class SetDecoder {
     }
   }
 
-  static Level shrunk(const Level& top, const Context& context) {
+  static Level shrunk(const Level& top, const TaskContext& context) {
     const Level split = analyze_lows(top, context);
     Level smaller = Level::top(split.window(), top.planes());
     for (int plane = 0; plane < top.planes(); ++plane) {
@@ -137,7 +138,7 @@ class SetDecoder {
     return smaller;
   }
 
-  void write(const Level& level, const Rect& part, const Context& context) const {
+  void write(const Level& level, const Rect& part, const TaskContext& context) const {
     double gain = 1;
     const int splits = recipe_.layout.row_splits(job_.reduce) + recipe_.layout.col_splits(job_.reduce);
     for (int split = 0; split < splits; ++split) gain /= kLowGain;
@@ -161,25 +162,25 @@ class SetDecoder {
   Index set_;
   ChannelSet channels_;
   Bytes first_bytes_;
-  Reader first_;
+  SymbolReader first_;
   Recipe recipe_;
 };
 
 }  // namespace
 
-void decode(const DecodeJob& job, const Context& context, const Model* model) {
+void decode(const DecodeJob& job, const TaskContext& context, const Model* model) {
   const Layout layout(job.format.rows, job.format.cols);
   const Index sets = count_sets(job.format.channels);
-  require_sound(job.format.images == 1 && size_of(job.format.type) <= 2 && !is_float(job.format.type) &&
-                    job.format.type != SampleType::boolean,
-                "the lossy coder does not take such samples");
-  require_sound(job.pieces->count() == checked_product(sets, layout.pieces()), "the number of pieces is wrong");
+  check_bitstream(job.format.images == 1 && size_of(job.format.type) <= 2 && !is_float(job.format.type) &&
+                      job.format.type != SampleType::boolean,
+                  "the lossy coder does not take such samples");
+  check_bitstream(job.pieces->count() == checked_product(sets, layout.pieces()), "the number of pieces is wrong");
   if (job.images[0].data == nullptr) return;
   const std::vector<Rect> tiles = needed_tiles(layout, job);
   job.reserve_memory(
       checked_product(std::min<Index>(sets, context.threads()), working_memory(layout, tiles, job, context.threads())));
   for_each_set(sets, context,
-               [&](Index set, const Context& inner) { SetDecoder(job, layout, set, model).run(tiles, inner); });
+               [&](Index set, const TaskContext& inner) { SetDecoder(job, layout, set, model).run(tiles, inner); });
 }
 
 }  // namespace ondelet::codec::lossy

@@ -6,6 +6,6 @@
 namespace ondelet::codec::lossy {
 
 /// Training gives its own `model`, in place of the one that the stream names.
-void decode(const container::DecodeJob& job, const Context& context, const Model* model = nullptr);
+void decode(const container::DecodeJob& job, const TaskContext& context, const Model* model = nullptr);
 
 }  // namespace ondelet::codec::lossy

@@ -12,10 +12,8 @@ namespace {
 constexpr int kLargestWeight = 127;
 
 // The norms of the 1-D synthesis functions of the unscaled 9/7 transform, after so many splits.
-constexpr double kLowNorms[kMostLevels + 1] = {1,      1.1398, 1.3417, 1.5584, 1.7969,
-                                               2.0674, 2.3772, 2.733,  3.1419, 3.6119};
-constexpr double kHighNorms[kMostLevels + 1] = {1,      0.8873, 0.9835, 1.1722, 1.3703,
-                                                1.5832, 1.8224, 2.0957, 2.4095, 2.77};
+constexpr double kLowNorms[kMaxLevels + 1] = {1, 1.1398, 1.3417, 1.5584, 1.7969, 2.0674, 2.3772, 2.733, 3.1419, 3.6119};
+constexpr double kHighNorms[kMaxLevels + 1] = {1, 0.8873, 0.9835, 1.1722, 1.3703, 1.5832, 1.8224, 2.0957, 2.4095, 2.77};
 
 /// 2^(code / 2^bits), with straight lines between the powers of two.
 double rough_power(int code, int bits) {
@@ -79,8 +77,8 @@ Header read_header(entropy::RangeDecoder& coder, const Layout& layout, int plane
   entropy::AdaptiveInteger integers;
   for_each_weight(header.weights, layout, planes, [&](int& weight, int predicted) {
     const std::int64_t change = integers.decode_signed(coder);
-    require_sound(change >= -kLargestWeight - predicted && change <= kLargestWeight - predicted,
-                  "a band's weight is out of range");
+    check_bitstream(change >= -kLargestWeight - predicted && change <= kLargestWeight - predicted,
+                    "a band's weight is out of range");
     weight = predicted + static_cast<int>(change);
   });
   return header;

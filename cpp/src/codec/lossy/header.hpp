@@ -5,14 +5,14 @@
 #include "codec/lossy/layout.hpp"
 #include "codec/lossy/model.hpp"
 #include "entropy/range_coder.hpp"
-#include "transform/lifting.hpp"
+#include "lifting/lifting.hpp"
 
 namespace ondelet::codec::lossy {
 
 /// Coarser levels take the weights of the last of these.
 constexpr int kWeightedLevels = 5;
 /// How much coarser each band's step is than the image's, in sixteenths of an octave: [level][plane][detail].
-using StepWeights = std::array<std::array<std::array<int, kDetails>, kMostPlanes>, kWeightedLevels>;
+using StepWeights = std::array<std::array<std::array<int, kDetails>, kMaxPlanes>, kWeightedLevels>;
 
 /// The turn of the colour axes away from the opponent ones, as a Gibbs vector in 128ths.
 using Rotation = std::array<int, 3>;

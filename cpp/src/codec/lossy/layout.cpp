@@ -1,6 +1,6 @@
 #include "codec/lossy/layout.hpp"
 
-#include "kernels/diagonal.hpp"
+#include "codec/lossy/simd/diagonal.hpp"
 
 namespace ondelet::codec::lossy {
 namespace {
@@ -19,7 +19,7 @@ Index even_share(Index side, Index most) { return round_up(ceil_div(side, ceil_d
 }  // namespace
 
 Layout::Layout(Index rows, Index cols) : rows_(rows), cols_(cols) {
-  while (levels_ < kMostLevels && halved(std::max(rows, cols), levels_) > kLargestTopBand) ++levels_;
+  while (levels_ < kMaxLevels && halved(std::max(rows, cols), levels_) > kLargestTopBand) ++levels_;
 }
 
 Rect Layout::first_tile(int level) const {

@@ -5,7 +5,7 @@
 
 namespace ondelet::codec::lossy {
 
-constexpr int kMostLevels = 9;
+constexpr int kMaxLevels = 9;
 /// No tile has more rows or columns in a band.
 constexpr int kLargestTile = 256;
 

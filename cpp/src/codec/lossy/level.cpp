@@ -70,7 +70,7 @@ void Level::drop_lows() {
   for (Bands& bands : bands_) bands[kLL] = {};
 }
 
-Level analyze(const Rect& size, int planes, const std::function<RowSource()>& make_source, const Context& context,
+Level analyze(const Rect& size, int planes, const std::function<RowSource()>& make_source, const TaskContext& context,
               bool details) {
   const Rect window{0, 0, halved(size.rows), halved(size.cols)};
   Level level = details ? Level(size, window, planes) : Level::top(window, planes);
@@ -101,7 +101,7 @@ Level analyze(const Rect& size, int planes, const std::function<RowSource()>& ma
   return level;
 }
 
-Level analyze_lows(const Level& finer, const Context& context) {
+Level analyze_lows(const Level& finer, const TaskContext& context) {
   const auto copy = [&](Index y, float* const* planes) {
     for (int plane = 0; plane < finer.planes(); ++plane) {
       std::copy_n(finer.band(plane, kLL).row(y), finer.window().cols, planes[plane]);

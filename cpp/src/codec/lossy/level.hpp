@@ -3,8 +3,8 @@
 #include <functional>
 #include <optional>
 
-#include "base/context.hpp"
 #include "base/scratch.hpp"
+#include "base/task_context.hpp"
 #include "codec/lossy/tile_context.hpp"
 
 namespace ondelet::codec::lossy {
@@ -45,10 +45,10 @@ class Level {
 using RowSource = std::function<void(Index y, float* const* planes)>;
 
 /// One level of the 9/7 transform of planes of this size. Without `details`, it is a top.
-Level analyze(const Rect& size, int planes, const std::function<RowSource()>& make_source, const Context& context,
+Level analyze(const Rect& size, int planes, const std::function<RowSource()>& make_source, const TaskContext& context,
               bool details = true);
 /// The next, from the low bands of `finer`.
-Level analyze_lows(const Level& finer, const Context& context);
+Level analyze_lows(const Level& finer, const TaskContext& context);
 
 /// No sample of the transform depends on one further away.
 constexpr Index kReach = 4;

@@ -78,7 +78,7 @@ std::vector<std::int16_t> Network::first_biases(const Situation& situation) cons
 }
 
 const BandModel& Model::band_model(int level, int plane, int detail) const {
-  return band_models[choices[(std::min(level, kLevelClasses - 1) * kMostPlanes + plane) * kDetails + detail]];
+  return band_models[choices[(std::min(level, kLevelClasses - 1) * kMaxPlanes + plane) * kDetails + detail]];
 }
 
 Model read_model(ByteView bytes) {
@@ -98,7 +98,7 @@ Model read_model(ByteView bytes) {
     note_used_maps(model.refiner, 0, model);
   }
   for (std::size_t i = 0; i < model.choices.size(); ++i) {
-    note_used_maps(model.band_models.at(model.choices[i]).coefficients, i / kDetails % kMostPlanes, model);
+    note_used_maps(model.band_models.at(model.choices[i]).coefficients, i / kDetails % kMaxPlanes, model);
   }
   return model;
 }

@@ -6,13 +6,13 @@
 #include <optional>
 #include <vector>
 
-#include "kernels/network.hpp"
+#include "codec/lossy/simd/network.hpp"
 #include "ondelet/array.hpp"
 
 namespace ondelet::codec::lossy {
 
 /// Channels are coded alone or three at a time. Plane 0 is then called luma, and the others chroma.
-constexpr int kMostPlanes = 3;
+constexpr int kMaxPlanes = 3;
 /// The detail bands of a level, in the order in which they are coded: HL, LH, HH.
 constexpr int kDetails = 3;
 
@@ -103,7 +103,7 @@ struct Model {
   int trellis = 0;
   std::vector<BandModel> band_models;
   /// For each class of level, plane and detail band, its place in `band_models`.
-  std::array<std::uint8_t, kLevelClasses * kMostPlanes * kDetails> choices{};
+  std::array<std::uint8_t, kLevelClasses * kMaxPlanes * kDetails> choices{};
   /// The convolutional network that corrects the finest `refined_levels` levels.
   Network refiner;
   int refined_levels = 0;
@@ -111,7 +111,7 @@ struct Model {
   int refined_curve = 0;
   /// Off only to measure what drifting odds are worth.
   bool drifts = true;
-  std::array<std::bitset<kMaps>, kMostPlanes> used_maps;
+  std::array<std::bitset<kMaps>, kMaxPlanes> used_maps;
 
   const BandModel& band_model(int level, int plane, int detail) const;
 };

@@ -5,7 +5,7 @@
 namespace ondelet::codec::lossy {
 
 Pyramid::Pyramid(const container::StreamFormat& format, const ImageView& image, const Recipe& recipe,
-                 const Context& context, Index most_held_pixels)
+                 const TaskContext& context, Index most_held_pixels)
     : format_(format), image_(image), recipe_(recipe) {
   const Layout& layout = recipe.layout;
   levels_.reserve(layout.levels());
@@ -16,7 +16,7 @@ Pyramid::Pyramid(const container::StreamFormat& format, const ImageView& image, 
   }
 }
 
-Level Pyramid::analyze_pixels(const Rect& pixels, const Context& context, bool details) const {
+Level Pyramid::analyze_pixels(const Rect& pixels, const TaskContext& context, bool details) const {
   const auto make_source = [&]() -> RowSource {
     return [reader = PlaneReader(format_, image_.crop(pixels), recipe_.header.rotation)](
                Index y, float* const* planes) mutable { reader.read(y, planes); };
@@ -32,7 +32,7 @@ Pyramid::Details Pyramid::details(int level, const Rect& area) const {
   const Rect pixels =
       Rect{wanted.top, wanted.left - kToWholeStrip, wanted.rows, wanted.cols + kToWholeStrip}.intersected(
           recipe_.layout.plane(0));
-  Level made = analyze_pixels(pixels, Context(), true);
+  Level made = analyze_pixels(pixels, TaskContext(), true);
   const PerPlane<Bands> bands = made.crop(area.shifted(-pixels.top / 2, -pixels.left / 2));
   return {bands, std::move(made)};
 }

@@ -19,11 +19,11 @@ class Pyramid {
 
   /// Above this many pixels, the finest level's details are made again each time that they are read. Holding them
   /// would more than double the encoder's memory, and fresh pages cost more than the transform.
-  static constexpr Index kMostHeldPixels = Index{1} << 22;
+  static constexpr Index kMaxHeldPixels = Index{1} << 22;
 
   /// It reads `image` for as long as it lives.
-  Pyramid(const container::StreamFormat& format, const ImageView& image, const Recipe& recipe, const Context& context,
-          Index most_held_pixels = kMostHeldPixels);
+  Pyramid(const container::StreamFormat& format, const ImageView& image, const Recipe& recipe,
+          const TaskContext& context, Index most_held_pixels = kMaxHeldPixels);
 
   const Recipe& recipe() const { return recipe_; }
   /// The only level that keeps its low bands.
@@ -32,7 +32,7 @@ class Pyramid {
   Details details(int level, const Rect& area) const;
 
  private:
-  Level analyze_pixels(const Rect& pixels, const Context& context, bool details) const;
+  Level analyze_pixels(const Rect& pixels, const TaskContext& context, bool details) const;
 
   container::StreamFormat format_;
   ImageView image_;

@@ -4,7 +4,7 @@
 #include <array>
 #include <vector>
 
-#include "kernels/dispatch.hpp"
+#include "simd/dispatch.hpp"
 
 namespace ondelet::codec::lossy {
 namespace {
@@ -116,7 +116,7 @@ class Pipeline {
     if ((blocks_.mask((step - kReach) / kBlockSteps) | blocks_.mask((step + kReach) / kBlockSteps)) == 0) return;
     const int first = std::max(-1, (step - tile_.rows() + 1) >> 1);
     const int end = std::min(tile_.cols(), (step + 1) >> 1) + 1;
-    int strips[kMostStrips + 1];
+    int strips[kMaxStrips + 1];
     Diagonal diagonal{tile_.at(step, 0), first, end, strips, 0};
     for (int column = first; column < end; column += kStrip) strips[diagonal.count++] = column;
     prefetch(ahead_, diagonal);

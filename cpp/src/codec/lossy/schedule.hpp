@@ -4,14 +4,14 @@
 
 #include <cmath>
 
-#include "base/context.hpp"
+#include "base/task_context.hpp"
 #include "codec/lossy/layout.hpp"
 
 namespace ondelet::codec::lossy {
 
 /// Calls `work(set, context)` for each set of channels.
 template <class Work>
-void for_each_set(Index sets, const Context& context, Work work) {
+void for_each_set(Index sets, const TaskContext& context, Work work) {
   if (sets == 1) {
     work(0, context);
   } else {
@@ -21,7 +21,7 @@ void for_each_set(Index sets, const Context& context, Work work) {
 
 /// Calls `work(area, piece)` for each of those tiles of a level.
 template <class Work>
-void for_each_tile(const Layout& layout, int level, const Rect& tiles, const Context& context, Work work) {
+void for_each_tile(const Layout& layout, int level, const Rect& tiles, const TaskContext& context, Work work) {
   context.parallel_for(tiles.rows * tiles.cols, [&](Index i) {
     const Rect tile{tiles.top + i / tiles.cols, tiles.left + i % tiles.cols, 1, 1};
     work(layout.area_of(level, tile), layout.piece_of(level, tile.top, tile.left));
@@ -29,7 +29,7 @@ void for_each_tile(const Layout& layout, int level, const Rect& tiles, const Con
 }
 
 /// The share of the progress of a level that is `depth` above the last: each takes about as long as all before it.
-inline Context level_share(const Context& context, int depth) {
+inline TaskContext level_share(const TaskContext& context, int depth) {
   return context.part(std::ldexp(0.5, -depth), std::ldexp(1.0, -depth));
 }
 

@@ -12,13 +12,13 @@ namespace ondelet::codec::lossy {
 namespace {
 
 /// Codes a band's blocks and values, and rebuilds it. `list_values(diagonal, odds, list)` gives the values to write.
-template <class Channel, class ListValues>
-void code_band(Channel& channel, TileContext& context, int plane, int detail, Blocks& coded, PlaneView<float> rebuilt,
+template <class Io, class ListValues>
+void code_band(Io& io, TileContext& context, int plane, int detail, Blocks& coded, PlaneView<float> rebuilt,
                ListValues list_values) {
   if (rebuilt.data != nullptr) {
     for (Index y = 0; y < rebuilt.rows; ++y) std::fill_n(rebuilt.row(y), rebuilt.cols, 0.0F);
   }
-  BlockCoder(context, plane, detail).code(channel, coded);
+  BlockCoder(context, plane, detail).code(io, coded);
   if (coded.empty()) {
     context.forget_band(plane, detail);
     return;
@@ -31,7 +31,7 @@ void code_band(Channel& channel, TileContext& context, int plane, int detail, Bl
   walk(context.wavefront(detail), coded, [&](int step, const Diagonal& diagonal) {
     const kernels::Group* odds = predictor.predict(diagonal);
     list_values(diagonal, odds, values.data());
-    value_coder.code(channel, diagonal, odds, values.data());
+    value_coder.code(io, diagonal, odds, values.data());
     predictor.record(diagonal, values.data());
     if (rebuilt.data == nullptr) return;
     for (const int entry : value_coder) {
@@ -43,7 +43,7 @@ void code_band(Channel& channel, TileContext& context, int plane, int detail, Bl
 
 }  // namespace
 
-void encode_tile(Writer& writer, const Recipe& recipe, const Tile& tile, const PerPlane<Bands>& originals,
+void encode_tile(SymbolWriter& writer, const Recipe& recipe, const Tile& tile, const PerPlane<Bands>& originals,
                  const QuantizerTuning& tuning, TileWatcher* watcher) {
   TileContext context(recipe, tile.level, tile.bands);
   BandQuantizer quantizer(context, tuning);
@@ -63,7 +63,7 @@ void encode_tile(Writer& writer, const Recipe& recipe, const Tile& tile, const P
   if (tile.level > 0) refine(context, tile.bands);
 }
 
-void decode_tile(Reader& reader, const Recipe& recipe, const Tile& tile) {
+void decode_tile(SymbolReader& reader, const Recipe& recipe, const Tile& tile) {
   TileContext context(recipe, tile.level, tile.bands);
   for (int plane = 0; plane < recipe.planes; ++plane) {
     for (int detail = 0; detail < kDetails; ++detail) {

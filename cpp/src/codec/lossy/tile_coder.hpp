@@ -1,7 +1,7 @@
 #pragma once
 
-#include "codec/lossy/band_quantizer.hpp"
-#include "codec/lossy/channel.hpp"
+#include "codec/lossy/enc/band_quantizer.hpp"
+#include "codec/lossy/logit.hpp"
 #include "codec/lossy/tile_context.hpp"
 
 namespace ondelet::codec::lossy {
@@ -26,8 +26,8 @@ struct Tile {
 };
 
 /// Detail bands without data are not rebuilt: nothing depends on those of the finest level.
-void encode_tile(Writer& writer, const Recipe& recipe, const Tile& tile, const PerPlane<Bands>& originals,
+void encode_tile(SymbolWriter& writer, const Recipe& recipe, const Tile& tile, const PerPlane<Bands>& originals,
                  const QuantizerTuning& tuning, TileWatcher* watcher);
-void decode_tile(Reader& reader, const Recipe& recipe, const Tile& tile);
+void decode_tile(SymbolReader& reader, const Recipe& recipe, const Tile& tile);
 
 }  // namespace ondelet::codec::lossy

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <iterator>
 
-#include "kernels/dispatch.hpp"
+#include "simd/dispatch.hpp"
 
 namespace ondelet::codec::lossy {
 namespace {
@@ -64,7 +64,7 @@ TileContext::TileContext(const Recipe& recipe, int level, const PerPlane<Bands>&
 
 Index TileContext::memory_for(Index rows, Index cols) {
   // The maps of bytes, and four bytes a plane each for the low bands and for the refiner's corrections.
-  return (1 + kMostPlanes * (kMaps + 8)) * map_stride_for(Wavefront(rows, cols)) + (Index{1} << 19);
+  return (1 + kMaxPlanes * (kMaps + 8)) * map_stride_for(Wavefront(rows, cols)) + (Index{1} << 19);
 }
 
 std::int8_t* TileContext::make_map(int plane, int map) {

@@ -6,14 +6,14 @@
 
 #include "base/scratch.hpp"
 #include "codec/lossy/header.hpp"
+#include "codec/lossy/simd/context_maps.hpp"
 #include "codec/lossy/wavefront.hpp"
-#include "kernels/context_maps.hpp"
 
 namespace ondelet::codec::lossy {
 
 using Bands = transform::Quad<PlaneView<float>>;
 template <class T>
-using PerPlane = std::array<T, kMostPlanes>;
+using PerPlane = std::array<T, kMaxPlanes>;
 
 /// What is known of one tile while it is coded: the maps that the networks read, and the blocks that hold values.
 class TileContext {

@@ -4,7 +4,7 @@
 #include <cstdlib>
 #include <type_traits>
 
-#include "kernels/dispatch.hpp"
+#include "simd/dispatch.hpp"
 
 namespace ondelet::codec::lossy {
 namespace {
@@ -33,19 +33,19 @@ constexpr int kWidestEscape = 30;
 constexpr std::uint64_t kLargestIndex = 1 << 29;
 
 /// Adds to `surprise` how much longer the run was than its probability says.
-template <class Channel>
-std::uint64_t code_tail(Channel& channel, std::uint64_t value, Tail tail, Index& surprise) {
+template <class Io>
+std::uint64_t code_tail(Io& io, std::uint64_t value, Tail tail, Index& surprise) {
   const std::uint64_t high = value >> tail.plain_bits;
   std::uint64_t run = 0;
-  while (run < kLongestRun && channel.bit(high > run, tail.more)) ++run;
+  while (run < kLongestRun && io.bit(high > run, tail.more)) ++run;
   surprise += static_cast<Index>(run) * (entropy::kCertain - tail.more) - tail.more;
   if (run == kLongestRun) {
     const std::uint64_t escape = high - kLongestRun + 1;
     int width = 0;
-    while (width < kWidestEscape && channel.bits(escape >> width > 1, 1) != 0) ++width;
-    run += (std::uint64_t{1} << width) + channel.bits(escape, width) - 1;
+    while (width < kWidestEscape && io.bits(escape >> width > 1, 1) != 0) ++width;
+    run += (std::uint64_t{1} << width) + io.bits(escape, width) - 1;
   }
-  return tail.plain_bits == 0 ? run : run << tail.plain_bits | channel.bits(value, tail.plain_bits);
+  return tail.plain_bits == 0 ? run : run << tail.plain_bits | io.bits(value, tail.plain_bits);
 }
 
 int odds_in(Group odds, int decision) { return static_cast<int>(odds >> (8 * (decision % 4)) & 255); }
@@ -55,7 +55,7 @@ constexpr int kDriftShift = 19;
 int odds_gained(std::int32_t drift) { return (drift + (1 << (kDriftShift - 1))) >> kDriftShift; }
 
 std::int32_t drifted(std::int32_t drift, Index surprise) {
-  constexpr Index kLimit = Index{kMostDrift} << kDriftShift;
+  constexpr Index kLimit = Index{kMaxDrift} << kDriftShift;
   return static_cast<std::int32_t>(std::clamp(drift + surprise, -kLimit, kLimit));
 }
 
@@ -64,11 +64,11 @@ class Round {
  public:
   explicit Round(std::int32_t& drift) : drift_(drift), probabilities_(kProbabilities + odds_gained(drift)) {}
 
-  template <class Channel>
-  bool bit(Channel& channel, bool value, int odds) {
+  template <class Io>
+  bool bit(Io& io, bool value, int odds) {
     const std::uint32_t probability = probabilities_[odds];
     expected_ += probability;
-    return channel.bit(value, probability);
+    return io.bit(value, probability);
   }
 
   void finish(Index set_bits) { drift_ = drifted(drift_, set_bits * entropy::kCertain - expected_); }
@@ -90,10 +90,9 @@ ValueCoder::ValueCoder(const Model& model)
 
 // Each kind of decision is made for the whole diagonal before the next, so that none of them needs a branch. A reader
 // leaves twice each index in `values`.
-template <class Channel>
-inline void ValueCoder::code_indices(Channel& channel, const Diagonal& diagonal, const Group* odds,
-                                     std::int32_t* values) {
-  constexpr bool kReading = std::is_same_v<Channel, Reader>;
+template <class Io>
+inline void ValueCoder::code_indices(Io& io, const Diagonal& diagonal, const Group* odds, std::int32_t* values) {
+  constexpr bool kReading = std::is_same_v<Io, SymbolReader>;
   // Only the first and the last strip can reach outside the band.
   const int last = diagonal.count - 1;
   const Index first = std::max(0, diagonal.first - diagonal.strips[0]);
@@ -102,7 +101,7 @@ inline void ValueCoder::code_indices(Channel& channel, const Diagonal& diagonal,
   Round nonzero(drift_[0]);
   for (Index entry = first; entry < stop; ++entry) {
     *next = static_cast<int>(entry);
-    next += nonzero.bit(channel, values[entry] != 0, odds_in(odds[entry], kernels::kNonzero));
+    next += nonzero.bit(io, values[entry] != 0, odds_in(odds[entry], kernels::kNonzero));
   }
   count_ = static_cast<int>(next - nonzeros_.data());
   nonzero.finish(count_);
@@ -112,9 +111,9 @@ inline void ValueCoder::code_indices(Channel& channel, const Diagonal& diagonal,
   next = larger;
   for (const int entry : *this) {
     const std::int32_t value = values[entry];
-    const bool negative = channel.bit(value < 0, kProbabilities[odds_in(odds[entry], kernels::kNegative)]);
+    const bool negative = io.bit(value < 0, kProbabilities[odds_in(odds[entry], kernels::kNegative)]);
     *next = entry;
-    next += over_one.bit(channel, std::abs(value) > 2, odds_in(odds[entry], kernels::kOver1 + negative));
+    next += over_one.bit(io, std::abs(value) > 2, odds_in(odds[entry], kernels::kOver1 + negative));
     if constexpr (kReading) values[entry] = 2 - 4 * negative;
   }
   over_one.finish(next - larger);
@@ -128,7 +127,7 @@ inline void ValueCoder::code_indices(Channel& channel, const Diagonal& diagonal,
       const std::int32_t value = values[entry];
       const int decision = index == 2 ? kernels::kOver2 + (value < 0) : kernels::kOver3;
       *next = entry;
-      next += over.bit(channel, std::abs(value) > 2 * index, odds_in(later_odds[entry], decision));
+      next += over.bit(io, std::abs(value) > 2 * index, odds_in(later_odds[entry], decision));
       if constexpr (kReading) values[entry] = with_sign_of(value, 2 * index);
     }
     over.finish(next - larger);
@@ -138,31 +137,30 @@ inline void ValueCoder::code_indices(Channel& channel, const Diagonal& diagonal,
     std::int32_t& value = values[*listed];
     const Tail tail =
         kTails[std::clamp(odds_in(later_odds[*listed], kernels::kLarger) + odds_gained(drift_[4]), 0, 255)];
-    const std::uint64_t beyond = code_tail(channel, (std::abs(value) + 1) / 2 - 4, tail, surprise);
+    const std::uint64_t beyond = code_tail(io, (std::abs(value) + 1) / 2 - 4, tail, surprise);
     if constexpr (kReading) value = with_sign_of(value, 2 * std::min(4 + beyond, kLargestIndex + 1));
   }
   // A tail is several decisions, and at the full rate would overshoot.
   drift_[4] = drifted(drift_[4], surprise >> 1);
 }
 
-template <class Channel>
-inline void ValueCoder::code_diagonal(Channel& channel, const Diagonal& diagonal, const Group* odds,
-                                      std::int32_t* values) {
+template <class Io>
+inline void ValueCoder::code_diagonal(Io& io, const Diagonal& diagonal, const Group* odds, std::int32_t* values) {
   const bool plain = trellis_.states == 1;
   if (!plain) kernels_.select_odds(diagonal, odds, kListStride, states_.data(), selected_.data());
-  Channel in_registers = std::move(channel);
+  Io in_registers = std::move(io);
   code_indices(in_registers, diagonal, plain ? odds : selected_.data(), values);
-  channel = std::move(in_registers);
+  io = std::move(in_registers);
   if (!drifts_) drift_ = {};
   if (!plain) kernels_.follow(diagonal, trellis_, values, states_.data());
 }
 
-[[gnu::flatten]] void ValueCoder::code(Writer& writer, const Diagonal& diagonal, const Group* odds,
+[[gnu::flatten]] void ValueCoder::code(SymbolWriter& writer, const Diagonal& diagonal, const Group* odds,
                                        std::int32_t* values) {
   code_diagonal(writer, diagonal, odds, values);
 }
 
-[[gnu::flatten]] void ValueCoder::code(Reader& reader, const Diagonal& diagonal, const Group* odds,
+[[gnu::flatten]] void ValueCoder::code(SymbolReader& reader, const Diagonal& diagonal, const Group* odds,
                                        std::int32_t* values) {
   code_diagonal(reader, diagonal, odds, values);
 }

@@ -3,9 +3,9 @@
 #include <array>
 #include <cstdint>
 
-#include "codec/lossy/channel.hpp"
+#include "codec/lossy/enc/simd/trellis.hpp"
+#include "codec/lossy/logit.hpp"
 #include "codec/lossy/wavefront.hpp"
-#include "kernels/trellis.hpp"
 
 namespace ondelet::codec::lossy {
 
@@ -18,18 +18,18 @@ class ValueCoder {
   explicit ValueCoder(const Model& model);
 
   /// `odds` is the network's output. `values` is a list, which must come zeroed to a reader.
-  void code(Writer& writer, const Diagonal& diagonal, const kernels::Group* odds, std::int32_t* values);
-  void code(Reader& reader, const Diagonal& diagonal, const kernels::Group* odds, std::int32_t* values);
+  void code(SymbolWriter& writer, const Diagonal& diagonal, const kernels::Group* odds, std::int32_t* values);
+  void code(SymbolReader& reader, const Diagonal& diagonal, const kernels::Group* odds, std::int32_t* values);
 
   /// The entries of the last diagonal's nonzero values.
   const int* begin() const { return nonzeros_.data(); }
   const int* end() const { return nonzeros_.data() + count_; }
 
  private:
-  template <class Channel>
-  void code_diagonal(Channel& channel, const Diagonal& diagonal, const kernels::Group* odds, std::int32_t* values);
-  template <class Channel>
-  void code_indices(Channel& channel, const Diagonal& diagonal, const kernels::Group* odds, std::int32_t* values);
+  template <class Io>
+  void code_diagonal(Io& io, const Diagonal& diagonal, const kernels::Group* odds, std::int32_t* values);
+  template <class Io>
+  void code_indices(Io& io, const Diagonal& diagonal, const kernels::Group* odds, std::int32_t* values);
 
   const kernels::QuantizerKernels& kernels_;
   kernels::Trellis trellis_;

@@ -7,14 +7,14 @@
 #include "base/integers.hpp"
 #include "codec/lossy/layout.hpp"
 #include "codec/lossy/model.hpp"
-#include "kernels/diagonal.hpp"
+#include "codec/lossy/simd/diagonal.hpp"
 
 namespace ondelet::codec::lossy {
 
 using kernels::Diagonal;
 using kernels::kStrip;
 
-constexpr int kMostStrips = kLargestTile / kStrip;
+constexpr int kMaxStrips = kLargestTile / kStrip;
 /// A block is one strip over this many steps.
 constexpr int kBlockSteps = 16;
 
@@ -97,7 +97,7 @@ void for_each_block(const Wavefront& band, Visit visit) {
 /// Calls `visit(step, diagonal)` for the steps of one row of blocks, with those strips of `mask` that have a sample.
 template <class Visit>
 void walk_block_row(const Wavefront& band, int row, std::uint32_t mask, Visit visit, bool backwards = false) {
-  int strips[kMostStrips];
+  int strips[kMaxStrips];
   int count = 0;
   for (; mask != 0; mask &= mask - 1) strips[count++] = kStrip * __builtin_ctz(mask);
   for (int i = 0; i < kBlockSteps && count > 0; ++i) {

@@ -95,7 +95,7 @@ Options options_of(const Method& method) {
   }
   if (method.composition.split == Split::all_modes) {
     options.push_back(
-        integer_option("imfs", "The most modes to sift; 0 is as many as there are.", 0, 0, kMostComponents - 1));
+        integer_option("imfs", "The most modes to sift; 0 is as many as there are.", 0, 0, kMaxComponents - 1));
   }
   options.push_back(choice_option("envelope", "The envelope that the encoder sifts an image with.", kEnvelopes));
   return options;
@@ -129,10 +129,10 @@ container::Coder row() {
   const Method& method = table()[place];
   return lossy_method(
       kFirstId + place, {method.name, method.summary, options_of(method)},
-      [](const container::EncodeJob& job, const Context& context) {
+      [](const container::EncodeJob& job, const TaskContext& context) {
         return encode_components(table()[place].composition, settings_of(job.options), job, context);
       },
-      [](const container::DecodeJob& job, const Context& context) {
+      [](const container::DecodeJob& job, const TaskContext& context) {
         decode_components(table()[place].composition, job, context);
       });
 }

@@ -82,7 +82,7 @@ void CoefficientCoder::cut(PlaneView<const float> coefficients, PlaneView<std::i
 Index CoefficientCoder::code_count(Index count, Index size) {
   const int context = 4 * std::min(bit_width(size), 7) + std::min(bit_width(previous_count_), 6) / 2;
   previous_count_ = symbols_.code(Symbol::run, context, static_cast<std::int32_t>(count));
-  require_sound(previous_count_ <= size, "a block has too many coefficients");
+  check_bitstream(previous_count_ <= size, "a block has too many coefficients");
   return previous_count_;
 }
 
@@ -114,7 +114,7 @@ void CoefficientCoder::code_runs(PlaneView<std::int32_t> indices, const std::vec
     // A reader's zeros would have it search to the end each time.
     const Index gap = symbols_.reads() ? 0 : std::find_if(place, scan.end(), used) - place;
     const Index run = symbols_.code(Symbol::run, 32 + 2 * size_class + (i > 0), static_cast<std::int32_t>(gap));
-    require_sound(run < scan.end() - place, "a coefficient lies outside its block");
+    check_bitstream(run < scan.end() - place, "a coefficient lies outside its block");
     place += run;
     const int context = 40 + 8 * (place == scan.begin()) + activity_class(std::abs(previous));
     previous = indices(place->y, place->x) = symbols_.code(Symbol::amplitude, context, indices(place->y, place->x));

@@ -5,7 +5,7 @@
 #include <memory>
 #include <utility>
 
-#include "base/context.hpp"
+#include "base/task_context.hpp"
 #include "methods/emd/symbols.hpp"
 #include "ondelet/emd.hpp"
 
@@ -55,14 +55,15 @@ class ComponentEncoder {
   virtual ~ComponentEncoder() = default;
   virtual Variants variants() const { return {}; }
   /// Also writes what the decoder will get to `rebuilt`.
-  virtual void encode(const Attempt& attempt, SymbolWriter& symbols, Plane<float>& rebuilt, const Context& context) = 0;
+  virtual void encode(const Attempt& attempt, SymbolWriter& symbols, Plane<float>& rebuilt,
+                      const TaskContext& context) = 0;
 };
 
 struct ComponentCoder {
   /// `mode` is the one whose extrema steer the coder, and `finest` says that no component follows.
   std::unique_ptr<ComponentEncoder> (*encoder)(const EmdSettings& settings, PlaneView<const double> mode, bool finest,
-                                               const Context& context);
-  void (*decode)(Symbols& symbols, Plane<float>& rebuilt, const Context& context);
+                                               const TaskContext& context);
+  void (*decode)(Symbols& symbols, Plane<float>& rebuilt, const TaskContext& context);
   /// The most memory that `decode` can need for each pixel.
   Index working_bytes;
 };

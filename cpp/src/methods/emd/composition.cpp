@@ -7,15 +7,15 @@
 #include "base/integers.hpp"
 #include "emd/input.hpp"
 #include "emd/sifting.hpp"
-#include "kernels/dispatch.hpp"
-#include "kernels/sums.hpp"
 #include "methods/stream.hpp"
+#include "restore/simd/sums.hpp"
+#include "simd/dispatch.hpp"
 #include "transform/planes.hpp"
 
 namespace ondelet::methods {
 namespace {
 
-constexpr int kCountBits = bit_width(kMostComponents);
+constexpr int kCountBits = bit_width(kMaxComponents);
 /// The tables of a Fourier transform, for each sample of the longer side.
 constexpr Index kBytesPerLine = 1024;
 constexpr int kRoughTrials = 3;
@@ -81,7 +81,7 @@ struct Coded {
 /// One plane, decomposed once and coded as often as the search needs.
 class PlaneEncoder {
  public:
-  PlaneEncoder(const Composition& method, const EmdSettings& settings, Plane<float> plane, const Context& context)
+  PlaneEncoder(const Composition& method, const EmdSettings& settings, Plane<float> plane, const TaskContext& context)
       : settings_(settings), plane_(std::move(plane)) {
     EmdOptions options;
     options.envelope = plane_.rows() == 1 ? Envelope::cubic : settings.envelope;
@@ -105,7 +105,7 @@ class PlaneEncoder {
 
   bool has_layers() const { return components_.size() > 1; }
 
-  Coded encode(const Allocation& allocation, const Context& context) {
+  Coded encode(const Allocation& allocation, const TaskContext& context) {
     if (allocation.freedom != Freedom::finest_step) {
       coarse_ = {{}, zeros()};
       coarse_.symbols.field(static_cast<std::int32_t>(components_.size()), kCountBits);
@@ -135,9 +135,7 @@ class PlaneEncoder {
     int variant;
   };
 
-  int usual_imfs() const {
-    return std::min(kMostComponents - 1, 2 * bit_width(std::max(plane_.rows(), plane_.cols())));
-  }
+  int usual_imfs() const { return std::min(kMaxComponents - 1, 2 * bit_width(std::max(plane_.rows(), plane_.cols()))); }
   Plane<float> zeros() const { return {plane_.rows(), plane_.cols(), 0}; }
 
   static void append(const Coded& coded, Coded& all) {
@@ -147,7 +145,7 @@ class PlaneEncoder {
   }
 
   /// Walks from the component's variant for as long as the cost falls, and leaves the component out if that is cheaper.
-  Coded best_of(Component& component, Attempt attempt, bool explores, const Context& context) const {
+  Coded best_of(Component& component, Attempt attempt, bool explores, const TaskContext& context) const {
     const auto tried = [&](int variant) {
       Coded coded{{}, zeros()};
       attempt.variant = variant;
@@ -188,7 +186,7 @@ class PlaneEncoder {
 class ImageEncoder {
  public:
   ImageEncoder(const Composition& method, const EmdSettings& settings, const container::EncodeJob& job,
-               const Context& context)
+               const TaskContext& context)
       : job_(job), code_(settings.code), search_(step_search(job)), context_(context.part(kSiftingShare, 1)) {
     Planes planes = read_planes(job);
     modes::check_image_size(job.format.rows, job.format.cols);
@@ -253,7 +251,7 @@ class ImageEncoder {
   const container::EncodeJob& job_;
   Code code_;
   rd::Search search_;
-  Context context_;
+  TaskContext context_;
   double work_left_ = 1;
   std::vector<PlaneEncoder> planes_;
   container::EncodedStream best_;
@@ -266,7 +264,7 @@ class ImageEncoder {
 // A rough search finds the neighbourhood of the target, and the variants that suit it. The slack is chosen there, by
 // Lagrangian cost. Each choice makes the rate jump, so the last search moves the finest step alone.
 container::EncodedStream encode_components(const Composition& method, const EmdSettings& settings,
-                                           const container::EncodeJob& job, const Context& context) {
+                                           const container::EncodeJob& job, const TaskContext& context) {
   ImageEncoder encoder(method, settings, job, context);
   const bool layered = settings.feedback && encoder.has_layers();
   Allocation allocation;
@@ -294,7 +292,7 @@ container::EncodedStream encode_components(const Composition& method, const EmdS
   return encoder.take_best();
 }
 
-void decode_components(const Composition& method, const container::DecodeJob& job, const Context& context) {
+void decode_components(const Composition& method, const container::DecodeJob& job, const TaskContext& context) {
   const container::StreamFormat& format = job.format;
   // Planes are rebuilt one at a time, each with one component in hand.
   const Index working = sizeof(float) + std::max(method.finest.working_bytes, method.others.working_bytes);
@@ -308,8 +306,8 @@ void decode_components(const Composition& method, const container::DecodeJob& jo
     for (Plane<float>& plane : planes) {
       plane = turned_if(column, std::move(plane));
       const int count = symbols->field(0, kCountBits);
-      require_sound(method.split == Split::all_modes || count <= (method.split == Split::none ? 1 : 2),
-                    "there are too many components");
+      check_bitstream(method.split == Split::all_modes || count <= (method.split == Split::none ? 1 : 2),
+                      "there are too many components");
       for (int k = 0; k < count; ++k) {
         if (symbols->field(0, 1) == 0) continue;
         symbols->code(Symbol::section, 0, 0);

@@ -23,10 +23,10 @@ struct Composition {
 };
 
 /// The format's limit on the components of a plane.
-constexpr int kMostComponents = 31;
+constexpr int kMaxComponents = 31;
 
 container::EncodedStream encode_components(const Composition& method, const EmdSettings& settings,
-                                           const container::EncodeJob& job, const Context& context);
-void decode_components(const Composition& method, const container::DecodeJob& job, const Context& context);
+                                           const container::EncodeJob& job, const TaskContext& context);
+void decode_components(const Composition& method, const container::DecodeJob& job, const TaskContext& context);
 
 }  // namespace ondelet::methods

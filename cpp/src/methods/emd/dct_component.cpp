@@ -27,7 +27,7 @@ Index block_side(int order, const Plane<float>& plane) {
 
 /// Stores or reads every block, and rebuilds the plane. `quantize(area, indices)` fills in a writer's indices.
 template <class Quantize>
-void code_blocks(CoefficientCoder& coder, Index side, double step, Plane<float>& plane, const Context& context,
+void code_blocks(CoefficientCoder& coder, Index side, double step, Plane<float>& plane, const TaskContext& context,
                  const Quantize& quantize) {
   Plane<std::int32_t> indices(plane.rows(), plane.cols(), 0);
   for (Index top = 0; top < plane.rows(); top += side) {
@@ -44,7 +44,7 @@ void code_blocks(CoefficientCoder& coder, Index side, double step, Plane<float>&
   if (side > 1) transform::inverse_block_dct(plane, side, context);
 }
 
-void decode(Symbols& symbols, Plane<float>& rebuilt, const Context& context) {
+void decode(Symbols& symbols, Plane<float>& rebuilt, const TaskContext& context) {
   const Index side = block_side(symbols.field(0, kOrderBits), rebuilt);
   const double step = symbols.step(0);
   CoefficientCoder coder(symbols, false);
@@ -57,7 +57,8 @@ class DctEncoder final : public ComponentEncoder {
 
   Variants variants() const override { return orders_; }
 
-  void encode(const Attempt& attempt, SymbolWriter& symbols, Plane<float>& rebuilt, const Context& context) override {
+  void encode(const Attempt& attempt, SymbolWriter& symbols, Plane<float>& rebuilt,
+              const TaskContext& context) override {
     const Index side = block_side(symbols.field(attempt.variant, kOrderBits), rebuilt);
     Plane<float> coefficients = Plane<float>::copy_of(attempt.target);
     if (side > 1) transform::forward_block_dct(coefficients, side, context);
@@ -102,7 +103,7 @@ class DctEncoder final : public ComponentEncoder {
 };
 
 std::unique_ptr<ComponentEncoder> block_encoder(const EmdSettings& settings, PlaneView<const double> /*mode*/,
-                                                bool finest, const Context& /*context*/) {
+                                                bool finest, const TaskContext& /*context*/) {
   const int order = bit_width(settings.block) - 1;
   const Variants orders =
       settings.block > 0 ? Variants{order, order, order} : Variants{0, kLargestOrder, finest ? 1 : 3};
@@ -110,7 +111,7 @@ std::unique_ptr<ComponentEncoder> block_encoder(const EmdSettings& settings, Pla
 }
 
 std::unique_ptr<ComponentEncoder> whole_encoder(const EmdSettings& settings, PlaneView<const double> /*mode*/,
-                                                bool /*finest*/, const Context& /*context*/) {
+                                                bool /*finest*/, const TaskContext& /*context*/) {
   return std::make_unique<DctEncoder>(settings, Variants{kWhole, kWhole, kWhole});
 }
 

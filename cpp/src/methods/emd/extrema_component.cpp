@@ -15,9 +15,9 @@ namespace {
 using spline::Knot;
 
 /// The format's limit on a thin-plate spline, whose cost grows faster than its knots.
-constexpr std::size_t kMostThinPlateKnots = 1 << 15;
+constexpr std::size_t kMaxThinPlateKnots = 1 << 15;
 /// Left to itself, the encoder tries one only while it is quick.
-constexpr std::size_t kMostChosenKnots = 400;
+constexpr std::size_t kMaxChosenKnots = 400;
 /// In steps: the least extremum that is worth its position and its value.
 constexpr double kSteeredZone = 1.1;
 
@@ -30,7 +30,8 @@ class Drawing {
   Drawing(Index rows, Index cols) : rows_(rows), cols_(cols) {}
 
   /// A `smooth` spline is the thin-plate or the natural cubic; the other kind is by triangles or Hermite's.
-  void draw(const std::vector<Knot>& knots, bool smooth, double step, Plane<float>& rebuilt, const Context& context) {
+  void draw(const std::vector<Knot>& knots, bool smooth, double step, Plane<float>& rebuilt,
+            const TaskContext& context) {
     Plane<double> surface = rows_ == 1 ? spline::Curve::canvas(cols_) : Plane<double>(rows_, cols_, 0);
     if (rows_ == 1) {
       spline::Curve curve;
@@ -69,10 +70,10 @@ std::vector<Knot> corners(Index rows, Index cols) {
 /// Stores or reads the runs between the knots, in raster order, and their values.
 void code_knots(Symbols& symbols, Index rows, Index cols, bool smooth, std::vector<Knot>& knots) {
   const std::size_t count = symbols.code(Symbol::run, 0, static_cast<std::int32_t>(knots.size()));
-  require_sound(static_cast<Index>(count) <= rows * cols, "there are more extrema than pixels");
-  if (smooth && rows > 1 && count > kMostThinPlateKnots) {
+  check_bitstream(static_cast<Index>(count) <= rows * cols, "there are more extrema than pixels");
+  if (smooth && rows > 1 && count > kMaxThinPlateKnots) {
     throw LimitError(
-        text("the file asks for a thin-plate spline through ", count, " points; the limit is ", kMostThinPlateKnots));
+        text("the file asks for a thin-plate spline through ", count, " points; the limit is ", kMaxThinPlateKnots));
   }
   knots.resize(count);
   const int sparsity = std::min(bit_width(rows * cols / std::max<Index>(static_cast<Index>(count), 1)), 12);
@@ -83,25 +84,25 @@ void code_knots(Symbols& symbols, Index rows, Index cols, bool smooth, std::vect
     const auto gap = static_cast<std::int32_t>(symbols.reads() ? 0 : knot.y * cols + knot.x - position - 1);
     run = symbols.code(Symbol::run, 1 + 3 * sparsity + std::min(bit_width(run), 4) / 2, gap);
     position += run + Index{1};
-    require_sound(position < rows * cols, "an extremum lies outside the image");
+    check_bitstream(position < rows * cols, "an extremum lies outside the image");
     value = symbols.code(Symbol::amplitude, activity_class(std::abs(value)), static_cast<std::int32_t>(knot.value));
     knot = knot_at(position / cols, position % cols);
     knot.value = value;
   }
 }
 
-void decode(Symbols& symbols, Plane<float>& rebuilt, const Context& context) {
+void decode(Symbols& symbols, Plane<float>& rebuilt, const TaskContext& context) {
   const Index rows = rebuilt.rows();
   const Index cols = rebuilt.cols();
   const double step = symbols.step(0);
   const bool smooth = symbols.field(0, 1) != 0;
   std::vector<Knot> knots;
   code_knots(symbols, rows, cols, smooth, knots);
-  require_sound(united(knots, corners(rows, cols)).size() == knots.size(), "the corners of a spline are missing");
+  check_bitstream(united(knots, corners(rows, cols)).size() == knots.size(), "the corners of a spline are missing");
   try {
     Drawing(rows, cols).draw(knots, smooth, step, rebuilt, context);
   } catch (const spline::Unsolvable&) {
-    require_sound(false, "a spline cannot be solved");
+    check_bitstream(false, "a spline cannot be solved");
   }
 }
 
@@ -150,18 +151,19 @@ class ExtremaEncoder final : public ComponentEncoder {
 
   /// 1 is the smooth spline, which the thesis takes for all but the first mode of an image.
   Variants variants() const override {
-    if (free_choice() && !signal_ && extrema_.size() > 4 * kMostChosenKnots) return {};
+    if (free_choice() && !signal_ && extrema_.size() > 4 * kMaxChosenKnots) return {};
     if (settings_.spline == SplineChoice::chosen) return {0, 1, signal_ || !finest_ ? 1 : 0};
     const int only = settings_.spline == SplineChoice::smooth ? 1 : 0;
     return {only, only, only};
   }
 
-  void encode(const Attempt& attempt, SymbolWriter& symbols, Plane<float>& rebuilt, const Context& context) override {
+  void encode(const Attempt& attempt, SymbolWriter& symbols, Plane<float>& rebuilt,
+              const TaskContext& context) override {
     const Rounding rounding{symbols.step(wanted_step(settings_, attempt, attempt.target))};
     const double zone = settings_.zero_zone > 0 ? settings_.zero_zone : kSteeredZone * attempt.step;
     // With feedback, finer components mend what one pass leaves.
     const int passes = settings_.feedback && !finest_ ? std::min(settings_.passes, 1) : settings_.passes;
-    const std::size_t most = free_choice() ? kMostChosenKnots : kMostThinPlateKnots;
+    const std::size_t most = free_choice() ? kMaxChosenKnots : kMaxThinPlateKnots;
     std::vector<Knot> knots = border_;
     std::vector<Knot> more;
     std::copy_if(extrema_.begin(), extrema_.end(), std::back_inserter(more),
@@ -191,7 +193,7 @@ class ExtremaEncoder final : public ComponentEncoder {
 };
 
 std::unique_ptr<ComponentEncoder> encoder(const EmdSettings& settings, PlaneView<const double> mode, bool finest,
-                                          const Context& /*context*/) {
+                                          const TaskContext& /*context*/) {
   return std::make_unique<ExtremaEncoder>(settings, mode, finest);
 }
 

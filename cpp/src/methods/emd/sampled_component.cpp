@@ -52,7 +52,7 @@ class BlockCoder {
   }
 
   template <class Visit>
-  void for_each_block(const Context& context, const Visit& visit) const {
+  void for_each_block(const TaskContext& context, const Visit& visit) const {
     for (Index row = patterns_.rows() - 1; row-- > 0;) {
       for (Index col = patterns_.cols() - 1; col-- > 0;) visit(row, col);
       context.checkpoint();
@@ -101,7 +101,7 @@ class BlockCoder {
   }
 
   void restore_dct(const SampledBlock& block, Tile& samples, const Small<std::int32_t>& indices,
-                   const Context& context) const {
+                   const TaskContext& context) const {
     Small<float> values;
     const auto size = static_cast<float>(step(block));
     for (std::size_t i = 0; i < values.values.size(); ++i) values.values[i] = size * indices.values[i];
@@ -143,7 +143,7 @@ class BlockCoder {
   std::optional<CoefficientCoder> coefficients_;
 };
 
-void decode(Kind kind, Symbols& symbols, Plane<float>& rebuilt, const Context& context) {
+void decode(Kind kind, Symbols& symbols, Plane<float>& rebuilt, const TaskContext& context) {
   BlockCoder coder(kind, symbols, 0, false, false, rebuilt);
   coder.for_each_block(context, [&](Index row, Index col) {
     Small<std::int32_t> indices;
@@ -160,7 +160,7 @@ void decode(Kind kind, Symbols& symbols, Plane<float>& rebuilt, const Context& c
 
 class SampledEncoder final : public ComponentEncoder {
  public:
-  SampledEncoder(Kind kind, const EmdSettings& settings, PlaneView<const double> mode, const Context& context)
+  SampledEncoder(Kind kind, const EmdSettings& settings, PlaneView<const double> mode, const TaskContext& context)
       : kind_(kind), settings_(settings) {
     if (kind != Kind::pixels) patterns_ = modes::choose_patterns(mode, settings.zero_zone, context);
   }
@@ -168,7 +168,8 @@ class SampledEncoder final : public ComponentEncoder {
   /// Without prediction, as in the thesis, and with it.
   Variants variants() const override { return {0, 1, settings_.lagrangian ? 1 : 0}; }
 
-  void encode(const Attempt& attempt, SymbolWriter& symbols, Plane<float>& rebuilt, const Context& context) override {
+  void encode(const Attempt& attempt, SymbolWriter& symbols, Plane<float>& rebuilt,
+              const TaskContext& context) override {
     // A block's DCT has six times the range of its samples.
     const double gain = kind_ == Kind::sample_dct && settings_.levels > 0 ? kBlockSide : 1;
     const double step = gain * wanted_step(settings_, attempt, attempt.target);
@@ -206,7 +207,7 @@ class SampledEncoder final : public ComponentEncoder {
   };
 
   Candidate try_block(BlockCoder& coder, const SampledBlock& block, const Tile& wanted, const Attempt& attempt,
-                      const Plane<float>& rebuilt, const Context& context) const {
+                      const Plane<float>& rebuilt, const TaskContext& context) const {
     Tile samples = block.borrowed(rebuilt.view());
     Tile ideal = samples;
     settings_.lagrangian ? block.fit(wanted, ideal) : block.pick(attempt.target, ideal);
@@ -235,7 +236,7 @@ class SampledEncoder final : public ComponentEncoder {
 
   /// Returns the estimated bits, where they are needed.
   double quantize_dct(BlockCoder& coder, const SampledBlock& block, const Tile& ideal, const Attempt& attempt,
-                      Small<std::int32_t>& indices, const Context& context) const {
+                      Small<std::int32_t>& indices, const TaskContext& context) const {
     Small<float> values;
     const double level = coder.level(block, ideal);
     for (int i = 0; i < block.rows(); ++i) {
@@ -260,13 +261,14 @@ class SampledEncoder final : public ComponentEncoder {
 
 template <Kind kind>
 ComponentCoder coder_of() {
-  return {
-      [](const EmdSettings& settings, PlaneView<const double> mode, bool /*finest*/,
-         const Context& context) -> std::unique_ptr<ComponentEncoder> {
-        return std::make_unique<SampledEncoder>(kind, settings, mode, context);
-      },
-      [](Symbols& symbols, Plane<float>& rebuilt, const Context& context) { decode(kind, symbols, rebuilt, context); },
-      kWorkingBytes};
+  return {[](const EmdSettings& settings, PlaneView<const double> mode, bool /*finest*/,
+             const TaskContext& context) -> std::unique_ptr<ComponentEncoder> {
+            return std::make_unique<SampledEncoder>(kind, settings, mode, context);
+          },
+          [](Symbols& symbols, Plane<float>& rebuilt, const TaskContext& context) {
+            decode(kind, symbols, rebuilt, context);
+          },
+          kWorkingBytes};
 }
 
 }  // namespace

@@ -16,17 +16,17 @@ namespace {
 
 constexpr int kStepBits = 11;
 constexpr int kStepsPerOctave = 64;
-constexpr int kLeastOctave = -14;
+constexpr int kMinOctave = -14;
 constexpr int kWidthBits = 5;
 
 std::int32_t sound_amplitude(std::int64_t value) {
-  require_sound(value >= -Symbols::kLargestAmplitude && value <= Symbols::kLargestAmplitude,
-                "an amplitude is too large");
+  check_bitstream(value >= -Symbols::kLargestAmplitude && value <= Symbols::kLargestAmplitude,
+                  "an amplitude is too large");
   return static_cast<std::int32_t>(value);
 }
 
 std::int32_t sound_run(std::uint64_t value) {
-  require_sound(value <= std::numeric_limits<std::int32_t>::max(), "a run is too long");
+  check_bitstream(value <= std::numeric_limits<std::int32_t>::max(), "a run is too long");
   return static_cast<std::int32_t>(value);
 }
 
@@ -53,7 +53,7 @@ class RangeReader final : public Symbols {
     entropy::AdaptiveInteger& model = models_.of(symbol, context);
     if (symbol == Symbol::amplitude) return sound_amplitude(model.decode_signed(coder_));
     const std::int32_t value = sound_run(model.decode(coder_));
-    require_sound(symbol == Symbol::run || value < 4, "a block has an unknown pattern");
+    check_bitstream(symbol == Symbol::run || value < 4, "a block has an unknown pattern");
     return value;
   }
 
@@ -133,10 +133,10 @@ class PlainReader final : public Symbols {
 }  // namespace
 
 double Symbols::step(double wanted) {
-  const double octaves = portable_log2(std::clamp(wanted, 1e-9, 1e9)) - kLeastOctave;
+  const double octaves = portable_log2(std::clamp(wanted, 1e-9, 1e9)) - kMinOctave;
   const auto index = std::clamp<std::int64_t>(std::lround(octaves * kStepsPerOctave), 0, (1 << kStepBits) - 1);
   return portable_exp2(static_cast<double>(field(static_cast<std::int32_t>(index), kStepBits)) / kStepsPerOctave +
-                       kLeastOctave);
+                       kMinOctave);
 }
 
 Bytes SymbolWriter::range_coded() const {

@@ -5,10 +5,10 @@
 #include "methods/options.hpp"
 #include "methods/stream.hpp"
 #include "methods/wavelet/basis.hpp"
-#include "methods/wavelet/decisions.hpp"
 #include "methods/wavelet/embedded.hpp"
-#include "methods/wavelet/forecast.hpp"
 #include "methods/wavelet/methods.hpp"
+#include "methods/wavelet/rate_estimate.hpp"
+#include "methods/wavelet/symbol_models.hpp"
 #include "transform/directional_lifting.hpp"
 
 namespace ondelet::methods {
@@ -26,8 +26,8 @@ constexpr int kLargestBlock = 256;
 const std::vector<std::string> kInterpolations = {"lagrange", "adaptive"};
 
 /// Each slope is that of the block to the left, or else that of the block above, or else spelt out.
-template <class Channel>
-void code_slopes(Channel& channel, Slopes& slopes) {
+template <class Io>
+void code_slopes(Io& io, Slopes& slopes) {
   AdaptiveBit as_left[2][2];
   AdaptiveBit as_above;
   ChoiceModel<4> spelt;
@@ -37,19 +37,19 @@ void code_slopes(Channel& channel, Slopes& slopes) {
         std::int8_t& slope = map->quarters[block];
         const std::int8_t above = block >= map->cols ? map->quarters[block - map->cols] : 0;
         const std::int8_t left = block % map->cols > 0 ? map->quarters[block - 1] : above;
-        if (channel.bit(as_left[left == above][left == 0], slope == left)) {
+        if (io.bit(slope == left, as_left[left == above][left == 0])) {
           slope = left;
-        } else if (left != above && channel.bit(as_above, slope == above)) {
+        } else if (left != above && io.bit(slope == above, as_above)) {
           slope = above;
         } else {
-          slope = spelt.code(channel, slope + kSteepestSlope, 2 * kSteepestSlope + 1) - kSteepestSlope;
+          slope = spelt.code(io, slope + kSteepestSlope, 2 * kSteepestSlope + 1) - kSteepestSlope;
         }
       }
     }
   }
 }
 
-Planes rebuild(const StreamFormat& format, ByteView piece, const Context& context) {
+Planes rebuild(const StreamFormat& format, ByteView piece, const TaskContext& context) {
   container::ByteReader header(piece);
   const Settings settings = Settings::read(header);
   DirectionalLifting lifting{settings.wavelet};
@@ -62,15 +62,15 @@ Planes rebuild(const StreamFormat& format, ByteView piece, const Context& contex
     throw DecodeError("damaged file: the wavelet cannot be lifted along directions");
   }
   Slopes slopes = transform::flat_slopes(format.rows, format.cols, lifting.block, settings.levels);
-  DecisionReader reader(read_counted(header));
+  SymbolReader reader(read_counted(header));
   code_slopes(reader, slopes);
 
   Basis basis(transform::smooth_area_wavelet(lifting), settings.levels, format.rows, format.cols);
   const EmbeddedTrees trees(TreeCoder::spiht, settings, format, grow_linked_bands(basis, settings.levels));
-  const Sheet sheet = decode_trees(format, trees, header.rest(), context);
+  const CoefficientBuffer buffer = decode_trees(format, trees, header.rest(), context);
   Planes planes;
   for (Index channel = 0; channel < format.channels; ++channel) {
-    const PlaneView<float> plane = planes.emplace_back(Plane<float>::copy_of(sheet.plane(channel)));
+    const PlaneView<float> plane = planes.emplace_back(Plane<float>::copy_of(buffer.plane(channel)));
     basis.unweigh(plane);
     transform::synthesize_along_slopes(lifting, slopes, plane, context.silent());
   }
@@ -87,13 +87,13 @@ DirectionalLifting lifting_of(const EncodeJob& job, const Settings& settings) {
 
 class Encoder {
  public:
-  Encoder(const EncodeJob& job, const Context& context)
+  Encoder(const EncodeJob& job, const TaskContext& context)
       : job_(job),
         settings_(embedded_settings(job)),
         lifting_(lifting_of(job, settings_)),
         planes_(read_planes(job)),
         basis_(transform::smooth_area_wavelet(lifting_), settings_.levels, job.format.rows, job.format.cols),
-        threshold_(forecast(job, basis_.analyze(planes_, context)).threshold),
+        threshold_(estimate_rate(job, basis_.analyze(planes_, context)).threshold),
         trees_(TreeCoder::spiht, settings_, job.format, grow_linked_bands(basis_, settings_.levels)) {
     settings_.flags |= lifting_.adaptive ? kAdaptiveFlag : 0;
   }
@@ -102,12 +102,12 @@ class Encoder {
   double threshold() const { return threshold_; }
 
   /// The first plane chooses the slopes of all. `price` is λ of equation 2.5 for the horizontal map.
-  container::EncodedStream encode(double price, const Context& context) const {
+  container::EncodedStream encode(double price, const TaskContext& context) const {
     const auto [horizontal, vertical] = transform::kSlopeLagrangian;
-    Sheet sheet(trees_.layout);
+    CoefficientBuffer buffer(trees_.layout);
     Slopes slopes;
     for (Index channel = 0; channel < job_.format.channels; ++channel) {
-      const PlaneView<float> plane = sheet.plane(channel);
+      const PlaneView<float> plane = buffer.plane(channel);
       transform::copy_plane<float>(planes_[channel], plane);
       if (channel == 0) {
         slopes = transform::analyze_choosing_slopes(lifting_, settings_.levels, {price, price * vertical / horizontal},
@@ -121,10 +121,10 @@ class Encoder {
     settings_.write(header);
     header.varint(lifting_.block / 2);
     if (lifting_.adaptive) StoredStep(lifting_.smoothness).write(header);
-    DecisionWriter writer;
+    SymbolWriter writer;
     code_slopes(writer, slopes);
     write_counted(header, writer.finish());
-    return encode_embedded(job_, header.finish(), trees_, sheet, rebuild, context);
+    return encode_embedded(job_, header.finish(), trees_, buffer, rebuild, context);
   }
 
  private:
@@ -137,7 +137,7 @@ class Encoder {
   EmbeddedTrees trees_;
 };
 
-container::EncodedStream encode(const EncodeJob& job, const Context& context) {
+container::EncodedStream encode(const EncodeJob& job, const TaskContext& context) {
   const Encoder encoder(job, context);
   if (const double price = real_of(job.options, "lagrangian"); price > 0) return encoder.encode(price, context);
   // A price so high that every slope stays zero guards the images that directions do not help.
@@ -148,7 +148,7 @@ container::EncodedStream encode(const EncodeJob& job, const Context& context) {
   return std::move(streams[is_better(job, streams[1], streams[0], rebuild, context)]);
 }
 
-void decode(const container::DecodeJob& job, const Context& context) {
+void decode(const container::DecodeJob& job, const TaskContext& context) {
   // The pass along the rows makes a row of each column, with margins as wide as the longest wavelet needs.
   constexpr Index kMarginBytes = 320;
   job.reserve_memory(kMarginBytes * job.format.cols);

@@ -34,9 +34,8 @@ struct Seen {
 }  // namespace
 
 /// `near` is about ten times the mean magnitude of the nearest neighbours, and `far` is their haze.
-template <class Channel>
-std::int32_t BandCoder::code_magnitude(Channel& channel, std::int32_t magnitude, std::uint32_t near,
-                                       std::uint32_t far) {
+template <class Io>
+std::int32_t BandCoder::code_magnitude(Io& io, std::int32_t magnitude, std::uint32_t near, std::uint32_t far) {
   // Among small values the haze is a context of its own; among large ones it steadies the estimate.
   const bool small = near < 8;
   const std::uint32_t expected = small ? near : std::max<std::uint32_t>(8, (near + far / 100) / 2);
@@ -46,16 +45,16 @@ std::int32_t BandCoder::code_magnitude(Channel& channel, std::int32_t magnitude,
 
   const std::int32_t top = magnitude >> plain;
   std::int64_t coded = 0;
-  while (coded < kUnary && channel.bit(above[coded], top > coded)) ++coded;
-  if (coded == kUnary) coded += escape_.code(channel, top - kUnary);
-  if (plain > 0) coded = coded << plain | channel.plain_bits(magnitude & ((1 << plain) - 1), plain);
+  while (coded < kUnary && io.bit(top > coded, above[coded])) ++coded;
+  if (coded == kUnary) coded += escape_.code(io, top - kUnary);
+  if (plain > 0) coded = coded << plain | io.bits(magnitude & ((1 << plain) - 1), plain);
   return static_cast<std::int32_t>(std::min<std::int64_t>(coded, kLargest));
 }
 
-template <class Channel>
-void BandCoder::code(Channel& channel, PlaneView<std::int32_t> band, const Context& context) {
+template <class Io>
+void BandCoder::code(Io& io, PlaneView<std::int32_t> band, const TaskContext& context) {
   if (band.empty()) return;
-  if (!channel.bit(any_, Channel::kWrites && has_nonzero(band))) {
+  if (!io.bit(Io::kWrites && has_nonzero(band), any_)) {
     for (Index y = 0; y < band.rows; ++y) std::fill_n(band.row(y), band.cols, 0);
     return;
   }
@@ -73,9 +72,9 @@ void BandCoder::code(Channel& channel, PlaneView<std::int32_t> band, const Conte
       const std::uint32_t near = 3 * (here[x - 1].magnitude + up[x].magnitude) + up[x - 1].magnitude +
                                  up[x + 1].magnitude + here[x - 2].magnitude + two_up[x].magnitude;
       const std::uint32_t far = here[x - 1].haze / 4 + up[x].haze / 4 + here[x - 1].haze / 8 + up[x + 1].haze / 8 * 3;
-      const std::int32_t value = Channel::kWrites ? band(y, x) : 0;
-      const std::int32_t magnitude = code_magnitude(channel, std::abs(value), near, far);
-      const int sign = magnitude == 0 ? 0 : signs.code(channel, value < 0, here[x - 1].sign, up[x].sign) ? -1 : 1;
+      const std::int32_t value = Io::kWrites ? band(y, x) : 0;
+      const std::int32_t magnitude = code_magnitude(io, std::abs(value), near, far);
+      const int sign = magnitude == 0 ? 0 : signs.code(io, value < 0, here[x - 1].sign, up[x].sign) ? -1 : 1;
       band(y, x) = sign * magnitude;
       const std::uint32_t seen = std::min<std::uint32_t>(magnitude, kLargestSeen);
       here[x] = {seen, far - far / 4 + 256 * seen, sign};
@@ -84,9 +83,9 @@ void BandCoder::code(Channel& channel, PlaneView<std::int32_t> band, const Conte
   }
 }
 
-template void BandCoder::code(DecisionWriter&, PlaneView<std::int32_t>, const Context&);
-template void BandCoder::code(DecisionReader&, PlaneView<std::int32_t>, const Context&);
-template void BandCoder::code(DecisionCounter&, PlaneView<std::int32_t>, const Context&);
+template void BandCoder::code(SymbolWriter&, PlaneView<std::int32_t>, const TaskContext&);
+template void BandCoder::code(SymbolReader&, PlaneView<std::int32_t>, const TaskContext&);
+template void BandCoder::code(BitCounter&, PlaneView<std::int32_t>, const TaskContext&);
 
 void quantize(const rd::DeadZoneQuantizer& quantizer, PlaneView<const float> band, PlaneView<std::int32_t> indices) {
   for (Index y = 0; y < band.rows; ++y) {

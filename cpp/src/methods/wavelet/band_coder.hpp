@@ -2,7 +2,8 @@
 
 #include <cstdint>
 
-#include "methods/wavelet/decisions.hpp"
+#include "base/task_context.hpp"
+#include "methods/wavelet/symbol_models.hpp"
 #include "rd/quantizer.hpp"
 
 namespace ondelet::methods {
@@ -13,18 +14,18 @@ class BandCoder {
  public:
   static constexpr std::int32_t kLargest = (1 << 30) - 1;
 
-  /// A reader fills the band with values within ±kLargest, and a writer must be given such. For `DecisionWriter`,
-  /// `DecisionReader` and `DecisionCounter`.
-  template <class Channel>
-  void code(Channel& channel, PlaneView<std::int32_t> band, const Context& context);
+  /// A reader fills the band with values within ±kLargest, and a writer must be given such. For `SymbolWriter`,
+  /// `SymbolReader` and `BitCounter`.
+  template <class Io>
+  void code(Io& io, PlaneView<std::int32_t> band, const TaskContext& context);
 
  private:
   static constexpr int kNearClasses = 48;
   static constexpr int kFarClasses = 6;
   static constexpr int kUnary = 16;
 
-  template <class Channel>
-  std::int32_t code_magnitude(Channel& channel, std::int32_t magnitude, std::uint32_t near, std::uint32_t far);
+  template <class Io>
+  std::int32_t code_magnitude(Io& io, std::int32_t magnitude, std::uint32_t near, std::uint32_t far);
 
   AdaptiveBit any_;
   AdaptiveBit above_[kNearClasses][kFarClasses][kUnary];

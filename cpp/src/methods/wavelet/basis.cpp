@@ -41,7 +41,7 @@ class Linker {
   /// `parent` is the same packet of the next coarser octave.
   void follow(int parent, int band, BandKind kind, int splits) {
     const int parents_child = basis_.bands()[parent].first_child;
-    const bool may_split = splits_again_ && splits < kMostPacketSplits;
+    const bool may_split = splits_again_ && splits < kMaxPacketSplits;
     if (parents_child == 0 && (!may_split || !splits_again_(basis_.bands()[band]))) {
       add(band, kind, link_of_[parent], 2);
       return;
@@ -105,14 +105,14 @@ void Basis::unweigh(PlaneView<float> plane) const {
   for (const int leaf : leaves()) scale(plane.crop(bands_[leaf].area()), 1 / bands_[leaf].packed.norm());
 }
 
-Sheet Basis::analyze(const Planes& planes, const Context& context, const Inspector& inspect) const {
-  Sheet sheet({planes[0].rows(), planes[0].cols(), static_cast<Index>(planes.size())});
-  const Context quiet = context.silent();
+CoefficientBuffer Basis::analyze(const Planes& planes, const TaskContext& context, const Inspector& inspect) const {
+  CoefficientBuffer buffer({planes[0].rows(), planes[0].cols(), static_cast<Index>(planes.size())});
+  const TaskContext quiet = context.silent();
   const std::vector<std::vector<int>> levels = generations();
-  const Index steps = sheet.layout.channels * static_cast<Index>(levels.size());
+  const Index steps = buffer.layout.channels * static_cast<Index>(levels.size());
   Index done = 0;
-  for (Index channel = 0; channel < sheet.layout.channels; ++channel) {
-    const PlaneView<float> plane = sheet.plane(channel);
+  for (Index channel = 0; channel < buffer.layout.channels; ++channel) {
+    const PlaneView<float> plane = buffer.plane(channel);
     transform::copy_plane<float>(planes[channel], plane);
     for (const std::vector<int>& generation : levels) {
       nth_part(inspect ? context : quiet, done++, steps)
@@ -128,13 +128,13 @@ Sheet Basis::analyze(const Planes& planes, const Context& context, const Inspect
     }
     weigh(plane);
   }
-  return sheet;
+  return buffer;
 }
 
-Planes Basis::synthesize(const Sheet& sheet, const Context& context) const {
+Planes Basis::synthesize(const CoefficientBuffer& buffer, const TaskContext& context) const {
   Planes planes;
-  for (Index channel = 0; channel < sheet.layout.channels; ++channel) {
-    const PlaneView<float> plane = planes.emplace_back(Plane<float>::copy_of(sheet.plane(channel)));
+  for (Index channel = 0; channel < buffer.layout.channels; ++channel) {
+    const PlaneView<float> plane = planes.emplace_back(Plane<float>::copy_of(buffer.plane(channel)));
     unweigh(plane);
     for (auto band = bands_.rbegin(); band != bands_.rend(); ++band) {
       if (band->first_child != 0 && !band->area().empty()) {

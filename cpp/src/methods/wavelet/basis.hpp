@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "methods/samples.hpp"
+#include "methods/wavelet/coefficient_buffer.hpp"
 #include "methods/wavelet/forest.hpp"
-#include "methods/wavelet/sheet.hpp"
 #include "transform/pyramid.hpp"
 
 namespace ondelet::methods {
@@ -42,8 +42,8 @@ class Basis {
   using Inspector = std::function<void(int band, Index channel, PlaneView<const float> values)>;
 
   /// Progress is reported only with `inspect`, without which this is a small part of any method.
-  Sheet analyze(const Planes& planes, const Context& context, const Inspector& inspect = {}) const;
-  Planes synthesize(const Sheet& sheet, const Context& context) const;
+  CoefficientBuffer analyze(const Planes& planes, const TaskContext& context, const Inspector& inspect = {}) const;
+  Planes synthesize(const CoefficientBuffer& buffer, const TaskContext& context) const;
 
   /// Multiplies each leaf by its norm, or divides it.
   void weigh(PlaneView<float> plane) const;
@@ -58,7 +58,7 @@ class Basis {
 };
 
 /// The most splits of an octave band in a tree of zerotrees.
-constexpr int kMostPacketSplits = 4;
+constexpr int kMaxPacketSplits = 4;
 
 /// Grows the packets of a basis that has only octave bands, and links each leaf to its parent in the zerotrees. From
 /// the coarsest octave down, a band is split as its parent is, and once more wherever `splits_again` says so: these

@@ -6,8 +6,8 @@ namespace ondelet::methods {
 
 BitPlanes::BitPlanes(const Forest& forest, const float* coefficients, float unit)
     : value(forest.size()), tops_below(forest.size()) {
-  // The largest float below 2^kMostBitPlanes.
-  constexpr float kLargest = (1 << kMostBitPlanes) - 64;
+  // The largest float below 2^kMaxBitPlanes.
+  constexpr float kLargest = (1 << kMaxBitPlanes) - 64;
   const float per_unit = 1 / unit;
   for (Node node = 0; node < forest.size(); ++node) {
     value[node] =

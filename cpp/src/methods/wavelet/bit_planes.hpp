@@ -5,12 +5,12 @@
 #include <cstdint>
 #include <cstdlib>
 
-#include "methods/wavelet/decisions.hpp"
 #include "methods/wavelet/forest.hpp"
+#include "methods/wavelet/symbol_models.hpp"
 
 namespace ondelet::methods {
 
-constexpr int kMostBitPlanes = 30;
+constexpr int kMaxBitPlanes = 30;
 
 /// The encoder's knowledge of a forest's coefficients. A decoder's is empty.
 struct BitPlanes {
@@ -38,13 +38,12 @@ class SignificantList {
   }
 
   /// Sends bit `plane` of the first `count` entries.
-  template <class Channel>
-  void refine(Channel& channel, std::array<AdaptiveBit, 2>& models, int plane, Index count) {
+  template <class Io>
+  void refine(Io& io, std::array<AdaptiveBit, 2>& models, int plane, Index count) {
     for (Index i = 0; i < count; ++i) {
       Entry& entry = entries_[i];
       const bool is_first = entry.magnitude >> (plane + 1) == 1;
-      entry.magnitude |= static_cast<std::int32_t>(channel.bit(models[is_first], (entry.magnitude >> plane) & 1))
-                         << plane;
+      entry.magnitude |= static_cast<std::int32_t>(io.bit((entry.magnitude >> plane) & 1, models[is_first])) << plane;
       entry.last_plane = static_cast<std::int8_t>(plane);
     }
   }

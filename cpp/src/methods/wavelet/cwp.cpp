@@ -6,10 +6,10 @@
 #include "methods/options.hpp"
 #include "methods/stream.hpp"
 #include "methods/wavelet/basis.hpp"
-#include "methods/wavelet/decisions.hpp"
 #include "methods/wavelet/embedded.hpp"
-#include "methods/wavelet/forecast.hpp"
 #include "methods/wavelet/methods.hpp"
+#include "methods/wavelet/rate_estimate.hpp"
+#include "methods/wavelet/symbol_models.hpp"
 #include "rd/prune.hpp"
 #include "transform/costs.hpp"
 
@@ -77,31 +77,31 @@ class ConstrainedSearch {
   Paths splits_;
 };
 
-Paths best_splits(const Settings& settings, const Planes& planes, const Cost& cost, const Context& context) {
+Paths best_splits(const Settings& settings, const Planes& planes, const Cost& cost, const TaskContext& context) {
   Basis full(settings.wavelet, settings.levels, planes[0].rows(), planes[0].cols());
   grow_linked_bands(full, settings.levels, [](const Basis::Band&) { return true; });
   std::vector<double> costs(full.size());
-  full.analyze(planes, context, [&](int band, Index /*channel*/, PlaneView<const float> values) {
+  full.analyze(planes, context, [&](int band, Index /*io*/, PlaneView<const float> values) {
     if (!full.bands()[band].is_low()) costs[band] += transform::band_cost(cost, values);
   });
   return ConstrainedSearch(full, std::move(costs)).best_splits(settings.levels);
 }
 
 /// Grows the basis, with one decision for each band that may be split again. A reader's `splits` are empty.
-template <class Channel>
-std::vector<LinkedBand> code_packets(Channel& channel, Basis& basis, int levels, const Paths& splits) {
+template <class Io>
+std::vector<LinkedBand> code_packets(Io& io, Basis& basis, int levels, const Paths& splits) {
   AdaptiveBit model;
   return grow_linked_bands(basis, levels,
-                           [&](const Basis::Band& band) { return channel.bit(model, splits.count(band.path) != 0); });
+                           [&](const Basis::Band& band) { return io.bit(splits.count(band.path) != 0, model); });
 }
 
-Planes rebuild(const StreamFormat& format, ByteView piece, const Context& context) {
+Planes rebuild(const StreamFormat& format, ByteView piece, const TaskContext& context) {
   container::ByteReader header(piece);
   const Settings settings = Settings::read(header);
   Basis basis(settings.wavelet, settings.levels, format.rows, format.cols);
   std::vector<LinkedBand> bands;
   if ((settings.flags & kPacketsFlag) != 0) {
-    DecisionReader reader(read_counted(header));
+    SymbolReader reader(read_counted(header));
     bands = code_packets(reader, basis, settings.levels, {});
   } else {
     bands = grow_linked_bands(basis, settings.levels);
@@ -111,9 +111,9 @@ Planes rebuild(const StreamFormat& format, ByteView piece, const Context& contex
 }
 
 container::EncodedStream encode_with(const EncodeJob& job, Settings settings, const Planes& planes, const Paths& splits,
-                                     const Context& context) {
+                                     const TaskContext& context) {
   Basis basis(settings.wavelet, settings.levels, job.format.rows, job.format.cols);
-  DecisionWriter writer;
+  SymbolWriter writer;
   const EmbeddedTrees trees(TreeCoder::spiht, settings, job.format,
                             code_packets(writer, basis, settings.levels, splits));
   container::ByteWriter header;
@@ -123,18 +123,18 @@ container::EncodedStream encode_with(const EncodeJob& job, Settings settings, co
   return encode_embedded(job, header.finish(), trees, basis.analyze(planes, context), rebuild, context);
 }
 
-container::EncodedStream encode(const EncodeJob& job, const Context& context) {
+container::EncodedStream encode(const EncodeJob& job, const TaskContext& context) {
   const Settings settings = embedded_settings(job);
   const Planes planes = read_planes(job);
   Cost cost;
   cost.kind = kCostKinds[choice_of(job.options, "cost", kCosts)];
   cost.p = real_of(job.options, "p");
   const Basis octaves(settings.wavelet, settings.levels, job.format.rows, job.format.cols);
-  cost.step = 1.5 * forecast(job, octaves.analyze(planes, context)).threshold;
+  cost.step = 1.5 * estimate_rate(job, octaves.analyze(planes, context)).threshold;
 
   // No cost knows what the trees will really take, so the packets have to beat the plain basis in a real file.
   const Paths splits[] = {{}, best_splits(settings, planes, cost, context.part(0, 0.3))};
-  const Context coding = context.part(0.3, 1);
+  const TaskContext coding = context.part(0.3, 1);
   if (splits[1].empty()) return encode_with(job, settings, planes, {}, coding);
   container::EncodedStream streams[2];
   coding.parallel_for(2,
@@ -142,10 +142,10 @@ container::EncodedStream encode(const EncodeJob& job, const Context& context) {
   return std::move(streams[is_better(job, streams[1], streams[0], rebuild, context)]);
 }
 
-void decode(const container::DecodeJob& job, const Context& context) {
-  // A level has up to 4^(kMostPacketSplits + 1) bands, however small the image.
-  constexpr Index kBytesPerLevel = Index{1536} << (2 * kMostPacketSplits + 2);
-  const auto counted = [&](const StreamFormat& format, ByteView piece, const Context& inner) {
+void decode(const container::DecodeJob& job, const TaskContext& context) {
+  // A level has up to 4^(kMaxPacketSplits + 1) bands, however small the image.
+  constexpr Index kBytesPerLevel = Index{1536} << (2 * kMaxPacketSplits + 2);
+  const auto counted = [&](const StreamFormat& format, ByteView piece, const TaskContext& inner) {
     container::ByteReader header(piece);
     if (const Settings settings = Settings::read(header); (settings.flags & kPacketsFlag) != 0) {
       job.reserve_memory(settings.levels * kBytesPerLevel);

@@ -4,7 +4,7 @@
 
 #include "methods/options.hpp"
 #include "methods/stream.hpp"
-#include "methods/wavelet/forecast.hpp"
+#include "methods/wavelet/rate_estimate.hpp"
 #include "methods/wavelet/set_partitioning.hpp"
 #include "methods/wavelet/zerotrees.hpp"
 
@@ -20,33 +20,33 @@ constexpr Index kDecoderBytesPerSample = 64;
 constexpr double kTreesBegin = 0.25;
 constexpr double kTreesEnd = 0.8;
 
-/// The thresholds: powers of two times the finest step, of which at most kMostBitPlanes are coded.
+/// The thresholds: powers of two times the finest step, of which at most kMaxBitPlanes are coded.
 struct Ladder {
   static constexpr int kStoredBits = 6;
 
   int height = 0;
 
-  int planes() const { return std::min(height, kMostBitPlanes); }
+  int planes() const { return std::min(height, kMaxBitPlanes); }
   float unit(const StreamFormat& format) const { return std::ldexp(finest_step(format), height - planes()); }
 };
 
-Ladder ladder_for(const StreamFormat& format, const Sheet& sheet) {
+Ladder ladder_for(const StreamFormat& format, const CoefficientBuffer& buffer) {
   float peak = 0;
-  for (const float value : sheet.values) peak = std::max(peak, std::abs(value));
+  for (const float value : buffer.values) peak = std::max(peak, std::abs(value));
   return {bit_width(static_cast<std::uint64_t>(std::min(peak / finest_step(format), 0x1p62)))};
 }
 
-template <class Channel>
-SignificantList code_trees(Channel& channel, const EmbeddedTrees& trees, Ladder& ladder, const BitPlanes& truth,
-                           const Context& context) {
+template <class Io>
+SignificantList code_trees(Io& io, const EmbeddedTrees& trees, Ladder& ladder, const BitPlanes& truth,
+                           const TaskContext& context) {
   SignificantList significant;
   try {
-    ladder.height = static_cast<int>(channel.plain_bits(ladder.height, Ladder::kStoredBits));
+    ladder.height = static_cast<int>(io.bits(ladder.height, Ladder::kStoredBits));
     if (trees.coder == TreeCoder::spiht) {
-      code_spiht(channel, trees.forest, trees.layout, truth, ladder.planes(), significant);
+      code_spiht(io, trees.forest, trees.layout, truth, ladder.planes(), significant);
     } else {
       ZerotreeModels models;
-      ZerotreeCoder<Channel> coder(channel, models, trees.forest, trees.layout, truth, significant, context);
+      ZerotreeCoder<Io> coder(io, models, trees.forest, trees.layout, truth, significant, context);
       for (int plane = ladder.planes() - 1; plane >= 0; --plane) coder.code_plane(plane);
     }
   } catch (const EndOfStream&) {
@@ -58,11 +58,12 @@ SignificantList code_trees(Channel& channel, const EmbeddedTrees& trees, Ladder&
 /// Gives prefixes of one stream, coding no more of it than they call for.
 class GrowingStream {
  public:
-  GrowingStream(const StreamFormat& format, const EmbeddedTrees& trees, const Sheet& sheet, Context context)
+  GrowingStream(const StreamFormat& format, const EmbeddedTrees& trees, const CoefficientBuffer& buffer,
+                TaskContext context)
       : trees_(trees),
         context_(std::move(context)),
-        ladder_(ladder_for(format, sheet)),
-        truth_(trees.forest, sheet.values.data(), ladder_.unit(format)) {}
+        ladder_(ladder_for(format, buffer)),
+        truth_(trees.forest, buffer.values.data(), ladder_.unit(format)) {}
 
   /// If more has to be coded, `reserve` bytes are.
   ByteView prefix(Index size, Index reserve) {
@@ -77,7 +78,7 @@ class GrowingStream {
 
  private:
   const EmbeddedTrees& trees_;
-  Context context_;
+  TaskContext context_;
   Ladder ladder_;
   BitPlanes truth_;
   Index limit_ = 0;
@@ -99,18 +100,18 @@ Settings embedded_settings(const EncodeJob& job) {
   return Settings::of(job, flag_of(job.options, "arithmetic") ? kArithmeticFlag : 0);
 }
 
-EncodedStream encode_embedded(const EncodeJob& job, const Bytes& header, const EmbeddedTrees& trees, const Sheet& sheet,
-                              const PieceDecoder& decode, const Context& context) {
+EncodedStream encode_embedded(const EncodeJob& job, const Bytes& header, const EmbeddedTrees& trees,
+                              const CoefficientBuffer& buffer, const PieceDecoder& decode, const TaskContext& context) {
   const bool sized = job.target == container::Target::bytes;
-  GrowingStream stream(job.format, trees, sheet, sized ? context.part(kTreesBegin, 1) : context.silent());
+  GrowingStream stream(job.format, trees, buffer, sized ? context.part(kTreesBegin, 1) : context.silent());
   if (sized) {
     const Index size = byte_budget(job) - static_cast<Index>(header.size());
     return {{joined(header, stream.prefix(size, size))}, 0};
   }
   // The parameter is the reciprocal of the length.
-  const double longest = 16.0 * static_cast<double>(sheet.values.size()) + 64;
+  const double longest = 16.0 * static_cast<double>(buffer.values.size()) + 64;
   rd::Search search = step_search(job, 1 / longest, 2);
-  search.guess = 1 / (forecast(job, sheet).bytes + 1);
+  search.guess = 1 / (estimate_rate(job, buffer).bytes + 1);
   const auto cut = [&](double parameter) {
     const auto size = static_cast<Index>(1 / parameter);
     return joined(header, stream.prefix(size, size + size / 4));
@@ -118,16 +119,17 @@ EncodedStream encode_embedded(const EncodeJob& job, const Bytes& header, const E
   return steer(job, context, search, cut, [&](ByteView piece) { return decode(job.format, piece, context.silent()); });
 }
 
-Sheet decode_trees(const StreamFormat& format, const EmbeddedTrees& trees, ByteView bytes, const Context& context) {
+CoefficientBuffer decode_trees(const StreamFormat& format, const EmbeddedTrees& trees, ByteView bytes,
+                               const TaskContext& context) {
   EmbeddedReader reader(bytes, trees.arithmetic, context.part(kTreesBegin, kTreesEnd));
   Ladder ladder;
   const SignificantList significant = code_trees(reader, trees, ladder, {}, context);
-  Sheet sheet(trees.layout);
-  significant.rebuild(trees.forest, ladder.unit(format), sheet.values.data());
-  return sheet;
+  CoefficientBuffer buffer(trees.layout);
+  significant.rebuild(trees.forest, ladder.unit(format), buffer.values.data());
+  return buffer;
 }
 
-void decode_embedded(const container::DecodeJob& job, const PieceDecoder& decode, const Context& context) {
+void decode_embedded(const container::DecodeJob& job, const PieceDecoder& decode, const TaskContext& context) {
   decode_piece(
       job, kDecoderBytesPerSample, [&](ByteView piece) { return decode(job.format, piece, context); }, Cut::decodes);
 }

@@ -16,7 +16,7 @@ enum class TreeCoder { ezw, spiht };
 struct EmbeddedTrees {
   TreeCoder coder;
   bool arithmetic;
-  SheetLayout layout;
+  CoefficientLayout layout;
   Forest forest;
 
   EmbeddedTrees(TreeCoder with, const Settings& settings, const container::StreamFormat& format,
@@ -33,14 +33,14 @@ Settings embedded_settings(const container::EncodeJob& job);
 
 /// The header and then the trees, cut where the job's target is met.
 container::EncodedStream encode_embedded(const container::EncodeJob& job, const Bytes& header,
-                                         const EmbeddedTrees& trees, const Sheet& sheet, const PieceDecoder& decode,
-                                         const Context& context);
+                                         const EmbeddedTrees& trees, const CoefficientBuffer& buffer,
+                                         const PieceDecoder& decode, const TaskContext& context);
 
 /// The coefficients that the bytes after the header give.
-Sheet decode_trees(const container::StreamFormat& format, const EmbeddedTrees& trees, ByteView bytes,
-                   const Context& context);
+CoefficientBuffer decode_trees(const container::StreamFormat& format, const EmbeddedTrees& trees, ByteView bytes,
+                               const TaskContext& context);
 
 /// As `decode_piece`, but a partial decode uses what is left of a cut piece.
-void decode_embedded(const container::DecodeJob& job, const PieceDecoder& decode, const Context& context);
+void decode_embedded(const container::DecodeJob& job, const PieceDecoder& decode, const TaskContext& context);
 
 }  // namespace ondelet::methods

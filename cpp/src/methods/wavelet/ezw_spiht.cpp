@@ -20,25 +20,25 @@ struct OctaveTrees {
 };
 
 template <TreeCoder coder>
-Planes rebuild(const container::StreamFormat& format, ByteView piece, const Context& context) {
+Planes rebuild(const container::StreamFormat& format, ByteView piece, const TaskContext& context) {
   container::ByteReader reader(piece);
   const OctaveTrees octaves(coder, Settings::read(reader), format);
   return octaves.basis.synthesize(decode_trees(format, octaves.trees, reader.rest(), context), context);
 }
 
 template <TreeCoder coder>
-container::EncodedStream encode(const container::EncodeJob& job, const Context& context) {
+container::EncodedStream encode(const container::EncodeJob& job, const TaskContext& context) {
   const Settings settings = embedded_settings(job);
   const OctaveTrees octaves(coder, settings, job.format);
   container::ByteWriter header;
   settings.write(header);
-  const Sheet sheet = octaves.basis.analyze(read_planes(job), context);
-  return encode_embedded(job, header.finish(), octaves.trees, sheet, rebuild<coder>, context);
+  const CoefficientBuffer buffer = octaves.basis.analyze(read_planes(job), context);
+  return encode_embedded(job, header.finish(), octaves.trees, buffer, rebuild<coder>, context);
 }
 
 template <TreeCoder coder>
 container::Coder row(int id, const char* name, const char* summary) {
-  const auto decode = [](const container::DecodeJob& job, const Context& context) {
+  const auto decode = [](const container::DecodeJob& job, const TaskContext& context) {
     decode_embedded(job, rebuild<coder>, context);
   };
   return lossy_method(id, {name, summary, {wavelet_option(), levels_option(), arithmetic_option()}}, encode<coder>,

@@ -20,7 +20,7 @@ std::pair<Index, Index> children_along(Index at, Index size, int spread, Index c
 
 }  // namespace
 
-Forest forest_of_bands(const std::vector<LinkedBand>& bands, const SheetLayout& layout) {
+Forest forest_of_bands(const std::vector<LinkedBand>& bands, const CoefficientLayout& layout) {
   const auto is_root = [&](const LinkedBand& band) { return band.parent < 0 || bands[band.parent].area.empty(); };
   std::vector<std::vector<int>> child_bands(bands.size());
   for (int band = 0; band < static_cast<int>(bands.size()); ++band) {

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "methods/wavelet/sheet.hpp"
+#include "methods/wavelet/coefficient_buffer.hpp"
 
 namespace ondelet::methods {
 
@@ -46,8 +46,8 @@ struct LinkedBand {
   int spread = 1;
 };
 
-/// The trees of every channel of a sheet. A band with no parent, or an empty one, holds roots.
-Forest forest_of_bands(const std::vector<LinkedBand>& bands, const SheetLayout& layout);
+/// The trees of every channel of a buffer. A band with no parent, or an empty one, holds roots.
+Forest forest_of_bands(const std::vector<LinkedBand>& bands, const CoefficientLayout& layout);
 
 /// The trees of coefficients that each name a parent, or -1. Siblings keep their order.
 Forest forest_of_parents(const std::vector<Index>& parents, const std::vector<std::int32_t>& places,

@@ -8,9 +8,9 @@
 #include "methods/stream.hpp"
 #include "methods/wavelet/band_coder.hpp"
 #include "methods/wavelet/basis.hpp"
-#include "methods/wavelet/forecast.hpp"
 #include "methods/wavelet/index_classes.hpp"
 #include "methods/wavelet/methods.hpp"
+#include "methods/wavelet/rate_estimate.hpp"
 #include "methods/wavelet/settings.hpp"
 #include "transform/dct/dct.hpp"
 
@@ -42,36 +42,36 @@ void for_high_bands(const Basis& basis, Index channels, Visit visit) {
 }
 
 /// The low bands' DCTs, quantised uniformly. A reader stores them, and a writer leaves them as they are.
-template <class Channel>
-void code_low_bands(Channel& channel, Sheet& sheet, const Rect& area, float step, const Context& context) {
+template <class Io>
+void code_low_bands(Io& io, CoefficientBuffer& buffer, const Rect& area, float step, const TaskContext& context) {
   const DeadZoneQuantizer quantizer = DeadZoneQuantizer::uniform(step);
   BandCoder coder;
   Plane<std::int32_t> indices(area.rows, area.cols);
-  for (Index plane = 0; plane < sheet.layout.channels; ++plane) {
-    const PlaneView<float> band = sheet.plane(plane).crop(area);
-    if (Channel::kWrites) quantize(quantizer, band, indices);
-    coder.code(channel, indices.view(), context);
-    if (!Channel::kWrites) dequantize(quantizer, indices, band);
+  for (Index plane = 0; plane < buffer.layout.channels; ++plane) {
+    const PlaneView<float> band = buffer.plane(plane).crop(area);
+    if (Io::kWrites) quantize(quantizer, band, indices);
+    coder.code(io, indices.view(), context);
+    if (!Io::kWrites) dequantize(quantizer, indices, band);
   }
 }
 
 class Encoder {
  public:
-  Encoder(const EncodeJob& job, const Context& context)
+  Encoder(const EncodeJob& job, const TaskContext& context)
       : context_(context),
         settings_(Settings::of(job, choice_of(job.options, "assignment", kAssignments))),
         basis_(settings_.wavelet, settings_.levels, job.format.rows, job.format.cols),
         low_(basis_.bands()[Basis::low_band(settings_.levels)].area()),
-        sheet_(basis_.analyze(read_planes(job), context)) {
+        buffer_(basis_.analyze(read_planes(job), context)) {
     for (Index channel = 0; channel < job.format.channels; ++channel) {
-      transform::forward_block_dct(sheet_.plane(channel).crop(low_), kLowBandBlock, context);
+      transform::forward_block_dct(buffer_.plane(channel).crop(low_), kLowBandBlock, context);
     }
     for_high_bands(basis_, job.format.channels, [&](Index channel, const Rect& area) {
-      trees_.emplace_back(sheet_.plane(channel).crop(area), assignment_of(settings_));
+      trees_.emplace_back(buffer_.plane(channel).crop(area), assignment_of(settings_));
     });
   }
 
-  const Sheet& sheet() const { return sheet_; }
+  const CoefficientBuffer& buffer() const { return buffer_; }
 
   /// Prunes every band, and gives their Lagrangian cost.
   double optimize(const DeadZoneQuantizer& quantizer, double lambda) {
@@ -86,8 +86,8 @@ class Encoder {
     const StoredStep threshold(shape.threshold * root_lambda);
     optimize({step.value(), threshold.value()}, root_lambda * root_lambda);
 
-    DecisionWriter writer;
-    code_low_bands(writer, sheet_, low_, step.value(), context_);
+    SymbolWriter writer;
+    code_low_bands(writer, buffer_, low_, step.value(), context_);
     ClassCoder coder(assignment_of(settings_));
     for (const ClassTree& tree : trees_) {
       context_.checkpoint();
@@ -102,16 +102,16 @@ class Encoder {
   }
 
  private:
-  const Context& context_;
+  const TaskContext& context_;
   Settings settings_;
   Basis basis_;
   Rect low_;
-  Sheet sheet_;
+  CoefficientBuffer buffer_;
   std::vector<ClassTree> trees_;
 };
 
 /// The step and threshold of least Lagrangian cost, by a compass search. A `dead_zone` other than 0 fixes their ratio.
-Shape best_shape(Encoder& encoder, double root_lambda, Shape shape, double dead_zone, const Context& context) {
+Shape best_shape(Encoder& encoder, double root_lambda, Shape shape, double dead_zone, const TaskContext& context) {
   double left = 1;
   const auto cost_of = [&](const Shape& trial) {
     context.report(1 - (left *= 0.85));
@@ -129,9 +129,9 @@ Shape best_shape(Encoder& encoder, double root_lambda, Shape shape, double dead_
     return true;
   };
   const auto walk = [&](double step_factor, double threshold_factor) {
-    constexpr int kMostMoves = 4;
+    constexpr int kMaxMoves = 4;
     int made = 0;
-    while (made < kMostMoves && moves(step_factor, threshold_factor)) ++made;
+    while (made < kMaxMoves && moves(step_factor, threshold_factor)) ++made;
     return made > 0;
   };
   for (const double factor : {1.08, 1.03}) {
@@ -142,7 +142,7 @@ Shape best_shape(Encoder& encoder, double root_lambda, Shape shape, double dead_
   return shape;
 }
 
-Planes rebuild(const container::StreamFormat& format, ByteView piece, const Context& context) {
+Planes rebuild(const container::StreamFormat& format, ByteView piece, const TaskContext& context) {
   container::ByteReader header(piece);
   const Settings settings = Settings::read(header);
   const float step = StoredStep(header).value();
@@ -150,21 +150,21 @@ Planes rebuild(const container::StreamFormat& format, ByteView piece, const Cont
   const Basis basis(settings.wavelet, settings.levels, format.rows, format.cols);
   const Rect low = basis.bands()[Basis::low_band(settings.levels)].area();
 
-  Sheet sheet{SheetLayout(format)};
-  DecisionReader reader(header.rest());
-  code_low_bands(reader, sheet, low, step, context);
+  CoefficientBuffer buffer{CoefficientLayout(format)};
+  SymbolReader reader(header.rest());
+  code_low_bands(reader, buffer, low, step, context);
   for (Index channel = 0; channel < format.channels; ++channel) {
-    transform::inverse_block_dct(sheet.plane(channel).crop(low), kLowBandBlock, context);
+    transform::inverse_block_dct(buffer.plane(channel).crop(low), kLowBandBlock, context);
   }
   ClassCoder coder(assignment_of(settings));
   for_high_bands(basis, format.channels, [&](Index channel, const Rect& area) {
     context.checkpoint();
-    coder.read(reader, quantizer, sheet.plane(channel).crop(area));
+    coder.read(reader, quantizer, buffer.plane(channel).crop(area));
   });
-  return basis.synthesize(sheet, context);
+  return basis.synthesize(buffer, context);
 }
 
-container::EncodedStream encode(const EncodeJob& job, const Context& context) {
+container::EncodedStream encode(const EncodeJob& job, const TaskContext& context) {
   const double dead_zone = real_of(job.options, "dead_zone");
   require(dead_zone == 0 || dead_zone >= 0.5, "dead_zone=", dead_zone, ": must be 0, or at least 0.5");
   Encoder encoder(job, context);
@@ -172,7 +172,7 @@ container::EncodedStream encode(const EncodeJob& job, const Context& context) {
   if (dead_zone > 0) shape.threshold = dead_zone * shape.step;
 
   // The parameter is the root of λ. Its least value keeps every class below 2^30.
-  const Forecast expected = forecast(job, encoder.sheet());
+  const RateEstimate expected = estimate_rate(job, encoder.buffer());
   const double least = std::max(finest_step(job.format) / 4, expected.norm * 0x1p-29);
   rd::Search search = step_search(job, least, 2 * expected.norm + 1);
   search.guess = std::max(least, expected.threshold / 2.1);
@@ -182,7 +182,7 @@ container::EncodedStream encode(const EncodeJob& job, const Context& context) {
       [&](ByteView piece) { return rebuild(job.format, piece, context); });
 }
 
-void decode(const container::DecodeJob& job, const Context& context) {
+void decode(const container::DecodeJob& job, const TaskContext& context) {
   decode_piece(job, 24, [&](ByteView piece) { return rebuild(job.format, piece, context); });
 }
 

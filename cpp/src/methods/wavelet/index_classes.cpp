@@ -142,20 +142,20 @@ double ClassTree::optimize(const rd::DeadZoneQuantizer& quantizer, double lambda
   return rd::prune(pruning, levels_.root());
 }
 
-template <class Channel>
+template <class Io>
 class ClassCoder::Descent {
  public:
   /// `tree` is null in a reader.
-  Descent(ClassCoder& models, Channel& channel, const ClassTree* tree, ClassLevels levels)
-      : models_(models), channel_(channel), tree_(tree), levels_(std::move(levels)), sent_(levels_.cell_count()) {}
+  Descent(ClassCoder& models, Io& io, const ClassTree* tree, ClassLevels levels)
+      : models_(models), io_(io), tree_(tree), levels_(std::move(levels)), sent_(levels_.cell_count()) {}
 
-  void run() { descend(levels_.root(), models_.root_.code(channel_, truth(levels_.root()))); }
+  void run() { descend(levels_.root(), models_.root_.code(io_, truth(levels_.root()))); }
 
   /// With its sign.
   std::int32_t index(Index y, Index x) const { return sent_[y * levels_.cols(0) + x]; }
 
  private:
-  std::int32_t truth(const Cell& cell) const { return Channel::kWrites ? tree_->class_of(cell) : 0; }
+  std::int32_t truth(const Cell& cell) const { return Io::kWrites ? tree_->class_of(cell) : 0; }
 
   /// Cells above and to the left are sent before the one in hand.
   std::int32_t sent(const Cell& cell, int up, int left) const {
@@ -165,8 +165,8 @@ class ClassCoder::Descent {
   void descend(const Cell& cell, std::int32_t r) {
     if (r == 0) return;
     if (cell.level == 0) {
-      const bool negative = signs_.code(channel_, Channel::kWrites && tree_->is_negative(cell),
-                                        sign_of(sent(cell, 0, 1)), sign_of(sent(cell, 1, 0)));
+      const bool negative = signs_.code(io_, Io::kWrites && tree_->is_negative(cell), sign_of(sent(cell, 0, 1)),
+                                        sign_of(sent(cell, 1, 0)));
       sent_[levels_.number(cell)] = negative ? -r : r;
       return;
     }
@@ -185,10 +185,10 @@ class ClassCoder::Descent {
     const int level = std::min(first.level, kLevels - 1);
     const int size = std::min(r - 1, kClasses - 1);
     const std::int32_t smaller =
-        models_.smaller_[level][size].code(channel_, std::min(a, b), count_of_smaller(models_.assignment_, r));
+        models_.smaller_[level][size].code(io_, std::min(a, b), count_of_smaller(models_.assignment_, r));
     const auto [least, most] = range_of_larger(models_.assignment_, r, smaller);
-    const auto larger = static_cast<std::int32_t>(
-        least + models_.larger_[size].code(channel_, std::max(a, b) - least, most - least + 1));
+    const auto larger =
+        static_cast<std::int32_t>(least + models_.larger_[size].code(io_, std::max(a, b) - least, most - least + 1));
     if (larger == smaller) return {smaller, larger};
 
     // Large classes run on from the pair alongside this one, and from the cell before it.
@@ -196,23 +196,23 @@ class ClassCoder::Descent {
     const int lean = sign_of(std::abs(sent(second, across, 1 - across)) - std::abs(sent(first, across, 1 - across)));
     const std::int64_t before = std::abs(sent(first, 1 - across, across));
     AdaptiveBit& model = models_.second_is_larger_[level][lean + 1][before == 0 ? 0 : before < larger ? 1 : 2];
-    return channel_.bit(model, b > a) ? std::pair{smaller, larger} : std::pair{larger, smaller};
+    return io_.bit(b > a, model) ? std::pair{smaller, larger} : std::pair{larger, smaller};
   }
 
   ClassCoder& models_;
-  Channel& channel_;
+  Io& io_;
   const ClassTree* tree_;
   ClassLevels levels_;
   std::vector<std::int32_t> sent_;
   SignModel signs_;
 };
 
-void ClassCoder::write(DecisionWriter& writer, const ClassTree& tree) {
-  Descent<DecisionWriter>(*this, writer, &tree, tree.levels()).run();
+void ClassCoder::write(SymbolWriter& writer, const ClassTree& tree) {
+  Descent<SymbolWriter>(*this, writer, &tree, tree.levels()).run();
 }
 
-void ClassCoder::read(DecisionReader& reader, const rd::DeadZoneQuantizer& quantizer, PlaneView<float> band) {
-  Descent<DecisionReader> descent(*this, reader, nullptr, {band.rows, band.cols});
+void ClassCoder::read(SymbolReader& reader, const rd::DeadZoneQuantizer& quantizer, PlaneView<float> band) {
+  Descent<SymbolReader> descent(*this, reader, nullptr, {band.rows, band.cols});
   descent.run();
   for (Index y = 0; y < band.rows; ++y) {
     for (Index x = 0; x < band.cols; ++x) band(y, x) = quantizer.value(descent.index(y, x));

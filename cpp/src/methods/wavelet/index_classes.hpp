@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "methods/wavelet/decisions.hpp"
+#include "methods/wavelet/symbol_models.hpp"
 #include "rd/quantizer.hpp"
 
 namespace ondelet::methods {
@@ -82,11 +82,11 @@ class ClassCoder {
  public:
   explicit ClassCoder(Assignment assignment) : assignment_(assignment) {}
 
-  void write(DecisionWriter& writer, const ClassTree& tree);
-  void read(DecisionReader& reader, const rd::DeadZoneQuantizer& quantizer, PlaneView<float> band);
+  void write(SymbolWriter& writer, const ClassTree& tree);
+  void read(SymbolReader& reader, const rd::DeadZoneQuantizer& quantizer, PlaneView<float> band);
 
  private:
-  template <class Channel>
+  template <class Io>
   class Descent;
 
   static constexpr int kLevels = 6;

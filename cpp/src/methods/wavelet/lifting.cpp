@@ -59,7 +59,7 @@ struct Update {
 
   static Update read(container::ByteReader& reader, int& levels) {
     const auto byte = static_cast<int>(reader.fixed(1));
-    require_sound(byte >> 4 <= varying, "the kind of update is unknown");
+    check_bitstream(byte >> 4 <= varying, "the kind of update is unknown");
     levels = byte & 15;
     Update update{static_cast<Kind>(byte >> 4)};
     if (update.kind != standard) update.background = static_cast<int>(reader.fixed(1)) - 128;
@@ -122,20 +122,20 @@ std::int64_t predicted(PlaneView<const std::int32_t> low, Index y, Index x) {
 
 /// The bands of a transformed plane, from the coarsest. The low one goes as the errors of a prediction, and a writer
 /// leaves it so.
-template <class Channel>
-void code_plane(Channel& channel, BandCoder& coder, PlaneView<std::int32_t> plane, int levels, const Context& context) {
+template <class Io>
+void code_plane(Io& io, BandCoder& coder, PlaneView<std::int32_t> plane, int levels, const TaskContext& context) {
   const PlaneView<std::int32_t> low = plane.crop(transform::low_band_rect(plane.rows, plane.cols, levels));
-  for (Index i = low.size() - 1; i >= 0 && Channel::kWrites; --i) {
+  for (Index i = low.size() - 1; i >= 0 && Io::kWrites; --i) {
     low(i / low.cols, i % low.cols) -= predicted(low, i / low.cols, i % low.cols);
   }
-  coder.code(channel, low, context);
-  for (Index i = 0; i < low.size() && !Channel::kWrites; ++i) {
+  coder.code(io, low, context);
+  for (Index i = 0; i < low.size() && !Io::kWrites; ++i) {
     std::int32_t& value = low(i / low.cols, i % low.cols);
     value = bounded(value + predicted(low, i / low.cols, i % low.cols));
   }
   for (int level = levels - 1; level >= 0; --level) {
     const auto bands = transform::packed_bands(plane.crop(transform::low_band_rect(plane.rows, plane.cols, level)));
-    for (const int band : {transform::kHL, transform::kLH, transform::kHH}) coder.code(channel, bands[band], context);
+    for (const int band : {transform::kHL, transform::kLH, transform::kHH}) coder.code(io, bands[band], context);
   }
 }
 
@@ -149,8 +149,8 @@ bool is_bounded(PlaneView<const std::int32_t> plane) {
 
 /// Nothing, if the update makes the coefficients grow out of range.
 std::optional<Bytes> encode_with(const Update& update, int levels, const IntegerPlanes& planes,
-                                 const Context& context) {
-  DecisionWriter writer;
+                                 const TaskContext& context) {
+  SymbolWriter writer;
   BandCoder coder;
   for (const Plane<std::int32_t>& samples : planes) {
     auto plane = Plane<std::int32_t>::copy_of(samples);
@@ -164,7 +164,7 @@ std::optional<Bytes> encode_with(const Update& update, int levels, const Integer
   return piece.finish();
 }
 
-container::EncodedStream encode(const EncodeJob& job, const Context& context) {
+container::EncodedStream encode(const EncodeJob& job, const TaskContext& context) {
   IntegerPlanes planes;
   for (Index channel = 0; channel < job.format.channels; ++channel) {
     planes.push_back(read_channel(job.format, job.images[0], channel));
@@ -178,24 +178,24 @@ container::EncodedStream encode(const EncodeJob& job, const Context& context) {
   return {{std::move(*pieces[pieces[1] && pieces[1]->size() < pieces[0]->size()])}, 0};
 }
 
-IntegerPlanes rebuild(const StreamFormat& format, ByteView piece, const Context& context) {
+IntegerPlanes rebuild(const StreamFormat& format, ByteView piece, const TaskContext& context) {
   container::ByteReader header(piece);
   int levels = 0;
   const Wavelet wavelet = Update::read(header, levels).wavelet();
-  DecisionReader reader(header.rest());
+  SymbolReader reader(header.rest());
   BandCoder coder;
   IntegerPlanes planes;
   for (Index channel = 0; channel < format.channels; ++channel) {
     const PlaneView<std::int32_t> plane = planes.emplace_back(format.rows, format.cols);
     code_plane(reader, coder, plane, levels, context);
-    require_sound(is_bounded(plane), "a coefficient is out of range");
+    check_bitstream(is_bounded(plane), "a coefficient is out of range");
     transform::synthesize_pyramid(wavelet, levels, plane, context);
   }
   transform_colors(format, planes, false);
   return planes;
 }
 
-void decode(const container::DecodeJob& job, const Context& context) {
+void decode(const container::DecodeJob& job, const TaskContext& context) {
   read_piece(job, 16, Cut::is_lost, [&](ByteView piece) {
     IntegerPlanes planes = rebuild(job.format, piece, context);
     for (Index channel = 0; channel < job.format.channels; ++channel) {

@@ -12,8 +12,8 @@
 #include "methods/stream.hpp"
 #include "methods/wavelet/band_coder.hpp"
 #include "methods/wavelet/basis.hpp"
-#include "methods/wavelet/forecast.hpp"
 #include "methods/wavelet/methods.hpp"
+#include "methods/wavelet/rate_estimate.hpp"
 #include "methods/wavelet/settings.hpp"
 #include "rd/prune.hpp"
 
@@ -23,7 +23,7 @@ namespace {
 using container::EncodeJob;
 using container::StreamFormat;
 
-constexpr int kMostQuantizers = 8;
+constexpr int kMaxQuantizers = 8;
 /// λ, in squares of the base step.
 constexpr double kLambda = 0.11;
 /// About what it costs to name a step other than the base one.
@@ -70,7 +70,7 @@ double squared_error(const rd::DeadZoneQuantizer& quantizer, PlaneView<const flo
 
 /// Equation 2.3 for every band of the full tree and every quantiser, then the pruning. The rates are those of `models`.
 Choices choose(const EncodeJob& job, const Settings& settings, const Planes& planes, float step, BandCoder& models,
-               const Context& context) {
+               const TaskContext& context) {
   const Basis full = grow_basis(settings, job.format, [](const Basis::Band&) { return true; });
   const double lambda = kLambda * step * step;
   const int quantizers = integer_of(job.options, "quantizers");
@@ -82,10 +82,10 @@ Choices choose(const EncodeJob& job, const Settings& settings, const Planes& pla
     for (int choice = 0; choice < quantizers; ++choice) {
       const rd::DeadZoneQuantizer quantizer = quantizer_of(step, choice);
       quantize(quantizer, values, indices);
-      DecisionCounter counter(false);
+      BitCounter counter(false);
       models.code(counter, indices.view(), context);
       const double cost =
-          squared_error(quantizer, values, indices) + lambda * (counter.bits() + (choice == 0 ? 1 : kBitsOfOtherStep));
+          squared_error(quantizer, values, indices) + lambda * (counter.total() + (choice == 0 ? 1 : kBitsOfOtherStep));
       if (cost >= least) continue;
       least = cost;
       choices[band].quantizers[channel] = choice;
@@ -106,66 +106,66 @@ Choices choose(const EncodeJob& job, const Settings& settings, const Planes& pla
 }
 
 /// The tree, as one decision for each band that could be split. A reader's `choices` are empty.
-template <class Channel>
-Basis code_basis(Channel& channel, const Settings& settings, const StreamFormat& format, const Choices& choices) {
-  AdaptiveBit split[kMostLevels];
+template <class Io>
+Basis code_basis(Io& io, const Settings& settings, const StreamFormat& format, const Choices& choices) {
+  AdaptiveBit split[kMaxLevels];
   return grow_basis(settings, format, [&](const Basis::Band& band) {
-    return channel.bit(split[band.packed.level], Channel::kWrites && choices.at(band.path).split);
+    return io.bit(Io::kWrites && choices.at(band.path).split, split[band.packed.level]);
   });
 }
 
 /// Each leaf's quantiser and indices. A writer without `choices` uses the base step throughout.
-template <class Channel>
-void code_leaves(Channel& channel, const Basis& basis, const Choices& choices, float step, Sheet& sheet,
-                 BandCoder& models, const Context& context) {
+template <class Io>
+void code_leaves(Io& io, const Basis& basis, const Choices& choices, float step, CoefficientBuffer& buffer,
+                 BandCoder& models, const TaskContext& context) {
   ChoiceModel<3> choice_model;
-  for (Index plane = 0; plane < sheet.layout.channels; ++plane) {
+  for (Index plane = 0; plane < buffer.layout.channels; ++plane) {
     for (const int leaf : basis.leaves()) {
       const Basis::Band& band = basis.bands()[leaf];
       const int chosen = choices.empty() ? 0 : choices.at(band.path).quantizers[plane];
-      const int choice = choice_model.code(channel, chosen, kMostQuantizers);
+      const int choice = choice_model.code(io, chosen, kMaxQuantizers);
       const rd::DeadZoneQuantizer quantizer = quantizer_of(step, choice);
-      const PlaneView<float> values = sheet.plane(plane).crop(band.area());
+      const PlaneView<float> values = buffer.plane(plane).crop(band.area());
       Plane<std::int32_t> indices(values.rows, values.cols);
-      if (Channel::kWrites) quantize(quantizer, values, indices);
-      models.code(channel, indices.view(), context);
-      if (!Channel::kWrites) dequantize(quantizer, indices, values);
+      if (Io::kWrites) quantize(quantizer, values, indices);
+      models.code(io, indices.view(), context);
+      if (!Io::kWrites) dequantize(quantizer, indices, values);
     }
   }
 }
 
-Planes rebuild(const StreamFormat& format, ByteView piece, const Context& context) {
+Planes rebuild(const StreamFormat& format, ByteView piece, const TaskContext& context) {
   container::ByteReader header(piece);
   const Settings settings = Settings::read(header);
   const StoredStep step(header);
-  DecisionReader reader(header.rest());
+  SymbolReader reader(header.rest());
   const Basis basis = code_basis(reader, settings, format, {});
-  Sheet sheet{SheetLayout(format)};
+  CoefficientBuffer buffer{CoefficientLayout(format)};
   BandCoder models;
-  code_leaves(reader, basis, {}, step.value(), sheet, models, context);
-  return basis.synthesize(sheet, context);
+  code_leaves(reader, basis, {}, step.value(), buffer, models, context);
+  return basis.synthesize(buffer, context);
 }
 
-container::EncodedStream encode(const EncodeJob& job, const Context& context) {
+container::EncodedStream encode(const EncodeJob& job, const TaskContext& context) {
   const Settings settings = Settings::of(job);
   const Planes planes = read_planes(job);
   Basis basis(settings.wavelet, settings.levels, job.format.rows, job.format.cols);
-  Sheet sheet = basis.analyze(planes, context);
-  const Forecast expected = forecast(job, sheet);
+  CoefficientBuffer buffer = basis.analyze(planes, context);
+  const RateEstimate expected = estimate_rate(job, buffer);
   rd::Search search = step_search(job, finest_step(job.format), 4 * expected.norm + 1);
   search.guess = 1.3 * expected.threshold;
 
   Choices choices;
   BandCoder models;
-  DecisionCounter trainer(true);
-  code_leaves(trainer, basis, choices, search.guess, sheet, models, context);
+  BitCounter trainer(true);
+  code_leaves(trainer, basis, choices, search.guess, buffer, models, context);
   double latest_step = 0;
   const auto encode_at = [&](double base_step) {
     const StoredStep step(latest_step = base_step);
-    DecisionWriter writer;
+    SymbolWriter writer;
     code_basis(writer, settings, job.format, choices);
     models = {};
-    code_leaves(writer, basis, choices, step.value(), sheet, models, context);
+    code_leaves(writer, basis, choices, step.value(), buffer, models, context);
     container::ByteWriter piece;
     settings.write(piece);
     step.write(piece);
@@ -176,10 +176,10 @@ container::EncodedStream encode(const EncodeJob& job, const Context& context) {
   // The choices are made for the step that the plain basis would need, and held while the step is searched. If it ends
   // far from there, they are made once more.
   container::EncodedStream stream;
-  for (const Context& round : {context.part(0, 0.6), context.part(0.6, 1)}) {
+  for (const TaskContext& round : {context.part(0, 0.6), context.part(0.6, 1)}) {
     choices = choose(job, settings, planes, search.guess, models, round.part(0, 0.7));
     basis = grow_basis(settings, job.format, [&](const Basis::Band& band) { return choices.at(band.path).split; });
-    sheet = basis.analyze(planes, context);
+    buffer = basis.analyze(planes, context);
     stream = steer(job, round.part(0.7, 1), search, encode_at,
                    [&](ByteView piece) { return rebuild(job.format, piece, context); });
     if (std::abs(latest_step / std::exchange(search.guess, latest_step) - 1) < 0.2) break;
@@ -187,18 +187,17 @@ container::EncodedStream encode(const EncodeJob& job, const Context& context) {
   return stream;
 }
 
-void decode(const container::DecodeJob& job, const Context& context) {
+void decode(const container::DecodeJob& job, const TaskContext& context) {
   decode_piece(job, 96, [&](ByteView piece) { return rebuild(job.format, piece, context); });
 }
 
 }  // namespace
 
 container::Coder packet_rd_method(int id) {
-  const MethodInfo info{
-      "packet-rd",
-      "A packet basis and quantisers chosen by rate and distortion (Ramchandran and Vetterli 1993).",
-      {wavelet_option(), levels_option(),
-       integer_option("quantizers", "how many steps each band chooses among", 3, 1, kMostQuantizers)}};
+  const MethodInfo info{"packet-rd",
+                        "A packet basis and quantisers chosen by rate and distortion (Ramchandran and Vetterli 1993).",
+                        {wavelet_option(), levels_option(),
+                         integer_option("quantizers", "how many steps each band chooses among", 3, 1, kMaxQuantizers)}};
   return lossy_method(id, info, encode, decode);
 }
 

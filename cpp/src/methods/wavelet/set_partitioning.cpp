@@ -2,17 +2,17 @@
 
 #include <algorithm>
 
-#include "methods/wavelet/surroundings.hpp"
+#include "methods/wavelet/significance_context.hpp"
 
 namespace ondelet::methods {
 namespace {
 
-template <class Channel>
+template <class Io>
 class SetPartitioner {
  public:
-  SetPartitioner(Channel& channel, const Forest& forest, const SheetLayout& layout, const BitPlanes& truth,
+  SetPartitioner(Io& io, const Forest& forest, const CoefficientLayout& layout, const BitPlanes& truth,
                  SignificantList& significant)
-      : channel_(channel), forest_(forest), truth_(truth), significant_(significant), around_(layout) {
+      : io_(io), forest_(forest), truth_(truth), significant_(significant), around_(layout) {
     for (Node root = 0; root < forest.roots; ++root) {
       pixels_.push_back(root);
       if (forest.has_children(root)) sets_.push_back({root, kDescendants, kOld});
@@ -24,7 +24,7 @@ class SetPartitioner {
     const Index known = significant_.size();
     sort_pixels();
     sort_sets();
-    significant_.refine(channel_, refinement_, plane, known);
+    significant_.refine(io_, refinement_, plane, known);
   }
 
  private:
@@ -37,8 +37,8 @@ class SetPartitioner {
     Type type;
     Age age;
   };
-  static constexpr int kActivities = Surroundings::kActivities;
-  static constexpr int kCrowds = Surroundings::kCrowds;
+  static constexpr int kActivities = SignificanceContext::kActivities;
+  static constexpr int kCrowds = SignificanceContext::kCrowds;
 
   // The lists leap about a large image, so what their entries need is fetched in two stages, well ahead.
   static constexpr std::size_t kAhead = 6;
@@ -46,14 +46,14 @@ class SetPartitioner {
   [[gnu::always_inline]] void fetch_pixel(Node later, Node sooner) const {
     __builtin_prefetch(&forest_.place[later]);
     __builtin_prefetch(&forest_.kind[later]);
-    if (Channel::kWrites) __builtin_prefetch(&truth_.value[later]);
+    if (Io::kWrites) __builtin_prefetch(&truth_.value[later]);
     around_.fetch(forest_.place[sooner]);
   }
 
   [[gnu::always_inline]] void fetch_set(Node later, Node sooner) const {
     __builtin_prefetch(&forest_.place[later]);
     __builtin_prefetch(&forest_.first_child[later]);
-    if (Channel::kWrites) __builtin_prefetch(&truth_.tops_below[later]);
+    if (Io::kWrites) __builtin_prefetch(&truth_.tops_below[later]);
     __builtin_prefetch(&forest_.first_child[forest_.first_child[sooner]]);
     fetch_pixel(forest_.first_child[sooner], sooner);
   }
@@ -71,8 +71,8 @@ class SetPartitioner {
 
   /// With no model, the pixel is sure to be significant.
   bool code_pixel(Node node, AdaptiveBit* model) {
-    if (model && !channel_.bit(*model, Channel::kWrites && truth_.reaches(node, plane_))) return false;
-    code_significant(channel_, signs_, forest_, truth_, node, plane_, around_, significant_);
+    if (model && !io_.bit(Io::kWrites && truth_.reaches(node, plane_), *model)) return false;
+    code_significant(io_, signs_, forest_, truth_, node, plane_, around_, significant_);
     return true;
   }
 
@@ -94,17 +94,17 @@ class SetPartitioner {
     sets_.resize(kept);
   }
 
-  bool descendants_reach(Node node) const { return Channel::kWrites && truth_.tops_below[node] >> plane_ != 0; }
+  bool descendants_reach(Node node) const { return Io::kWrites && truth_.tops_below[node] >> plane_ != 0; }
 
   bool test_descendants(const Set& set, bool sibling_split) {
     if (set.age == kLastNew && !sibling_split) return true;
     const Index place = forest_.place[set.node];
-    const Surroundings::Cell& cell = around_.at(place);
+    const SignificanceContext::Cell& cell = around_.at(place);
     const int history = set.age == kOld ? 0 : sibling_split ? 1 : 2;
     const int own = cell.sign != 0 ? 2 + static_cast<int>(cell.weight > 5) : static_cast<int>(cell.weight > 2);
     AdaptiveBit& model =
         descendants_[history][forest_.has_grandchildren(set.node)][own][around_.crowd(place, kDescendants)];
-    return channel_.bit(model, descendants_reach(set.node));
+    return io_.bit(descendants_reach(set.node), model);
   }
 
   bool test_further(const Set& set) {
@@ -116,7 +116,7 @@ class SetPartitioner {
     }
     if (significant_children == 0) return true;
     const int neighbours = around_.crowd(forest_.place[set.node], kFurtherDescendants);
-    return channel_.bit(further_[set.age == kOld][std::min(significant_children, 3) - 1][neighbours], reaches);
+    return io_.bit(reaches, further_[set.age == kOld][std::min(significant_children, 3) - 1][neighbours]);
   }
 
   void split_descendants(Node node) {
@@ -142,11 +142,11 @@ class SetPartitioner {
     sets_.back().age = kLastNew;
   }
 
-  Channel& channel_;
+  Io& io_;
   const Forest& forest_;
   const BitPlanes& truth_;
   SignificantList& significant_;
-  Surroundings around_;
+  SignificanceContext around_;
   int plane_ = 0;
   /// The lists of insignificant pixels and of insignificant sets.
   LargeVector<Node> pixels_;
@@ -162,14 +162,16 @@ class SetPartitioner {
 
 }  // namespace
 
-template <class Channel>
-void code_spiht(Channel& channel, const Forest& forest, const SheetLayout& layout, const BitPlanes& truth, int planes,
+template <class Io>
+void code_spiht(Io& io, const Forest& forest, const CoefficientLayout& layout, const BitPlanes& truth, int planes,
                 SignificantList& significant) {
-  SetPartitioner<Channel> partitioner(channel, forest, layout, truth, significant);
+  SetPartitioner<Io> partitioner(io, forest, layout, truth, significant);
   for (int plane = planes - 1; plane >= 0; --plane) partitioner.code_plane(plane);
 }
 
-template void code_spiht(EmbeddedWriter&, const Forest&, const SheetLayout&, const BitPlanes&, int, SignificantList&);
-template void code_spiht(EmbeddedReader&, const Forest&, const SheetLayout&, const BitPlanes&, int, SignificantList&);
+template void code_spiht(EmbeddedWriter&, const Forest&, const CoefficientLayout&, const BitPlanes&, int,
+                         SignificantList&);
+template void code_spiht(EmbeddedReader&, const Forest&, const CoefficientLayout&, const BitPlanes&, int,
+                         SignificantList&);
 
 }  // namespace ondelet::methods

@@ -14,13 +14,13 @@ namespace {
 constexpr std::array<std::string_view, 3> kCommonWavelets = {"cdf9/7", "cdf5/3", "10/18"};
 
 constexpr int kCodesPerOctave = 1024;
-constexpr int kLeastOctave = -16;
+constexpr int kMinOctave = -16;
 
 Wavelet read_named_wavelet(container::ByteReader& reader) {
   const ByteView stored = reader.take(static_cast<Index>(reader.fixed(1)));
   const std::string name(stored.data, stored.data + stored.size);
   const std::vector<std::string> names = Wavelet::names();
-  require_sound(std::find(names.begin(), names.end(), name) != names.end(), "the wavelet is unknown");
+  check_bitstream(std::find(names.begin(), names.end(), name) != names.end(), "the wavelet is unknown");
   return Wavelet(name);
 }
 
@@ -32,13 +32,13 @@ OptionInfo wavelet_option(std::string name) {
 
 OptionInfo levels_option(int levels) {
   return integer_option("levels", "levels of the transform; 0 goes on to a low band of at most 8 by 8", levels, 0,
-                        kMostLevels);
+                        kMaxLevels);
 }
 
 int levels_of(const container::EncodeJob& job) {
   const int possible = bit_width(std::max(job.format.rows, job.format.cols) - 1);
   const int asked = integer_of(job.options, "levels");
-  return std::min({asked > 0 ? asked : std::max(possible - 3, 1), possible, kMostLevels});
+  return std::min({asked > 0 ? asked : std::max(possible - 3, 1), possible, kMaxLevels});
 }
 
 Settings Settings::of(const container::EncodeJob& job, int flags) {
@@ -62,10 +62,10 @@ void Settings::write(container::ByteWriter& writer) const {
 }
 
 StoredStep::StoredStep(double step)
-    : code_(static_cast<int>(std::clamp((portable_log2(step) - kLeastOctave) * kCodesPerOctave + 0.5, 0.0, 65535.0))) {}
+    : code_(static_cast<int>(std::clamp((portable_log2(step) - kMinOctave) * kCodesPerOctave + 0.5, 0.0, 65535.0))) {}
 
 float StoredStep::value() const {
-  return static_cast<float>(portable_exp2(kLeastOctave + static_cast<double>(code_) / kCodesPerOctave));
+  return static_cast<float>(portable_exp2(kMinOctave + static_cast<double>(code_) / kCodesPerOctave));
 }
 
 }  // namespace ondelet::methods

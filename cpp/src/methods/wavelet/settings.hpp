@@ -10,7 +10,7 @@
 
 namespace ondelet::methods {
 
-constexpr int kMostLevels = 15;
+constexpr int kMaxLevels = 15;
 
 OptionInfo wavelet_option(std::string name = "cdf9/7");
 OptionInfo levels_option(int levels = 0);

@@ -2,25 +2,25 @@
 
 // EZW: embedded zerotrees (Shapiro 1993; Velisavljević 2005, algorithm 5.2).
 
-#include "methods/wavelet/surroundings.hpp"
+#include "methods/wavelet/significance_context.hpp"
 
 namespace ondelet::methods {
 
 /// The four symbols are sent as binary decisions: significant or not, then the sign, or else isolated zero or root.
 struct ZerotreeModels {
-  AdaptiveBit significant[4][2][2][Surroundings::kActivities];
-  AdaptiveBit isolated[4][2][4][Surroundings::kCrowds];
+  AdaptiveBit significant[4][2][2][SignificanceContext::kActivities];
+  AdaptiveBit isolated[4][2][4][SignificanceContext::kCrowds];
   BandSignModels signs;
   std::array<AdaptiveBit, 2> refinement;
 };
 
 /// The bit planes of one forest.
-template <class Channel>
+template <class Io>
 class ZerotreeCoder {
  public:
-  ZerotreeCoder(Channel& channel, ZerotreeModels& models, const Forest& forest, const SheetLayout& layout,
-                const BitPlanes& truth, SignificantList& significant, const Context& context)
-      : channel_(channel),
+  ZerotreeCoder(Io& io, ZerotreeModels& models, const Forest& forest, const CoefficientLayout& layout,
+                const BitPlanes& truth, SignificantList& significant, const TaskContext& context)
+      : io_(io),
         models_(models),
         forest_(forest),
         truth_(truth),
@@ -34,7 +34,7 @@ class ZerotreeCoder {
   void code_plane(int plane) {
     const Index known = significant_.size();
     dominant_pass(plane);
-    significant_.refine(channel_, models_.refinement, plane, known);
+    significant_.refine(io_, models_.refinement, plane, known);
   }
 
  private:
@@ -66,12 +66,12 @@ class ZerotreeCoder {
     // A coefficient found in an earlier pass counts as zero, so that it does not prevent a zerotree.
     const bool is_old = around_.at(place).sign != 0;
     AdaptiveBit& model = models_.significant[chances][has_children][open_[node]][around_.activity(place)];
-    const bool is_new = !is_old && channel_.bit(model, Channel::kWrites && truth_.reaches(node, plane));
-    if (is_new) code_significant(channel_, models_.signs, forest_, truth_, node, plane, around_, significant_);
+    const bool is_new = !is_old && io_.bit(Io::kWrites && truth_.reaches(node, plane), model);
+    if (is_new) code_significant(io_, models_.signs, forest_, truth_, node, plane, around_, significant_);
     if (!has_children) return is_new;
 
-    const bool opens = is_new || channel_.bit(isolated_model(node, chances, is_old),
-                                              Channel::kWrites && (truth_.tops_below[node] >> plane & 1));
+    const bool opens =
+        is_new || io_.bit(Io::kWrites && (truth_.tops_below[node] >> plane & 1), isolated_model(node, chances, is_old));
     if (opens != open_[node]) around_.mark_split(place, 0, opens ? 1 : -1);
     open_[node] = opens;
     if (opens) parents_.push_back({node, !is_new});
@@ -83,13 +83,13 @@ class ZerotreeCoder {
     return models_.isolated[chances][forest_.has_grandchildren(node)][history][around_.crowd(forest_.place[node], 0)];
   }
 
-  Channel& channel_;
+  Io& io_;
   ZerotreeModels& models_;
   const Forest& forest_;
   const BitPlanes& truth_;
   SignificantList& significant_;
-  const Context& context_;
-  Surroundings around_;
+  const TaskContext& context_;
+  SignificanceContext around_;
   /// By node: whether its children were scanned when it last was.
   LargeVector<std::uint8_t> open_;
   LargeVector<Parent> parents_;

@@ -4,13 +4,13 @@
 #include <cmath>
 
 #include "base/portable_math.hpp"
-#include "kernels/dispatch.hpp"
+#include "simd/dispatch.hpp"
 
 namespace ondelet::restore {
 namespace {
 
 using kernels::ScaleMixture;
-using Rows = std::array<const float*, ScaleMixture::kMostNeighbours>;
+using Rows = std::array<const float*, ScaleMixture::kMaxNeighbours>;
 
 // The grid of z, as ratios of signal to noise. Jeffreys' prior is even in log z, so all that lies below the second
 // point, where the noise hides the signal, falls to the first. The top points keep stars and hot pixels whole.
@@ -18,14 +18,14 @@ constexpr std::array<double, ScaleMixture::kScales> kScales = {0, 0.4, 3.5, 35, 
 // The first point's weight beside each other's. The more signal a band has, the less of it is hidden.
 double prior_of_zero(double signal_to_noise) { return 15 * std::pow(signal_to_noise, -0.3); }
 // No direction of a neighbourhood is taken to be wholly free of signal.
-constexpr double kLeastEigenvalue = 0.002;
+constexpr double kMinEigenvalue = 0.002;
 constexpr float kThresholdDeviations = 3;
 
 /// One band, with what it takes to list a coefficient's neighbours.
 struct Neighbourhoods {
   const Level& level;
-  const Field& band;
-  const Field* parent;
+  const PlaneRegion& band;
+  const PlaneRegion* parent;
 
   Index size() const { return static_cast<Index>(level.neighbours.size()) + (parent ? 1 : 0); }
   Rows rows(Index y, Index x) const {
@@ -39,7 +39,7 @@ struct Neighbourhoods {
 
 /// Calls `visit(level's number, neighbourhoods)` for each band but the low ones, holding two levels at a time.
 template <class Visit>
-void for_each_band(const Frame& frame, const Field& field, const Visit& visit) {
+void for_each_band(const Frame& frame, const PlaneRegion& field, const Visit& visit) {
   Bands bands = analyze(frame[0], field);
   for (std::size_t j = 0; j < frame.size(); ++j) {
     Bands next = j + 1 < frame.size() ? analyze(frame[j + 1], bands[0]) : Bands();
@@ -68,10 +68,11 @@ Matrix covariance(const Neighbourhoods& neighbourhoods, const Rect& area, Index 
   return sum *= 1 / static_cast<double>(ceil_div(area.rows, row_step) * area.cols);
 }
 
-Field band_noise(const Neighbourhoods& neighbourhoods, const BandModel& model, Shrinkage shrinkage, const Rect& area) {
+PlaneRegion band_noise(const Neighbourhoods& neighbourhoods, const BandModel& model, Shrinkage shrinkage,
+                       const Rect& area) {
   const auto mixture_noise = kernels::active<kernels::DenoiseKernels>().mixture_noise;
   const float threshold = kThresholdDeviations * model.deviation;
-  Field noise(area);
+  PlaneRegion noise(area);
   for (Index y = area.top; y < area.bottom(); ++y) {
     const Rows rows = neighbourhoods.rows(y, area.left);
     float* out = noise.at(y, area.left);
@@ -86,7 +87,7 @@ Field band_noise(const Neighbourhoods& neighbourhoods, const BandModel& model, S
 
 }  // namespace
 
-std::vector<Matrix> band_covariances(const Frame& frame, const Field& field, const Rect& area, Index row_step) {
+std::vector<Matrix> band_covariances(const Frame& frame, const PlaneRegion& field, const Rect& area, Index row_step) {
   std::vector<Matrix> covariances;
   for_each_band(frame, field, [&](std::size_t /*level*/, const Neighbourhoods& neighbourhoods) {
     covariances.push_back(covariance(neighbourhoods, area, row_step));
@@ -104,7 +105,7 @@ BandModel band_model(const Matrix& noisy, Matrix noise) {
   const Matrix m = noise * vectors;
   double mean = 0;
   for (double& value : lambda) {
-    value = std::max(value - 1, 0.0) + kLeastEigenvalue;  // C_u = C_y - C_w (equation 6.9).
+    value = std::max(value - 1, 0.0) + kMinEigenvalue;  // C_u = C_y - C_w (equation 6.9).
     mean += value / count;
   }
 
@@ -116,7 +117,7 @@ BandModel band_model(const Matrix& noisy, Matrix noise) {
   for (Index n = 0; n < size; ++n) {
     for (Index k = 0; k < size; ++k) mixture.whitening[n][k] = static_cast<float>(vectors(k, n));
     for (int z = 0; z < ScaleMixture::kScales; ++z) {
-      const double noise_share = 1 / (kScales[z] * (lambda[n] / mean + kLeastEigenvalue) + 1);
+      const double noise_share = 1 / (kScales[z] * (lambda[n] / mean + kMinEigenvalue) + 1);
       mixture.log_prior[z] += static_cast<float>(std::log2(noise_share) / 2);
       mixture.log_weight[n][z] = static_cast<float>(-noise_share / (2 * kLn2));
       mixture.noise_weight[n][z] = static_cast<float>(noise_share * m(0, n));  // y_c less equation 6.14.
@@ -127,8 +128,8 @@ BandModel band_model(const Matrix& noisy, Matrix noise) {
 
 Index noise_reach(const Frame& frame) { return filter_reach(frame, frame.size()) + analysis_reach(frame); }
 
-Field frame_noise(const Frame& frame, const std::vector<BandModel>& models, Shrinkage shrinkage, const Field& noisy,
-                  const Rect& area, const Context& context) {
+PlaneRegion frame_noise(const Frame& frame, const std::vector<BandModel>& models, Shrinkage shrinkage,
+                        const PlaneRegion& noisy, const Rect& area, const TaskContext& context) {
   std::vector<Bands> levels(frame.size());
   auto model = models.begin();
   for_each_band(frame, noisy, [&](std::size_t j, const Neighbourhoods& neighbourhoods) {
@@ -136,7 +137,7 @@ Field frame_noise(const Frame& frame, const std::vector<BandModel>& models, Shri
     if (levels[j].empty()) levels[j].emplace_back();
     levels[j].push_back(band_noise(neighbourhoods, *model++, shrinkage, area.grown(filter_reach(frame, j + 1))));
   });
-  Field noise;
+  PlaneRegion noise;
   for (std::size_t j = frame.size(); j-- > 0;) {
     levels[j][0] = std::move(noise);
     noise = synthesize(frame[j], std::move(levels[j]));

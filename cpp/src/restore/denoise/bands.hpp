@@ -4,10 +4,10 @@
 
 #include <vector>
 
-#include "base/context.hpp"
-#include "kernels/denoise.hpp"
+#include "base/task_context.hpp"
 #include "restore/denoise/frame.hpp"
 #include "restore/matrix.hpp"
+#include "restore/simd/denoise.hpp"
 
 namespace ondelet::restore {
 
@@ -19,7 +19,7 @@ struct BandModel {
 
 /// For each band but the low ones, the finest level first: the mean of y yᵀ over the neighbourhoods y that are centred
 /// in `area`, on every `row_step`th row. The field reaches `analysis_reach` further.
-std::vector<Matrix> band_covariances(const Frame& frame, const Field& field, const Rect& area, Index row_step);
+std::vector<Matrix> band_covariances(const Frame& frame, const PlaneRegion& field, const Rect& area, Index row_step);
 
 /// From the covariances of the noisy image and of the noise.
 BandModel band_model(const Matrix& noisy, Matrix noise);
@@ -29,9 +29,9 @@ enum class Shrinkage { scale_mixture, threshold };
 /// How far beyond an area `frame_noise` reads.
 Index noise_reach(const Frame& frame);
 
-/// The noise of `noisy`, over at least `area`, whose width is `DenoiseKernels::kLeastCount` or more. `models` are in
+/// The noise of `noisy`, over at least `area`, whose width is `DenoiseKernels::kMinCount` or more. `models` are in
 /// the order of `band_covariances`.
-Field frame_noise(const Frame& frame, const std::vector<BandModel>& models, Shrinkage shrinkage, const Field& noisy,
-                  const Rect& area, const Context& context);
+PlaneRegion frame_noise(const Frame& frame, const std::vector<BandModel>& models, Shrinkage shrinkage,
+                        const PlaneRegion& noisy, const Rect& area, const TaskContext& context);
 
 }  // namespace ondelet::restore

@@ -12,7 +12,7 @@ namespace {
 // Keeps the squares of whitened coefficients inside single precision.
 constexpr double kLargestValue = 1e11;
 // Less noise than this, beside that of the channels, is rounding: the channels were copies of each other.
-constexpr double kLeastComponentNoise = 1e-3;
+constexpr double kMinComponentNoise = 1e-3;
 
 Rect whole(const ImageView& image) { return {0, 0, image.rows, image.cols}; }
 
@@ -40,8 +40,8 @@ Component lone_channel(const std::vector<ImageView>& windows, Index channel) {
   return component;
 }
 
-std::vector<Field> read_windows(const Component& component, const std::vector<ImageView>& windows) {
-  std::vector<Field> fields;
+std::vector<PlaneRegion> read_windows(const Component& component, const std::vector<ImageView>& windows) {
+  std::vector<PlaneRegion> fields;
   fields.reserve(windows.size());
   for (const ImageView& window : windows) fields.push_back(read_component(component, window, whole(window)));
   return fields;
@@ -61,7 +61,7 @@ Matrix difference_covariance(const std::vector<Component>& channels, const std::
   for (const ImageView& window : windows) {
     Plane<float> differences(count, window.rows * window.cols);
     for (Index c = 0; c < count; ++c) {
-      const Field field = read_component(channels[c], window, whole(window).grown(kDistance));
+      const PlaneRegion field = read_component(channels[c], window, whole(window).grown(kDistance));
       for (Index y = 0; y < window.rows; ++y) {
         std::transform(field.at(y, 0), field.at(y, window.cols), field.at(y + kDistance, kDistance),
                        differences.row(c) + y * window.cols, std::minus<>());
@@ -80,10 +80,10 @@ Component scaled_to_noise(Component component, double deviation) {
 
 }  // namespace
 
-Field read_component(const Component& component, const ImageView& image, const Rect& area) {
+PlaneRegion read_component(const Component& component, const ImageView& image, const Rect& area) {
   const Rect inside = area.intersected(whole(image));
   const ImageView part = image.crop(inside);
-  Field field(area);
+  PlaneRegion field(area);
   std::vector<double> samples(inside.cols);
   std::vector<double> sums(inside.cols);
   for (Index y = 0; y < inside.rows; ++y) {
@@ -144,7 +144,7 @@ Decorrelation decorrelate(const std::vector<ImageView>& windows, const std::vect
   for (Index axis = axes.cols() - 1; axis >= 0; --axis) {
     Component mixed{};
     for (Index k = 0; k < axes.rows(); ++k) {
-      for (Index c = 0; c < kMostMixed; ++c) {
+      for (Index c = 0; c < kMaxMixed; ++c) {
         mixed.centre[c] += channels[k].centre[c];
         mixed.from_channel[c] += axes(k, axis) * channels[k].from_channel[c];
         mixed.to_channel[c] += axes(k, axis) * channels[k].to_channel[c];
@@ -152,7 +152,7 @@ Decorrelation decorrelate(const std::vector<ImageView>& windows, const std::vect
     }
     // Measured again, because the channels' noise need not be independent.
     const double deviation = sigmas.empty() ? deviation_of_noise(mixed, windows, noise) : 1;
-    if (deviation > kLeastComponentNoise) result.components.push_back(scaled_to_noise(mixed, deviation));
+    if (deviation > kMinComponentNoise) result.components.push_back(scaled_to_noise(mixed, deviation));
   }
   return result;
 }
@@ -160,7 +160,7 @@ Decorrelation decorrelate(const std::vector<ImageView>& windows, const std::vect
 double power(const Component& component, const std::vector<ImageView>& windows) {
   double sum = 0;
   for (const ImageView& window : windows) {
-    const Field field = read_component(component, window, whole(window));
+    const PlaneRegion field = read_component(component, window, whole(window));
     for (Index y = 0; y < window.rows; ++y) sum += row_products({field.at(y, 0), 1, window.cols, 0})(0, 0);
   }
   return sum / static_cast<double>(static_cast<Index>(windows.size()) * windows[0].rows * windows[0].cols);

@@ -6,24 +6,24 @@
 #include <vector>
 
 #include "base/image.hpp"
-#include "restore/field.hpp"
+#include "restore/plane_region.hpp"
 
 namespace ondelet::restore {
 
 /// Channels are mixed in runs of at most this many, which bounds the memory that a tile takes.
-constexpr Index kMostMixed = 8;
+constexpr Index kMaxMixed = 8;
 
 /// A mixture of a run of channels, scaled so that its noise has a variance of 1.
 struct Component {
   /// It is the sum over the channels of `from_channel` * (sample - `centre`).
-  std::array<double, kMostMixed> centre;
-  std::array<double, kMostMixed> from_channel;
+  std::array<double, kMaxMixed> centre;
+  std::array<double, kMaxMixed> from_channel;
   /// How much of its noise is in each channel.
-  std::array<double, kMostMixed> to_channel;
+  std::array<double, kMaxMixed> to_channel;
 };
 
 /// The component over `area`, the image being mirrored at its borders.
-Field read_component(const Component& component, const ImageView& image, const Rect& area);
+PlaneRegion read_component(const Component& component, const ImageView& image, const Rect& area);
 
 /// The same component for other images, such as samples of the noise, centred on their mean.
 Component centred_on(Component component, const std::vector<ImageView>& windows);

@@ -11,7 +11,7 @@ namespace ondelet::restore {
 namespace {
 
 constexpr Index kWorkingBytes = 200'000'000;
-constexpr Index kLeastTileSide = 128;
+constexpr Index kMinTileSide = 128;
 // The bands of a tile this large still stay near the core.
 constexpr Index kTransformSide = 256;
 // Gaussian noise passes this once in 500 million samples, so a larger estimate is the image's own.
@@ -29,8 +29,8 @@ class TileDenoiser {
         image_(image),
         whole_{0, 0, image.rows, image.cols} {}
 
-  void denoise(const Rect& tile, const MutableImageView& out, const Context& context) const {
-    std::vector<Field> noise;
+  void denoise(const Rect& tile, const MutableImageView& out, const TaskContext& context) const {
+    std::vector<PlaneRegion> noise;
     for (const PlaneStatistics& plane : run_) noise.push_back(first_estimate(plane, around(tile, 0), context));
     for (int pass = 0; pass < group_passes_ && !run_.empty(); ++pass) {
       noise = refined(std::move(noise), pass, around(tile, pass + 1), nth_part(context, pass + 1, group_passes_ + 1));
@@ -44,15 +44,15 @@ class TileDenoiser {
     return tile.grown((group_passes_ - passes) * kGroupReach).intersected(whole_);
   }
 
-  Field first_estimate(const PlaneStatistics& plane, const Rect& area, const Context& context) const {
-    Field noise(area);
+  PlaneRegion first_estimate(const PlaneStatistics& plane, const Rect& area, const TaskContext& context) const {
+    PlaneRegion noise(area);
     const Tiling tiling(area, kTransformSide, kTransformSide);
     for (Index i = 0; i < tiling.count(); ++i) {
       const Rect part = tiling[i];
       Rect wide = part;
-      wide.cols = std::max<Index>(part.cols, kernels::DenoiseKernels::kLeastCount);
-      const Field noisy = read_component(plane.component, image_, wide.grown(estimator_.reach()));
-      const Field estimate = estimator_.noise(plane.directional, noisy, wide, context);
+      wide.cols = std::max<Index>(part.cols, kernels::DenoiseKernels::kMinCount);
+      const PlaneRegion noisy = read_component(plane.component, image_, wide.grown(estimator_.reach()));
+      const PlaneRegion estimate = estimator_.noise(plane.directional, noisy, wide, context);
       for (Index y = part.top; y < part.bottom(); ++y) {
         std::copy_n(estimate.at(y, part.left), part.cols, noise.at(y, part.left));
       }
@@ -60,15 +60,16 @@ class TileDenoiser {
     return noise;
   }
 
-  std::vector<Field> refined(std::vector<Field> noise, int pass, const Rect& area, const Context& context) const {
+  std::vector<PlaneRegion> refined(std::vector<PlaneRegion> noise, int pass, const Rect& area,
+                                   const TaskContext& context) const {
     const Rect wide = area.grown(kGroupReach);
     const Rect known = wide.intersected(whole_);
-    std::vector<Field> noisy(run_.size());
-    std::vector<Field> pilots(run_.size());
+    std::vector<PlaneRegion> noisy(run_.size());
+    std::vector<PlaneRegion> pilots(run_.size());
     std::vector<GroupPlane> planes;
     for (std::size_t p = 0; p < run_.size(); ++p) {
       noisy[p] = read_component(run_[p].component, image_, wide);
-      pilots[p] = Field(wide);
+      pilots[p] = PlaneRegion(wide);
       for (Index y = known.top; y < known.bottom(); ++y) {
         std::transform(noisy[p].at(y, known.left), noisy[p].at(y, known.right()), noise[p].at(y, known.left),
                        pilots[p].at(y, known.left), std::minus<>());
@@ -80,7 +81,7 @@ class TileDenoiser {
     return group_noise(planes, pass, whole_, area, context);
   }
 
-  void subtract(const std::vector<Field>& noise, const Rect& tile, const MutableImageView& out) const {
+  void subtract(const std::vector<PlaneRegion>& noise, const Rect& tile, const MutableImageView& out) const {
     const ImageView source = image_.crop(tile);
     const MutableImageView target = out.crop(tile);
     std::vector<double> row(tile.cols);
@@ -120,23 +121,23 @@ Index bytes_for_tile(const Statistics& statistics, const Rect& tile) {
   const Rect transformed =
       Rect{0, 0, std::min(grouped.rows, kTransformSide), std::min(grouped.cols, kTransformSide)}.grown(
           statistics.estimator().reach());
-  const Index planes = std::min(statistics.settings.channels, kMostMixed);
+  const Index planes = std::min(statistics.settings.channels, kMaxMixed);
   return Index{sizeof(float)} *
          (kBandsHeld * transformed.rows * transformed.cols + kFieldsPerPlane * planes * grouped.rows * grouped.cols);
 }
 
 /// The same call, on no more threads than the working memory allows.
-Context within_memory(Execution execution, Index bytes_per_thread) {
+TaskContext within_memory(Execution execution, Index bytes_per_thread) {
   const Index most = std::max<Index>(1, kWorkingBytes / bytes_per_thread);
-  execution.threads = static_cast<int>(std::min<Index>(Context(execution).threads(), most));
-  return Context(execution);
+  execution.threads = static_cast<int>(std::min<Index>(TaskContext(execution).threads(), most));
+  return TaskContext(execution);
 }
 
 /// Large tiles waste the least on margins; small ones keep more threads at work. No result depends on the choice.
 Rect largest_tile(const Statistics& statistics, const Axes& axes, int threads) {
   const Index side = statistics.settings.group_passes > 0 ? 4 * kTransformSide : kTransformSide;
   Rect tile{0, 0, std::clamp<Index>(axes.rows, 1, side), std::clamp<Index>(axes.cols, 1, side)};
-  while (std::max(tile.rows, tile.cols) > kLeastTileSide) {
+  while (std::max(tile.rows, tile.cols) > kMinTileSide) {
     const Index tiles = axes.images * Tiling({0, 0, axes.rows, axes.cols}, tile.rows, tile.cols).count();
     if (tiles >= threads && threads * bytes_for_tile(statistics, tile) <= kWorkingBytes) break;
     Index& longer = tile.rows >= tile.cols ? tile.rows : tile.cols;
@@ -155,7 +156,7 @@ Execution part_of(Execution execution, double begin, double end) {
 
 Statistics estimated(const ArrayView& image, const DenoiseOptions& options, const Execution& execution) {
   constexpr Index kBytesPerThread = 14'000'000;
-  const Context context = within_memory(execution, kBytesPerThread);
+  const TaskContext context = within_memory(execution, kBytesPerThread);
   Statistics statistics = estimate_statistics(image, options, context);
   context.report(1);
   return statistics;
@@ -184,7 +185,7 @@ Index NoiseModel::alignment() const { return statistics_->settings.group_passes 
 Effort NoiseModel::effort() const { return statistics_->settings.effort; }
 
 void NoiseModel::denoise(const ArrayView& image, const MutableArrayView& out, const Execution& execution) const {
-  using restore::kMostMixed;
+  using restore::kMaxMixed;
   const restore::Statistics& statistics = *statistics_;
   const Stack source = restore::input_stack("image", image);
   require(source.axes().channels == statistics.settings.channels, "image has ", source.axes().channels,
@@ -194,16 +195,16 @@ void NoiseModel::denoise(const ArrayView& image, const MutableArrayView& out, co
   restore::require_finite("image", source);
 
   const Axes& axes = source.axes();
-  const Rect tile = restore::largest_tile(statistics, axes, Context(execution).threads());
-  const Context context = restore::within_memory(execution, restore::bytes_for_tile(statistics, tile));
+  const Rect tile = restore::largest_tile(statistics, axes, TaskContext(execution).threads());
+  const TaskContext context = restore::within_memory(execution, restore::bytes_for_tile(statistics, tile));
   const restore::Tiling tiling({0, 0, axes.rows, axes.cols}, tile.rows, tile.cols);
   const auto runs = static_cast<Index>(statistics.runs.size());
   const Index tasks = axes.images * runs * tiling.count();
   context.parallel_for(tasks, [&](Index task) {
     const Index number = task / tiling.count() / runs;
     const Index run = task / tiling.count() % runs;
-    const Index first = run * kMostMixed;
-    const Index count = std::min(kMostMixed, axes.channels - first);
+    const Index first = run * kMaxMixed;
+    const Index count = std::min(kMaxMixed, axes.channels - first);
     restore::TileDenoiser(statistics, statistics.runs[run], source.image(number).channel_range(first, count))
         .denoise(tiling[task % tiling.count()], target.image(number).channel_range(first, count),
                  context.threads() == 1 ? nth_part(context, task, tasks) : context.serial());

@@ -24,9 +24,9 @@ constexpr float kSmoothBelow = 1;
 constexpr float kEdgeAbove = 15;
 
 /// The denoised image's high band along `direction`.
-Field roughness(const Field& noisy, const Field& noise, Offset direction, const Rect& area) {
+PlaneRegion roughness(const PlaneRegion& noisy, const PlaneRegion& noise, Offset direction, const Rect& area) {
   const Rect wide = area.grown(kHighPassReach);
-  Field denoised(wide);
+  PlaneRegion denoised(wide);
   for (Index y = wide.top; y < wide.bottom(); ++y) {
     const float* row = noisy.at(y, wide.left);
     std::transform(row, row + wide.cols, noise.at(y, wide.left), denoised.at(y, wide.left), std::minus<>());
@@ -56,12 +56,12 @@ Index DirectionalEstimator::reach() const {
   return reach;
 }
 
-Field DirectionalEstimator::noise(const DirectionalModel& model, const Field& noisy, const Rect& area,
-                                  const Context& context) const {
+PlaneRegion DirectionalEstimator::noise(const DirectionalModel& model, const PlaneRegion& noisy, const Rect& area,
+                                        const TaskContext& context) const {
   const Shrinkage shrinkage = method_ == DenoiseMethod::threshold ? Shrinkage::threshold : Shrinkage::scale_mixture;
-  Field result(area, 0);
+  PlaneRegion result(area, 0);
   for (std::size_t i = 0; i < smooth_frames_; ++i) {
-    const Field noise = frame_noise(frames_[i], model.bands[i], shrinkage, noisy, area, context);
+    const PlaneRegion noise = frame_noise(frames_[i], model.bands[i], shrinkage, noisy, area, context);
     const float share = 1 / static_cast<float>(smooth_frames_);
     for (Index y = area.top; y < area.bottom(); ++y) {
       float* out = result.at(y, area.left);
@@ -71,13 +71,14 @@ Field DirectionalEstimator::noise(const DirectionalModel& model, const Field& no
   }
   if (smooth_frames_ == frames_.size()) return result;
 
-  Field dominant(area, 0);
-  Field least(area, HUGE_VALF);
-  Field mean(area, 0);
+  PlaneRegion dominant(area, 0);
+  PlaneRegion least(area, HUGE_VALF);
+  PlaneRegion mean(area, 0);
   for (std::size_t d = 0; d < kDirections.size(); ++d) {
     const std::size_t i = smooth_frames_ + d;
-    const Field noise = frame_noise(frames_[i], model.bands[i], shrinkage, noisy, area.grown(kHighPassReach), context);
-    const Field high = roughness(noisy, noise, kDirections[d], area);
+    const PlaneRegion noise =
+        frame_noise(frames_[i], model.bands[i], shrinkage, noisy, area.grown(kHighPassReach), context);
+    const PlaneRegion high = roughness(noisy, noise, kDirections[d], area);
     for (Index y = area.top; y < area.bottom(); ++y) {
       for (Index x = area.left; x < area.right(); ++x) {
         const float magnitude = std::abs(*high.at(y, x));

@@ -27,8 +27,9 @@ class DirectionalEstimator {
   /// The farthest pixel that a result depends on.
   Index reach() const;
 
-  /// The noise over `area`. `noisy` covers `reach()` more, and a width of at least `DenoiseKernels::kLeastCount`.
-  Field noise(const DirectionalModel& model, const Field& noisy, const Rect& area, const Context& context) const;
+  /// The noise over `area`. `noisy` covers `reach()` more, and a width of at least `DenoiseKernels::kMinCount`.
+  PlaneRegion noise(const DirectionalModel& model, const PlaneRegion& noisy, const Rect& area,
+                    const TaskContext& context) const;
 
  private:
   DenoiseMethod method_;

@@ -56,7 +56,7 @@ Rect within(const Rect& area, const std::vector<Offset>& ends) {
   return area.shifted(-ends[0].down, -ends[0].across).intersected(area.shifted(-ends[1].down, -ends[1].across));
 }
 
-Field merged(Offset step, const Field& low, const Field& high) {
+PlaneRegion merged(Offset step, const PlaneRegion& low, const PlaneRegion& high) {
   const std::vector<Offset> ends = ends_of(-step);
   std::vector<Term> terms{{&high, ends[0]}, {&high, ends[1]}};
   Rect area = high.area();
@@ -109,13 +109,13 @@ Index analysis_reach(const Frame& frame) {
   return reach;
 }
 
-Bands analyze(const Level& level, const Field& low) {
+Bands analyze(const Level& level, const PlaneRegion& low) {
   Bands bands;
   for (const Offset step : level.steps) {
     const std::vector<Offset> ends = ends_of(step);
     Bands halves;
     for (std::size_t i = 0; i < std::max<std::size_t>(bands.size(), 1); ++i) {
-      const Field& band = bands.empty() ? low : bands[i];
+      const PlaneRegion& band = bands.empty() ? low : bands[i];
       for (const double first : {0.5, -0.5}) {
         halves.push_back(filtered(band, ends, {first, 0.5}, within(band.area(), ends)));
       }
@@ -125,7 +125,7 @@ Bands analyze(const Level& level, const Field& low) {
   return bands;
 }
 
-Field synthesize(const Level& level, Bands bands) {
+PlaneRegion synthesize(const Level& level, Bands bands) {
   for (auto step = level.steps.rbegin(); step != level.steps.rend(); ++step) {
     for (std::size_t i = 0; i < bands.size() / 2; ++i) bands[i] = merged(*step, bands[2 * i], bands[2 * i + 1]);
     bands.resize(bands.size() / 2);

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "restore/field.hpp"
+#include "restore/plane_region.hpp"
 
 namespace ondelet::restore {
 
@@ -33,10 +33,10 @@ Index filter_reach(const Frame& frame, std::size_t levels);
 /// The farthest pixel that a coefficient's neighbourhood depends on.
 Index analysis_reach(const Frame& frame);
 
-using Bands = std::vector<Field>;
+using Bands = std::vector<PlaneRegion>;
 
-Bands analyze(const Level& level, const Field& low);
+Bands analyze(const Level& level, const PlaneRegion& low);
 /// A band without samples stands for zeros.
-Field synthesize(const Level& level, Bands bands);
+PlaneRegion synthesize(const Level& level, Bands bands);
 
 }  // namespace ondelet::restore

@@ -2,8 +2,8 @@
 
 #include <array>
 
-#include "kernels/dispatch.hpp"
-#include "kernels/sums.hpp"
+#include "restore/simd/sums.hpp"
+#include "simd/dispatch.hpp"
 
 namespace ondelet::restore {
 namespace {
@@ -13,7 +13,7 @@ using kernels::PatchGroup;
 // A pilot has lost some of the detail, which assuming less noise makes up for.
 constexpr float kStrength = 0.9F;
 
-Index lag_index(Index down, Index across) { return (down + kMostLag) * kLags + across + kMostLag; }
+Index lag_index(Index down, Index across) { return (down + kMaxLag) * kLags + across + kMaxLag; }
 
 /// How the noise of each patch correlates with that of each other.
 void correlate_patches(const PatchGroup& group, const Autocorrelation& lags, float* matrix) {
@@ -28,7 +28,7 @@ void correlate_patches(const PatchGroup& group, const Autocorrelation& lags, flo
 }
 
 /// `sums` over the weights of all the patches that cover each pixel.
-Field normalised(const Field& sums, const Field& corner_weights, const Rect& area) {
+PlaneRegion normalised(const PlaneRegion& sums, const PlaneRegion& corner_weights, const Rect& area) {
   std::vector<Offset> above;
   std::vector<Offset> before;
   for (Index k = 0; k < PatchGroup::kSide; ++k) {
@@ -36,7 +36,8 @@ Field normalised(const Field& sums, const Field& corner_weights, const Rect& are
     before.push_back({0, -k});
   }
   const std::vector<double> ones(PatchGroup::kSide, 1);
-  Field result = filtered(filtered(corner_weights, above, ones, area.grown(PatchGroup::kSide)), before, ones, area);
+  PlaneRegion result =
+      filtered(filtered(corner_weights, above, ones, area.grown(PatchGroup::kSide)), before, ones, area);
   for (Index y = area.top; y < area.bottom(); ++y) {
     float* row = result.at(y, area.left);
     std::transform(sums.at(y, area.left), sums.at(y, area.right()), row, row, std::divides<>());
@@ -51,14 +52,14 @@ Autocorrelation autocorrelation(const Component& component, const std::vector<Im
   const Rect area{0, 0, windows[0].rows, windows[0].cols};
   const auto pixels = static_cast<double>(static_cast<Index>(windows.size()) * area.rows * area.cols);
   // With zeros round it, each lag is one long dot product, and the estimate cannot be indefinite.
-  Field padded({0, 0, area.rows + kMostLag + 1, area.cols + kMostLag}, 0);
+  PlaneRegion padded({0, 0, area.rows + kMaxLag + 1, area.cols + kMaxLag}, 0);
   const float* first = padded.at(0, 0);
   Autocorrelation lags(kLags * kLags);
   for (const ImageView& window : windows) {
-    const Field noise = read_component(component, window, area);
+    const PlaneRegion noise = read_component(component, window, area);
     for (Index y = 0; y < area.rows; ++y) std::copy_n(noise.at(y, 0), area.cols, padded.at(y, 0));
-    for (Index down = 0; down <= kMostLag; ++down) {
-      for (Index across = down == 0 ? 0 : -kMostLag; across <= kMostLag; ++across) {
+    for (Index down = 0; down <= kMaxLag; ++down) {
+      for (Index across = down == 0 ? 0 : -kMaxLag; across <= kMaxLag; ++across) {
         const double sum = dot(first, first + down * padded.stride() + across, area.rows * padded.stride());
         lags[lag_index(down, across)] += static_cast<float>(sum / pixels);
         lags[lag_index(-down, -across)] = lags[lag_index(down, across)];
@@ -68,12 +69,12 @@ Autocorrelation autocorrelation(const Component& component, const std::vector<Im
   return lags;
 }
 
-std::vector<Field> group_noise(const std::vector<GroupPlane>& planes, int pass, const Rect& image, const Rect& area,
-                               const Context& context) {
+std::vector<PlaneRegion> group_noise(const std::vector<GroupPlane>& planes, int pass, const Rect& image,
+                                     const Rect& area, const TaskContext& context) {
   const auto& kernel = kernels::active<kernels::DenoiseKernels>();
-  const Field& shape = *planes[0].noisy;
-  std::vector<Field> sums;
-  std::vector<Field> weights;
+  const PlaneRegion& shape = *planes[0].noisy;
+  std::vector<PlaneRegion> sums;
+  std::vector<PlaneRegion> weights;
   for (std::size_t p = 0; p < planes.size(); ++p) {
     sums.emplace_back(shape.area(), 0);
     weights.emplace_back(shape.area(), 0);
@@ -85,9 +86,9 @@ std::vector<Field> group_noise(const std::vector<GroupPlane>& planes, int pass, 
                             area.cols + kBefore + PatchGroup::kRadius}
                            .intersected(image);
   PatchGroup group{};
-  group.size = pass == 0 ? PatchGroup::kFewestPatches : PatchGroup::kMostPatches;
+  group.size = pass == 0 ? PatchGroup::kFewestPatches : PatchGroup::kMaxPatches;
   std::vector<const float*> references(planes.size());
-  std::array<float, std::size_t{PatchGroup::kMostPatches} * PatchGroup::kMostPatches> correlation{};
+  std::array<float, std::size_t{PatchGroup::kMaxPatches} * PatchGroup::kMaxPatches> correlation{};
   for (Index y = round_up(corners.top, kGroupSpacing); y < corners.bottom(); y += kGroupSpacing) {
     context.report(static_cast<double>(y - corners.top) / static_cast<double>(corners.rows));
     for (Index x = round_up(corners.left, kGroupSpacing); x < corners.right(); x += kGroupSpacing) {

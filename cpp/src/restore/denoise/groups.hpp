@@ -5,9 +5,9 @@
 
 #include <vector>
 
-#include "base/context.hpp"
-#include "kernels/denoise.hpp"
+#include "base/task_context.hpp"
 #include "restore/denoise/components.hpp"
+#include "restore/simd/denoise.hpp"
 
 namespace ondelet::restore {
 
@@ -17,24 +17,24 @@ constexpr Index kGroupSpacing = 4;
 /// The farthest pixel that a result depends on.
 constexpr Index kGroupReach = 2 * kernels::PatchGroup::kRadius + kernels::PatchGroup::kSide - 2;
 /// The largest offset between two patches of a group.
-constexpr Index kMostLag = 2 * kernels::PatchGroup::kRadius - 1;
-constexpr Index kLags = 2 * kMostLag + 1;
+constexpr Index kMaxLag = 2 * kernels::PatchGroup::kRadius - 1;
+constexpr Index kLags = 2 * kMaxLag + 1;
 
-/// The noise's autocorrelation over ±kMostLag along both axes, row by row; empty for white noise.
+/// The noise's autocorrelation over ±kMaxLag along both axes, row by row; empty for white noise.
 using Autocorrelation = std::vector<float>;
 
 /// Of a component of some windows of noise.
 Autocorrelation autocorrelation(const Component& component, const std::vector<ImageView>& windows);
 
 struct GroupPlane {
-  const Field* noisy;
+  const PlaneRegion* noisy;
   /// The earlier estimate. It covers the same area as `noisy`, `kGroupReach` more than what is asked for.
-  const Field* pilot;
+  const PlaneRegion* pilot;
   const Autocorrelation* autocorrelation;
 };
 
 /// The noise of each plane over `area`, which lies in `image`. The planes share their groups.
-std::vector<Field> group_noise(const std::vector<GroupPlane>& planes, int pass, const Rect& image, const Rect& area,
-                               const Context& context);
+std::vector<PlaneRegion> group_noise(const std::vector<GroupPlane>& planes, int pass, const Rect& image,
+                                     const Rect& area, const TaskContext& context);
 
 }  // namespace ondelet::restore

@@ -12,9 +12,9 @@ namespace {
 
 constexpr Index kLargestSide = 7;
 constexpr Index kPatchesPerDimension = 50;
-constexpr Index kMostPatches = 40000;
+constexpr Index kMaxPatches = 40000;
 constexpr Index kRun = 1024;
-constexpr Index kMostFlatPerNoisy = 50;
+constexpr Index kMaxFlatPerNoisy = 50;
 // Fields come in units of their typical sample or of their noise. Beside a patch this strong, such as one round a hot
 // pixel or a fill value, single precision would lose the rest.
 constexpr double kOutlyingVariance = 1e6;
@@ -36,10 +36,10 @@ bool is_flat(const float* patch, Index size) {
   return 2 * repeats >= size;
 }
 
-/// The patches of some windows: as large as leaves enough of them, and at most about `kMostPatches`.
+/// The patches of some windows: as large as leaves enough of them, and at most about `kMaxPatches`.
 class Patches {
  public:
-  explicit Patches(const std::vector<Field>& windows) : windows_(windows) {
+  explicit Patches(const std::vector<PlaneRegion>& windows) : windows_(windows) {
     const Rect whole = windows[0].area();
     for (Index side = kLargestSide; side >= 2 && places_ <= enough(); --side) {
       rows_ = std::min(side, whole.rows);
@@ -49,7 +49,7 @@ class Patches {
       places_ = static_cast<Index>(windows.size()) * per_window_;
     }
     // An odd step does not fall in with the blocks of an earlier compression.
-    step_ = (places_ / kMostPatches) | 1;
+    step_ = (places_ / kMaxPatches) | 1;
   }
 
   Index size() const { return rows_ * cols_; }
@@ -62,7 +62,7 @@ class Patches {
     Matrix covariance;
     Index used = 0;
     for (Index place = 0; place < places_; place += step_) {
-      const Field& window = windows_[place / per_window_];
+      const PlaneRegion& window = windows_[place / per_window_];
       const float* corner = window.at(place % per_window_ / per_row_, place % per_row_);
       std::array<float, kLargestSide * kLargestSide> patch{};
       for (Index y = 0; y < rows_; ++y) {
@@ -85,7 +85,7 @@ class Patches {
   }
 
  private:
-  const std::vector<Field>& windows_;
+  const std::vector<PlaneRegion>& windows_;
   Index rows_ = 0;
   Index cols_ = 0;
   Index per_row_ = 0;
@@ -96,10 +96,10 @@ class Patches {
 
 }  // namespace
 
-double noise_level(const std::vector<Field>& windows) {
+double noise_level(const std::vector<PlaneRegion>& windows) {
   const Patches patches(windows);
   if (patches.size() == 1) return 0;
-  const double first = patches.noise_variance(kOutlyingVariance, patches.count() / kMostFlatPerNoisy).value_or(0);
+  const double first = patches.noise_variance(kOutlyingVariance, patches.count() / kMaxFlatPerNoisy).value_or(0);
   // Texture raises the floor, so look again at only the patches that could be noise alone.
   const double limit = first * (1 + kNoiseDeviations * std::sqrt(2 / static_cast<double>(patches.size() - 1)));
   return std::sqrt(patches.noise_variance(limit, patches.enough()).value_or(first));

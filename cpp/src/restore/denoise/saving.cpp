@@ -28,8 +28,8 @@ std::vector<BandModel> get_bands(container::ByteReader& reader, const Frame& fra
   for (const Level& level : frame) {
     for (int b = 1; b < level.bands(); ++b) {
       get(reader, &bands.emplace_back(), 1);
-      require_sound(bands.back().mixture.size == static_cast<int>(level.neighbours.size()) + level.has_parent,
-                    "a band of the noise model has the wrong size");
+      check_bitstream(bands.back().mixture.size == static_cast<int>(level.neighbours.size()) + level.has_parent,
+                      "a band of the noise model has the wrong size");
     }
   }
   return bands;
@@ -56,19 +56,19 @@ Bytes save_statistics(const Statistics& statistics) {
 }
 
 Statistics load_statistics(ByteView bytes) {
-  require_sound(container::is_sealed(bytes), "the noise model's checksum is wrong");
+  check_bitstream(container::is_sealed(bytes), "the noise model's checksum is wrong");
   container::ByteReader reader(bytes);
   if (reader.varint() != kLayout) throw DecodeError("the noise model was made by another release");
   Statistics statistics;
   get(reader, &statistics.settings, 1);
   const Statistics::Settings& settings = statistics.settings;
-  require_sound(settings.channels >= 0 && settings.channels / kMostMixed < bytes.size && settings.group_passes >= 0 &&
-                    settings.group_passes <= kGroupPasses,
-                "the noise model's settings are out of range");
+  check_bitstream(settings.channels >= 0 && settings.channels / kMaxMixed < bytes.size && settings.group_passes >= 0 &&
+                      settings.group_passes <= kGroupPasses,
+                  "the noise model's settings are out of range");
   const DirectionalEstimator estimator = statistics.estimator();
-  statistics.runs.resize(ceil_div(settings.channels, kMostMixed));
+  statistics.runs.resize(ceil_div(settings.channels, kMaxMixed));
   for (std::vector<PlaneStatistics>& run : statistics.runs) {
-    run.resize(reader.bounded(0, kMostMixed, "the noise model has too many planes"));
+    run.resize(reader.bounded(0, kMaxMixed, "the noise model has too many planes"));
     for (PlaneStatistics& plane : run) {
       get(reader, &plane.component, 1);
       get(reader, &plane.directional.grey_level, 1);

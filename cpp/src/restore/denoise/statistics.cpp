@@ -8,12 +8,12 @@
 namespace ondelet::restore {
 namespace {
 
-constexpr Index kMostSampledPixels = Index{1} << 20;
+constexpr Index kMaxSampledPixels = Index{1} << 20;
 constexpr Index kWindowSide = 128;
 constexpr Index kTileSide = 256;
 // Covariances are taken from every third row once that leaves this many neighbourhoods.
 constexpr Index kEnoughNeighbourhoods = 20000;
-constexpr Index kLeastNoisePixels = 256;
+constexpr Index kMinNoisePixels = 256;
 // The standard deviation of a typical 8-bit photograph.
 constexpr double kGreyLevelsPerDeviation = 50;
 
@@ -24,7 +24,7 @@ using Covariances = std::vector<std::vector<Matrix>>;
 Windows windows_of(const Stack& stack, Index first_channel) {
   Windows windows;
   for (const auto& [image, area] : NoiseModel::windows(stack.axes().images, stack.axes().rows, stack.axes().cols)) {
-    const Index channels = std::min(kMostMixed, stack.axes().channels - first_channel);
+    const Index channels = std::min(kMaxMixed, stack.axes().channels - first_channel);
     windows.push_back(stack.image(image).crop(area).channel_range(first_channel, channels));
   }
   return windows;
@@ -36,8 +36,8 @@ void add(std::vector<Matrix>& sums, std::vector<Matrix> terms, double weight) {
 }
 
 Covariances covariances_in(const std::vector<Frame>& frames, const Component& component, const Windows& windows,
-                           const Context& context) {
-  constexpr Index kMostTasks = 64;
+                           const TaskContext& context) {
+  constexpr Index kMaxTasks = 64;
   const Tiling tiling({0, 0, windows[0].rows, windows[0].cols}, kTileSide, kTileSide);
   const Index tiles = static_cast<Index>(windows.size()) * tiling.count();
   const Index pixels = static_cast<Index>(windows.size()) * windows[0].rows * windows[0].cols;
@@ -45,13 +45,13 @@ Covariances covariances_in(const std::vector<Frame>& frames, const Component& co
   Index reach = 0;
   for (const Frame& frame : frames) reach = std::max(reach, analysis_reach(frame));
 
-  const Index grain = ceil_div(tiles, kMostTasks);
+  const Index grain = ceil_div(tiles, kMaxTasks);
   std::vector<Covariances> parts(ceil_div(tiles, grain), Covariances(frames.size()));
   context.parallel_ranges(tiles, grain, [&](Index begin, Index end) {
     for (Index tile = begin; tile < end; ++tile) {
       context.checkpoint();
       const Rect area = tiling[tile % tiling.count()];
-      const Field field = read_component(component, windows[tile / tiling.count()], area.grown(reach));
+      const PlaneRegion field = read_component(component, windows[tile / tiling.count()], area.grown(reach));
       for (std::size_t f = 0; f < frames.size(); ++f) {
         add(parts[begin / grain][f], band_covariances(frames[f], field, area, row_step),
             static_cast<double>(area.rows * area.cols) / static_cast<double>(pixels));
@@ -67,8 +67,8 @@ Covariances covariances_in(const std::vector<Frame>& frames, const Component& co
 
 /// Where to try an impulse along a side. If it is shorter than the filters, mirror images make the place matter.
 std::vector<Index> impulse_places(Index side, Index reach) {
-  constexpr Index kMostPlaces = 5;
-  const Index count = side > reach ? 1 : std::min(side, kMostPlaces);
+  constexpr Index kMaxPlaces = 5;
+  const Index count = side > reach ? 1 : std::min(side, kMaxPlaces);
   std::vector<Index> places(count);
   for (Index i = 0; i < count; ++i) places[i] = (2 * i + 1) * side / (2 * count);
   return places;
@@ -84,7 +84,7 @@ Covariances white_noise_covariances(const std::vector<Frame>& frames, Index rows
     const std::vector<Index> acrosses = impulse_places(area.cols, reach);
     for (const Index y : downs) {
       for (const Index x : acrosses) {
-        Field impulse(area.grown(reach), 0);
+        PlaneRegion impulse(area.grown(reach), 0);
         *impulse.at(y, x) = 1;
         impulse.mirror_borders(area.rows, area.cols);
         add(covariances[f], band_covariances(frames[f], impulse, area, 1),
@@ -122,7 +122,7 @@ Stack checked_noise(const ArrayView& array, Index channels) {
   require(noise.axes().channels == channels, "noise has ", noise.axes().channels, " channels: must have the image's ",
           channels);
   const Index pixels = noise.axes().pixels();
-  require(pixels >= kLeastNoisePixels, "noise has ", pixels, " pixels: must have at least ", kLeastNoisePixels);
+  require(pixels >= kMinNoisePixels, "noise has ", pixels, " pixels: must have at least ", kMinNoisePixels);
   require_finite("noise", noise);
   return noise;
 }
@@ -141,7 +141,7 @@ double root_mean_square_of_nonzero(const std::vector<double>& sigmas) {
 
 }  // namespace
 
-Statistics estimate_statistics(const ArrayView& image, const DenoiseOptions& options, const Context& context) {
+Statistics estimate_statistics(const ArrayView& image, const DenoiseOptions& options, const TaskContext& context) {
   const Stack stack = input_stack("image", image);
   const std::vector<double> given = checked_sigmas(options, stack.axes().channels);
   std::optional<Stack> noise;
@@ -155,7 +155,7 @@ Statistics estimate_statistics(const ArrayView& image, const DenoiseOptions& opt
       options.method.value_or(options.effort == Effort::fast ? DenoiseMethod::undecimated : DenoiseMethod::combined);
   settings.white = !noise;
   settings.channels = stack.axes().channels;
-  statistics.runs.resize(ceil_div(stack.axes().channels, kMostMixed));
+  statistics.runs.resize(ceil_div(stack.axes().channels, kMaxMixed));
   settings.sigma = root_mean_square_of_nonzero(given);
   if (stack.axes().samples() == 0) return statistics;
 
@@ -167,7 +167,7 @@ Statistics estimate_statistics(const ArrayView& image, const DenoiseOptions& opt
   const Covariances white = noise ? Covariances() : white_noise_covariances(frames, window.rows, window.cols);
 
   std::vector<double> sigmas;
-  for (Index first = 0; first < stack.axes().channels; first += kMostMixed) {
+  for (Index first = 0; first < stack.axes().channels; first += kMaxMixed) {
     const Windows windows = windows_of(stack, first);
     const Windows noise_windows = noise ? windows_of(*noise, first) : Windows();
     std::vector<double> known;
@@ -175,7 +175,7 @@ Statistics estimate_statistics(const ArrayView& image, const DenoiseOptions& opt
     const Decorrelation space = decorrelate(windows, known, noise_windows);
     sigmas.insert(sigmas.end(), space.sigmas.begin(), space.sigmas.end());
 
-    std::vector<PlaneStatistics>& planes = statistics.runs[first / kMostMixed];
+    std::vector<PlaneStatistics>& planes = statistics.runs[first / kMaxMixed];
     for (const Component& component : space.components) {
       PlaneStatistics plane{component, {}, {}};
       Covariances measured;
@@ -200,18 +200,18 @@ Statistics estimate_statistics(const ArrayView& image, const DenoiseOptions& opt
 namespace ondelet {
 
 std::vector<NoiseModel::Window> NoiseModel::windows(Index images, Index rows, Index cols) {
-  using restore::kMostSampledPixels;
+  using restore::kMaxSampledPixels;
   using restore::kWindowSide;
-  constexpr Index kMostWindows = 256;
+  constexpr Index kMaxWindows = 256;
   require(std::min({images, rows, cols}) >= 0, "images=", images, ", rows=", rows, ", cols=", cols,
           ": must not be negative");
   std::vector<Window> windows;
   const Index pixels = checked_product(images, checked_product(rows, cols));
   if (pixels == 0) return windows;
-  const bool all = pixels <= kMostSampledPixels;
+  const bool all = pixels <= kMaxSampledPixels;
   const Index height = all ? rows : std::min(rows, kWindowSide);
   const Index width = all ? cols : std::min(cols, kWindowSide * kWindowSide / height);
-  const Index count = std::min(kMostWindows, all ? images : kMostSampledPixels / (height * width));
+  const Index count = std::min(kMaxWindows, all ? images : kMaxSampledPixels / (height * width));
   for (Index i = 0; i < count; ++i) {
     // Evenly down the stack as if it were one tall image, and across by the golden ratio.
     const Index down = (2 * i + 1) * images;

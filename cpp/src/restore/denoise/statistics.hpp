@@ -27,13 +27,13 @@ struct Statistics {
     double sigma;
   };
   Settings settings{};
-  /// For each run of `kMostMixed` channels.
+  /// For each run of `kMaxMixed` channels.
   std::vector<std::vector<PlaneStatistics>> runs;
 
   DirectionalEstimator estimator() const { return {settings.method, settings.white != 0}; }
 };
 
-Statistics estimate_statistics(const ArrayView& image, const DenoiseOptions& options, const Context& context);
+Statistics estimate_statistics(const ArrayView& image, const DenoiseOptions& options, const TaskContext& context);
 
 Bytes save_statistics(const Statistics& statistics);
 Statistics load_statistics(ByteView bytes);

@@ -26,7 +26,7 @@ Stencil detail_stencil(InitialEstimate initial, Orientation band) {
   return Stencil::separable(band == transform::kHL ? low : high, band == transform::kLH ? low : high);
 }
 
-Samples initial_estimate(const HintOptions& options, Orientation band, SamplesView small, const Context& context) {
+Samples initial_estimate(const HintOptions& options, Orientation band, SamplesView small, const TaskContext& context) {
   if (options.initial != InitialEstimate::bicubic) {
     return convolve(detail_stencil(options.initial, band), options.model, small, context);
   }
@@ -71,7 +71,7 @@ std::optional<int> height_of(const HintOptions& options) {
 }
 
 BandFilters::BandFilters(const HintOptions& options, Orientation band, const std::vector<Samples>& small,
-                         std::vector<Samples*> bases, const Context& context)
+                         std::vector<Samples*> bases, const TaskContext& context)
     : bases_(std::move(bases)),
       area_{0, 0, small[0].rows(), small[0].cols()},
       weighs_base_(options.quantize),
@@ -153,26 +153,26 @@ Filter BandFilters::inputs_at(std::size_t channel, Place place) const {
 }
 
 Matrix BandFilters::sums(const FilterNode& node, const std::vector<const Samples*>& truths) const {
-  std::array<Filter, kMostInputs + 1> products{};
+  std::array<Filter, kMaxInputs + 1> products{};
   for (std::size_t c = 0; c < bases_.size(); ++c) {
     for (Index i = node.begin; i < node.end; ++i) {
       const Place place = order_[i];
       const Filter values = inputs_at(c, place);
       const double error = truths.empty() ? 0 : (*truths[c])(place.y, place.x) - (*bases_[c])(place.y, place.x);
-      for (int a = 0; a <= kMostInputs; ++a) {
-        for (int b = 0; b < kMostInputs; ++b) products[a][b] += (a < kMostInputs ? values[a] : error) * values[b];
+      for (int a = 0; a <= kMaxInputs; ++a) {
+        for (int b = 0; b < kMaxInputs; ++b) products[a][b] += (a < kMaxInputs ? values[a] : error) * values[b];
       }
     }
   }
   Matrix result(inputs(), inputs() + 1);
   for (int a = 0; a < inputs(); ++a) {
     std::copy_n(products[a].begin(), inputs(), &result(a, 0));
-    result(a, inputs()) = products[kMostInputs][a];
+    result(a, inputs()) = products[kMaxInputs][a];
   }
   return result;
 }
 
-std::vector<Filter> BandFilters::fit(const std::vector<const Samples*>& truths, const Context& context) const {
+std::vector<Filter> BandFilters::fit(const std::vector<const Samples*>& truths, const TaskContext& context) const {
   const auto count = static_cast<Index>(nodes_.size());
   std::vector<Matrix> totals(count);
   context.silent().parallel_ranges(count, kNodesPerTask, [&](Index begin, Index end) {
@@ -189,7 +189,7 @@ std::vector<Filter> BandFilters::fit(const std::vector<const Samples*>& truths, 
   return filters;
 }
 
-void BandFilters::apply(const std::vector<NodeFilter>& filters, const Context& context) {
+void BandFilters::apply(const std::vector<NodeFilter>& filters, const TaskContext& context) {
   context.silent().parallel_ranges(static_cast<Index>(filters.size()), kNodesPerTask, [&](Index begin, Index end) {
     for (Index f = begin; f < end; ++f) {
       const FilterNode& node = nodes_[filters[f].node];

@@ -10,15 +10,15 @@
 #include <cstdint>
 #include <vector>
 
-#include "restore/field.hpp"
 #include "restore/matrix.hpp"
+#include "restore/plane_region.hpp"
 #include "restore/upscale/sampling.hpp"
 
 namespace ondelet::restore {
 
 /// Up to 7 taps, and the weight of the band that the filter adds to.
-constexpr int kMostInputs = 8;
-using Filter = std::array<double, kMostInputs>;
+constexpr int kMaxInputs = 8;
+using Filter = std::array<double, kMaxInputs>;
 
 /// The filter of a node of the tree.
 struct NodeFilter {
@@ -48,17 +48,17 @@ class BandFilters {
  public:
   /// `bases` are what the filters add to; they must outlive it.
   BandFilters(const HintOptions& options, transform::Orientation band, const std::vector<Samples>& small,
-              std::vector<Samples*> bases, const Context& context);
+              std::vector<Samples*> bases, const TaskContext& context);
 
   /// The root is first, and siblings are side by side.
   const std::vector<FilterNode>& nodes() const { return nodes_; }
   int inputs() const { return static_cast<int>(offsets_.size()) + (weighs_base_ ? 1 : 0); }
 
   /// The least-squares filter of every node (equation 4.2), for the true band of each channel.
-  std::vector<Filter> fit(const std::vector<const Samples*>& truths, const Context& context) const;
+  std::vector<Filter> fit(const std::vector<const Samples*>& truths, const TaskContext& context) const;
 
   /// Adds the filters' output to the bases. Their nodes do not overlap.
-  void apply(const std::vector<NodeFilter>& filters, const Context& context);
+  void apply(const std::vector<NodeFilter>& filters, const TaskContext& context);
 
  private:
   struct Place {

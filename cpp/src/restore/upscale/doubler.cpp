@@ -6,7 +6,7 @@
 namespace ondelet::restore {
 namespace {
 
-constexpr int kMostIterations = 16;
+constexpr int kMaxIterations = 16;
 constexpr int kWidestWindow = 24;
 
 void check(const QuadraticOptions& options) {
@@ -20,8 +20,8 @@ void check(const QuadraticOptions& options) {
             options.bounds->highest, "): the first must be less than the second");
   }
   require(options.initial != UpscaleMethod::quadratic, "initial='quadratic': must be one of the other methods");
-  require(options.iterations >= 1 && options.iterations <= kMostIterations, "iterations=", options.iterations,
-          ": must be from 1 to ", kMostIterations);
+  require(options.iterations >= 1 && options.iterations <= kMaxIterations, "iterations=", options.iterations,
+          ": must be from 1 to ", kMaxIterations);
   require(options.patch == 4 || options.patch == 6 || options.patch == 8, "patch=", options.patch,
           ": must be 4, 6 or 8");
   require(options.window > options.patch && options.window <= kWidestWindow && options.window % 2 == 0,
@@ -47,7 +47,7 @@ Doubler::Doubler(const UpscaleOptions& options)
   }
 }
 
-Samples Doubler::operator()(SamplesView small, const Scale& scale, const Context& context) const {
+Samples Doubler::operator()(SamplesView small, const Scale& scale, const TaskContext& context) const {
   Samples large = first_ ? interpolate(*first_, model_, small, context.silent()) : zero_fill(model_, small, context);
   if (method_ == UpscaleMethod::bilinear || method_ == UpscaleMethod::bicubic) return large;
 

@@ -13,7 +13,7 @@ class Doubler {
   /// Refuses options that are out of range.
   explicit Doubler(const UpscaleOptions& options);
 
-  Samples operator()(SamplesView small, const Scale& scale, const Context& context) const;
+  Samples operator()(SamplesView small, const Scale& scale, const TaskContext& context) const;
 
  private:
   SamplingModel model_;

@@ -15,16 +15,16 @@ namespace {
 // The step is 2^(code / 4 - 48).
 constexpr int kStepBits = 8;
 constexpr double kStepsPerOctave = 4;
-constexpr double kLeastStepPower = -48;
+constexpr double kMinStepPower = -48;
 // The slope of a uniform quantiser at a high rate.
 constexpr double kLambdaPerSquaredStep = kLn2 / 6;
 constexpr double kLargestIndex = 1e9;
 
 double step_of(std::uint64_t code) {
-  return portable_exp2(static_cast<double>(code) / kStepsPerOctave + kLeastStepPower);
+  return portable_exp2(static_cast<double>(code) / kStepsPerOctave + kMinStepPower);
 }
 
-using Indices = std::array<std::int64_t, kMostInputs>;
+using Indices = std::array<std::int64_t, kMaxInputs>;
 
 /// Shared by the bands of an octave: there are too few filters to learn more.
 struct Models {
@@ -76,7 +76,7 @@ Choice quantized(const Filter& filter, int inputs, double step, double lambda) {
 class FilterCoder::Writer {
  public:
   Writer(const FilterCoder& owner, double lambda) : owner_(owner), lambda_(lambda) {
-    const double wanted = (portable_log2(lambda / kLambdaPerSquaredStep) / 2 - kLeastStepPower) * kStepsPerOctave;
+    const double wanted = (portable_log2(lambda / kLambdaPerSquaredStep) / 2 - kMinStepPower) * kStepsPerOctave;
     const auto code = static_cast<std::uint64_t>(std::clamp(wanted + 0.5, 0.0, (1 << kStepBits) - 1.0));
     step_ = step_of(code);
     coder_.encode_bits(code, kStepBits);
@@ -153,7 +153,7 @@ class FilterCoder::Reader {
       } else {
         const auto bits = static_cast<std::uint32_t>(coder_.decode_bits(32));
         filter[k] = load_sample<float>(&bits);
-        require_sound(std::isfinite(filter[k]), "a filter is not finite");
+        check_bitstream(std::isfinite(filter[k]), "a filter is not finite");
       }
     }
     filters.push_back({n, filter});
@@ -176,7 +176,7 @@ std::optional<bool> FilterCoder::forced_split(const FilterNode& node) const {
 }
 
 Bytes FilterCoder::encode(const std::vector<std::vector<Filter>>& fits, double lambda, std::optional<Index> max_bytes,
-                          const Context& context) const {
+                          const TaskContext& context) const {
   const auto written = [&](double price) {
     context.checkpoint();
     Writer writer(*this, price);

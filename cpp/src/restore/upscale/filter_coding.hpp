@@ -17,7 +17,7 @@ class FilterCoder {
   /// `fits` has a filter for each node of each band. Keeps what saves more than `lambda` of squared error a bit, or
   /// with `max_bytes`, the best that fits. No bytes at all stand for no filters.
   Bytes encode(const std::vector<std::vector<Filter>>& fits, double lambda, std::optional<Index> max_bytes,
-               const Context& context) const;
+               const TaskContext& context) const;
 
   /// The filters of each band.
   std::vector<std::vector<NodeFilter>> decode(ByteView bytes) const;

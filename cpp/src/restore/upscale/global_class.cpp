@@ -12,7 +12,7 @@ namespace {
 constexpr Index kInterpolatorRadius = 3;
 // No two taps of a patch lie further apart than this, nor further from its corner.
 constexpr Index kSpan = 24;
-constexpr Index kMostExamplePatches = 40000;
+constexpr Index kMaxExamplePatches = 40000;
 // The model's share beside examples, which may be too few or too regular to fix every filter.
 constexpr double kModelShare = 1e-3;
 
@@ -96,7 +96,7 @@ Matrix GlobalClass::learnt(const std::vector<Measure>& measures) const {
     const Index per_row = axes.cols - kSpan + 1;
     const Index places = (axes.rows - kSpan + 1) * per_row;
     const Index planes = axes.images * axes.channels;
-    const Index step = (places * planes * static_cast<Index>(options_.examples.size()) / kMostExamplePatches) | 1;
+    const Index step = (places * planes * static_cast<Index>(options_.examples.size()) / kMaxExamplePatches) | 1;
     std::vector<double> values(count);
     std::optional<Scale> scale;
     for (Index p = 0; p < planes; ++p) {

@@ -4,8 +4,8 @@
 
 #include <vector>
 
-#include "restore/field.hpp"
 #include "restore/matrix.hpp"
+#include "restore/plane_region.hpp"
 #include "restore/upscale/linear.hpp"
 
 namespace ondelet::restore {

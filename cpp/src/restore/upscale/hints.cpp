@@ -50,10 +50,10 @@ UpscaleOptions base_options(const HintOptions& hints) {
 class Octave {
  public:
   Octave(const HintOptions& options, const Doubler& doubled, const Channels& small, const Scale& scale,
-         const Context& context)
+         const TaskContext& context)
       : options_(options), small_(small), scale_(scale), context_(context) {
     for (const Samples& channel : small) {
-      const Context part = nth_part(context.part(0, 0.8), details_.size(), small.size());
+      const TaskContext part = nth_part(context.part(0, 0.8), details_.size(), small.size());
       details_.push_back(split(options.model, doubled(channel, scale, part), context));
     }
     // The thesis leaves the diagonal band empty.
@@ -114,7 +114,7 @@ class Octave {
   const HintOptions& options_;
   const Channels& small_;
   const Scale& scale_;
-  Context context_;
+  TaskContext context_;
   std::vector<Subbands> details_;
   std::vector<BandFilters> bands_;
 };
@@ -173,7 +173,7 @@ Bytes upscale_hints(const ArrayView& image, const ArrayView& small, const HintOp
     bytes_left = std::max<Index>(0, *options.max_bytes - least - kLengthFields * (bit_width(*options.max_bytes) / 7));
   }
 
-  const Context context(execution);
+  const TaskContext context(execution);
   const Doubler doubled(base_options(hints.options));
   for (Index number = 0; number < axes.images; ++number) {
     const Scale scale(reduced.image(number));
@@ -188,7 +188,7 @@ Bytes upscale_hints(const ArrayView& image, const ArrayView& small, const HintOp
     Channels current = read_channels(reduced.image(number), scale);
     for (int i = 0; i < hints.octaves; ++i, pyramid.pop_back()) {
       const Index next = number * hints.octaves + i;
-      const Context part = octave_part(nth_part(context, number, axes.images), i, hints.octaves);
+      const TaskContext part = octave_part(nth_part(context, number, axes.images), i, hints.octaves);
       Octave octave(hints.options, doubled, current, scale, part);
       const Channels& truth = pyramid.back();
       Bytes& bytes = hints.parts[next];
@@ -215,13 +215,13 @@ void upscale_with_hints(const ArrayView& small, ByteView hints, const MutableArr
   require_finite("small", source);
   const HintsFile file = read_hints(hints, source);
   const MutableStack target = output_stack(out, small.type, resized(small.shape, file.rows, file.cols));
-  const Context context(execution);
+  const TaskContext context(execution);
   const Doubler doubled(base_options(file.options));
   for (Index number = 0; number < source.axes().images; ++number) {
     const Scale scale(source.image(number));
     Channels current = read_channels(source.image(number), scale);
     for (int i = 0; i < file.octaves; ++i) {
-      const Context part = octave_part(nth_part(context, number, source.axes().images), i, file.octaves);
+      const TaskContext part = octave_part(nth_part(context, number, source.axes().images), i, file.octaves);
       const int above = file.octaves - 1 - i;
       current = Octave(file.options, doubled, current, scale, part)
                     .decode(file.parts[number * file.octaves + i], halved(file.rows, above), halved(file.cols, above));

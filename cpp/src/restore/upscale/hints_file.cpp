@@ -31,7 +31,7 @@ void unpack_settings(std::uint64_t settings, HintsFile& hints) {
   const auto next = [&](int most) {
     const int field = static_cast<int>(settings & 3);
     settings >>= 2;
-    require_sound(field <= most, "the hints have an unknown setting");
+    check_bitstream(field <= most, "the hints have an unknown setting");
     return field;
   };
   HintOptions& options = hints.options;
@@ -42,7 +42,7 @@ void unpack_settings(std::uint64_t settings, HintsFile& hints) {
   options.taps = 7 - 2 * next(2);
   if (const int height = next(3) - 1; height >= 0) options.size = size_at(options.method, height);
   options.quantize = next(1) == 0;
-  require_sound(settings == 0 && (options.quantize || options.size), "the hints have an unknown setting");
+  check_bitstream(settings == 0 && (options.quantize || options.size), "the hints have an unknown setting");
 }
 
 container::PlainFile read_container(ByteView bytes) {
@@ -96,7 +96,7 @@ HintsFile read_hints(ByteView bytes, const Stack& small) {
   if (file.method != container::kUpscaleHintsMethod) throw DecodeError("the hints are an image, not upscaling hints");
   if (file.version != kVersion)
     throw DecodeError(text("the hints have version ", file.version, ", from a later release"));
-  require_sound(file.pieces.size() == 1, "the hints do not have one piece");
+  check_bitstream(file.pieces.size() == 1, "the hints do not have one piece");
   container::ByteReader piece(file.pieces[0]);
   HintsFile hints;
   unpack_settings(piece.varint(), hints);

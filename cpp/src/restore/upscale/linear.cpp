@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "kernels/dispatch.hpp"
-#include "kernels/lifting.hpp"
+#include "lifting/simd/lifting.hpp"
+#include "simd/dispatch.hpp"
 
 namespace ondelet::restore {
 namespace {
@@ -57,7 +57,7 @@ Interpolator bicubic(SamplingModel model) {
   });
 }
 
-Samples convolve(const Stencil& stencil, SamplingModel model, SamplesView small, const Context& context) {
+Samples convolve(const Stencil& stencil, SamplingModel model, SamplesView small, const TaskContext& context) {
   Samples result(small.rows, small.cols);
   context.parallel_ranges(small.rows, kStripRows, [&](Index begin, Index end) {
     const Rect strip{begin, 0, end - begin, small.cols};
@@ -67,7 +67,8 @@ Samples convolve(const Stencil& stencil, SamplingModel model, SamplesView small,
   return result;
 }
 
-Samples interpolate(const Interpolator& interpolator, SamplingModel model, SamplesView small, const Context& context) {
+Samples interpolate(const Interpolator& interpolator, SamplingModel model, SamplesView small,
+                    const TaskContext& context) {
   const auto interleave = kernels::active<kernels::LiftingKernels<double>>().interleave;
   Samples large(2 * small.rows, 2 * small.cols);
   context.parallel_ranges(small.rows, kStripRows, [&](Index begin, Index end) {
@@ -84,7 +85,7 @@ Samples interpolate(const Interpolator& interpolator, SamplingModel model, Sampl
   return large;
 }
 
-Samples zero_fill(SamplingModel model, SamplesView small, const Context& context) {
+Samples zero_fill(SamplingModel model, SamplesView small, const TaskContext& context) {
   Subbands zeros;
   for (const auto band : {transform::kHL, transform::kLH, transform::kHH}) {
     zeros[band] = Samples(small.rows, small.cols, 0);

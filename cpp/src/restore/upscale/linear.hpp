@@ -24,9 +24,10 @@ using Interpolator = std::array<Stencil, 4>;
 Interpolator bilinear(SamplingModel model);
 Interpolator bicubic(SamplingModel model);
 
-Samples convolve(const Stencil& stencil, SamplingModel model, SamplesView small, const Context& context);
-Samples interpolate(const Interpolator& interpolator, SamplingModel model, SamplesView small, const Context& context);
+Samples convolve(const Stencil& stencil, SamplingModel model, SamplesView small, const TaskContext& context);
+Samples interpolate(const Interpolator& interpolator, SamplingModel model, SamplesView small,
+                    const TaskContext& context);
 
-Samples zero_fill(SamplingModel model, SamplesView small, const Context& context);
+Samples zero_fill(SamplingModel model, SamplesView small, const TaskContext& context);
 
 }  // namespace ondelet::restore

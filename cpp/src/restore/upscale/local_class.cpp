@@ -3,8 +3,8 @@
 #include <array>
 #include <cmath>
 
-#include "kernels/dispatch.hpp"
-#include "kernels/interpolation.hpp"
+#include "restore/simd/interpolation.hpp"
+#include "simd/dispatch.hpp"
 
 namespace ondelet::restore {
 namespace {
@@ -14,7 +14,7 @@ using kernels::InterpolationKernels;
 // A few patches do not span the space of all patches, so the global class is mixed in. Aliased patches deserve less
 // trust.
 constexpr double global_share(SamplingModel model) { return model == SamplingModel::decimate ? 0.4 : 0.1; }
-constexpr float kLeastVariance = 0.2F;
+constexpr float kMinVariance = 0.2F;
 // A variable with this much slack is as good as unobserved.
 constexpr double kFree = 1e18;
 constexpr double kLargestSample = 1e12;
@@ -53,8 +53,8 @@ double nearest_to_zero(SamplesView samples) {
   return nearest;
 }
 
-Field in_units(const Samples& samples, const Rect& area, const Units& units) {
-  Field field(area);
+PlaneRegion in_units(const Samples& samples, const Rect& area, const Units& units) {
+  PlaneRegion field(area);
   for (Index y = 0; y < area.rows; ++y) {
     std::transform(samples.row(y), samples.row(y) + area.cols, field.at(area.top + y, area.left),
                    [&](double sample) { return units.of(sample); });
@@ -79,7 +79,7 @@ class LocalInterpolator::Tile {
     const Rect large{2 * held_.top, 2 * held_.left, 2 * held_.rows, 2 * held_.cols};
     const auto& [first, taps] = owner.low_pass_;
     const Rect wide = large.grown(static_cast<Index>(taps.size()));
-    const Field pixels = in_units(extended(estimate, wide, owner.model_, fold_large), wide, units_);
+    const PlaneRegion pixels = in_units(extended(estimate, wide, owner.model_, fold_large), wide, units_);
     std::vector<Offset> down;
     std::vector<Offset> across;
     for (Index k = first; k < first + static_cast<Index>(taps.size()); ++k) {
@@ -93,13 +93,13 @@ class LocalInterpolator::Tile {
       hold(Variable::kStepAcross, filtered(pixels, {{0, 0}, {0, 1}}, {-1, 1}, large));
       hold(Variable::kStepDown, filtered(pixels, {{0, 0}, {1, 0}}, {-1, 1}, large));
     }
-    const Field known = in_units(extended(small, held_, owner.model_, fold_small), held_, units_);
+    const PlaneRegion known = in_units(extended(small, held_, owner.model_, fold_small), held_, units_);
     for (Index y = held_.top; y < held_.bottom(); ++y) {
       std::copy_n(known.at(y, held_.left), held_.cols, row(kKnownPlane, 2 * y));
     }
   }
 
-  void solve(const std::optional<Bounds>& bounds, Samples& large, const Context& context) {
+  void solve(const std::optional<Bounds>& bounds, Samples& large, const TaskContext& context) {
     const Index side = owner_.pixel_side_;
     const std::vector<std::ptrdiff_t> known_at = known_places();
     const std::vector<std::ptrdiff_t> training_at = training_places();
@@ -113,7 +113,7 @@ class LocalInterpolator::Tile {
     problem.training_at = training_at.data();
     problem.root_weights = owner_.root_weights_.data();
     problem.global_class = owner_.global_class_.data();
-    problem.least_variance = kLeastVariance;
+    problem.least_variance = kMinVariance;
     problem.slack = owner_.slack_.data();
     problem.bounded = bounds.has_value();
     problem.lowest = bounds ? units_.of(bounds->lowest) : 0;
@@ -155,7 +155,7 @@ class LocalInterpolator::Tile {
     return (plane * 2 * held_.rows + down) * samples_.stride() + across;
   }
 
-  void hold(Index kind, const Field& field) {
+  void hold(Index kind, const PlaneRegion& field) {
     const auto deinterleave = kernels::active<kernels::LiftingKernels<float>>().deinterleave;
     for (Index y = 2 * held_.top; y < 2 * held_.bottom(); ++y) {
       deinterleave(field.at(y, 2 * held_.left), row(2 * kind, y), row(2 * kind + 1, y), 2 * held_.cols);
@@ -231,7 +231,7 @@ LocalInterpolator::LocalInterpolator(SamplingModel model, const QuadraticOptions
 }
 
 Samples LocalInterpolator::improve(SamplesView small, SamplesView estimate, const std::optional<Bounds>& bounds,
-                                   const Context& context) const {
+                                   const TaskContext& context) const {
   const double step = typical_step(small);
   if (step == 0) return Samples(estimate.rows, estimate.cols, small(0, 0));
   Samples large(estimate.rows, estimate.cols);

@@ -15,7 +15,7 @@ class LocalInterpolator {
 
   /// One iteration: solves a patch at every small pixel, trained on `estimate`, and averages where they overlap.
   Samples improve(SamplesView small, SamplesView estimate, const std::optional<Bounds>& bounds,
-                  const Context& context) const;
+                  const TaskContext& context) const;
 
  private:
   class Tile;

@@ -77,7 +77,7 @@ void restore_mean(const Bounds& bounds, double mean, PlaneView<double> block) {
 
 }  // namespace
 
-Subbands split(SamplingModel model, SamplesView large, const Context& context) {
+Subbands split(SamplingModel model, SamplesView large, const TaskContext& context) {
   const Rect area{0, 0, transformed_side(model, large.rows), transformed_side(model, large.cols)};
   Samples padded;
   if (area.rows != large.rows || area.cols != large.cols) {
@@ -93,7 +93,7 @@ Subbands split(SamplingModel model, SamplesView large, const Context& context) {
 }
 
 Samples merge(SamplingModel model, SamplesView small, const Subbands& bands, Index rows, Index cols,
-              const Context& context) {
+              const TaskContext& context) {
   Samples large(transformed_side(model, rows), transformed_side(model, cols));
   transform::synthesize_level<double>(lifting_of(model), {small, bands[kHL], bands[kLH], bands[kHH]}, large,
                                       context.silent());
@@ -101,11 +101,12 @@ Samples merge(SamplingModel model, SamplesView small, const Subbands& bands, Ind
   return Samples::copy_of(large.view().crop({0, 0, rows, cols}));
 }
 
-Samples constrained(SamplingModel model, SamplesView small, SamplesView large, const Context& context) {
+Samples constrained(SamplingModel model, SamplesView small, SamplesView large, const TaskContext& context) {
   return merge(model, small, split(model, large, context), large.rows, large.cols, context);
 }
 
-void keep_within(const Bounds& bounds, SamplingModel model, SamplesView small, Samples& large, const Context& context) {
+void keep_within(const Bounds& bounds, SamplingModel model, SamplesView small, Samples& large,
+                 const TaskContext& context) {
   constexpr int kProjections = 8;
   if (!clamp(bounds, large) || model == SamplingModel::decimate) return;
   if (model == SamplingModel::cdf97) {

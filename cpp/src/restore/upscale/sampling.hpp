@@ -4,9 +4,9 @@
 
 #include <vector>
 
-#include "base/context.hpp"
+#include "base/task_context.hpp"
+#include "lifting/lifting.hpp"
 #include "ondelet/upscale.hpp"
-#include "transform/lifting.hpp"
 
 namespace ondelet::restore {
 
@@ -15,14 +15,15 @@ using SamplesView = PlaneView<const double>;
 using Subbands = transform::Quad<Samples>;
 
 /// The low band has the image's own scale, and errors in all four bands weigh about alike.
-Subbands split(SamplingModel model, SamplesView large, const Context& context);
+Subbands split(SamplingModel model, SamplesView large, const TaskContext& context);
 /// The rows x cols image that has the low band `small` and the details of `bands`.
 Samples merge(SamplingModel model, SamplesView small, const Subbands& bands, Index rows, Index cols,
-              const Context& context);
+              const TaskContext& context);
 /// `large`, with its low band replaced.
-Samples constrained(SamplingModel model, SamplesView small, SamplesView large, const Context& context);
+Samples constrained(SamplingModel model, SamplesView small, SamplesView large, const TaskContext& context);
 /// Brings `large` inside the bounds while keeping its low band, if both can be had.
-void keep_within(const Bounds& bounds, SamplingModel model, SamplesView small, Samples& large, const Context& context);
+void keep_within(const Bounds& bounds, SamplingModel model, SamplesView small, Samples& large,
+                 const TaskContext& context);
 
 /// Coefficient n is the sum of taps[k] * x[2n + first + k].
 struct Taps {

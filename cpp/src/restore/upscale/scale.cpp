@@ -4,8 +4,8 @@
 
 #include "base/check.hpp"
 #include "base/integers.hpp"
-#include "kernels/dispatch.hpp"
 #include "restore/images.hpp"
+#include "simd/dispatch.hpp"
 
 namespace ondelet::restore {
 namespace {

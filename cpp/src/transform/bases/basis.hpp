@@ -6,7 +6,7 @@
 #include <type_traits>
 #include <vector>
 
-#include "base/context.hpp"
+#include "base/task_context.hpp"
 #include "ondelet/transforms.hpp"
 
 namespace ondelet::transform {
@@ -48,8 +48,9 @@ class Basis {
   Index band_size(std::size_t band) const { return items_ * product(places_[band].shape); }
 
   /// Samples and coefficients are both of `type`.
-  virtual void analyze(SampleType type, const void* samples, void* coefficients, const Context& context) const = 0;
-  virtual void synthesize(SampleType type, const void* coefficients, void* samples, const Context& context) const = 0;
+  virtual void analyze(SampleType type, const void* samples, void* coefficients, const TaskContext& context) const = 0;
+  virtual void synthesize(SampleType type, const void* coefficients, void* samples,
+                          const TaskContext& context) const = 0;
   virtual std::vector<Index> positions(std::size_t /*band*/) const {
     throw ArgumentError("positions: only the bands of decimated directionlets have them");
   }
@@ -76,14 +77,14 @@ class Basis {
 template <class Derived, bool integers = false>
 class TypedBasis : public Basis {
  public:
-  void analyze(SampleType type, const void* samples, void* coefficients, const Context& context) const final {
+  void analyze(SampleType type, const void* samples, void* coefficients, const TaskContext& context) const final {
     visit_coefficient_type<integers>(type, [&](auto zero) {
       using T = decltype(zero);
       static_cast<const Derived*>(this)->forward(static_cast<const T*>(samples), static_cast<T*>(coefficients),
                                                  context);
     });
   }
-  void synthesize(SampleType type, const void* coefficients, void* samples, const Context& context) const final {
+  void synthesize(SampleType type, const void* coefficients, void* samples, const TaskContext& context) const final {
     visit_coefficient_type<integers>(type, [&](auto zero) {
       using T = decltype(zero);
       static_cast<const Derived*>(this)->backward(static_cast<const T*>(coefficients), static_cast<T*>(samples),
@@ -102,7 +103,8 @@ PlaneView<T> packed_plane(T* data, Index rows, Index cols) {
 }
 
 /// Runs `task(item, context)` for each item, with progress from within a single one.
-inline void for_items(Index items, const Context& context, const std::function<void(Index, const Context&)>& task) {
+inline void for_items(Index items, const TaskContext& context,
+                      const std::function<void(Index, const TaskContext&)>& task) {
   if (items == 1) {
     task(0, context);
   } else {

@@ -72,7 +72,7 @@ std::vector<Index> Coefficients::positions(std::size_t band) const {
 void Coefficients::inverse(const MutableArrayView& out, const Execution& execution) const {
   require(out.shape == shape() && out.type == type(), "out: must have the input's shape and the coefficients' type");
   checked_strides("out", transform::read_only(out));
-  const Context context(execution);
+  const TaskContext context(execution);
   MutableArrayView packed = store_->arrangement.view(out.data, type(), store_->arrangement.item_shape());
   const bool direct = transform::same_layout(transform::read_only(out), transform::read_only(packed));
   const RawBuffer copy(direct ? 0 : transform::product(shape()) * size_of(type()));

@@ -75,7 +75,7 @@ class DigitalLines : public TypedBasis<DigitalLines> {
   }
 
   template <class T>
-  void forward(const T* samples, T* coefficients, const Context& context) const {
+  void forward(const T* samples, T* coefficients, const TaskContext& context) const {
     Buffer<T> lined(samples_);
     for (std::size_t i = 0; i < parts_.size(); ++i) {
       parts_[i].lines.for_each(items(), [&](Index pixel, Index place) { lined.data()[place] = samples[pixel]; });
@@ -85,7 +85,7 @@ class DigitalLines : public TypedBasis<DigitalLines> {
   }
 
   template <class T>
-  void backward(const T* coefficients, T* samples, const Context& context) const {
+  void backward(const T* coefficients, T* samples, const TaskContext& context) const {
     Buffer<T> lined(samples_);
     std::fill_n(samples, samples_, T{0});
     const T weight = 1 / static_cast<T>(parts_.size());

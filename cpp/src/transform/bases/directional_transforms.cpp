@@ -35,8 +35,8 @@ class SlopedPyramid : public TypedBasis<SlopedPyramid> {
   }
 
   template <class T>
-  void forward(const T* samples, T* coefficients, const Context& context) const {
-    for_items(items(), context, [&](Index item, const Context& inner) {
+  void forward(const T* samples, T* coefficients, const TaskContext& context) const {
+    for_items(items(), context, [&](Index item, const TaskContext& inner) {
       Plane<T> plane = Plane<T>::copy_of(packed_plane(samples + item * rows_ * cols_, rows_, cols_));
       analyze_along_slopes<T>(lifting_, slopes_, plane, inner);
       for (std::size_t i = 0; i < areas_.size(); ++i)
@@ -45,8 +45,8 @@ class SlopedPyramid : public TypedBasis<SlopedPyramid> {
   }
 
   template <class T>
-  void backward(const T* coefficients, T* samples, const Context& context) const {
-    for_items(items(), context, [&](Index item, const Context& inner) {
+  void backward(const T* coefficients, T* samples, const TaskContext& context) const {
+    for_items(items(), context, [&](Index item, const TaskContext& inner) {
       const PlaneView<T> plane = packed_plane(samples + item * rows_ * cols_, rows_, cols_);
       for (std::size_t i = 0; i < areas_.size(); ++i) copy_plane(band(coefficients, i, item), plane.crop(areas_[i]));
       synthesize_along_slopes<T>(lifting_, slopes_, plane, inner);
@@ -78,7 +78,7 @@ double range_factor(const Input& input) {
 }
 
 std::vector<LevelSlopes> search_slopes(const Input& input, const DirectionalLifting& lifting, int levels,
-                                       const std::array<double, 2>& lagrangian, const Context& context) {
+                                       const std::array<double, 2>& lagrangian, const TaskContext& context) {
   for (const double price : lagrangian)
     require(price >= 0 && std::isfinite(price), "lagrangian=", price, ": must not be negative");
   std::vector<LevelSlopes> slopes;
@@ -95,7 +95,7 @@ std::vector<LevelSlopes> search_slopes(const Input& input, const DirectionalLift
   return slopes;
 }
 
-Coefficients along_digital_lines(const Input& input, const DirectionletOptions& options, const Context& context) {
+Coefficients along_digital_lines(const Input& input, const DirectionletOptions& options, const TaskContext& context) {
   require(!options.directions.empty(), "directions: there must be at least one");
   for (const Direction direction : options.directions) check(direction);
   Choices choices;
@@ -111,7 +111,7 @@ Coefficients along_digital_lines(const Input& input, const DirectionletOptions& 
 std::vector<Direction> axis_directions() { return {{1, 0}, {0, 1}}; }
 
 Coefficients directionlets(const ArrayView& image, const DirectionletOptions& options, const Execution& execution) {
-  const Context context(execution);
+  const TaskContext context(execution);
   check(options.wavelet, false);
   const bool segmented = options.adaptive || !options.segments.empty();
   require(!segmented || (!options.undecimated && options.kind <= Kind::fully_separable),
@@ -142,7 +142,7 @@ Coefficients directionlets(const ArrayView& image, const DirectionletOptions& op
 
 Coefficients directional_lifting(const ArrayView& image, const DirectionalLiftingOptions& options,
                                  const Execution& execution) {
-  const Context context(execution);
+  const TaskContext context(execution);
   const Input input(image, Arrangement::of_images(image.shape, options.channel_axis));
   const bool adaptive = options.interpolation == DirectionalLiftingOptions::Interpolation::adaptive;
   const double factor = !options.slopes || (adaptive && !options.smoothness) ? range_factor(input) : 1;

@@ -30,13 +30,13 @@ class Frame : public TypedBasis<Frame> {
   }
 
   template <class T>
-  void forward(const T* samples, T* coefficients, const Context& context) const {
+  void forward(const T* samples, T* coefficients, const TaskContext& context) const {
     if (root_.children.empty()) std::copy_n(samples, samples_, coefficients);
     forward_from(root_, samples, coefficients, context);
   }
 
   template <class T>
-  void backward(const T* coefficients, T* samples, const Context& context) const {
+  void backward(const T* coefficients, T* samples, const TaskContext& context) const {
     if (root_.children.empty()) std::copy_n(coefficients, samples_, samples);
     backward_to(root_, coefficients, samples, context);
   }
@@ -52,7 +52,7 @@ class Frame : public TypedBasis<Frame> {
 
   /// The high half goes first, so that the long chain of low halves keeps only one buffer alive at each depth.
   template <class T>
-  void forward_from(const FrameNode& node, const T* samples, T* coefficients, const Context& context) const {
+  void forward_from(const FrameNode& node, const T* samples, T* coefficients, const TaskContext& context) const {
     if (node.children.empty()) return;
     Pair<Buffer<T>> buffers{Buffer<T>(0), Buffer<T>(0)};
     Pair<T*> halves{};
@@ -62,7 +62,7 @@ class Frame : public TypedBasis<Frame> {
       halves[half] = child.children.empty() ? coefficients + child.offset : buffers[half].data();
     }
     const Index size = node.rows * node.cols;
-    for_items(samples_ / size, context.part(0, kOwnShare), [&](Index item, const Context& inner) {
+    for_items(samples_ / size, context.part(0, kOwnShare), [&](Index item, const TaskContext& inner) {
       const auto plane = [&](auto* data) { return packed_plane(data + item * size, node.rows, node.cols); };
       split_undecimated<T>(filtering_, node.step, plane(samples), {plane(halves[0]), plane(halves[1])}, inner);
     });
@@ -72,7 +72,7 @@ class Frame : public TypedBasis<Frame> {
   }
 
   template <class T>
-  void backward_to(const FrameNode& node, const T* coefficients, T* samples, const Context& context) const {
+  void backward_to(const FrameNode& node, const T* coefficients, T* samples, const TaskContext& context) const {
     if (node.children.empty()) return;
     Pair<Buffer<T>> buffers{Buffer<T>(0), Buffer<T>(0)};
     Pair<const T*> halves{};
@@ -84,7 +84,7 @@ class Frame : public TypedBasis<Frame> {
       halves[half] = child.children.empty() ? coefficients + child.offset : buffers[half].data();
     }
     const Index size = node.rows * node.cols;
-    for_items(samples_ / size, context.part(1 - kOwnShare, 1), [&](Index item, const Context& inner) {
+    for_items(samples_ / size, context.part(1 - kOwnShare, 1), [&](Index item, const TaskContext& inner) {
       const auto plane = [&](auto* data) { return packed_plane(data + item * size, node.rows, node.cols); };
       merge_undecimated<T>(filtering_, node.step, {plane(halves[0]), plane(halves[1])}, plane(samples), inner);
     });

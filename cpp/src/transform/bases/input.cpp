@@ -13,7 +13,7 @@
 namespace ondelet::transform {
 namespace {
 
-constexpr std::size_t kMostTransformedAxes = 8;
+constexpr std::size_t kMaxTransformedAxes = 8;
 
 template <class Void>
 Shape strides_of(const BasicArrayView<Void>& view) {
@@ -61,7 +61,7 @@ Arrangement Arrangement::along(const Shape& shape, const std::vector<int>& axes)
     std::rotate(found, found + 1, order.end());
   }
   const std::size_t count = axes.empty() ? shape.size() : axes.size();
-  require(count <= kMostTransformedAxes, "axes: there are ", count, ", but at most ", kMostTransformedAxes,
+  require(count <= kMaxTransformedAxes, "axes: there are ", count, ", but at most ", kMaxTransformedAxes,
           " can be transformed");
   return {shape, order, count};
 }
@@ -169,7 +169,7 @@ void Input::require_finite() const {
   });
 }
 
-Coefficients Input::transformed(std::shared_ptr<const Basis> basis, Choices choices, const Context& context) const {
+Coefficients Input::transformed(std::shared_ptr<const Basis> basis, Choices choices, const TaskContext& context) const {
   RawBuffer values(checked_product(basis->size(), size_of(type_)));
   basis->analyze(type_, data_, values.data(), context);
   context.report(1);

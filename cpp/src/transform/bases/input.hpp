@@ -68,7 +68,7 @@ class Input {
     visit_coefficient_type<false>(type_, [&](auto zero) { visit(static_cast<const decltype(zero)*>(data_)); });
   }
 
-  Coefficients transformed(std::shared_ptr<const Basis> basis, Choices choices, const Context& context) const;
+  Coefficients transformed(std::shared_ptr<const Basis> basis, Choices choices, const TaskContext& context) const;
 
  private:
   void require_finite() const;

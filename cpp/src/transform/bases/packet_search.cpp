@@ -90,7 +90,7 @@ class Search {
         fan_out_(1 << input.shape().size()),
         nodes_(((Index{1} << (levels + 1) * input.shape().size()) - 1) / (fan_out_ - 1)) {}
 
-  std::set<std::string> run(const T* samples, const Context& context) {
+  std::set<std::string> run(const T* samples, const TaskContext& context) {
     explore(0, TreeBand::root(filtering_.wavelet, input_.shape()), samples, context);
     if (options_.search == PacketOptions::Search::best) rd::prune(nodes_);
     std::set<std::string> names;
@@ -125,7 +125,7 @@ class Search {
     return parts < (1 - options_.margin) * whole;
   }
 
-  void explore(int index, const TreeBand& band, const T* samples, const Context& context) {
+  void explore(int index, const TreeBand& band, const T* samples, const TaskContext& context) {
     if (product(band.shape) == 0) return;
     rd::PrunedNode& node = nodes_[index];
     const bool greedy = options_.search == PacketOptions::Search::greedy;
@@ -140,7 +140,7 @@ class Search {
     for (const TreeBand& child : children)
       parts.push_back(buffers.emplace_back(input_.items() * product(child.shape)).data());
     split_items(filtering_, input_.items(), band.shape, samples, parts, context.silent());
-    const Context loop = options_.custom_cost ? context.serial() : context;
+    const TaskContext loop = options_.custom_cost ? context.serial() : context;
     loop.parallel_for(fan_out_,
                       [&](Index i) { explore(node.first_child + i, children[i], parts[i], context.silent()); });
   }
@@ -166,7 +166,7 @@ class Search {
 }  // namespace
 
 std::set<std::string> search_packets(const Input& input, const Filtering& filtering, int levels,
-                                     const PacketOptions& options, const Context& context) {
+                                     const PacketOptions& options, const TaskContext& context) {
   check(options.cost);
   require(options.margin >= 0 && options.margin <= 1, "margin=", options.margin, ": must be from 0 to 1");
   std::set<std::string> names;

@@ -10,6 +10,6 @@ namespace ondelet::transform {
 
 /// The names of the bands that the best or the greedy search splits. All items share one tree.
 std::set<std::string> search_packets(const Input& input, const Filtering& filtering, int levels,
-                                     const PacketOptions& options, const Context& context);
+                                     const PacketOptions& options, const TaskContext& context);
 
 }  // namespace ondelet::transform

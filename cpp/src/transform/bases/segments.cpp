@@ -5,20 +5,20 @@
 #include <map>
 #include <utility>
 
-#include "kernels/band_costs.hpp"
-#include "kernels/dispatch.hpp"
+#include "lifting/lifting.hpp"
 #include "rd/prune.hpp"
+#include "simd/dispatch.hpp"
 #include "transform/lattice/lattice_transform.hpp"
-#include "transform/lifting.hpp"
+#include "transform/simd/band_costs.hpp"
 
 namespace ondelet::transform {
 namespace {
 
 using Leaf = LatticeTransform::Leaf;
 
-constexpr Index kLeastSideToSplit = 16;
-constexpr int kMostDepth = 10;
-constexpr std::size_t kMostCandidates = 16;
+constexpr Index kMinSideToSplit = 16;
+constexpr int kMaxDepth = 10;
+constexpr std::size_t kMaxCandidates = 16;
 
 LatticeTransform planned(SchemeOptions options, int levels, const Rect& area,
                          const std::vector<Direction>& directions) {
@@ -70,8 +70,8 @@ class SegmentedBasis : public TypedBasis<SegmentedBasis> {
   }
 
   template <class T>
-  void forward(const T* samples, T* coefficients, const Context& context) const {
-    for_parts(context, [&](const Part& part, Index item, const Context& inner) {
+  void forward(const T* samples, T* coefficients, const TaskContext& context) const {
+    for_parts(context, [&](const Part& part, Index item, const TaskContext& inner) {
       Buffer<T> spare(items() > 1 ? part.area.rows * part.area.cols : 0);
       T* values = items() > 1 ? spare.data() : coefficients + part.offset;
       part.transform.analyze<T>(plane(samples, item).crop(part.area), values, inner);
@@ -83,8 +83,8 @@ class SegmentedBasis : public TypedBasis<SegmentedBasis> {
   }
 
   template <class T>
-  void backward(const T* coefficients, T* samples, const Context& context) const {
-    for_parts(context, [&](const Part& part, Index item, const Context& inner) {
+  void backward(const T* coefficients, T* samples, const TaskContext& context) const {
+    for_parts(context, [&](const Part& part, Index item, const TaskContext& inner) {
       Buffer<T> spare(items() > 1 ? part.area.rows * part.area.cols : 0);
       for (const Leaf& leaf : part.transform.leaves()) {
         if (items() > 1) std::copy_n(coefficients + offset_of(part, leaf, item), leaf.size, spare.data() + leaf.offset);
@@ -122,9 +122,9 @@ class SegmentedBasis : public TypedBasis<SegmentedBasis> {
   }
 
   template <class Task>
-  void for_parts(const Context& context, const Task& task) const {
+  void for_parts(const TaskContext& context, const Task& task) const {
     for_items(items() * static_cast<Index>(parts_.size()), context,
-              [&](Index i, const Context& inner) { task(parts_[i / items()], i % items(), inner); });
+              [&](Index i, const TaskContext& inner) { task(parts_[i / items()], i % items(), inner); });
   }
 
   Index rows_;
@@ -137,8 +137,8 @@ class SegmentedBasis : public TypedBasis<SegmentedBasis> {
 /// Every two of the directions; in both orders, unless the transform treats them alike.
 std::vector<std::vector<Direction>> pairs_of(const DirectionletOptions& options) {
   const std::vector<Direction>& all = options.directions;
-  require(all.size() >= 2 && all.size() <= kMostCandidates, "candidates: there are ", all.size(),
-          ", but there must be 2 to ", kMostCandidates);
+  require(all.size() >= 2 && all.size() <= kMaxCandidates, "candidates: there are ", all.size(),
+          ", but there must be 2 to ", kMaxCandidates);
   const bool alike = options.kind != DirectionletOptions::Kind::anisotropic || options.steps[0] == options.steps[1];
   std::vector<std::vector<Direction>> pairs;
   for (std::size_t i = 0; i < all.size(); ++i) {
@@ -151,7 +151,7 @@ std::vector<std::vector<Direction>> pairs_of(const DirectionletOptions& options)
 
 template <class T>
 double sparsity_cost(const LatticeTransform& transform, PlaneView<const T> segment, std::optional<double> threshold,
-                     const Context& context) {
+                     const TaskContext& context) {
   const auto& sums = kernels::active<kernels::BandCostKernels<T>>();
   Buffer<T> values(segment.size());
   transform.analyze<T>(segment, values.data(), context);
@@ -175,7 +175,7 @@ struct Quadtree {
       const std::size_t end = nodes.size();
       for (; first < end; ++first) {
         const Rect area = segments[first].area;
-        if (std::min(area.rows, area.cols) < kLeastSideToSplit) continue;
+        if (std::min(area.rows, area.cols) < kMinSideToSplit) continue;
         nodes[first] = {static_cast<int>(nodes.size()), 4};
         for (const Rect& quarter : band_rects(area.rows, area.cols))
           segments.push_back({quarter.shifted(area.top, area.left), {}});
@@ -201,9 +201,8 @@ std::shared_ptr<Basis> segmented_basis(const SchemeOptions& options, int levels,
 }
 
 std::vector<Segment> search_segments(const Input& input, const DirectionletOptions& options, int levels,
-                                     const Context& context) {
-  require(options.depth >= 0 && options.depth <= kMostDepth, "depth=", options.depth, ": must be from 0 to ",
-          kMostDepth);
+                                     const TaskContext& context) {
+  require(options.depth >= 0 && options.depth <= kMaxDepth, "depth=", options.depth, ": must be from 0 to ", kMaxDepth);
   const double threshold = options.threshold.value_or(0);
   require(threshold >= 0 && std::isfinite(threshold), "threshold=", threshold, ": must not be negative");
   const SchemeOptions scheme{options.wavelet, options.kind, {}, options.steps};

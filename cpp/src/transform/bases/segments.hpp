@@ -16,6 +16,6 @@ std::shared_ptr<Basis> segmented_basis(const SchemeOptions& options, int levels,
 
 /// The quadtree, and the pairs among `options.directions`, of least cost (Velisavljević 2005, section 5.2).
 std::vector<Segment> search_segments(const Input& input, const DirectionletOptions& options, int levels,
-                                     const Context& context);
+                                     const TaskContext& context);
 
 }  // namespace ondelet::transform

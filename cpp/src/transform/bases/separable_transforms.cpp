@@ -18,7 +18,7 @@ using namespace transform;
 
 // A full tree has 2 to the power of levels times axes leaves.
 constexpr int kUsualLeafBits = 12;
-constexpr int kMostLeafBits = 20;
+constexpr int kMaxLeafBits = 20;
 
 Filtering decimated_filtering(const SeparableOptions& options, bool integer) {
   const Mode own = integer ? Mode::whole_sample : options.wavelet.mode();
@@ -68,7 +68,7 @@ void require_leaves(const std::vector<std::string>& given, const std::vector<std
 }  // namespace
 
 Coefficients dwt(const ArrayView& x, const DwtOptions& options, const Execution& execution) {
-  const Context context(execution);
+  const TaskContext context(execution);
   const Filtering filtering =
       options.undecimated ? undecimated_filtering(options) : decimated_filtering(options, options.integer);
   const Input input(x, Arrangement::along(x.shape, options.axes), options.integer);
@@ -85,12 +85,12 @@ Coefficients dwt(const ArrayView& x, const DwtOptions& options, const Execution&
 }
 
 Coefficients packets(const ArrayView& x, const PacketOptions& options, const Execution& execution) {
-  const Context context(execution);
+  const TaskContext context(execution);
   const Filtering filtering = decimated_filtering(options, false);
   const Input input(x, Arrangement::along(x.shape, options.axes));
   const Shape shape = input.shape();
   const auto axes = static_cast<int>(shape.size());
-  const int most = options.tree ? most_levels(shape) : std::min(most_levels(shape), kMostLeafBits / axes);
+  const int most = options.tree ? most_levels(shape) : std::min(most_levels(shape), kMaxLeafBits / axes);
   const int usual = std::min(usual_levels(shape, options.wavelet, filtering.is_critical()), kUsualLeafBits / axes);
   const int levels = checked_levels(options.levels, options.tree ? most + 1 : usual, most);
 

@@ -59,14 +59,14 @@ struct FirstAxis {
 
 template <class T>
 void merge_items(const Filtering& filtering, Index items, const Shape& shape, const std::vector<const T*>& children,
-                 T* samples, const Context& context) {
+                 T* samples, const TaskContext& context) {
   if (shape.size() == 1) {
     const Pair<Index> sizes = filtering.band_sizes(shape[0]);
     merge_rows<T>(filtering, {packed_plane(children[0], items, sizes[0]), packed_plane(children[1], items, sizes[1])},
                   packed_plane(samples, items, shape[0]), context);
     return;
   }
-  for_items(items, context, [&](Index item, const Context& inner) {
+  for_items(items, context, [&](Index item, const TaskContext& inner) {
     const std::vector<const T*> own = of_item(filtering, shape, children, item);
     const PlaneView<T> whole = packed_plane(samples + item * product(shape), shape[0], product(shape) / shape[0]);
     if (shape.size() == 2) return merge<T>(filtering, as_planes(filtering, shape, own), whole, inner);
@@ -83,14 +83,14 @@ void merge_items(const Filtering& filtering, Index items, const Shape& shape, co
 
 template <class T>
 void split_items(const Filtering& filtering, Index items, const Shape& shape, const T* samples,
-                 const std::vector<T*>& children, const Context& context) {
+                 const std::vector<T*>& children, const TaskContext& context) {
   if (shape.size() == 1) {
     const Pair<Index> sizes = filtering.band_sizes(shape[0]);
     split_rows<T>(filtering, packed_plane(samples, items, shape[0]),
                   {packed_plane(children[0], items, sizes[0]), packed_plane(children[1], items, sizes[1])}, context);
     return;
   }
-  for_items(items, context, [&](Index item, const Context& inner) {
+  for_items(items, context, [&](Index item, const TaskContext& inner) {
     const std::vector<T*> own = of_item(filtering, shape, children, item);
     const PlaneView<const T> whole = packed_plane(samples + item * product(shape), shape[0], product(shape) / shape[0]);
     if (shape.size() == 2) return split<T>(filtering, whole, as_planes(filtering, shape, own), inner);
@@ -159,7 +159,8 @@ SeparableTree::Node SeparableTree::grow(const TreeBand& band, Naming naming,
 }
 
 template <class T>
-void SeparableTree::forward_from(const Node& node, const T* samples, T* coefficients, const Context& context) const {
+void SeparableTree::forward_from(const Node& node, const T* samples, T* coefficients,
+                                 const TaskContext& context) const {
   std::vector<T*> children;
   std::vector<std::pair<const Node*, Buffer<T>>> inner;
   for (const Node& child : node.children) {
@@ -167,27 +168,27 @@ void SeparableTree::forward_from(const Node& node, const T* samples, T* coeffici
     children.push_back(child.children.empty() ? coefficients + child.offset : inner.back().second.data());
   }
   split_items(filtering_, items(), node.shape, samples, children, context.part(0, 0.5));
-  for_items(static_cast<Index>(inner.size()), context.part(0.5, 1), [&](Index i, const Context& part) {
+  for_items(static_cast<Index>(inner.size()), context.part(0.5, 1), [&](Index i, const TaskContext& part) {
     forward_from<T>(*inner[i].first, inner[i].second.data(), coefficients, part);
   });
 }
 
 template <class T>
-void SeparableTree::backward_to(const Node& node, const T* coefficients, T* samples, const Context& context) const {
+void SeparableTree::backward_to(const Node& node, const T* coefficients, T* samples, const TaskContext& context) const {
   std::vector<const T*> children;
   std::vector<std::pair<const Node*, Buffer<T>>> inner;
   for (const Node& child : node.children) {
     if (!child.children.empty()) inner.emplace_back(&child, items() * product(child.shape));
     children.push_back(child.children.empty() ? coefficients + child.offset : inner.back().second.data());
   }
-  for_items(static_cast<Index>(inner.size()), context.part(0, 0.5), [&](Index i, const Context& part) {
+  for_items(static_cast<Index>(inner.size()), context.part(0, 0.5), [&](Index i, const TaskContext& part) {
     backward_to<T>(*inner[i].first, coefficients, inner[i].second.data(), part);
   });
   merge_items(filtering_, items(), node.shape, children, samples, context.part(0.5, 1));
 }
 
 template <class T>
-void SeparableTree::forward(const T* samples, T* coefficients, const Context& context) const {
+void SeparableTree::forward(const T* samples, T* coefficients, const TaskContext& context) const {
   if (root_.children.empty()) {
     std::copy_n(samples, size(), coefficients);
   } else {
@@ -196,7 +197,7 @@ void SeparableTree::forward(const T* samples, T* coefficients, const Context& co
 }
 
 template <class T>
-void SeparableTree::backward(const T* coefficients, T* samples, const Context& context) const {
+void SeparableTree::backward(const T* coefficients, T* samples, const TaskContext& context) const {
   if (root_.children.empty()) {
     std::copy_n(coefficients, size(), samples);
   } else {
@@ -205,10 +206,11 @@ void SeparableTree::backward(const T* coefficients, T* samples, const Context& c
 }
 
 // NOLINTBEGIN(bugprone-macro-parentheses): T is a type
-#define ONDELET_INSTANTIATE(T)                                                                                        \
-  template void split_items(const Filtering&, Index, const Shape&, const T*, const std::vector<T*>&, const Context&); \
-  template void SeparableTree::forward(const T*, T*, const Context&) const;                                           \
-  template void SeparableTree::backward(const T*, T*, const Context&) const;
+#define ONDELET_INSTANTIATE(T)                                                                       \
+  template void split_items(const Filtering&, Index, const Shape&, const T*, const std::vector<T*>&, \
+                            const TaskContext&);                                                     \
+  template void SeparableTree::forward(const T*, T*, const TaskContext&) const;                      \
+  template void SeparableTree::backward(const T*, T*, const TaskContext&) const;
 // NOLINTEND(bugprone-macro-parentheses)
 ONDELET_INSTANTIATE(float)
 ONDELET_INSTANTIATE(double)

@@ -30,7 +30,7 @@ struct TreeBand {
 /// Splits `items` packed arrays along all their axes, into the packed arrays of each child.
 template <class T>
 void split_items(const Filtering& filtering, Index items, const Shape& shape, const T* samples,
-                 const std::vector<T*>& children, const Context& context);
+                 const std::vector<T*>& children, const TaskContext& context);
 
 class SeparableTree : public TypedBasis<SeparableTree, true> {
  public:
@@ -44,9 +44,9 @@ class SeparableTree : public TypedBasis<SeparableTree, true> {
                                                 bool integer = false);
 
   template <class T>
-  void forward(const T* samples, T* coefficients, const Context& context) const;
+  void forward(const T* samples, T* coefficients, const TaskContext& context) const;
   template <class T>
-  void backward(const T* coefficients, T* samples, const Context& context) const;
+  void backward(const T* coefficients, T* samples, const TaskContext& context) const;
 
  private:
   struct Node {
@@ -58,9 +58,9 @@ class SeparableTree : public TypedBasis<SeparableTree, true> {
 
   Node grow(const TreeBand& band, Naming naming, const std::function<bool(const TreeBand&)>& splits);
   template <class T>
-  void forward_from(const Node& node, const T* samples, T* coefficients, const Context& context) const;
+  void forward_from(const Node& node, const T* samples, T* coefficients, const TaskContext& context) const;
   template <class T>
-  void backward_to(const Node& node, const T* coefficients, T* samples, const Context& context) const;
+  void backward_to(const Node& node, const T* coefficients, T* samples, const TaskContext& context) const;
 
   Filtering filtering_;
   Node root_;

@@ -96,7 +96,7 @@ class LongDct {
   std::vector<Complex> turns_;
 };
 
-void transform_long(const Lines& lines, bool inverse, const Context& context) {
+void transform_long(const Lines& lines, bool inverse, const TaskContext& context) {
   const LongDct dct(lines.length);
   context.silent().parallel_ranges(lines.count, 32, [&](Index begin, Index end) {
     std::vector<Complex> pair(lines.length);
@@ -113,7 +113,7 @@ void transform_long(const Lines& lines, bool inverse, const Context& context) {
   });
 }
 
-void transform_blocks(PlaneView<float> plane, Index block, bool inverse, const Context& context) {
+void transform_blocks(PlaneView<float> plane, Index block, bool inverse, const TaskContext& context) {
   if (plane.empty()) return;
   const Lines rows{plane.data, plane.rows, plane.stride, plane.cols, 1};
   const Lines columns{plane.data, plane.cols, 1, plane.rows, plane.stride};
@@ -127,19 +127,19 @@ void transform_blocks(PlaneView<float> plane, Index block, bool inverse, const C
 
 }  // namespace
 
-void forward_dct(PlaneView<float> plane, const Context& context) {
+void forward_dct(PlaneView<float> plane, const TaskContext& context) {
   transform_blocks(plane, std::max(plane.rows, plane.cols), false, context);
 }
 
-void inverse_dct(PlaneView<float> plane, const Context& context) {
+void inverse_dct(PlaneView<float> plane, const TaskContext& context) {
   transform_blocks(plane, std::max(plane.rows, plane.cols), true, context);
 }
 
-void forward_block_dct(PlaneView<float> plane, Index block, const Context& context) {
+void forward_block_dct(PlaneView<float> plane, Index block, const TaskContext& context) {
   transform_blocks(plane, block, false, context);
 }
 
-void inverse_block_dct(PlaneView<float> plane, Index block, const Context& context) {
+void inverse_block_dct(PlaneView<float> plane, Index block, const TaskContext& context) {
   transform_blocks(plane, block, true, context);
 }
 

@@ -4,18 +4,18 @@
 
 #include <vector>
 
-#include "base/context.hpp"
+#include "base/task_context.hpp"
 #include "ondelet/plane.hpp"
 
 namespace ondelet::transform {
 
 /// Of the whole plane, of any size, in n log n time.
-void forward_dct(PlaneView<float> plane, const Context& context = {});
-void inverse_dct(PlaneView<float> plane, const Context& context = {});
+void forward_dct(PlaneView<float> plane, const TaskContext& context = {});
+void inverse_dct(PlaneView<float> plane, const TaskContext& context = {});
 
 /// Of each `block` × `block` square; those at the bottom and the right are as large as what is left.
-void forward_block_dct(PlaneView<float> plane, Index block, const Context& context = {});
-void inverse_block_dct(PlaneView<float> plane, Index block, const Context& context = {});
+void forward_block_dct(PlaneView<float> plane, Index block, const TaskContext& context = {});
+void inverse_block_dct(PlaneView<float> plane, Index block, const TaskContext& context = {});
 
 /// The positions y * cols + x from low frequencies to high, in JPEG's zigzag.
 std::vector<Index> zigzag_scan(Index rows, Index cols);

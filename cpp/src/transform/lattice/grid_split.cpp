@@ -83,7 +83,7 @@ void GridSplit::find_strays() {
 }
 
 template <class Visit>
-void GridSplit::for_each_line(const Context& context, const Visit& visit) const {
+void GridSplit::for_each_line(const TaskContext& context, const Visit& visit) const {
   std::vector<Point> starts;
   halves_[0].for_each([&](Point point, Index /*index*/) {
     if (!whole_.in_image(point - 2 * along_) && whole_.in_image(point + along_)) starts.push_back(point);
@@ -100,7 +100,7 @@ void GridSplit::for_each_line(const Context& context, const Visit& visit) const 
 }
 
 template <class T>
-void GridSplit::analyze(const T* samples, Pair<T*> bands, const Context& context) const {
+void GridSplit::analyze(const T* samples, Pair<T*> bands, const TaskContext& context) const {
   if (const std::optional<Lifting>& lifting = wavelet_.lifting()) {
     const auto& kernels = kernels::active<kernels::LiftingKernels<T>>();
     const Index stride = halves_[0].lattice().spacing / stored_->lattice().spacing;
@@ -142,7 +142,7 @@ void GridSplit::analyze(const T* samples, Pair<T*> bands, const Context& context
 }
 
 template <class T>
-void GridSplit::synthesize(Pair<const T*> bands, T* samples, const Context& context) const {
+void GridSplit::synthesize(Pair<const T*> bands, T* samples, const TaskContext& context) const {
   if (const std::optional<Lifting>& lifting = wavelet_.lifting()) {
     const auto& kernels = kernels::active<kernels::LiftingKernels<T>>();
     const auto load = [&](const auto& parts) {
@@ -183,9 +183,9 @@ void GridSplit::synthesize(Pair<const T*> bands, T* samples, const Context& cont
   }
 }
 
-template void GridSplit::analyze(const float*, Pair<float*>, const Context&) const;
-template void GridSplit::analyze(const double*, Pair<double*>, const Context&) const;
-template void GridSplit::synthesize(Pair<const float*>, float*, const Context&) const;
-template void GridSplit::synthesize(Pair<const double*>, double*, const Context&) const;
+template void GridSplit::analyze(const float*, Pair<float*>, const TaskContext&) const;
+template void GridSplit::analyze(const double*, Pair<double*>, const TaskContext&) const;
+template void GridSplit::synthesize(Pair<const float*>, float*, const TaskContext&) const;
+template void GridSplit::synthesize(Pair<const double*>, double*, const TaskContext&) const;
 
 }  // namespace ondelet::transform

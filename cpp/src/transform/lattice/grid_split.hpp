@@ -3,7 +3,7 @@
 #include <memory>
 #include <vector>
 
-#include "base/context.hpp"
+#include "base/task_context.hpp"
 #include "transform/borders.hpp"
 #include "transform/lattice/grid.hpp"
 
@@ -21,9 +21,9 @@ class GridSplit {
   const Grid& half(int which) const { return halves_[which]; }
 
   template <class T>
-  void analyze(const T* samples, Pair<T*> bands, const Context& context) const;
+  void analyze(const T* samples, Pair<T*> bands, const TaskContext& context) const;
   template <class T>
-  void synthesize(Pair<const T*> bands, T* samples, const Context& context) const;
+  void synthesize(Pair<const T*> bands, T* samples, const TaskContext& context) const;
 
  private:
   /// A sample that the filters cannot reach, such as one alone on its line in a corner. An even one takes the gain of
@@ -38,7 +38,7 @@ class GridSplit {
   void find_strays();
   /// Calls `visit(points)` for each line's part that starts on an even sample and has at least two.
   template <class Visit>
-  void for_each_line(const Context& context, const Visit& visit) const;
+  void for_each_line(const TaskContext& context, const Visit& visit) const;
 
   Wavelet wavelet_;
   Direction along_;

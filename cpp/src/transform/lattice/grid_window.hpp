@@ -4,10 +4,10 @@
 #include <vector>
 
 #include "base/integers.hpp"
-#include "kernels/dispatch.hpp"
+#include "lifting/lifting.hpp"
+#include "lifting/steps.hpp"
+#include "simd/dispatch.hpp"
 #include "transform/lattice/grid_split.hpp"
-#include "transform/lifting.hpp"
-#include "transform/steps.hpp"
 
 namespace ondelet::transform {
 

@@ -72,7 +72,7 @@ LatticeTransform::Node LatticeTransform::plan(const SchemeNode& scheme, const Wa
 template <class T>
 class LatticeTransform::Pass {
  public:
-  Pass(T* spare, T* last, Index size, Context context)
+  Pass(T* spare, T* last, Index size, TaskContext context)
       : buffers_{last, spare}, size_(size), context_(std::move(context)) {}
 
   /// Takes a node's samples to its leaves, which end in `last`. They come from outside, or from the buffer of `side`.
@@ -135,11 +135,11 @@ class LatticeTransform::Pass {
 
   Pair<T*> buffers_;
   Index size_;
-  Context context_;
+  TaskContext context_;
 };
 
 template <class T>
-void LatticeTransform::analyze(PlaneView<const T> image, T* coefficients, const Context& context) const {
+void LatticeTransform::analyze(PlaneView<const T> image, T* coefficients, const TaskContext& context) const {
   Buffer<T> packed(image.stride == cols_ ? 0 : image.size());
   if (image.stride != cols_) copy_plane<T>(image, {packed.data(), rows_, cols_, cols_});
   Buffer<T> spare(image.size());
@@ -148,7 +148,7 @@ void LatticeTransform::analyze(PlaneView<const T> image, T* coefficients, const 
 }
 
 template <class T>
-void LatticeTransform::synthesize(const T* coefficients, PlaneView<T> image, const Context& context) const {
+void LatticeTransform::synthesize(const T* coefficients, PlaneView<T> image, const TaskContext& context) const {
   Buffer<T> packed(image.stride == cols_ ? 0 : image.size());
   T* samples = image.stride == cols_ ? image.data : packed.data();
   Buffer<T> spare(image.size());
@@ -178,9 +178,9 @@ std::vector<Index> LatticeTransform::parents() const {
   return result;
 }
 
-template void LatticeTransform::analyze(PlaneView<const float>, float*, const Context&) const;
-template void LatticeTransform::analyze(PlaneView<const double>, double*, const Context&) const;
-template void LatticeTransform::synthesize(const float*, PlaneView<float>, const Context&) const;
-template void LatticeTransform::synthesize(const double*, PlaneView<double>, const Context&) const;
+template void LatticeTransform::analyze(PlaneView<const float>, float*, const TaskContext&) const;
+template void LatticeTransform::analyze(PlaneView<const double>, double*, const TaskContext&) const;
+template void LatticeTransform::synthesize(const float*, PlaneView<float>, const TaskContext&) const;
+template void LatticeTransform::synthesize(const double*, PlaneView<double>, const TaskContext&) const;
 
 }  // namespace ondelet::transform

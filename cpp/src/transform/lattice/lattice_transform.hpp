@@ -28,9 +28,9 @@ class LatticeTransform {
 
   /// There are rows * cols coefficients.
   template <class T>
-  void analyze(PlaneView<const T> image, T* coefficients, const Context& context = {}) const;
+  void analyze(PlaneView<const T> image, T* coefficients, const TaskContext& context = {}) const;
   template <class T>
-  void synthesize(const T* coefficients, PlaneView<T> image, const Context& context = {}) const;
+  void synthesize(const T* coefficients, PlaneView<T> image, const TaskContext& context = {}) const;
 
   /// The zerotrees of an anisotropic transform (section 5.4.2). A coefficient's parent is the one around which it lies,
   /// or else the nearest, in the same coset of the next coarser band of its name; for the coarsest, of the low band.

@@ -16,8 +16,8 @@ using Kind = DirectionletOptions::Kind;
 using Steps = std::vector<Generators>;
 
 constexpr Index kLongestDirection = 64;
-constexpr std::size_t kMostDirections = 8;
-constexpr int kMostStepsInLevel = 8;
+constexpr std::size_t kMaxDirections = 8;
+constexpr int kMaxStepsInLevel = 8;
 // Keeps the products of coordinates within an Index.
 constexpr Index kLongestStep = Index{1} << 24;
 
@@ -138,7 +138,7 @@ void check(Direction direction) {
 void check(const SchemeOptions& options) {
   const std::vector<Direction>& directions = options.directions;
   const std::size_t least = options.kind == Kind::unbalanced ? 4 : 2;
-  const std::size_t most = options.kind == Kind::cyclic ? kMostDirections : least;
+  const std::size_t most = options.kind == Kind::cyclic ? kMaxDirections : least;
   require(directions.size() >= least && directions.size() <= most, "directions: there are ", directions.size(),
           ", but this kind takes ", least, most > least ? text(" to ", most) : "");
   for (std::size_t i = 0; i < directions.size(); ++i) {
@@ -149,8 +149,8 @@ void check(const SchemeOptions& options) {
     }
   }
   const auto [first, second] = options.steps;
-  require(first >= 0 && second >= 0 && first <= kMostStepsInLevel - second && first + second > 0, "steps=(", first,
-          ", ", second, "): must not be negative, and must add up to between 1 and ", kMostStepsInLevel);
+  require(first >= 0 && second >= 0 && first <= kMaxStepsInLevel - second && first + second > 0, "steps=(", first, ", ",
+          second, "): must not be negative, and must add up to between 1 and ", kMaxStepsInLevel);
 }
 
 int levels_within(const SchemeOptions& options, Index side) {

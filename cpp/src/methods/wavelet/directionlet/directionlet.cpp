@@ -8,8 +8,8 @@
 #include "methods/stream.hpp"
 #include "methods/wavelet/basis.hpp"
 #include "methods/wavelet/directionlet/segmentation.hpp"
-#include "methods/wavelet/forecast.hpp"
 #include "methods/wavelet/methods.hpp"
+#include "methods/wavelet/rate_estimate.hpp"
 
 namespace ondelet::methods {
 namespace {
@@ -21,27 +21,27 @@ using container::StreamFormat;
 const std::vector<std::string> kKinds = {"both", "isotropic", "anisotropic"};
 
 /// The quadtrees, and then each leaf's lattice. A reader's `given` is empty.
-template <class Channel>
-Segmentation code_segmentation(Channel& channel, const StreamFormat& format, const Segmentation& given) {
+template <class Io>
+Segmentation code_segmentation(Io& io, const StreamFormat& format, const Segmentation& given) {
   AdaptiveBit split[kDeepestSegment];
   Segmentation segments = grow_segments(format.rows, format.cols, [&](int i, const SegmentNode& node) {
-    return channel.bit(split[node.depth], Channel::kWrites && given[i].first_child != 0);
+    return io.bit(Io::kWrites && given[i].first_child != 0, split[node.depth]);
   });
   AdaptiveBit is_standard;
   ChoiceModel<5> other;
   for (std::size_t i = 0; i < segments.size(); ++i) {
-    const int lattice = Channel::kWrites ? given[i].lattice : 0;
-    if (segments[i].first_child != 0 || channel.bit(is_standard, lattice == 0)) continue;
-    segments[i].lattice = 1 + other.code(channel, lattice - 1, static_cast<int>(lattices().size()) - 1);
+    const int lattice = Io::kWrites ? given[i].lattice : 0;
+    if (segments[i].first_child != 0 || io.bit(lattice == 0, is_standard)) continue;
+    segments[i].lattice = 1 + other.code(io, lattice - 1, static_cast<int>(lattices().size()) - 1);
   }
   return segments;
 }
 
-Planes rebuild(const StreamFormat& format, ByteView piece, const Context& context) {
+Planes rebuild(const StreamFormat& format, ByteView piece, const TaskContext& context) {
   container::ByteReader header(piece);
   LatticeTreesCache plans(Settings::read(header));
   const float unit = StoredStep(header).value();
-  DecisionReader reader(header.rest());
+  SymbolReader reader(header.rest());
   SegmentModels models;
   Planes planes = zero_planes(format);
   for (const SegmentNode& segment : code_segmentation(reader, format, {})) {
@@ -70,7 +70,7 @@ std::vector<int> candidate_lattices(const MethodOptions& options) {
 /// Codes given segments, with the last threshold, and so λ, steered to the target (algorithm 5.1).
 class Steerer {
  public:
-  Steerer(const EncodeJob& job, const Settings& settings, const Planes& planes, const Forecast& expected)
+  Steerer(const EncodeJob& job, const Settings& settings, const Planes& planes, const RateEstimate& expected)
       : job_(job),
         settings_(settings),
         planes_(planes),
@@ -81,7 +81,7 @@ class Steerer {
   float unit() const { return unit_; }
   const SegmentModels& models() const { return models_; }
 
-  EncodedStream encode(const Segmentation& segments, const Context& context) {
+  EncodedStream encode(const Segmentation& segments, const TaskContext& context) {
     LatticeTreesCache plans(settings_);
     std::vector<Part> parts;
     for (const SegmentNode& segment : segments) {
@@ -104,10 +104,10 @@ class Steerer {
   };
 
   Bytes encode_at(const StoredStep& unit, const Segmentation& segments, const std::vector<Part>& parts,
-                  const Context& context) {
+                  const TaskContext& context) {
     unit_ = unit.value();
     models_ = {};
-    DecisionWriter writer;
+    SymbolWriter writer;
     code_segmentation(writer, job_.format, segments);
     for (const auto& [trees, coefficients] : parts) {
       context.checkpoint();
@@ -128,12 +128,12 @@ class Steerer {
   SegmentModels models_;
 };
 
-EncodedStream encode(const EncodeJob& job, const Context& context) {
+EncodedStream encode(const EncodeJob& job, const TaskContext& context) {
   Settings settings = Settings::of(job);
   const Planes planes = read_planes(job);
   const Basis octaves(settings.wavelet, settings.levels, job.format.rows, job.format.cols);
-  Steerer steerer(job, settings, planes, forecast(job, octaves.analyze(planes, context)));
-  if (integer_of(job.options, "levels") == 0) settings.levels = kMostLevels;
+  Steerer steerer(job, settings, planes, estimate_rate(job, octaves.analyze(planes, context)));
+  if (integer_of(job.options, "levels") == 0) settings.levels = kMaxLevels;
   const std::vector<int> candidates = candidate_lattices(job.options);
 
   // Whole tiles give the search its λ and its models, and are the stream to beat.
@@ -144,7 +144,7 @@ EncodedStream encode(const EncodeJob& job, const Context& context) {
 
   // Better segments leave bytes for a lower λ, at which still other segments may be best.
   SegmentSearch search(planes, settings, candidates, integer_of(job.options, "depth"));
-  for (const Context& round : {context.part(0.1, 0.8), context.part(0.8, 1)}) {
+  for (const TaskContext& round : {context.part(0.1, 0.8), context.part(0.8, 1)}) {
     const float searched_at = steerer.unit();
     segments = search.best(searched_at, steerer.models(), round.part(0, 0.85));
     EncodedStream stream = steerer.encode(segments, round.part(0.85, 1));
@@ -154,7 +154,7 @@ EncodedStream encode(const EncodeJob& job, const Context& context) {
   return best;
 }
 
-void decode(const container::DecodeJob& job, const Context& context) {
+void decode(const container::DecodeJob& job, const TaskContext& context) {
   decode_piece(job, 96, [&](ByteView piece) { return rebuild(job.format, piece, context); });
 }
 
@@ -165,7 +165,7 @@ container::Coder directionlet_method(int id) {
       "directionlet",
       "Zerotrees of directionlets on a quadtree of segments (Velisavljević 2005).",
       {wavelet_option(),
-       integer_option("levels", "levels of the transform; 0 gives each segment all it has room for", 0, 0, kMostLevels),
+       integer_option("levels", "levels of the transform; 0 gives each segment all it has room for", 0, 0, kMaxLevels),
        choice_option("kind", "the transforms that a segment may take: S-WT, S-AWT(2, 1), or either", kKinds),
        integer_option("directions",
                       "2 are rows and columns, 4 add the diagonals as in the thesis, 8 the slopes between", 8, 2, 8),

@@ -87,7 +87,7 @@ void LatticeTrees::lay_out() {
       width = std::max(width, boxes.emplace_back(bounds_of(grid, leaf.generators)).cols);
     }
   }
-  const SheetLayout columns(0, width, 1);
+  const CoefficientLayout columns(0, width, 1);
   Rect shelf;
   auto box = boxes.begin();
   for (const LatticeTransform::Leaf& leaf : transform_.leaves()) {

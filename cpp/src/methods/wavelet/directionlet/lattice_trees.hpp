@@ -43,7 +43,7 @@ class LatticeTrees {
   LatticeTrees(const Settings& settings, const LatticeChoice& lattice, Index rows, Index cols);
 
   /// Each band lies in it along its own two generators, so that neighbours in the layout are neighbours on the lattice.
-  const SheetLayout& layout() const { return layout_; }
+  const CoefficientLayout& layout() const { return layout_; }
   const Forest& forest() const { return forest_; }
 
   SegmentCoefficients analyze(PlaneView<const float> segment) const;
@@ -55,7 +55,7 @@ class LatticeTrees {
 
   transform::LatticeTransform transform_;
   Index size_;
-  SheetLayout layout_{0, 0, 1};
+  CoefficientLayout layout_{0, 0, 1};
   /// In the transform's order of storage.
   std::vector<std::int32_t> places_;
   Forest forest_;

@@ -7,19 +7,19 @@
 namespace ondelet::methods {
 namespace {
 
-constexpr int kMostPlanesDropped = 2;
+constexpr int kMaxPlanesDropped = 2;
 
 /// A reader's `truth` is empty, and it fills the header.
-template <class Channel>
-SignificantList code_segment(Channel& channel, SegmentModels& models, const LatticeTrees& trees, const BitPlanes& truth,
-                             SegmentEncoder::Header& header, const Context& context) {
-  const std::int32_t size = models.level.code(channel, std::abs(header.level));
-  header.level = size != 0 && channel.bit(models.level_sign, header.level < 0) ? -size : size;
+template <class Io>
+SignificantList code_segment(Io& io, SegmentModels& models, const LatticeTrees& trees, const BitPlanes& truth,
+                             SegmentEncoder::Header& header, const TaskContext& context) {
+  const std::int32_t size = models.level.code(io, std::abs(header.level));
+  header.level = size != 0 && io.bit(header.level < 0, models.level_sign) ? -size : size;
   SignificantList significant;
-  header.first = models.first_plane.code(channel, header.first, kMostBitPlanes + 1);
+  header.first = models.first_plane.code(io, header.first, kMaxBitPlanes + 1);
   if (header.first == 0) return significant;
-  header.last = models.last_plane.code(channel, header.last, kMostPlanesDropped + 1);
-  ZerotreeCoder coder(channel, models.zerotrees, trees.forest(), trees.layout(), truth, significant, context);
+  header.last = models.last_plane.code(io, header.last, kMaxPlanesDropped + 1);
+  ZerotreeCoder coder(io, models.zerotrees, trees.forest(), trees.layout(), truth, significant, context);
   for (int plane = header.first - 1; plane >= header.last; --plane) coder.code_plane(plane);
   return significant;
 }
@@ -29,7 +29,7 @@ SignificantList code_segment(Channel& channel, SegmentModels& models, const Latt
 double price_of_a_bit(float unit) { return 0.17 * unit * unit; }
 
 SegmentEncoder::SegmentEncoder(SegmentModels models, const LatticeTrees& trees, const SegmentCoefficients& coefficients,
-                               float unit, const Context& context)
+                               float unit, const TaskContext& context)
     : trees_(trees), truth_(trees.forest(), coefficients.values.data(), unit) {
   const auto quantizer = rd::DeadZoneQuantizer::uniform(unit);
   header_.level = quantizer.index(coefficients.level);
@@ -44,14 +44,14 @@ SegmentEncoder::SegmentEncoder(SegmentModels models, const LatticeTrees& trees, 
   cost_ = energy + price * (level_bits + 1);
   if (truth_.count == 0) return;
 
-  DecisionCounter counter(true);
+  BitCounter counter(true);
   SignificantList significant;
   ZerotreeCoder coder(counter, models.zerotrees, trees.forest(), trees.layout(), truth_, significant, context);
   for (int plane = truth_.count - 1; plane >= 0; --plane) {
     coder.code_plane(plane);
-    if (plane > kMostPlanesDropped) continue;
+    if (plane > kMaxPlanesDropped) continue;
     const double distortion = energy - significant.energy_removed(trees.forest(), unit, coefficients.values.data());
-    const double cost = distortion + price * (level_bits + kBitsOfRange + counter.bits());
+    const double cost = distortion + price * (level_bits + kBitsOfRange + counter.total());
     if (cost >= cost_) continue;
     cost_ = cost;
     header_.first = truth_.count;
@@ -59,13 +59,13 @@ SegmentEncoder::SegmentEncoder(SegmentModels models, const LatticeTrees& trees, 
   }
 }
 
-void SegmentEncoder::write(DecisionWriter& writer, SegmentModels& models, const Context& context) const {
+void SegmentEncoder::write(SymbolWriter& writer, SegmentModels& models, const TaskContext& context) const {
   Header header = header_;
   code_segment(writer, models, trees_, truth_, header, context);
 }
 
-SegmentCoefficients read_segment(DecisionReader& reader, SegmentModels& models, const LatticeTrees& trees, float unit,
-                                 const Context& context) {
+SegmentCoefficients read_segment(SymbolReader& reader, SegmentModels& models, const LatticeTrees& trees, float unit,
+                                 const TaskContext& context) {
   SegmentEncoder::Header header;
   const SignificantList significant = code_segment(reader, models, trees, {}, header, context);
   SegmentCoefficients coefficients{rd::DeadZoneQuantizer::uniform(unit).value(header.level),

@@ -26,11 +26,11 @@ class SegmentEncoder {
  public:
   /// Finds the bit plane after which to stop for the least Lagrangian cost (phase I).
   SegmentEncoder(SegmentModels models, const LatticeTrees& trees, const SegmentCoefficients& coefficients, float unit,
-                 const Context& context);
+                 const TaskContext& context);
 
   /// Distortion + λ bits.
   double cost() const { return cost_; }
-  void write(DecisionWriter& writer, SegmentModels& models, const Context& context) const;
+  void write(SymbolWriter& writer, SegmentModels& models, const TaskContext& context) const;
 
   /// The planes from `first` - 1 down to `last` are sent.
   struct Header {
@@ -46,7 +46,7 @@ class SegmentEncoder {
   double cost_ = 0;
 };
 
-SegmentCoefficients read_segment(DecisionReader& reader, SegmentModels& models, const LatticeTrees& trees, float unit,
-                                 const Context& context);
+SegmentCoefficients read_segment(SymbolReader& reader, SegmentModels& models, const LatticeTrees& trees, float unit,
+                                 const TaskContext& context);
 
 }  // namespace ondelet::methods

@@ -55,7 +55,7 @@ SegmentSearch::SegmentSearch(const Planes& planes, Settings settings, std::vecto
       full_(grow_segments(planes[0].rows(), planes[0].cols(),
                           [&](int /*number*/, const SegmentNode& node) { return node.depth < depth; })) {}
 
-Segmentation SegmentSearch::best(float unit, const SegmentModels& models, const Context& context) {
+Segmentation SegmentSearch::best(float unit, const SegmentModels& models, const TaskContext& context) {
   const auto is_first_kind = [&](int i) { return lattices()[i].anisotropic == lattices()[candidates_[0]].anisotropic; };
   const bool is_first_call = trials_.empty();
   if (is_first_call) {
@@ -86,11 +86,11 @@ Segmentation SegmentSearch::best(float unit, const SegmentModels& models, const 
 
 /// Sets each trial's cost, and sorts each node's trials. A task is one lattice at one depth, which needs few plans.
 void SegmentSearch::measure(std::vector<std::vector<Trial>>& trials, float unit, const SegmentModels& models,
-                            const Context& context) const {
+                            const TaskContext& context) const {
   const auto count = static_cast<Index>(candidates_.size());
   context.parallel_for(count * (full_.back().depth + 1), [&](Index task) {
     const int lattice = candidates_[task % count];
-    const Context serial = context.serial();
+    const TaskContext serial = context.serial();
     LatticeTreesCache plans(settings_);
     for (std::size_t node = 0; node < full_.size(); ++node) {
       for (Trial& trial : trials[node]) {

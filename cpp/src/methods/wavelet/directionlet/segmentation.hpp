@@ -34,7 +34,7 @@ class SegmentSearch {
 
   /// Phases I to III for one λ. The thesis tries every lattice on every node. To save time, a node here tries the
   /// anisotropic lattices only on the directions of its best isotropic one, and a later call only its best three.
-  Segmentation best(float unit, const SegmentModels& models, const Context& context);
+  Segmentation best(float unit, const SegmentModels& models, const TaskContext& context);
 
  private:
   struct Trial {
@@ -45,7 +45,7 @@ class SegmentSearch {
   };
 
   void measure(std::vector<std::vector<Trial>>& trials, float unit, const SegmentModels& models,
-               const Context& context) const;
+               const TaskContext& context) const;
   Segmentation pruned(float unit) const;
 
   const Planes& planes_;

@@ -1,0 +1,182 @@
+#pragma once
+
+// The arithmetic of the exact coder's learning model. Sixteen rows are coded at once, one in each lane, each row
+// trailing the one above. docs/format-exact.md gives every operation, since their order is part of the format.
+
+#include <cstdint>
+
+namespace ondelet::kernels::wavefront {
+
+constexpr int kRows = 16;
+/// The columns by which a row trails the one above.
+constexpr int kLag = 3;
+constexpr int kRowsAbove = 3;
+
+/// The sizes of one effort's model.
+struct Design {
+  int taps;
+  /// Steps from one refit of the taps' weights to the next.
+  int fit_period;
+  /// The network's inputs, beside the three that all have: near samples, signed errors, the sizes of the first few of
+  /// those, pools of four errors, and either no extras or four.
+  int values;
+  int errors;
+  int sizes;
+  int pools;
+  int extras;
+  /// The units of the hidden layers; the second or both may be missing.
+  int first_layer;
+  int second_layer;
+  int components;
+};
+
+/// Fast, default and best.
+constexpr int kDesignCount = 3;
+constexpr Design kDesigns[kDesignCount] = {
+    {6, 3, 0, 2, 0, 3, 0, 0, 0, 1}, {14, 1, 6, 9, 4, 6, 4, 32, 0, 2}, {24, 1, 10, 15, 7, 9, 4, 64, 32, 3}};
+constexpr Design kLargest = kDesigns[kDesignCount - 1];
+
+constexpr int input_count(Design design) {
+  return 3 + design.values + design.errors + design.sizes + design.pools + design.extras;
+}
+constexpr int output_count(Design design) { return 3 * design.components - 1; }
+/// The weights of one output. Without hidden layers, the inputs are padded with zeros.
+constexpr int last_layer(Design design) {
+  return design.second_layer > 0 ? design.second_layer : design.first_layer > 0 ? design.first_layer : kRows;
+}
+constexpr int weight_count(Design design) {
+  return (input_count(design) + design.second_layer) * design.first_layer + last_layer(design) * output_count(design);
+}
+
+template <class T>
+struct alignas(64) Lanes {
+  T lane[kRows];
+};
+using Floats = Lanes<float>;
+using Integers = Lanes<std::int32_t>;
+
+/// What one step sees of a plane: the rows above the band, its own, and one below.
+struct Column {
+  static constexpr int kHeight = kRowsAbove + kRows + 1;
+  std::uint32_t value[kHeight];
+  /// The value less its final prediction.
+  float error[kHeight];
+};
+
+/// A band of a plane, stored skewed: pixel x of lane i is in `columns[x + kLag * i]`.
+struct Band {
+  /// The pixels in each lane's row, and the fewest in any.
+  Integers widths;
+  int least_width;
+  bool is_top;
+  Column* columns;
+};
+
+/// Where each input lies at step 0, in the band being coded or in those it is predicted from.
+struct Sources {
+  static constexpr int kMaxPlanes = 4;
+  struct Tap {
+    const std::uint32_t* value;
+    int plane;
+  };
+  int plane_count;
+  /// The left neighbour in each plane, the band's own first.
+  const std::uint32_t* wests[kMaxPlanes];
+  Tap taps[kLargest.taps];
+  const std::uint32_t* values[kLargest.values];
+  const float* errors[kLargest.errors];
+  const float* pools[kLargest.pools][4];
+};
+
+/// Each lane's weighted least-squares fit of a pixel to its taps.
+struct Regression {
+  /// The lower triangle of the moments of the taps and, last, the pixel.
+  Floats moments[(kLargest.taps + 1) * (kLargest.taps + 2) / 2];
+  Floats weights[kLargest.taps];
+  Floats slow_weights[kLargest.taps];
+  /// The mean size of recent errors.
+  Floats slow_scale;
+};
+
+struct alignas(64) Network {
+  /// Layer by layer, a row for each output.
+  float weights[weight_count(kLargest)];
+  float gradients[weight_count(kLargest)];
+  float mean_squares[weight_count(kLargest)];
+};
+
+/// Values are coded in bins of 2^shift, counted from the prediction's. The two farthest bins are escapes.
+constexpr int kFarthestBin = 2047;
+constexpr int kTotalBits = 24;
+/// A plane whose symbols pass this is taken modulo 2^32, with no ends.
+constexpr std::uint32_t kMaxBounded = (1U << 29) - 1;
+
+/// The distribution of each lane's value.
+struct Mixture {
+  Floats shares[kLargest.components];
+  /// In bins, from the lower edge of bin 0.
+  Floats means[kLargest.components];
+  Floats sharpness[kLargest.components];
+  /// The first value of bin 0.
+  Lanes<std::uint32_t> origin;
+  Integers shift;
+  Integers first_bin;
+  Integers last_bin;
+};
+
+/// One plane's part in a step, and all that passes from one kernel to the next.
+struct Step {
+  Band band;
+  Sources sources;
+  Regression* regression;
+  Network* network;
+  std::uint32_t maximum;
+
+  /// All ones in the lanes that have a pixel to code. `predict` sets it; its caller then clears the holes.
+  Integers present;
+  Mixture mixture;
+  /// Each value's bin and its interval of 2^kTotalBits.
+  Integers bins;
+  Integers starts;
+  Integers ends;
+  /// Where the range decoders stand.
+  Integers points;
+
+  /// The taps and, last, the pixel, each measured from its plane's midpoint.
+  Floats taps[kLargest.taps + 1];
+  /// Halfway from the left neighbour to the one above, from the left neighbour.
+  Floats midpoint;
+  /// The local size of the errors.
+  Floats scale;
+  /// The mixture's mean, from the left neighbour; and `scale` in bins.
+  Floats mean;
+  Floats scale_in_bins;
+  Floats inputs[input_count(kLargest)];
+  Floats first_layer[kLargest.first_layer];
+  Floats second_layer[kLargest.second_layer];
+  /// The network's outputs, and then the code length's slope in each.
+  Floats outputs[output_count(kLargest)];
+};
+
+struct DesignKernels {
+  /// Sets `present` and the mixture for column `t`.
+  void (*predict)(Step& step, int t);
+  /// For a decoder: finds the bins whose intervals hold the points, and puts their first values in column `t`.
+  void (*locate)(Step& step, int t);
+  /// Given the values of column `t`, sets their bins, intervals and slopes.
+  void (*measure)(Step& step, int t);
+  /// Adds the slopes to the network's gradients.
+  void (*backpropagate)(Step& step);
+  /// Given the values of column `t`, records their errors, fills its holes, pads it and refits the regression.
+  void (*absorb)(Step& step, int t);
+  /// Moves each weight against its gradient, scaled by its root mean square, and clears the gradients.
+  void (*descend)(Network& network, float rate, float forgetting);
+};
+
+struct Kernels {
+  DesignKernels designs[kDesignCount];
+  /// Gives the places of column `t` that lie outside the plane a neighbour's value and error.
+  void (*pad)(const Band& band, int t);
+};
+
+}  // namespace ondelet::kernels::wavefront

@@ -1,0 +1,143 @@
+#include "codec/lossy/enc/band_quantizer.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+#include <numeric>
+
+#include "codec/lossy/band_predictor.hpp"
+#include "codec/lossy/block_coder.hpp"
+#include "simd/dispatch.hpp"
+
+namespace ondelet::codec::lossy {
+namespace {
+
+using kernels::TrellisStrip;
+
+/// The inner products of 9/7's low and high synthesis functions with the next and the next but one of their band.
+constexpr float kOverlaps[2][2] = {{0.058F, -0.053F}, {-0.070F, 0.056F}};
+
+/// Every column starts in state 0.
+TrellisStrip starting_strip() {
+  TrellisStrip strip{};
+  for (int state = 1; state < kernels::kMaxStates; ++state) std::fill_n(strip.costs[state], kStrip, 1e30F);
+  return strip;
+}
+
+int cheapest_state(const TrellisStrip& strip, int states, int lane) {
+  int best = 0;
+  for (int state = 1; state < states; ++state) best = strip.costs[state][lane] < strip.costs[best][lane] ? state : best;
+  return best;
+}
+
+}  // namespace
+
+BandQuantizer::BandQuantizer(TileContext& context, const QuantizerTuning& tuning)
+    : context_(context),
+      tuning_(tuning),
+      kernels_(kernels::active<kernels::QuantizerKernels>()),
+      trellis_(context.recipe().model->trellis),
+      originals_(scratch_.take<float>(context.wavefront().map_size())) {
+  const Index size = context.wavefront().map_size();
+  maps_.stride = context.wavefront().stride();
+  maps_.originals = originals_;
+  maps_.errors = scratch_.take<float>(size);
+  if (trellis_ == 0) return;
+  maps_.targets = scratch_.take<float>(size);
+  maps_.paths = scratch_.take<std::int32_t>(size);
+  maps_.zeros = scratch_.take<std::int8_t>(size);
+}
+
+Blocks BandQuantizer::quantize(int plane, int detail, PlaneView<const float> coefficients) {
+  const Wavefront& band = context_.wavefront(detail);
+  const std::uint32_t strips = load(plane, detail, coefficients);
+  Blocks blocks(band);
+  for_each_block(band, [&](int row, int strip) {
+    if ((strips >> strip & 1) == 0) return;
+    const int first = Wavefront::first_step(row, strip);
+    const float* targets = originals_ + band.at(first, 0) + strip * kStrip;
+    if (kernels_.surplus(targets, band.stride(), band.end_step(row, strip) - first, tuning_.floor) >
+        tuning_.least_surplus) {
+      blocks.add(row, strip);
+    }
+  });
+  if (blocks.empty()) return blocks;
+  std::fill_n(maps_.errors, context_.wavefront().map_size(), 0.0F);
+  for (int search = 0; trellis_ != 0 && search < tuning_.searches; ++search) search_trellis(plane, detail, blocks);
+  return blocks;
+}
+
+void BandQuantizer::list_values(const Diagonal& diagonal, const kernels::Group* odds, std::int32_t* values) const {
+  if (trellis_ == 0) {
+    kernels_.advance[0](diagonal, maps_, {odds, kListStride, tuning_.bit_price}, nullptr, values);
+    return;
+  }
+  for (int n = 0; n < diagonal.count; ++n) {
+    std::memcpy(values + n * kStrip, maps_.paths + diagonal.offset + diagonal.strips[n], kStrip * sizeof *values);
+  }
+}
+
+std::uint32_t BandQuantizer::load(int plane, int detail, PlaneView<const float> coefficients) {
+  const Wavefront& tile = context_.wavefront();
+  // A band as large as the tile overwrites all that the last one left in the strips that it reads.
+  if ((plane == 0 && detail == 0) || coefficients.rows < tile.rows() || coefficients.cols < tile.cols()) {
+    std::fill_n(originals_, tile.map_size(), 0.0F);
+  }
+  const auto band = static_cast<transform::Orientation>(detail + 1);
+  const float step = context_.recipe().step(context_.level(), plane, band);
+  std::uint32_t strips = 0;
+  for (int x = 0; x < coefficients.cols && coefficients.rows > 0; x += kStrip) {
+    const auto columns = std::min<Index>(kStrip, coefficients.cols - x);
+    const float peak =
+        kernels_.peak(coefficients.data + x, coefficients.stride, coefficients.rows, columns) * (1 / step);
+    if (peak * peak <= tuning_.floor) continue;
+    spread(coefficients, x / kStrip, step, tile, originals_);
+    strips |= 1U << x / kStrip;
+  }
+  for (int i = 0; i < 2; ++i) {
+    maps_.overlaps_across[i] = tuning_.feedback * kOverlaps[band != transform::kLH][i];
+    maps_.overlaps_down[i] = tuning_.feedback * kOverlaps[band != transform::kHL][i];
+  }
+  return strips;
+}
+
+// The network runs once, beside the search, and takes the end of each column's best path so far as its context.
+void BandQuantizer::search_trellis(int plane, int detail, Blocks& blocks) {
+  const Wavefront& band = context_.wavefront(detail);
+  const kernels::Trellis trellis = kernels::kTrellises[trellis_];
+  const BlockCoder block_coder(context_, plane, detail);
+  BandPredictor predictor(context_, plane, detail);
+  alignas(64) std::array<TrellisStrip, kMaxStrips> strips;
+  alignas(64) std::array<TrellisStrip, kMaxStrips> before_block;
+  alignas(64) std::array<std::int32_t, kLargestTile> list;
+  std::fill_n(strips.begin(), band.strips(), starting_strip());
+  std::copy_n(strips.begin(), band.strips(), before_block.begin());
+
+  for (int row = 0; row < band.block_rows(); ++row) {
+    walk_block_row(band, row, blocks.mask(row), [&](int /*step*/, const Diagonal& diagonal) {
+      const kernels::Rates rates{predictor.predict(diagonal), kListStride, tuning_.bit_price};
+      kernels_.advance[trellis_](diagonal, maps_, rates, strips.data(), list.data());
+      predictor.record(diagonal, list.data());
+    });
+    // A block that is left out does not move its columns' states.
+    for (int strip = 0; strip < band.strips(); ++strip) {
+      if (!blocks.has(row, strip)) continue;
+      float* excess = strips[strip].excess;
+      const float flag_bits = static_cast<float>(block_coder.quiet_odds(blocks, row, strip) - 128) / 8;
+      const bool pays = std::accumulate(excess, excess + kStrip, tuning_.bit_price * flag_bits) < -tuning_.block_price;
+      std::fill_n(excess, kStrip, 0.0F);
+      if (!pays) blocks.remove(row, strip);
+      std::memcpy((pays ? before_block : strips)[strip].costs, (pays ? strips : before_block)[strip].costs,
+                  trellis.states * sizeof(float) * kStrip);
+    }
+  }
+
+  for (int x = 0; x < band.strips() * kStrip; ++x)
+    list[x] = cheapest_state(strips[x / kStrip], trellis.states, x % kStrip);
+  const auto trace = [&](int /*step*/, const Diagonal& diagonal) {
+    kernels_.trace(diagonal, maps_, trellis, list.data());
+  };
+  for (int row = band.block_rows() - 1; row >= 0; --row) walk_block_row(band, row, blocks.mask(row), trace, true);
+}
+
+}  // namespace ondelet::codec::lossy

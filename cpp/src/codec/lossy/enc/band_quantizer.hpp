@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+
+#include "codec/lossy/enc/simd/trellis.hpp"
+#include "codec/lossy/tile_context.hpp"
+
+namespace ondelet::codec::lossy {
+
+/// The encoder's own choices, none of which the decoder needs. Costs are in squared steps.
+struct QuantizerTuning {
+  float bit_price = 0;
+  /// A block is left out unseen unless the squares of its coefficients pass `floor` by `least_surplus` in all.
+  float floor = 0;
+  float least_surplus = 0;
+  /// Each further search knows the errors of the one before.
+  int searches = 1;
+  /// How much of its neighbours' errors a coefficient makes up for: see `kernels::TrellisMaps`.
+  float feedback = 0.85F;
+  /// What a block must gain to be worth the time that decoding it takes.
+  float block_price = 0;
+};
+
+/// Chooses the values of a tile's bands, and the blocks that are worth coding.
+class BandQuantizer {
+ public:
+  BandQuantizer(TileContext& context, const QuantizerTuning& tuning);
+
+  /// Returns the blocks to code. It may use the band's maps, which a `BandPredictor` clears again.
+  Blocks quantize(int plane, int detail, PlaneView<const float> coefficients);
+  /// Lists the values of a diagonal of those blocks. Without a trellis they are chosen only now, by their `odds`.
+  void list_values(const Diagonal& diagonal, const kernels::Group* odds, std::int32_t* values) const;
+
+ private:
+  /// Returns the strips that were worth laying out, as a mask.
+  std::uint32_t load(int plane, int detail, PlaneView<const float> coefficients);
+  void search_trellis(int plane, int detail, Blocks& blocks);
+
+  TileContext& context_;
+  const QuantizerTuning& tuning_;
+  const kernels::QuantizerKernels& kernels_;
+  int trellis_;
+  Scratch scratch_;
+  float* originals_;
+  kernels::TrellisMaps maps_;
+};
+
+}  // namespace ondelet::codec::lossy
