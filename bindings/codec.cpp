@@ -1,10 +1,11 @@
 #include "ondelet/codec.hpp"
 
 #include <array>
-#include <cstring>
 #include <string>
 #include <string_view>
 
+#include "container/rewrite.hpp"
+#include "container/stream_reader.hpp"
 #include "support.hpp"
 
 namespace ondelet::bindings {
@@ -36,27 +37,22 @@ py::dict dict_of(const Metadata& metadata) {
   return entries;
 }
 
-// A file's bytes: a contiguous buffer, or an object with `size` and `read_at(offset, buffer)`. Python keeps it alive.
-struct Source {
-  explicit Source(py::handle source) {
-    if (PyObject_CheckBuffer(source.ptr()) != 0) {
-      const py::buffer_info buffer = py::reinterpret_borrow<py::buffer>(source).request();
-      size = buffer.size * buffer.itemsize;
-      read_at = [data = static_cast<const std::uint8_t*>(buffer.ptr)](Index offset, std::uint8_t* target, Index count) {
-        std::memcpy(target, data + offset, count);
-      };
-      return;
-    }
-    size = source.attr("size").cast<Index>();
-    read_at = [source](Index offset, std::uint8_t* target, Index count) {
-      const py::gil_scoped_acquire held;
-      source.attr("read_at")(offset, py::memoryview::from_memory(target, count));
-    };
-  }
+ByteView bytes_in(py::handle buffer) {
+  const py::buffer_info info = py::reinterpret_borrow<py::buffer>(buffer).request();
+  return {static_cast<const std::uint8_t*>(info.ptr), info.size * info.itemsize};
+}
 
-  Index size = 0;
-  Reader::ReadAt read_at;
-};
+// Calls `work` with a file's bytes, or with its size and a function that reads it. `source` is a contiguous buffer, or
+// an object with `size` and `read_at(offset, buffer)`. Python keeps it alive.
+template <class Work>
+auto with_source(py::handle source, const Work& work) {
+  if (PyObject_CheckBuffer(source.ptr()) != 0) return work(bytes_in(source));
+  const Reader::ReadAt read_at = [source](std::int64_t offset, std::uint8_t* target, Index count) {
+    const py::gil_scoped_acquire held;
+    source.attr("read_at")(offset, py::memoryview::from_memory(target, count));
+  };
+  return work(source.attr("size").cast<std::int64_t>(), read_at);
+}
 
 py::bytes encode_array(const py::array& image, const py::dict& given, int threads, const py::object& progress) {
   EncodeOptions options;
@@ -73,6 +69,7 @@ py::bytes encode_array(const py::array& image, const py::dict& given, int thread
   read_option(given, "color", options.color);
   read_option(given, "bit_depth", options.bit_depth);
   read_option(given, "nodata", options.nodata);
+  read_option(given, "max_run", options.max_run);
   options.metadata = metadata_of(given["metadata"]);
   const ArrayView view = view_of(image);
   return bytes_of(without_gil(threads, progress, [&](const Execution& execution) {
@@ -88,22 +85,25 @@ py::dict describe(const Reader& reader) {
                   "channel_axis"_a = info.channel_axis, "color"_a = static_cast<int>(info.color),
                   "bit_depth"_a = info.bit_depth, "method"_a = info.method, "lossless"_a = info.lossless,
                   "max_error"_a = info.max_error, "nodata"_a = info.nodata, "format_version"_a = info.format_version,
-                  "_tile"_a = py::tuple(py::cast(info.tile)));
+                  "_tile"_a = py::tuple(py::cast(info.tile)), "series"_a = info.series,
+                  "palette"_a = bytes_of(info.palette),
+                  "index_type"_a = info.index_type ? py::object(dtype_of(*info.index_type)) : py::none());
 }
 
 py::tuple decode_array(const Reader& reader, const std::vector<std::array<Index, 3>>& index,
-                       const std::optional<std::array<Index, 4>>& region, int reduce, bool partial, Index max_memory,
-                       std::optional<py::array> out, int threads, const py::object& progress) {
+                       const std::optional<std::array<Index, 4>>& region, int reduce, bool indices, bool partial,
+                       Index max_memory, std::optional<py::array> out, int threads, const py::object& progress) {
   DecodeOptions options;
   for (const auto& [first, count, step] : index) options.index.push_back({first, count, step});
   if (region) options.region = Rect{(*region)[0], (*region)[1], (*region)[2], (*region)[3]};
   options.reduce = reduce;
+  options.indices = indices;
   options.partial = partial;
   options.max_memory = max_memory;
   const std::optional<MutableArrayView> given = out ? std::optional(mutable_view_of(*out)) : std::nullopt;
   const auto allocate = [&](const std::vector<Index>& shape) {
     const py::gil_scoped_acquire held;
-    out = py::array(dtype_of(reader.info().type), shape);
+    out = py::array(dtype_of(indices ? *reader.info().index_type : reader.info().type), shape);
     return mutable_view_of(*out);
   };
   const Damage damage = without_gil(threads, progress, [&](const Execution& execution) {
@@ -111,6 +111,42 @@ py::tuple decode_array(const Reader& reader, const std::vector<std::array<Index,
     return given ? reader.decode_into(*given, options) : reader.decode_with(allocate, options);
   });
   return py::make_tuple(*out, damage);
+}
+
+// A palette is its type, its number of channels and its entries.
+py::bytes amend(const py::bytes& file, const py::dict& entries, const std::optional<py::tuple>& table) {
+  const auto copy_of = [](py::handle buffer) {
+    const ByteView bytes = bytes_in(buffer);
+    return Bytes(bytes.data, bytes.data + bytes.size);
+  };
+  container::Attachments attachments;
+  for (const auto& [key, value] : entries) attachments[key.cast<std::string>()] = copy_of(value);
+  std::optional<container::Palette> palette;
+  if (table) {
+    const int channels = (*table)[1].cast<int>();
+    palette = {sample_type_of((*table)[0].cast<py::dtype>()), container::default_color(channels), copy_of((*table)[2])};
+  }
+  return bytes_of(container::amended(bytes_in(file), attachments, std::move(palette)));
+}
+
+py::bytes join(const py::sequence& files) {
+  std::vector<ByteView> views;
+  for (const py::handle file : files) views.push_back(bytes_in(file));
+  return bytes_of(container::join_series(views));
+}
+
+py::dict attachments_of(py::handle source, Index series) {
+  const auto read = [](const container::File& file) {
+    const container::StreamReader sections(file, container::StreamReader::kSections, /*tolerant=*/false);
+    return container::read_attachments(file.section_tags(), sections);
+  };
+  const container::Attachments attachments = with_source(source, [&](const auto&... bytes) {
+    const container::File file(bytes...);
+    return series == 0 ? read(file) : read(container::File(file, series));
+  });
+  py::dict entries;
+  for (const auto& [key, value] : attachments) entries[text_of(key)] = bytes_of(value);
+  return entries;
 }
 
 py::list list_methods() {
@@ -130,11 +166,14 @@ py::list list_methods() {
 
 void bind_codec(py::module_& module) {
   module.def("encode", encode_array);
+  module.def("amend", amend);
+  module.def("join", join);
+  module.def("attachments", attachments_of);
   module.def("published_methods", list_methods);
   module.def("verify", [](py::handle file, int threads, const py::object& progress) {
-    const Source source(file);
-    return without_gil(threads, progress,
-                       [&](const Execution& execution) { return verify(source.size, source.read_at, execution); });
+    return with_source(file, [&](const auto&... bytes) {
+      return without_gil(threads, progress, [&](const Execution& execution) { return verify(bytes..., execution); });
+    });
   });
   module.def("psnr", [](const py::array& a, const py::array& b, std::optional<double> peak, int threads,
                         const py::object& progress) {
@@ -144,10 +183,10 @@ void bind_codec(py::module_& module) {
   });
   py::class_<Reader>(module, "Reader", py::module_local())
       .def(py::init([](py::handle file) {
-             const Source source(file);
-             return Reader(source.size, source.read_at);
+             return with_source(file, [](const auto&... bytes) { return Reader(bytes...); });
            }),
            py::keep_alive<1, 2>())
+      .def("series", &Reader::series, py::keep_alive<0, 1>())
       .def("describe", describe)
       .def("metadata", [](const Reader& reader, bool partial) { return dict_of(reader.metadata(partial)); })
       .def("decode", decode_array);

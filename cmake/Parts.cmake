@@ -74,6 +74,7 @@ function(ondelet_add_library name)
   endif()
   add_library(${target} ${ARGN})
   add_library(ondelet::${name} ALIAS ${target})
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${ONDELET_UNITY})
   ondelet_configure(${target})
   # Releases keep source compatibility but not the ABI, so a shared library's name has the whole version.
   set_target_properties(${target} PROPERTIES EXPORT_NAME ${name} SOVERSION ${PROJECT_VERSION} LINKER_LANGUAGE CXX)
@@ -88,15 +89,17 @@ foreach(part container entropy lifting)
 endforeach()
 ondelet_add_part(encoding rd rd)
 
-# Each folder of codec/ is a default coder, with its encoder in enc/.
+# Each folder of codec/ is a default coder, with its encoder in enc/. What they share lies beside them.
 ondelet_add_part(decoding shared_dec codec)
+ondelet_add_part(encoding shared_enc codec/enc)
 file(GLOB coders CONFIGURE_DEPENDS LIST_DIRECTORIES true RELATIVE ${source_root}/codec ${source_root}/codec/*)
-list(FILTER coders EXCLUDE REGEX "^simd$|\\.")
+list(FILTER coders EXCLUDE REGEX "^(simd|enc)$|\\.")
 foreach(coder IN LISTS coders)
   ondelet_add_part(decoding ${coder}_dec codec/${coder})
   ondelet_add_part(encoding ${coder}_enc codec/${coder}/enc)
 endforeach()
-ondelet_add_part(encoding api api)
+ondelet_add_part(decoding decode api api/decode)
+ondelet_add_part(encoding encode api/encode)
 
 ondelet_folders_under(folders transform spline emd restore)
 ondelet_add_part(research toolkit ${folders})
@@ -104,4 +107,9 @@ target_link_libraries(ondelet_toolkit PRIVATE Eigen3::Eigen)
 ondelet_folders_under(folders methods)
 ondelet_add_part(research methods ${folders})
 
-ondelet_add_library(ondelet ${decoding} ${encoding} ${research})
+set(lists ${source_root}/libraries)
+ondelet_add_library(decoder ${decoding} ${lists}/default_decoders.cpp ${lists}/decoder.cpp)
+ondelet_add_library(codec ${decoding} ${encoding} ${lists}/default_decoders.cpp ${lists}/default_coders.cpp
+                    ${lists}/decoder.cpp ${lists}/codec.cpp)
+ondelet_add_library(ondelet ${decoding} ${encoding} ${research} ${lists}/default_decoders.cpp
+                    ${lists}/default_coders.cpp ${lists}/ondelet.cpp)

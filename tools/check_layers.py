@@ -14,14 +14,18 @@ USES = {
     "rd": ["simd"],
     "lifting": ["simd"],
     "codec": ["container", "entropy", "lifting"],
+    "codec/enc": ["codec", "rd"],
     "decoder": ["codec"],
-    "encoder": ["decoder", "rd"],
+    "encoder": ["decoder", "codec/enc"],
     "spline": ["simd"],
     "transform": ["lifting", "rd", "spline"],
     "emd": ["transform"],
     "restore": ["emd", "container", "entropy"],
     "methods": ["restore"],
-    "api": ["encoder", "methods"],
+    "api": ["container"],
+    "api/decode": ["api"],
+    "api/encode": ["api"],
+    "libraries": ["api", "encoder", "methods"],
 }
 INCLUDE = re.compile(r'^\s*#\s*include\s+["<]([^">]+/[^">]+)[">]', re.MULTILINE)
 
@@ -29,6 +33,8 @@ INCLUDE = re.compile(r'^\s*#\s*include\s+["<]([^">]+/[^">]+)[">]', re.MULTILINE)
 def part_of(name: str) -> tuple[str, str]:
     """The part that a path under cpp/src belongs to, and its default coder if it has one."""
     folders = name.split("/")[:-1]
+    if (subfolder := "/".join(folders[:2])) in USES:
+        return subfolder, ""
     if folders[0] == "codec" and len(folders) > 1 and folders[1] != "simd":
         return "encoder" if "enc" in folders else "decoder", folders[1]
     return folders[0], ""

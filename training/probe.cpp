@@ -8,10 +8,11 @@
 #include <string>
 #include <vector>
 
+#include "codec/color.hpp"
+#include "codec/enc/rate_control.hpp"
 #include "codec/lossy/block_coder.hpp"
-#include "codec/lossy/color.hpp"
+#include "codec/lossy/decoder.hpp"
 #include "codec/lossy/enc/encoder.hpp"
-#include "codec/lossy/enc/rate_control.hpp"
 #include "codec/lossy/refiner.hpp"
 #include "container/index.hpp"
 
@@ -34,8 +35,7 @@ container::StreamFormat format_of(const Image& image) {
 
 template <class Byte>
 BasicImageView<Byte> view_of(Byte* data, const container::StreamFormat& format) {
-  return {data, format.type, format.rows, format.cols, format.channels, format.cols * format.channels, format.channels,
-          1};
+  return BasicImageView<Byte>::packed(data, format.type, format.rows, format.cols, format.channels);
 }
 
 template <class T>
@@ -66,18 +66,18 @@ class Inputs {
 
 class Collector : public TileWatcher {
  public:
-  Collector(const Image& image, const Recipe& recipe, std::vector<Taps> band_taps, Taps refiner_taps, double share,
-            int seed)
+  Collector(const Image& image, const CodingParams& params, std::vector<Taps> band_taps, Taps refiner_taps,
+            double share, int seed)
       : band_taps_(std::move(band_taps)),
         refiner_taps_(std::move(refiner_taps)),
         share_(share),
         random_(seed),
-        trellis_(kernels::kTrellises[recipe.model->trellis]) {
+        trellis_(kTrellises[params.model->trellis]) {
     const container::StreamFormat format = format_of(image);
-    PlaneReader reader(format, view_of(image.data(), format), recipe.header.rotation);
+    PlaneReader reader(format, view_of(image.data(), format), params.rotation);
     const RowSource source = [&](Index y, float* const* planes) { reader.read(y, planes); };
-    originals_.push_back(analyze(recipe.layout.plane(0), recipe.planes, [&] { return RowSource(source); }, {}));
-    while (static_cast<int>(originals_.size()) < recipe.layout.levels())
+    originals_.push_back(analyze(params.layout.plane(0), params.planes, [&] { return RowSource(source); }, {}));
+    while (static_cast<int>(originals_.size()) < params.layout.levels())
       originals_.push_back(analyze_lows(originals_.back(), {}));
   }
 
@@ -107,7 +107,7 @@ class Collector : public TileWatcher {
     std::vector<std::uint8_t> inputs;
     for (const Index place : places_) reader.append(place, inputs);
     bands.append(py::make_tuple(context.level(), plane, detail,
-                                context.recipe().situation(context.level(), plane, detail), array_of(inputs),
+                                context.params().situation(context.level(), plane, detail), array_of(inputs),
                                 array_of(outcomes_), array_of(blocks)));
     places_.clear();
     outcomes_.clear();
@@ -115,8 +115,8 @@ class Collector : public TileWatcher {
   }
 
   void tile(TileContext& context, const Rect& area, const PerPlane<Bands>& rebuilt) override {
-    const Recipe& recipe = context.recipe();
-    if (refiner_taps_.empty() || context.level() >= recipe.model->refined_levels) return;
+    const CodingParams& params = context.params();
+    if (refiner_taps_.empty() || context.level() >= params.model->refined_levels) return;
     const Inputs reader(context, refiner_taps_, 0);
     std::vector<std::uint8_t> inputs;
     for (Index y = -1; y <= area.rows; ++y) {
@@ -127,7 +127,7 @@ class Collector : public TileWatcher {
     for (int y = 0; y < area.rows; ++y) {
       for (int x = 0; x < area.cols; ++x) refined.push_back(blocks.has((y + 2 * x) / kBlockSteps, x / kStrip));
     }
-    tiles.append(py::make_tuple(area.rows, area.cols, recipe.situation(context.level(), 0, 0), array_of(inputs),
+    tiles.append(py::make_tuple(area.rows, area.cols, params.situation(context.level(), 0, 0), array_of(inputs),
                                 array_of(refined), array_of(errors(context, area, rebuilt))));
   }
 
@@ -139,9 +139,9 @@ class Collector : public TileWatcher {
   std::vector<float> errors(const TileContext& context, const Rect& area, const PerPlane<Bands>& rebuilt) const {
     std::vector<float> lacking(area.rows * area.cols * 4 * kMaxPlanes);
     const PerPlane<Bands> originals = originals_[context.level()].crop(area);
-    for (int channel = 0; channel < 4 * context.recipe().planes; ++channel) {
+    for (int channel = 0; channel < 4 * context.params().planes; ++channel) {
       const auto [plane, band] = kCorrected[channel];
-      const float step = context.recipe().step(context.level(), plane, band);
+      const float step = context.params().step(context.level(), plane, band);
       const PlaneView<float>& original = originals[plane][band];
       for (Index y = 0; y < original.rows; ++y) {
         for (Index x = 0; x < original.cols; ++x) {
@@ -157,7 +157,7 @@ class Collector : public TileWatcher {
   Taps refiner_taps_;
   double share_;
   std::mt19937 random_;
-  kernels::Trellis trellis_;
+  Trellis trellis_;
   std::vector<Level> originals_;
   // Of the band being coded.
   std::vector<Index> places_;
@@ -178,20 +178,23 @@ class Probe {
   /// The size of the stream, and what it decodes to.
   py::tuple code(const Image& image, double step) const {
     const container::StreamFormat format = format_of(image);
-    const container::Pieces pieces =
-        Encoder(format, view_of(image.data(), format), tuning, {}).encode(code_of(step), {});
+    const container::Pieces pieces = encode_pyramids(analyzed(image), tuning, code_of(step), {});
     Image decoded({format.rows, format.cols, format.channels});
-    decode_pieces(format, pieces, model, {0, 0, format.rows, format.cols}, view_of(decoded.mutable_data(), format), {});
+    const auto with_model = [&](const container::DecodeJob& job, const TaskContext& context) {
+      decode(job, context, &model);
+    };
+    decode_pieces(format, pieces, with_model, {0, 0, format.rows, format.cols}, view_of(decoded.mutable_data(), format),
+                  {});
     return py::make_tuple(size_of_stream(pieces), decoded);
   }
 
   /// The size of the stream, a share of each band's samples, and each refined tile.
   py::tuple watch(const Image& image, double step, std::vector<Taps> band_taps, Taps refiner_taps, double share,
                   int seed) const {
-    const container::StreamFormat format = format_of(image);
-    const Encoder encoder(format, view_of(image.data(), format), tuning, {});
-    Collector collector(image, encoder.pyramid(0).recipe(), std::move(band_taps), std::move(refiner_taps), share, seed);
-    const Index size = size_of_stream(encoder.encode(code_of(step), {}, &collector));
+    const Pyramids pyramids = analyzed(image);
+    Collector collector(image, {pyramids[0]->quantization(), &model}, std::move(band_taps), std::move(refiner_taps),
+                        share, seed);
+    const Index size = size_of_stream(encode_pyramids(pyramids, tuning, code_of(step), {}, &collector));
     return py::make_tuple(size, collector.bands, collector.tiles);
   }
 
@@ -199,6 +202,11 @@ class Probe {
   Tuning tuning;
 
  private:
+  Pyramids analyzed(const Image& image) const {
+    const container::StreamFormat format = format_of(image);
+    return analyze_image(format, view_of(image.data(), format), tuning.weights, tuning.rotation, {});
+  }
+
   static Index size_of_stream(const container::Pieces& pieces) {
     const std::vector<Index> sizes = container::sizes_of(pieces);
     return container::index_size(sizes) + container::body_size(sizes);

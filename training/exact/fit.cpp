@@ -15,8 +15,6 @@
 namespace ondelet::codec::exact {
 namespace {
 
-namespace wavefront = kernels::wavefront;
-
 struct Crop {
   PlanesFormat format;
   std::vector<Planes> images;
@@ -42,10 +40,10 @@ std::vector<Crop> read_crops() {
   return crops;
 }
 
-std::shared_ptr<Learner> random_learner(const wavefront::Design& design, std::mt19937& random) {
+std::shared_ptr<Learner> random_learner(const predictor::Design& design, std::mt19937& random) {
   auto learner = std::make_shared<Learner>();
-  const int per_output = wavefront::last_layer(design);
-  const int hidden = wavefront::weight_count(design) - per_output * wavefront::output_count(design);
+  const int per_output = predictor::last_layer(design);
+  const int hidden = predictor::weight_count(design) - per_output * predictor::output_count(design);
   float* const weights = learner->network.weights;
   std::generate_n(weights, hidden, [&] { return static_cast<float>(random()) * 0x1p-33F - 0.25F; });
   // The components start at different widths, so that they learn different things.
@@ -53,8 +51,8 @@ std::shared_ptr<Learner> random_learner(const wavefront::Design& design, std::mt
   return learner;
 }
 
-void fit(Effort effort, std::vector<Crop>& crops, std::size_t passes) {
-  const wavefront::Design& design = wavefront::kDesigns[static_cast<int>(effort)];
+void fit(int number, std::vector<Crop>& crops, std::size_t passes) {
+  const predictor::Design& design = predictor::kDesigns[number];
   std::mt19937 random(1);
   std::array<std::shared_ptr<Learner>, kRoles> learners;
   for (auto& learner : learners) learner = random_learner(design, random);
@@ -66,8 +64,8 @@ void fit(Effort effort, std::vector<Crop>& crops, std::size_t passes) {
     Crop& crop = crops[done % crops.size()];
     entropy::RangeEncoder encoder;
     LaneCoders lanes;
-    const auto model = learning_model(crop.format, effort, lanes, kernels::active_level(),
-                                      [&](Effort /*effort*/, int role) { return learners[role]; });
+    const auto model = learning_model(crop.format, number, lanes, kernels::active_level(),
+                                      [&](int /*number*/, int role) { return learners[role]; });
     Planes before;
     for (Planes& planes : crop.images) {
       model->code(SymbolIo(encoder), planes, before, {}, TaskContext());
@@ -75,7 +73,7 @@ void fit(Effort effort, std::vector<Crop>& crops, std::size_t passes) {
     }
   }
   for (const auto& learner : learners) {
-    std::for_each_n(learner->network.weights, wavefront::weight_count(design),
+    std::for_each_n(learner->network.weights, predictor::weight_count(design),
                     [](float weight) { std::cout << std::lround(weight / kWeightUnit) << '\n'; });
   }
 }
@@ -84,12 +82,12 @@ void fit(Effort effort, std::vector<Crop>& crops, std::size_t passes) {
 }  // namespace ondelet::codec::exact
 
 int main(int count, char** arguments) {
-  if (count != 1 + ondelet::kernels::wavefront::kDesignCount) {
+  if (count != 1 + ondelet::codec::exact::predictor::kDesignCount) {
     std::cerr << "usage: fit_exact FAST_PASSES DEFAULT_PASSES BEST_PASSES < CROPS\n";
     return 2;
   }
   auto crops = ondelet::codec::exact::read_crops();
   for (int i = 1; i < count; ++i) {
-    ondelet::codec::exact::fit(static_cast<ondelet::Effort>(i - 1), crops, std::stoul(arguments[i]));
+    ondelet::codec::exact::fit(i - 1, crops, std::stoul(arguments[i]));
   }
 }

@@ -5,6 +5,7 @@
 #include <array>
 #include <cstdint>
 #include <functional>
+#include <limits>
 #include <map>
 #include <memory>
 #include <optional>
@@ -60,6 +61,10 @@ struct EncodeOptions {
   Metadata metadata;
 
   Execution execution;
+
+  /// The most images of a stack that are coded together, and so have to be decoded to reach the last of them. By
+  /// default they are joined only where that saves over 5%.
+  std::optional<Index> max_run = std::nullopt;
 };
 
 /// The entries `first`, `first + step`, ... of one axis of a stack.
@@ -78,10 +83,14 @@ struct DecodeOptions {
   int reduce = 0;
   /// Gives what a damaged file still holds, in place of a `DecodeError`. The header must be sound.
   bool partial = false;
-  /// The bytes that the call may allocate.
-  Index max_memory = Index{1} << 32;
+  /// The bytes that the call may allocate: by default 4 GiB, or 2 GiB where `Index` has 32 bits.
+  Index max_memory = sizeof(Index) > 4 ? static_cast<Index>(std::int64_t{1} << 32) : std::numeric_limits<Index>::max();
 
   Execution execution;
+
+  /// Gives the indices of a palette image in place of its colours. The result has `Info::index_type`, and no axis of
+  /// channels. Under `reduce` each index is one of the image's own.
+  bool indices = false;
 };
 
 /// What a file's header says.
@@ -100,6 +109,12 @@ struct Info {
   int format_version = 0;
   /// Decoding in parts is cheapest on a grid of this many images of the stack, rows and columns.
   std::array<Index, 3> tile = {1, 1, 1};
+  /// The arrays of the whole file: see `Reader::series`.
+  Index series = 1;
+  /// For a palette image, whose other fields describe its colours: the type of its indices, and its entries as packed
+  /// pixels.
+  std::optional<SampleType> index_type = std::nullopt;
+  Bytes palette = {};
 };
 
 /// One line of text for each damaged part of a file.
@@ -120,13 +135,16 @@ struct Decoded {
 class Reader {
  public:
   /// Fills all `count` bytes of `buffer` from `offset` on, or throws. It is called from several threads at once.
-  using ReadAt = std::function<void(Index offset, std::uint8_t* buffer, Index count)>;
+  using ReadAt = std::function<void(std::int64_t offset, std::uint8_t* buffer, Index count)>;
   using Allocate = std::function<MutableArrayView(const std::vector<Index>& shape)>;
 
   /// Each reads and checks the header. A view's bytes must outlive the reader; bytes moved in are kept by it.
   explicit Reader(ByteView file);
   explicit Reader(Bytes&& file);
-  Reader(Index size, ReadAt read_at);
+  Reader(std::int64_t size, ReadAt read_at);
+
+  /// A reader of another array of the same file, which has a shape, a type and metadata of its own. 0 is the main one.
+  Reader series(Index number) const;
 
   const Info& info() const;
   /// With `partial`, damaged entries are left out in place of a `DecodeError`.
@@ -142,6 +160,8 @@ class Reader {
 
  private:
   struct State;
+  explicit Reader(std::shared_ptr<const State> state);
+
   std::shared_ptr<const State> state_;
 };
 
@@ -150,7 +170,7 @@ Decoded decode(ByteView file, const DecodeOptions& options = {});
 Info info(ByteView file);
 /// Checks every byte against its checksum. Empty for a sound file; an unreadable header counts as damage.
 Damage verify(ByteView file, const Execution& execution = {});
-Damage verify(Index size, Reader::ReadAt read_at, const Execution& execution = {});
+Damage verify(std::int64_t size, Reader::ReadAt read_at, const Execution& execution = {});
 
 /// The peak signal-to-noise ratio over all samples, in dB: infinite for equal arrays. Only uint8 has a default peak.
 double psnr(const ArrayView& a, const ArrayView& b, std::optional<double> peak = {}, const Execution& execution = {});

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <cstdint>
-#include <cstring>
+#include <type_traits>
 
 #include "base/check.hpp"
 #include "base/integers.hpp"
@@ -59,10 +59,12 @@ class ByteReader {
   }
   std::int64_t signed_varint() { return unzigzag(varint()); }
   /// A varint that must lie in [least, most]; `fault` says what is wrong otherwise.
-  Index bounded(Index least, Index most, const char* fault) {
-    const auto value = static_cast<Index>(varint());
-    check_bitstream(value >= 0 && value >= least && value <= most, fault);
-    return value;
+  template <class Integer = Index>
+  Integer bounded(std::common_type_t<Integer> least, std::common_type_t<Integer> most, const char* fault) {
+    const std::uint64_t value = varint();
+    check_bitstream(most >= 0 && value <= static_cast<std::uint64_t>(most) && static_cast<Integer>(value) >= least,
+                    fault);
+    return static_cast<Integer>(value);
   }
 
   ByteView rest() const { return rest_; }

@@ -7,12 +7,14 @@
 #include <cstdint>
 #include <functional>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "base/image.hpp"
 #include "base/task_context.hpp"
 #include "ondelet/array.hpp"
 #include "ondelet/effort.hpp"
+#include "ondelet/error.hpp"
 #include "ondelet/methods.hpp"
 
 namespace ondelet::container {
@@ -37,7 +39,8 @@ struct StreamFormat {
 /// Coarse first, so that a cut file still gives a picture. A piece may be empty.
 using Pieces = std::vector<Bytes>;
 
-enum class Target { lossless, max_error, quality, bytes, psnr };
+/// Under `fixed` a published method's own options set the quality, and there is no goal.
+enum class Target { lossless, max_error, quality, bytes, psnr, fixed };
 
 struct EncodeJob {
   StreamFormat format;
@@ -61,6 +64,29 @@ struct EncodedStream {
   double psnr = 0;
 };
 
+/// The bytes of one piece: its own, or lent by a file that lies in memory.
+class Piece {
+ public:
+  Piece() = default;
+  explicit Piece(Bytes owned) : owned_(std::move(owned)) {}
+  explicit Piece(ByteView lent) : lent_(lent) {}
+
+  ByteView view() const { return lent_.data != nullptr ? lent_ : ByteView(owned_); }
+  /// A part of it, which is lent if this is.
+  Piece part(Index offset, Index size) const {
+    const std::uint8_t* first = view().data + offset;
+    return lent_.data != nullptr ? Piece(ByteView(first, size)) : Piece(Bytes(first, first + size));
+  }
+  void cut_to(Index size) {
+    if (lent_.data != nullptr) lent_.size = size;
+    if (lent_.data == nullptr) owned_.resize(size);
+  }
+
+ private:
+  Bytes owned_;
+  ByteView lent_;
+};
+
 /// A stream's pieces, read on demand from any thread.
 class PieceSource {
  public:
@@ -68,11 +94,24 @@ class PieceSource {
   virtual Index count() const = 0;
   /// The checked bytes of a piece. If it is damaged or cut this throws `DecodeError`, or, in a partial decode, notes
   /// the loss and returns nothing.
-  virtual std::optional<Bytes> read(Index piece) const = 0;
+  virtual std::optional<Piece> read(Index piece) const = 0;
   /// Whatever is left of a piece that `read` did not give, unchecked: for embedded streams.
-  virtual Bytes read_remains(Index piece) const = 0;
+  virtual Piece read_remains(Index piece) const = 0;
   /// For a piece whose checksum held but whose content is wrong: throws, or notes the loss, as `read` does.
   virtual void reject(Index piece, const char* fault) const = 0;
+};
+
+/// The pieces of a stream that has not been stored, for an encoder that decodes its own work.
+class PiecesInMemory : public PieceSource {
+ public:
+  explicit PiecesInMemory(const Pieces& pieces) : pieces_(pieces) {}
+  Index count() const override { return static_cast<Index>(pieces_.size()); }
+  std::optional<Piece> read(Index piece) const override { return read_remains(piece); }
+  Piece read_remains(Index piece) const override { return Piece(ByteView(pieces_[piece])); }
+  void reject(Index /*piece*/, const char* fault) const override { throw DecodeError(fault); }
+
+ private:
+  const Pieces& pieces_;
 };
 
 struct DecodeJob {
@@ -90,24 +129,56 @@ struct DecodeJob {
   std::function<void(Index bytes)> reserve_memory;
 };
 
-/// One row of the table of methods.
-struct Coder {
-  /// Stored in files.
+/// The default coders are exact or lossy. `encode` chooses among them, and takes a published method only by name.
+enum class Family { exact, lossy, published };
+/// Default coders have lower ids than this.
+constexpr int kFirstPublishedMethod = 16;
+
+/// What a method's streams are, and how they are read.
+struct Decoder {
+  /// Stored in files. It reads this version and all before.
   int id = 0;
   int version = 0;
+  /// Only a published method has more than a name.
   MethodInfo info;
+  Family family = Family::published;
+  /// If not, it takes integers of 8 and 16 bits.
+  bool takes_any_type = false;
   std::vector<Target> targets;
   /// The most images in one stream.
-  Index run_length = 1;
+  Index max_run = 1;
   /// If not, `decode` is only ever asked for whole images, which its caller then shrinks and crops.
   bool decodes_regions = false;
   bool decodes_reduced = false;
-  EncodedStream (*encode)(const EncodeJob&, const TaskContext&) = nullptr;
   void (*decode)(const DecodeJob&, const TaskContext&) = nullptr;
   /// The tile at the top left, if regions are cheapest along a grid of them.
   Rect (*first_tile)(const StreamFormat&) = nullptr;
 
   bool takes(Target target) const { return std::find(targets.begin(), targets.end(), target) != targets.end(); }
+  bool takes(SampleType type) const {
+    return takes_any_type || (type >= SampleType::uint8 && type <= SampleType::int16);
+  }
+};
+
+/// A stack that is to be cut into runs.
+struct RunChoice {
+  /// With all its images; sides may be zero.
+  StreamFormat format;
+  std::function<ImageView(Index)> image;
+  Effort effort = Effort::normal;
+  /// The caller's limit, which need not be applied.
+  std::optional<Index> max_run;
+};
+
+/// A method with its encoder.
+struct Coder : Decoder {
+  /// Those for which a default coder is offered the work of its family.
+  std::vector<Effort> efforts = {};
+  EncodedStream (*encode)(const EncodeJob&, const TaskContext&) = nullptr;
+  /// The images to put in each stream, or 0 to leave the stack to the next coder. If null, as many as are allowed.
+  Index (*run_length)(const RunChoice&, const TaskContext&) = nullptr;
+  /// The oldest version that can hold what these options ask for. If null, the newest.
+  int (*version_for)(const MethodOptions&) = nullptr;
 };
 
 }  // namespace ondelet::container

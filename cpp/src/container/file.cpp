@@ -8,13 +8,36 @@
 
 namespace ondelet::container {
 
-File::File(ByteView bytes)
-    : File(bytes.size, [bytes](Index offset, std::uint8_t* buffer, Index count) {
-        std::copy_n(bytes.data + offset, count, buffer);
-      }) {}
+File::File(ByteView bytes) : size_(bytes.size), memory_(bytes.data) {
+  require(bytes.size == 0 || (bytes.size > 0 && bytes.data != nullptr),
+          "a file's bytes need data, and a size that is not negative");
+  open();
+}
 
-File::File(Index size, Reader::ReadAt read_at) : size_(size), read_at_(std::move(read_at)) {
+File::File(Offset size, Reader::ReadAt read_at) : size_(size), read_at_(std::move(read_at)) {
   require(size >= 0 && read_at_, "a reader needs a size that is not negative, and a function that reads");
+  open();
+}
+
+File::File(const File& whole, Index series) {
+  const auto arrays = static_cast<Index>(whole.ends_.size());
+  require(series >= 1 && series < arrays, "series=", series, ": the file has ", arrays,
+          arrays == 1 ? " array" : " arrays", ", counted from 0");
+  const Offset start = whole.ends_[series - 1];
+  size_ = std::min(whole.ends_[series], whole.size_) - start;
+  check_bitstream(size_ > 0, "it is cut short before this array");
+  if (whole.memory_ != nullptr) {
+    memory_ = whole.memory_ + start;
+  } else {
+    read_at_ = [&whole, start](Offset offset, std::uint8_t* buffer, Index count) {
+      whole.read_at_(start + offset, buffer, count);
+    };
+  }
+  open();
+  check_bitstream(header_.further_sizes.empty(), "a further array has further arrays");
+}
+
+void File::open() {
   ByteReader reader = read_head();
   header_ = read_header(reader, section_tags_);
   check_bitstream(ceil_div(header_.axes().samples(), kMaxSamplesPerByte) <= size_,
@@ -24,8 +47,9 @@ File::File(Index size, Reader::ReadAt read_at) : size_(size), read_at_(std::move
 
 ByteReader File::read_head() {
   constexpr Index kStartBytes = kPreambleBytes + varint_size(kMaxHeadBytes);
-  const Bytes start = read(0, kStartBytes);
-  if (start.size() < kSignature.size() || !std::equal(kSignature.begin(), kSignature.end(), start.begin())) {
+  const Piece first_bytes = read(0, kStartBytes);
+  const ByteView start = first_bytes.view();
+  if (start.size < Index{kSignature.size()} || !std::equal(kSignature.begin(), kSignature.end(), start.data)) {
     throw DecodeError("not an Ondelet file");
   }
   check_bitstream(size_ >= kStartBytes, "it is cut short in its header");
@@ -35,21 +59,22 @@ ByteReader File::read_head() {
     throw DecodeError(text("the file is damaged, or needs a newer Ondelet: its format version is ", version));
   }
   const Index length = reader.bounded(0, kMaxHeadBytes, "its header is too long");
-  const Index offset = reader.rest().data - start.data();
+  const Index offset = reader.rest().data - start.data;
   check_bitstream(offset + length + kChecksumBytes <= size_, "it is cut short in its header");
-  head_ = read(0, offset + length + kChecksumBytes);
+  const Piece head = read(0, offset + length + kChecksumBytes);
+  head_.assign(head.view().data, head.view().data + head.view().size);
   check_bitstream(is_sealed(head_), "its header fails its checksum");
   return ByteReader({head_.data() + offset, length});
 }
 
-void File::read_index(ByteReader reader, Index offset) {
-  const auto add_stream = [&](Index pieces, Index most_bytes) {
+void File::read_index(ByteReader reader, Offset offset) {
+  const auto add_stream = [&](Index pieces, Offset most_bytes) {
     starts_.push_back(
         {static_cast<std::int32_t>(reader.rest().data - head_.data()), static_cast<std::int32_t>(pieces), offset});
     PieceLayout layout;
-    Index total = 0;
+    Offset total = 0;
     for (Index piece = 0; piece < pieces; ++piece) {
-      const Index size = reader.bounded(0, std::min(kMaxPieceBytes, most_bytes - total), "a piece is too long");
+      const auto size = reader.bounded<Offset>(0, std::min(kMaxPieceBytes, most_bytes - total), "a piece is too long");
       layout.add(size);
       total += size;
     }
@@ -59,7 +84,7 @@ void File::read_index(ByteReader reader, Index offset) {
   const Index streams = header_.stream_count();
   check_bitstream(streams <= std::min(reader.rest().size, kMaxPieces), "its index is too short for its shape");
   starts_.reserve(streams + 1);
-  add_stream(static_cast<Index>(section_tags_.size()), kMaxMetadataBytes);
+  add_stream(static_cast<Index>(section_tags_.size()), kMaxPieceBytes);
   Index pieces_left = kMaxPieces;
   for (Index stream = 0; stream < streams; ++stream) {
     const Index pieces = reader.bounded(0, std::min(pieces_left, reader.rest().size), "it claims too many pieces");
@@ -67,7 +92,8 @@ void File::read_index(ByteReader reader, Index offset) {
     pieces_left -= pieces;
   }
   check_bitstream(reader.rest().size == 0, "its index is too long for its shape");
-  end_ = offset;
+  ends_ = {offset};
+  for (const Offset size : header_.further_sizes) ends_.push_back(ends_.back() + size);
 }
 
 File::Stream File::stream(Index number) const {
@@ -76,15 +102,19 @@ File::Stream File::stream(Index number) const {
 }
 
 std::optional<std::string> File::length_fault() const {
-  if (size_ < end_) return text("the file is cut short: ", size_, " of ", end_, " bytes");
-  if (size_ > end_) return text(size_ - end_, " stray bytes follow the end of the file");
+  const Offset end = ends_.back();
+  if (size_ < end) return text("the file is cut short: ", size_, " of ", end, " bytes");
+  if (size_ > end) return text(size_ - end, " stray bytes follow the end of the file");
   return std::nullopt;
 }
 
-Bytes File::read(Index offset, Index count) const {
-  Bytes bytes(std::max<Index>(0, std::min(count, size_ - offset)));
-  if (!bytes.empty()) read_at_(offset, bytes.data(), static_cast<Index>(bytes.size()));
-  return bytes;
+Piece File::read(Offset offset, Index count) const {
+  count = static_cast<Index>(std::min<Offset>(count, size_ - offset));
+  if (count <= 0) return {};
+  if (memory_ != nullptr) return Piece(ByteView(memory_ + offset, count));
+  Bytes bytes(count);
+  read_at_(offset, bytes.data(), count);
+  return Piece(std::move(bytes));
 }
 
 }  // namespace ondelet::container

@@ -13,14 +13,17 @@ class File {
  public:
   /// A stream's entry in the index.
   struct Stream {
-    Index offset = 0;
+    Offset offset = 0;
     Index pieces = 0;
     /// The pieces' sizes, as varints that have been checked.
     ByteView sizes;
   };
 
+  /// It lends `bytes` to those who read it.
   explicit File(ByteView bytes);
-  File(Index size, Reader::ReadAt read_at);
+  File(Offset size, Reader::ReadAt read_at);
+  /// A further array of `whole`, counted from 1, which must outlive it.
+  File(const File& whole, Index series);
   File(const File&) = delete;
   File& operator=(const File&) = delete;
 
@@ -29,30 +32,34 @@ class File {
   Stream sections() const { return stream(-1); }
   Stream stream(Index number) const;
 
-  Index size() const { return size_; }
+  Offset size() const { return size_; }
   /// Says so if the file is shorter or longer than its index.
   std::optional<std::string> length_fault() const;
   /// As much of this range as the file holds.
-  Bytes read(Index offset, Index count) const;
+  Piece read(Offset offset, Index count) const;
 
  private:
   // Where a stream begins in the head and in the file.
   struct Start {
     std::int32_t entry;
     std::int32_t pieces;
-    Index offset;
+    Offset offset;
   };
 
+  void open();
   ByteReader read_head();
-  void read_index(ByteReader reader, Index offset);
+  void read_index(ByteReader reader, Offset offset);
 
-  Index size_;
+  Offset size_ = 0;
+  /// One of these two holds the bytes.
+  const std::uint8_t* memory_ = nullptr;
   Reader::ReadAt read_at_;
   Bytes head_;
   Header header_;
   std::vector<std::uint64_t> section_tags_;
   std::vector<Start> starts_;
-  Index end_ = 0;
+  /// Where each further array starts and, last, where the file ends.
+  std::vector<Offset> ends_;
 };
 
 }  // namespace ondelet::container

@@ -13,6 +13,8 @@ namespace {
 constexpr std::uint64_t kBitDepthTag = 1;
 constexpr std::uint64_t kMaxErrorTag = 3;
 constexpr std::uint64_t kNodataTag = 5;
+constexpr std::uint64_t kSeriesTag = 7;
+constexpr std::uint64_t kPaletteTag = 9;
 
 constexpr std::uint64_t kHasSections = 0x80;
 enum ChannelPlace { kNoChannels, kChannelsLast, kChannelsElsewhere };
@@ -60,6 +62,21 @@ void read_required_section(std::uint64_t tag, ByteReader content, Header& header
   } else if (tag == kNodataTag) {
     header.nodata = content.fixed(size_of(header.type));
     check_bitstream(header.type != SampleType::boolean || *header.nodata <= 1, "nodata is not a boolean");
+  } else if (tag == kSeriesTag) {
+    // So that their sum cannot overflow.
+    Offset left = std::numeric_limits<Offset>::max() / 2;
+    for (header.further_sizes.clear(); content.rest().size > 0; left -= header.further_sizes.back()) {
+      check_bitstream(static_cast<Index>(header.further_sizes.size()) + 1 < kMaxSeries, "it claims too many arrays");
+      header.further_sizes.push_back(content.bounded<Offset>(1, left, "a further array's length is impossible"));
+    }
+  } else if (tag == kPaletteTag) {
+    const std::uint64_t kind = content.fixed(1);
+    const ByteView entries = content.take(content.rest().size);
+    header.palette = {static_cast<SampleType>(kind & 15), static_cast<Color>(kind >> 4),
+                      Bytes(entries.data, entries.data + entries.size)};
+    check_bitstream(has_sound_palette(header), "its palette is impossible");
+    const Header colors = colors_of(header);
+    check_limits(colors.shape, colors.channel_axis);
   } else {
     throw DecodeError(text("the file needs a newer Ondelet: it has a required section with tag ", tag));
   }
@@ -69,7 +86,7 @@ void read_required_section(std::uint64_t tag, ByteReader content, Header& header
 }  // namespace
 
 void check_limits(const std::vector<Index>& shape, std::optional<int> channel_axis) {
-  const auto at_most = [](Index value, Index most, const char* what) {
+  const auto at_most = [](std::int64_t value, std::int64_t most, const char* what) {
     if (value > most) throw LimitError(text("a file holds at most ", most, " ", what, ", not ", value));
   };
   at_most(static_cast<Index>(shape.size()), kMaxAxes, "axes");
@@ -87,6 +104,33 @@ std::optional<Index> channels_of(Color color) {
   return color == Color::cmyk ? 4 : static_cast<Index>(color) + 1;
 }
 
+bool has_sound_palette(const Header& header) {
+  const auto is_small_unsigned = [](SampleType type) {
+    return type == SampleType::boolean || type == SampleType::uint8 || type == SampleType::uint16;
+  };
+  const Palette& palette = *header.palette;
+  if (!is_small_unsigned(palette.type) || palette.color >= Color::channels) return false;
+  const auto size = static_cast<Index>(palette.entries.size());
+  const auto is_bit = [](std::uint8_t byte) { return byte <= 1; };
+  return is_small_unsigned(header.type) && header.lossless && !header.channel_axis && size > 0 &&
+         palette.count() <= kMaxPaletteEntries &&
+         size == palette.count() * palette.channels() * size_of(palette.type) &&
+         (palette.type != SampleType::boolean || std::all_of(palette.entries.begin(), palette.entries.end(), is_bit));
+}
+
+Header colors_of(Header indexed) {
+  const Palette& palette = *indexed.palette;
+  indexed.type = palette.type;
+  indexed.color = palette.color;
+  indexed.bit_depth = full_depth(palette.type);
+  indexed.nodata.reset();
+  if (palette.color != Color::grey) {
+    indexed.channel_axis = static_cast<int>(indexed.shape.size());
+    indexed.shape.push_back(palette.channels());
+  }
+  return indexed;
+}
+
 Index Header::stream_count(Index layer) const {
   const Axes all = axes();
   return all.samples() == 0 ? 0 : ceil_div(all.images, layers[layer].run_length);
@@ -95,16 +139,18 @@ Index Header::stream_count(Index layer) const {
 Index Header::stream_count() const { return stream_count(0) + (layers.size() > 1 ? stream_count(1) : 0); }
 
 StreamPlace Header::place(Index stream) const {
-  const Axes all = axes();
-  StreamPlace place;
-  if (stream >= stream_count(0)) {
-    place.layer = 1;
-    stream -= stream_count(0);
-  }
+  const Index in_first = stream_count(0);
+  StreamPlace place = place_of_layer(stream < in_first ? 0 : 1);
   const Index run_length = layers[place.layer].run_length;
-  place.first_image = stream * run_length;
-  const Index images = std::min(run_length, all.images - place.first_image);
-  place.format = {type, bit_depth, color, images, all.rows, all.cols, all.channels, max_error, nodata};
+  place.first_image = (stream - place.layer * in_first) * run_length;
+  place.format.images = std::min(run_length, place.format.images - place.first_image);
+  return place;
+}
+
+StreamPlace Header::place_of_layer(Index layer) const {
+  const Axes all = axes();
+  StreamPlace place{
+      layer, 0, 0, {type, bit_depth, color, all.images, all.rows, all.cols, all.channels, max_error, nodata}};
   if (place.layer == 1) {
     place.first_channel = all.channels - 1;
     place.format.color = Color::grey;
@@ -120,11 +166,16 @@ StreamPlace Header::place(Index stream) const {
 void write_header(const Header& header, const std::vector<std::uint64_t>& skippable_tags, ByteWriter& writer) {
   ByteWriter sections;
   auto count = static_cast<Index>(skippable_tags.size());
-  const auto add_required = [&](std::uint64_t tag, std::uint64_t value, int bytes) {
+  const auto add_content = [&](std::uint64_t tag, ByteWriter content) {
     sections.varint(tag);
-    sections.varint(bytes);
-    sections.fixed(value, bytes);
+    sections.varint(content.size());
+    sections.append(content.finish());
     ++count;
+  };
+  const auto add_required = [&](std::uint64_t tag, std::uint64_t value, int bytes) {
+    ByteWriter content;
+    content.fixed(value, bytes);
+    add_content(tag, std::move(content));
   };
   if (header.bit_depth != full_depth(header.type)) add_required(kBitDepthTag, header.bit_depth, 1);
   if (header.max_error > 0) {
@@ -133,6 +184,17 @@ void write_header(const Header& header, const std::vector<std::uint64_t>& skippa
     add_required(kMaxErrorTag, bits >> (8 * zero_bytes), 8 - zero_bytes);
   }
   if (header.nodata) add_required(kNodataTag, *header.nodata, size_of(header.type));
+  if (!header.further_sizes.empty()) {
+    ByteWriter content;
+    for (const Offset size : header.further_sizes) content.varint(size);
+    add_content(kSeriesTag, std::move(content));
+  }
+  if (header.palette) {
+    ByteWriter content;
+    content.fixed(static_cast<int>(header.palette->type) | static_cast<int>(header.palette->color) << 4, 1);
+    content.append(header.palette->entries);
+    add_content(kPaletteTag, std::move(content));
+  }
   for (const std::uint64_t tag : skippable_tags) sections.varint(tag);
   if (count > kMaxSections) throw LimitError(text("a file holds at most ", kMaxSections, " sections, not ", count));
 

@@ -7,6 +7,7 @@
 #include "base/stack.hpp"
 #include "container/bytes.hpp"
 #include "container/coder.hpp"
+#include "container/limits.hpp"
 
 namespace ondelet::container {
 
@@ -15,6 +16,9 @@ void check_limits(const std::vector<Index>& shape, std::optional<int> channel_ax
 
 /// The channels that a colour model has; nothing if it takes any number.
 std::optional<Index> channels_of(Color color);
+constexpr Color default_color(Index channels) {
+  return channels >= 1 && channels <= 4 ? static_cast<Color>(channels - 1) : Color::channels;
+}
 constexpr bool has_alpha(Color color) { return color == Color::grey_alpha || color == Color::rgba; }
 
 /// The channels that one coder holds, in streams of `run_length` images.
@@ -32,6 +36,17 @@ struct StreamPlace {
   StreamFormat format;
 };
 
+/// The colours that the samples of an indexed image stand for.
+struct Palette {
+  SampleType type = SampleType::uint8;
+  Color color = Color::rgb;
+  /// Packed pixels.
+  Bytes entries;
+
+  Index channels() const { return channels_of(color).value_or(1); }
+  Index count() const { return static_cast<Index>(entries.size()) / (channels() * size_of(type)); }
+};
+
 /// All that a file says about its array.
 struct Header {
   SampleType type = SampleType::uint8;
@@ -44,6 +59,9 @@ struct Header {
   std::optional<std::uint64_t> nodata;
   /// One; or, with an alpha that is not `lossless` already, two: the colours and then the alpha.
   std::vector<Layer> layers;
+  std::optional<Palette> palette;
+  /// The lengths of the files of further arrays, which follow this one's body.
+  std::vector<Offset> further_sizes;
 
   Axes axes() const { return {shape, channel_axis}; }
   Index layer_count() const { return has_alpha(color) && !lossless ? 2 : 1; }
@@ -51,7 +69,14 @@ struct Header {
   Index stream_count(Index layer) const;
   Index stream_count() const;
   StreamPlace place(Index stream) const;
+  /// As if all its images were one stream.
+  StreamPlace place_of_layer(Index layer) const;
 };
+
+/// Whether the header's palette is one that a file may hold, and its array fit to index it.
+bool has_sound_palette(const Header& header);
+/// The header of the array of colours that a palette image shows.
+Header colors_of(Header indexed);
 
 /// Writes the header and the list of sections. Those that a reader may skip are given by their tags.
 void write_header(const Header& header, const std::vector<std::uint64_t>& skippable_tags, ByteWriter& writer);

@@ -6,6 +6,7 @@
 
 #include "container/checksum.hpp"
 #include "container/coder.hpp"
+#include "container/limits.hpp"
 
 namespace ondelet::container {
 
@@ -13,10 +14,10 @@ namespace ondelet::container {
 class PieceLayout {
  public:
   /// Whether a piece of this size would open a new group, after the checksum of an earlier one.
-  bool closes_group(Index size) const { return size > 0 && grouped_ > 0 && grouped_ + size > kGroupBytes; }
+  bool closes_group(Offset size) const { return size > 0 && grouped_ > 0 && grouped_ + size > kGroupBytes; }
 
   /// Gives the piece's offset.
-  Index add(Index size) {
+  Offset add(Offset size) {
     if (closes_group(size)) {
       end_ += kChecksumBytes;
       grouped_ = 0;
@@ -27,15 +28,15 @@ class PieceLayout {
   }
 
   /// The offset of the group that the last piece joined.
-  Index group_start() const { return end_ - grouped_; }
+  Offset group_start() const { return end_ - grouped_; }
   /// The stream's length so far, with its last checksum.
-  Index size() const { return end_ + (grouped_ > 0 ? kChecksumBytes : 0); }
+  Offset size() const { return end_ + (grouped_ > 0 ? kChecksumBytes : 0); }
 
  private:
   static constexpr Index kGroupBytes = 4096;
 
-  Index end_ = 0;
-  Index grouped_ = 0;
+  Offset end_ = 0;
+  Offset grouped_ = 0;
 };
 
 std::vector<Index> sizes_of(const Pieces& pieces);

@@ -29,9 +29,8 @@ PlainFile read_plain_file(ByteView bytes) {
   PlainFile content{
       header.layers[0].method, header.layers[0].version, header.type, axes.rows, axes.cols, axes.channels, {}};
   for (Index number = StreamReader::kSections; number < header.stream_count(); ++number) {
-    const StreamReader stream(file, number, /*tolerant=*/false);
-    for (Index piece = 0; number == 0 && piece < stream.count(); ++piece) content.pieces.push_back(*stream.read(piece));
-    stream.check_rest(TaskContext());
+    Pieces pieces = read_stream(file, number);
+    if (number == 0) content.pieces = std::move(pieces);
   }
   return content;
 }

@@ -10,6 +10,7 @@ namespace {
 
 constexpr std::uint64_t kBytesEntryTag = 2;
 constexpr std::uint64_t kTextEntryTag = 4;
+constexpr std::uint64_t kAttachmentTag = 6;
 constexpr const char* kReservedPrefix = "ondelet:";
 
 ByteView bytes_of(const std::string& string) {
@@ -42,14 +43,25 @@ void check_entry(const std::string& key, const std::string* as_text) {
           "']: text must be UTF-8; give other bytes as Bytes");
 }
 
-void read_entry(std::uint64_t tag, ByteReader reader, Metadata& metadata) {
-  const ByteView key = reader.take(reader.bounded(0, kMaxMetadataBytes, "a metadata key is too long"));
-  const ByteView value = reader.rest();
-  auto& entry = metadata[std::string(key.data, key.data + key.size)];
-  if (tag == kTextEntryTag) {
-    entry = std::string(value.data, value.data + value.size);
-  } else {
-    entry = Bytes(value.data, value.data + value.size);
+Bytes entry_of(const std::string& key, ByteView value) {
+  ByteWriter writer;
+  writer.varint(key.size());
+  writer.append(bytes_of(key));
+  writer.append(value);
+  return writer.finish();
+}
+
+/// Calls `visit(key, value)` if the section is sound.
+template <class Visit>
+void read_entry(const PieceSource& contents, Index section, Visit visit) {
+  const std::optional<Piece> content = contents.read(section);
+  if (!content) return;
+  try {
+    ByteReader reader(content->view());
+    const ByteView key = reader.take(reader.bounded(0, kMaxMetadataBytes, "a metadata key is too long"));
+    visit(std::string(key.data, key.data + key.size), reader.rest());
+  } catch (const DecodeError&) {
+    contents.reject(section, "its key runs past its end");
   }
 }
 
@@ -62,16 +74,12 @@ Sections sections_of(const Metadata& metadata) {
     const auto* as_text = std::get_if<std::string>(&value);
     check_entry(key, as_text);
     const ByteView content = as_text ? bytes_of(*as_text) : ByteView(std::get<Bytes>(value));
-    ByteWriter writer;
-    writer.varint(key.size());
-    writer.append(bytes_of(key));
-    total += writer.size() + content.size;
+    total += varint_size(key.size()) + bytes_of(key).size + content.size;
     if (total > kMaxMetadataBytes) {
       throw LimitError(text("a file holds at most ", kMaxMetadataBytes, " bytes of metadata"));
     }
-    writer.append(content);
     sections.tags.push_back(as_text ? kTextEntryTag : kBytesEntryTag);
-    sections.contents.push_back(writer.finish());
+    sections.contents.push_back(entry_of(key, content));
   }
   return sections;
 }
@@ -80,15 +88,36 @@ Metadata read_metadata(const std::vector<std::uint64_t>& tags, const PieceSource
   Metadata metadata;
   for (Index i = 0; i < contents.count(); ++i) {
     if (tags[i] != kBytesEntryTag && tags[i] != kTextEntryTag) continue;
-    const std::optional<Bytes> content = contents.read(i);
-    if (!content) continue;
-    try {
-      read_entry(tags[i], ByteReader(*content), metadata);
-    } catch (const DecodeError&) {
-      contents.reject(i, "its key runs past its end");
-    }
+    read_entry(contents, i, [&](const std::string& key, ByteView value) {
+      if (tags[i] == kTextEntryTag) {
+        metadata[key] = std::string(value.data, value.data + value.size);
+      } else {
+        metadata[key] = Bytes(value.data, value.data + value.size);
+      }
+    });
   }
   return metadata;
+}
+
+void add_attachments(const Attachments& attachments, Sections& sections) {
+  for (const auto& [key, value] : attachments) {
+    sections.tags.push_back(kAttachmentTag);
+    sections.contents.push_back(entry_of(key, value));
+  }
+  Offset total = 0;
+  for (const Bytes& content : sections.contents) total += static_cast<Offset>(content.size());
+  if (total > kMaxPieceBytes) throw LimitError(text("an array has at most ", kMaxPieceBytes, " bytes beside it"));
+}
+
+Attachments read_attachments(const std::vector<std::uint64_t>& tags, const PieceSource& contents) {
+  Attachments attachments;
+  for (Index i = 0; i < contents.count(); ++i) {
+    if (tags[i] != kAttachmentTag) continue;
+    read_entry(contents, i, [&](const std::string& key, ByteView value) {
+      attachments[key] = Bytes(value.data, value.data + value.size);
+    });
+  }
+  return attachments;
 }
 
 }  // namespace ondelet::container

@@ -1,6 +1,7 @@
 #include "container/stream_reader.hpp"
 
 #include <algorithm>
+#include <limits>
 
 #include "container/index.hpp"
 
@@ -13,9 +14,10 @@ StreamReader::StreamReader(const File& file, Index stream, bool tolerant)
   PieceLayout layout;
   pieces_.reserve(entry.pieces);
   for (Index piece = 0; piece < entry.pieces; ++piece) {
-    const auto size = static_cast<Index>(sizes.varint());
+    // Only where `Index` has 32 bits can a piece that `File` passed be too long.
+    const Index size = sizes.bounded(0, std::numeric_limits<Index>::max() / 2, "a piece is too long to address");
     const bool opens_group = size > 0 && (groups_.empty() || layout.closes_group(size));
-    const Index offset = entry.offset + layout.add(size);
+    const Offset offset = entry.offset + layout.add(size);
     if (opens_group) groups_.push_back({offset, kChecksumBytes, piece, piece});
     if (size > 0) {
       groups_.back().size += size;
@@ -27,19 +29,20 @@ StreamReader::StreamReader(const File& file, Index stream, bool tolerant)
 }
 
 Index StreamReader::buffer_memory(int threads) const {
-  Index largest = 0;
-  Index total = 0;
+  Offset largest = 0;
+  Offset total = 0;
   for (const Group& group : groups_) {
-    largest = std::max(largest, std::min(group.size, file_.size()));
+    largest = std::max(largest, std::min<Offset>(group.size, file_.size()));
     total += group.size;
   }
-  return std::min({largest * threads, total, file_.size()});
+  return static_cast<Index>(
+      std::min({largest * threads, total, file_.size(), Offset{std::numeric_limits<Index>::max()}}));
 }
 
-std::optional<Bytes> StreamReader::read(Index piece) const {
+std::optional<Piece> StreamReader::read(Index piece) const {
   check_bitstream(piece >= 0 && piece < count(), "a stream has too few pieces");
-  const Piece& wanted = pieces_[piece];
-  if (wanted.size == 0) return Bytes();
+  const Place& wanted = pieces_[piece];
+  if (wanted.size == 0) return Piece();
   const Group& group = groups_[wanted.group];
   if (group.offset + group.size > file_.size()) {
     check_bitstream(tolerant_, "it is cut short");
@@ -48,15 +51,14 @@ std::optional<Bytes> StreamReader::read(Index piece) const {
     return std::nullopt;
   }
 
-  const auto cut_out = [&](const Bytes& bytes) {
-    const std::uint8_t* first = bytes.data() + (wanted.offset - group.offset);
-    return Bytes(first, first + wanted.size);
+  const auto cut_out = [&](const Piece& all) {
+    return all.part(static_cast<Index>(wanted.offset - group.offset), wanted.size);
   };
   {
     const std::scoped_lock lock(mutex_);
     if (kept_group_ == wanted.group) return cut_out(kept_);
   }
-  std::optional<Bytes> bytes = read_group(wanted.group);
+  std::optional<Piece> bytes = read_group(wanted.group);
   if (!bytes || group.first_piece == group.last_piece) return bytes;
   const std::scoped_lock lock(mutex_);
   kept_group_ = wanted.group;
@@ -64,22 +66,22 @@ std::optional<Bytes> StreamReader::read(Index piece) const {
   return cut_out(kept_);
 }
 
-std::optional<Bytes> StreamReader::read_group(Index number) const {
+std::optional<Piece> StreamReader::read_group(Index number) const {
   const Group& group = groups_[number];
-  Bytes bytes = file_.read(group.offset, group.size);
+  Piece bytes = file_.read(group.offset, group.size);
   {
     const std::scoped_lock lock(mutex_);
     visited_[number] = true;
   }
-  if (!is_sealed(bytes)) {
+  if (!is_sealed(bytes.view())) {
     fault(group.first_piece, group.last_piece, "wrong checksum");
     return std::nullopt;
   }
-  bytes.resize(group.size - kChecksumBytes);
+  bytes.cut_to(group.size - kChecksumBytes);
   return bytes;
 }
 
-Bytes StreamReader::read_remains(Index piece) const {
+Piece StreamReader::read_remains(Index piece) const {
   check_bitstream(piece >= 0 && piece < count(), "a stream has too few pieces");
   return file_.read(pieces_[piece].offset, pieces_[piece].size);
 }
@@ -121,6 +123,17 @@ Damage StreamReader::damage() const {
   Damage lines;
   for (const auto& [piece, line] : faults_) lines.push_back(line);
   return lines;
+}
+
+Pieces read_stream(const File& file, Index stream) {
+  const StreamReader reader(file, stream, /*tolerant=*/false);
+  Pieces pieces;
+  pieces.reserve(reader.count());
+  for (Index number = 0; number < reader.count(); ++number) {
+    const Piece piece = *reader.read(number);
+    pieces.emplace_back(piece.view().data, piece.view().data + piece.view().size);
+  }
+  return pieces;
 }
 
 }  // namespace ondelet::container

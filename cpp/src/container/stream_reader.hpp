@@ -18,12 +18,12 @@ class StreamReader : public PieceSource {
   StreamReader(const File& file, Index stream, bool tolerant);
 
   /// The most that a reader allocates for itself, and for the bytes that `threads` read at once.
-  static Index index_memory(Index pieces) { return pieces * Index{sizeof(Piece) + sizeof(Group)}; }
+  static Index index_memory(Index pieces) { return pieces * Index{sizeof(Place) + sizeof(Group)}; }
   Index buffer_memory(int threads) const;
 
   Index count() const override { return static_cast<Index>(pieces_.size()); }
-  std::optional<Bytes> read(Index piece) const override;
-  Bytes read_remains(Index piece) const override;
+  std::optional<Piece> read(Index piece) const override;
+  Piece read_remains(Index piece) const override;
   void reject(Index piece, const char* what) const override;
 
   /// Checks the pieces that nobody has read.
@@ -34,34 +34,37 @@ class StreamReader : public PieceSource {
   Damage damage() const;
 
  private:
-  struct Piece {
-    Index offset;
+  struct Place {
+    Offset offset;
     Index size;
     Index group;
   };
   struct Group {
-    Index offset;
+    Offset offset;
     Index size;  // With its checksum.
     Index first_piece;
     Index last_piece;
   };
 
-  std::optional<Bytes> read_group(Index number) const;
+  std::optional<Piece> read_group(Index number) const;
   void fault(Index first_piece, Index last_piece, const std::string& what) const;
   std::string name() const;
 
   const File& file_;
   Index stream_;
   bool tolerant_;
-  std::vector<Piece> pieces_;
+  std::vector<Place> pieces_;
   std::vector<Group> groups_;
 
   mutable std::mutex mutex_;
   mutable std::vector<bool> visited_;
   // The group read last, if several pieces share it: coders mostly read neighbours in turn.
   mutable Index kept_group_ = -1;
-  mutable Bytes kept_;
+  mutable Piece kept_;
   mutable std::map<Index, std::string> faults_;
 };
+
+/// All pieces of a stream, checked.
+Pieces read_stream(const File& file, Index stream);
 
 }  // namespace ondelet::container

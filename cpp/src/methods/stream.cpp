@@ -89,11 +89,11 @@ void read_piece(const container::DecodeJob& job, Index bytes_per_sample, Cut cut
   job.reserve_memory(checked_product(samples, bytes_per_sample));
   if (job.images[0].data == nullptr) return;
 
-  std::optional<Bytes> piece = job.pieces->read(0);
+  std::optional<container::Piece> piece = job.pieces->read(0);
   if (!piece && cut == Cut::decodes) piece = job.pieces->read_remains(0);
   if (piece) {
     try {
-      write_image(*piece);
+      write_image(piece->view());
       return;
     } catch (const DecodeError& error) {
       const std::string message = error.what();

@@ -21,6 +21,8 @@ def decode(
     index: StackIndex = None,
     region: Region = None,
     reduce: int = 0,
+    series: int = 0,
+    indices: bool = False,
     partial: bool = False,
     max_memory: int = 2**32,
     out: NDArray[Any] | None = None,
@@ -38,6 +40,10 @@ def decode(
         Rows and columns of the result: ``np.s_[100:200, 50:80]`` equals that crop of the whole decode.
     reduce : int
         Divides each side by 2**reduce, rounding up. A preview, whose exact values are not promised.
+    series : int
+        Which of the file's arrays to read: `Info.series` lists them, and 0 is the main one.
+    indices : bool
+        Gives the indices of a palette image in place of its colours. `Info.palette` has the colours.
     partial : bool
         Gives what a damaged file still holds, with a warning. Missing exact tiles hold `nodata`, else 0.
     max_memory : int
@@ -67,7 +73,9 @@ def decode(
     >>> od.decode(data, index=2, reduce=1, region=np.s_[10:20, :]).shape
     (10, 100)
     """
-    return _decode(sources.in_memory(data), index, region, reduce, partial, max_memory, out, threads, progress)
+    return _decode(
+        sources.in_memory(data), index, region, reduce, series, indices, partial, max_memory, out, threads, progress
+    )
 
 
 def imread(
@@ -76,6 +84,8 @@ def imread(
     index: StackIndex = None,
     region: Region = None,
     reduce: int = 0,
+    series: int = 0,
+    indices: bool = False,
     partial: bool = False,
     max_memory: int = 2**32,
     out: NDArray[Any] | None = None,
@@ -88,7 +98,7 @@ def imread(
     ----------
     path : str, path or binary file
         An open file is read from its start.
-    index, region, reduce, partial, max_memory, out, threads, progress
+    index, region, reduce, series, indices, partial, max_memory, out, threads, progress
         As for `decode`.
 
     Returns
@@ -103,7 +113,7 @@ def imread(
            [0., 1.]])
     """
     with sources.opened(path) as source:
-        return _decode(source, index, region, reduce, partial, max_memory, out, threads, progress)
+        return _decode(source, index, region, reduce, series, indices, partial, max_memory, out, threads, progress)
 
 
 def _decode(
@@ -111,6 +121,8 @@ def _decode(
     index: StackIndex,
     region: Region,
     reduce: int,
+    series: int,
+    indices: bool,
     partial: bool,
     max_memory: int,
     out: NDArray[Any] | None,
@@ -120,11 +132,21 @@ def _decode(
     max_memory = min(_arguments.integer("max_memory", max_memory, 0, 2**128), 2**63 - 1)
     partial = _arguments.flag("partial", partial)
     execution = _arguments.execution(threads, progress)
+    indices = _arguments.flag("indices", indices)
     reader = codec.Reader(source)
+    if series := _arguments.integer("series", series):
+        reader = reader.series(series)
     facts = reader.describe()
-    part = select(facts["shape"], facts["channel_axis"], index, region, reduce)
-    target = None if out is None else _direct_target(out, part, facts["dtype"], source)
-    array, damage = reader.decode(part.ranges, part.region, part.reduce, partial, max_memory, target, *execution)
+    shape, channel_axis, dtype = facts["shape"], facts["channel_axis"], facts["dtype"]
+    if indices:
+        if facts["index_type"] is None:
+            raise ValueError("indices=True: the image has no palette")
+        shape, channel_axis, dtype = _arguments.pixel_shape(shape, channel_axis), None, facts["index_type"]
+    part = select(shape, channel_axis, index, region, reduce)
+    target = None if out is None else _direct_target(out, part, dtype, source)
+    array, damage = reader.decode(
+        part.ranges, part.region, part.reduce, indices, partial, max_memory, target, *execution
+    )
     if damage:
         more = len(damage) - _FAULTS_IN_WARNING
         faults = "; ".join(damage[:_FAULTS_IN_WARNING]) + (f"; and {more} more" if more > 0 else "")

@@ -16,7 +16,6 @@ from .._atomic import atomic_write
 from .._choices import COLORS, EFFORTS, TUNES
 from .._core import codec
 
-_RESERVED_PREFIX = "ondelet:"
 OTHER_SUFFIXES = frozenset(
     ".apng .avif .bmp .dcm .exr .fits .gif .h5 .heic .heif .ico .j2k .jfif .jls .jp2 .jpe .jpeg .jpg .jxl "  # noqa: SIM905
     ".nc .nii .npy .npz .pam .pbm .pdf .pfm .pgm .png .pnm .ppm .psd .qoi .svg .tga .tif .tiff .webp .zarr".split()
@@ -32,6 +31,7 @@ def encode(
     psnr: float | None = None,
     max_error: float | None = None,
     effort: Literal["fast", "default", "best"] | str = "default",
+    max_run: int | None = None,
     tune: Literal["visual", "psnr"] | str | None = None,
     method: "str | methods._Options | None" = None,
     channel_axis: ChannelAxis = "auto",
@@ -60,6 +60,9 @@ def encode(
     max_error : float, optional
         A bound on every sample's error. The only lossy target for floats and for integers of over 16 bits.
     effort : {"fast", "default", "best"}
+    max_run : int, optional
+        The most images of a stack that are coded together, and so have to be decoded to reach the last of them. By
+        default they are joined only where that saves over 5%.
     tune : {"visual", "psnr"}, optional
         By default visual for 8-bit colour, unless the target is `psnr`.
     method : str or options object, optional
@@ -106,6 +109,7 @@ def encode(
         "max_bytes": None if max_bytes is None else _arguments.integer("max_bytes", max_bytes, 0, 2**63 - 1),
         "effort": _arguments.position("effort", effort, EFFORTS),
         "tune": None if tune is None else _arguments.position("tune", tune, TUNES),
+        "max_run": None if max_run is None else _arguments.integer("max_run", max_run, 1),
         "method": name,
         "method_options": method_options,
         "channel_axis": _arguments.resolve_channel_axis(channel_axis, array.shape),
@@ -185,8 +189,6 @@ def _metadata(metadata: Any) -> dict[str, bytes | str]:
     for key, value in metadata.items():
         if not isinstance(key, str):
             raise TypeError(f"metadata has the key {key!r}: must be text")
-        if key.startswith(_RESERVED_PREFIX):
-            raise ValueError(f"metadata has the key {key!r}: keys that start with {_RESERVED_PREFIX!r} are reserved")
         if not isinstance(value, str | bytes | bytearray | memoryview):
             raise TypeError(f"metadata[{key!r}] is a {type(value).__name__}: must be bytes or text")
         try:

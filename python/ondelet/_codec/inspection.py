@@ -1,14 +1,17 @@
 """What a file says about itself, and whether it is sound."""
 
-from dataclasses import dataclass, field
+from contextlib import nullcontext, suppress
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _arguments
 from .._arguments import Progress
 from .._choices import COLORS
 from .._core import codec
+from .._errors import DecodeError
 from . import sources
 
 
@@ -29,6 +32,10 @@ class Info:
     nodata: int | float | None
     metadata: dict[str, bytes | str]
     format_version: int
+    palette: NDArray[Any] | None = field(repr=False, compare=False)
+    """The colours of a palette image, such that `palette[indices]` is the image."""
+    series: tuple["Info", ...] = field(repr=False)
+    """All arrays of the file, the main one first. Their own `series` are empty."""
     _tile: tuple[int, int, int] = field(repr=False)
     """Decoding in parts is cheapest on a grid of this many images of the stack, rows and columns."""
 
@@ -40,13 +47,13 @@ def info(data_or_path: sources.Data | sources.File, *, partial: bool = False) ->
     ----------
     data_or_path : bytes, str, path or binary file
     partial : bool
-        Leaves damaged metadata out, in place of a `DecodeError`.
+        Leaves damaged metadata out, and the further arrays from the first damaged one on, in place of a `DecodeError`.
 
     Returns
     -------
     Info
         With `shape`, `dtype`, `channel_axis`, `color`, `bit_depth`, `method`, `lossless`, `max_error`, `nodata`,
-        `metadata` and `format_version`.
+        `metadata`, `format_version`, `palette` and `series`.
 
     Examples
     --------
@@ -55,11 +62,26 @@ def info(data_or_path: sources.Data | sources.File, *, partial: bool = False) ->
     >>> facts.shape, facts.color, facts.lossless, facts.metadata
     ((4, 6, 3), 'rgb', True, {'title': 'night'})
     """
+    partial = _arguments.flag("partial", partial)
     with sources.either(data_or_path) as source:
         reader = codec.Reader(source)
-        facts = reader.describe()
-        facts["color"] = COLORS[facts["color"]]
-        return Info(**facts, metadata=reader.metadata(_arguments.flag("partial", partial)))
+        main, count = _describe(reader, partial)
+        series = [main]
+        with suppress(DecodeError) if partial else nullcontext():
+            for number in range(1, count):
+                series.append(_describe(reader.series(number), partial)[0])
+        return replace(main, series=tuple(series))
+
+
+def _describe(reader: codec.Reader, partial: bool) -> tuple[Info, int]:
+    """One array, and the number that its file has."""
+    facts = reader.describe()
+    count, entries, palette = facts.pop("series"), facts.pop("palette"), None
+    if facts.pop("index_type") is not None:
+        channels = () if facts["channel_axis"] is None else facts["shape"][-1:]
+        palette = np.frombuffer(entries, facts["dtype"]).reshape(-1, *channels)
+    facts["color"] = COLORS[facts["color"]]
+    return Info(**facts, metadata=reader.metadata(partial), palette=palette, series=()), count
 
 
 def verify(

@@ -7,7 +7,7 @@
 #include <random>
 #include <thread>
 
-#include "api/method_table.hpp"
+#include "api/encode/published_methods.hpp"
 #include "base/samples.hpp"
 #include "container/plain_file.hpp"
 #include "container/simd/checksum.hpp"

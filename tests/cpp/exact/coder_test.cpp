@@ -1,4 +1,4 @@
-#include "codec/exact/coder.hpp"
+#include "codec/exact/enc/coder.hpp"
 
 #include <catch2/catch.hpp>
 #include <cstring>
@@ -8,18 +8,6 @@
 
 namespace ondelet::container {
 namespace {
-
-class StoredPieces : public PieceSource {
- public:
-  explicit StoredPieces(const Pieces& pieces) : pieces_(pieces) {}
-  Index count() const override { return static_cast<Index>(pieces_.size()); }
-  std::optional<Bytes> read(Index piece) const override { return pieces_[piece]; }
-  Bytes read_remains(Index /*piece*/) const override { return {}; }
-  void reject(Index /*piece*/, const char* fault) const override { check_bitstream(false, fault); }
-
- private:
-  const Pieces& pieces_;
-};
 
 template <class Byte>
 std::vector<BasicImageView<Byte>> views_of(const StreamFormat& format, Byte* data) {
@@ -43,19 +31,19 @@ Pieces encoded(const StreamFormat& format, const Bytes& samples, Effort effort) 
   job.format = format;
   job.images = views_of(format, samples.data());
   job.effort = effort;
-  return codec::exact_coder().encode(job, TaskContext()).pieces;
+  return codec::exact::coder().encode(job, TaskContext()).pieces;
 }
 
 Bytes decoded(const StreamFormat& format, const Pieces& pieces) {
   Bytes samples(byte_count(format));
-  const StoredPieces source(pieces);
+  const PiecesInMemory source(pieces);
   DecodeJob job;
   job.format = format;
   job.pieces = &source;
   job.region = {0, 0, format.rows, format.cols};
   job.images = views_of(format, samples.data());
   job.reserve_memory = [](Index /*bytes*/) {};
-  codec::exact_coder().decode(job, TaskContext());
+  codec::exact::coder().decode(job, TaskContext());
   return samples;
 }
 

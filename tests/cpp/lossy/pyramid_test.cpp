@@ -4,9 +4,9 @@
 #include <random>
 #include <vector>
 
-#include "codec/lossy/pyramid.hpp"
+#include "codec/enc/pyramid.hpp"
 
-namespace ondelet::codec::lossy {
+namespace ondelet::codec {
 namespace {
 
 bool are_equal(const PlaneView<float>& a, const PlaneView<float>& b) {
@@ -24,14 +24,14 @@ TEST_CASE("details that are made again have the bits of those that are held") {
   std::vector<std::uint8_t> samples(format.rows * format.cols * 3);
   for (std::uint8_t& sample : samples) sample = random() % 256;
   const ImageView image{samples.data(), format.type, format.rows, format.cols, 3, 3 * format.cols, 3, 1};
-  const Recipe recipe{{format.rows, format.cols}, 3, {0, 0, {9, -20, 4}, {}}, nullptr};
-  const Pyramid held(format, image, recipe, {});
-  const Pyramid remade(format, image, recipe, {}, 0);
+  const Quantization quantization{{format.rows, format.cols}, 3, 0, {9, -20, 4}};
+  const Pyramid held(format, image, quantization, {});
+  const Pyramid remade(format, image, quantization, {}, 0);
 
-  const Rect low = recipe.layout.plane(1);
+  const Rect low = quantization.layout.plane(1);
   for (Index top = 0; top < low.rows; top += 3) {
-    for (Index left = 0; left < low.cols; left += kStrip) {
-      const Rect area = Rect{top, left, 1 + top % 7, 2 * kStrip}.intersected(low);
+    for (Index left = 0; left < low.cols; left += kTileAlignment) {
+      const Rect area = Rect{top, left, 1 + top % 7, 2 * kTileAlignment}.intersected(low);
       const Pyramid::Details expected = held.details(0, area);
       const Pyramid::Details details = remade.details(0, area);
       REQUIRE((details.owner && !expected.owner));
@@ -42,4 +42,4 @@ TEST_CASE("details that are made again have the bits of those that are held") {
 }
 
 }  // namespace
-}  // namespace ondelet::codec::lossy
+}  // namespace ondelet::codec

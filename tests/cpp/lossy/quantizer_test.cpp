@@ -12,6 +12,8 @@
 namespace ondelet::kernels {
 namespace {
 
+using namespace codec::lossy;
+
 using Odds = std::array<std::uint8_t, 16>;
 
 int next_state(const Trellis& trellis, int state, int index) {

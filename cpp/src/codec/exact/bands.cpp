@@ -5,10 +5,10 @@
 namespace ondelet::codec::exact {
 namespace {
 
-using wavefront::Column;
-using wavefront::kLag;
-using wavefront::kRows;
-using wavefront::kRowsAbove;
+using predictor::Column;
+using predictor::kLag;
+using predictor::kRows;
+using predictor::kRowsAbove;
 
 /// The columns kept before step 0 and after the last step: no neighbour is farther.
 constexpr int kMargin = 4 * kLag + 4;
@@ -35,7 +35,7 @@ BandLayout::Lane BandLayout::lane(Index band, int number) const {
   return {row % rows_ * row_stride_ + left * col_stride_, static_cast<int>(std::min<Index>(width_, cols_ - left))};
 }
 
-SkewedBand::SkewedBand(const BandLayout& layout, const wavefront::Kernels& kernels)
+SkewedBand::SkewedBand(const BandLayout& layout, const predictor::Kernels& kernels)
     : layout_(layout), kernels_(kernels), columns_(layout.width() + kSlant + 2 * kMargin) {
   band_.columns = &columns_[kMargin];
 }

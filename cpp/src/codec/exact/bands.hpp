@@ -8,8 +8,6 @@
 
 namespace ondelet::codec::exact {
 
-namespace wavefront = kernels::wavefront;
-
 /// Deals a tile's rows out to the lanes, band by band. So that lanes do not idle, a narrow tile is read down its
 /// columns, and a flat one is cut into strips that lie one under another.
 class BandLayout {
@@ -40,15 +38,15 @@ class BandLayout {
 /// Holds one band of a plane at a time in the kernels' skewed form, with the rows above it and its borders.
 class SkewedBand {
  public:
-  SkewedBand(const BandLayout& layout, const wavefront::Kernels& kernels);
+  SkewedBand(const BandLayout& layout, const predictor::Kernels& kernels);
   SkewedBand(const SkewedBand&) = delete;
   SkewedBand(SkewedBand&&) = default;
 
   static Index memory(Index width);
 
-  const wavefront::Band& band() const { return band_; }
+  const predictor::Band& band() const { return band_; }
   /// Where in the plane the pixel of `lane` at step `t` lies.
-  Index position(int lane, int t) const { return starts_[lane] + (t - wavefront::kLag * lane) * layout_.stride(); }
+  Index position(int lane, int t) const { return starts_[lane] + (t - predictor::kLag * lane) * layout_.stride(); }
   int steps() const { return steps_; }
   /// Where the neighbours `down` and `right` of the pixels of step 0 lie.
   const std::uint32_t* value(int down, int right) const;
@@ -68,10 +66,10 @@ class SkewedBand {
   void for_each_pixel(Visit visit) const;
 
   BandLayout layout_;
-  const wavefront::Kernels& kernels_;
-  std::vector<wavefront::Column> columns_;
-  wavefront::Band band_{};
-  std::array<Index, wavefront::kRows> starts_{};
+  const predictor::Kernels& kernels_;
+  std::vector<predictor::Column> columns_;
+  predictor::Band band_{};
+  std::array<Index, predictor::kRows> starts_{};
   int steps_ = 0;
 };
 

@@ -6,15 +6,15 @@
 namespace ondelet::codec::exact {
 namespace {
 
-constexpr std::uint64_t low_bits(Index count) { return ~std::uint64_t{0} >> (64 - count); }
+constexpr std::uint64_t mask_of(Index bits) { return ~std::uint64_t{0} >> (64 - bits); }
 
 /// Cells of 2e + 1 values, one of them centred on zero. `nodata` cuts its cell into three parts, each with its own key.
 /// Works on levels: samples counted from the least that the bit depth allows.
 class IntegerGrid final : public Grid {
  public:
   explicit IntegerGrid(const container::StreamFormat& format)
-      : mask_(low_bits(8 * size_of(format.type))),
-        top_(low_bits(format.bit_depth)),
+      : mask_(mask_of(8 * size_of(format.type))),
+        top_(mask_of(format.bit_depth)),
         bias_(is_signed_integer(format.type) ? top_ / 2 + 1 : 0) {
     constexpr double kWidestRadius = 0x1p61;
     if (format.type != SampleType::boolean) {
@@ -52,26 +52,30 @@ class IntegerGrid final : public Grid {
   }
 
  private:
-  using Wide = __int128;
-
   std::uint64_t level_of(std::uint64_t sample) const { return (sample + bias_) & mask_; }
   std::uint64_t cell_of(std::uint64_t level) const { return level / step_ + (level % step_ + phase_ >= step_); }
 
   /// The cell's centre, or the level nearest to it that this key stands for.
   std::uint64_t level_at(std::uint64_t key) const {
-    Wide least = 0;
-    Wide most = top_;
+    std::uint64_t least = 0;
+    std::uint64_t most = top_;
     if (nodata_) {
       if (key == nodata_key_) return *nodata_;
       if (key < nodata_key_) {
-        most = Wide{*nodata_} - 1;
+        most = *nodata_ - 1;
+        if (*nodata_ == 0) return most;
       } else {
-        least = Wide{*nodata_} + 1;
+        least = *nodata_ + 1;
+        if (*nodata_ == top_) return top_;
         key -= 2;
       }
     }
-    const Wide centre = Wide{key} * step_ + radius_ - phase_;
-    return static_cast<std::uint64_t>(std::min(std::max(centre, least), most));
+    // The centre is key * step + radius - phase, which may lie below 0 or beyond 2^64.
+    if (key == 0) return std::clamp(radius_ - std::min(radius_, phase_), least, most);
+    std::uint64_t centre = 0;
+    const bool beyond = __builtin_mul_overflow(key - 1, step_, &centre) ||
+                        __builtin_add_overflow(centre, step_ + radius_ - phase_, &centre);
+    return beyond ? most : std::clamp(centre, least, most);
   }
 
   std::uint64_t mask_;

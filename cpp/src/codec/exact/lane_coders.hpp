@@ -11,7 +11,7 @@ namespace ondelet::codec::exact {
 
 /// A range coder for each lane of the learning model, so that a decoder can search for sixteen symbols at once.
 struct LaneCoders {
-  std::array<entropy::RangeEncoder, kernels::wavefront::kRows> encoders;
+  std::array<entropy::RangeEncoder, predictor::kRows> encoders;
   std::vector<entropy::RangeDecoder> decoders;
 
   /// Writes each lane's bytes after their count, which is given as its change from the last.

@@ -7,13 +7,13 @@
 namespace ondelet::codec::exact {
 namespace {
 
-using kernels::wavefront::kDesigns;
-using kernels::wavefront::weight_count;
+using predictor::kDesigns;
+using predictor::weight_count;
 
 constexpr Schedule kSchedules[] = {
     {13, 1, 0x1p-7F, 0x3p-10F, 200}, {3, 1, 0x3p-10F, 0x3p-11F, 200}, {1, 1, 0x1p-10F, 0x1p-10F, 200}};
 
-/// By effort, and then by role.
+/// By design, and then by role.
 constexpr std::int16_t kWeights[] = {
 #include "codec/exact/weights.inc"
 };
@@ -22,8 +22,7 @@ static_assert(std::size(kWeights) == std::size_t{kRoles} * (weight_count(kDesign
 
 }  // namespace
 
-std::shared_ptr<Learner> starting_learner(Effort effort, int role) {
-  const int design = static_cast<int>(effort);
+std::shared_ptr<Learner> starting_learner(int design, int role) {
   const int count = weight_count(kDesigns[design]);
   const std::int16_t* first = kWeights + role * count;
   for (int earlier = 0; earlier < design; ++earlier) first += kRoles * weight_count(kDesigns[earlier]);

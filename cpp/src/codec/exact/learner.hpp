@@ -21,18 +21,18 @@ struct Schedule {
 
 /// A network and the state of its learning.
 struct Learner {
-  kernels::wavefront::Network network{};
+  predictor::Network network{};
   Schedule schedule{};
   Index steps = 0;
   Index descents = 0;
 };
 
-/// Each effort has starting weights for planes predicted from no other plane, from one, and from more.
+/// Each design has starting weights for planes predicted from no other plane, from one, and from more.
 constexpr int kRoles = 3;
 
 /// Stored weights are whole multiples of this.
 constexpr float kWeightUnit = 0x1p-8F;
 
-std::shared_ptr<Learner> starting_learner(Effort effort, int role);
+std::shared_ptr<Learner> starting_learner(int design, int role);
 
 }  // namespace ondelet::codec::exact

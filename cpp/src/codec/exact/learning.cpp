@@ -10,10 +10,10 @@
 namespace ondelet::codec::exact {
 namespace {
 
-using wavefront::kFarthestBin;
-using wavefront::kRows;
-using wavefront::kRowsAbove;
-using wavefront::kTotalBits;
+using predictor::kFarthestBin;
+using predictor::kRows;
+using predictor::kRowsAbove;
+using predictor::kTotalBits;
 
 /// Planes after these share the last one's network.
 constexpr std::size_t kOwnNetworks = 4;
@@ -21,24 +21,24 @@ constexpr float kMinForgetting = 0x1p-8F;
 
 class LearningModel final : public PlanesModel {
  public:
-  LearningModel(const PlanesFormat& format, Effort effort, LaneCoders& lanes, kernels::CpuLevel level,
+  LearningModel(const PlanesFormat& format, int design, LaneCoders& lanes, kernels::CpuLevel level,
                 LearnerSource learners)
       : format_(format),
         lanes_(lanes),
-        effort_(effort),
+        design_(design),
         source_(std::move(learners)),
-        kernels_(kernels::at_level<wavefront::Kernels>(level).designs[static_cast<int>(effort)]),
+        kernels_(kernels::at_level<predictor::Kernels>(level).designs[design]),
         layout_(format.rows, format.cols),
         regressions_(format.maxima.size()) {
     const std::size_t count = format.maxima.size() * std::min<Index>(format.images, 2);
     bands_.reserve(count);
-    while (bands_.size() < count) bands_.emplace_back(layout_, kernels::at_level<wavefront::Kernels>(level));
+    while (bands_.size() < count) bands_.emplace_back(layout_, kernels::at_level<predictor::Kernels>(level));
   }
 
   void code(SymbolIo io, Planes& planes, const Planes& before, const Holes& holes,
             const TaskContext& context) override {
     // The image before brings new taps, and keeps them from then on.
-    if (images_done_++ < 2) std::fill(regressions_.begin(), regressions_.end(), wavefront::Regression{});
+    if (images_done_++ < 2) std::fill(regressions_.begin(), regressions_.end(), predictor::Regression{});
     const std::size_t count = planes.size();
     for (std::size_t i = 0; i < count; ++i) {
       const std::uint32_t maximum = format_.maxima[i];
@@ -78,9 +78,9 @@ class LearningModel final : public PlanesModel {
   void code_band(bool encoding, std::size_t plane, bool has_before, const std::uint32_t* holes) {
     const std::vector<const SkewedBand*> bands = bands_for(plane, has_before);
     std::shared_ptr<Learner>& learner = learners_[{std::min(plane, kOwnNetworks - 1), has_before}];
-    if (!learner) learner = source_(effort_, std::min(static_cast<int>(bands.size()), kRoles) - 1);
+    if (!learner) learner = source_(design_, std::min(static_cast<int>(bands.size()), kRoles) - 1);
     step_.band = bands_[plane].band();
-    step_.sources = sources_of(wavefront::kDesigns[static_cast<int>(effort_)], bands);
+    step_.sources = sources_of(predictor::kDesigns[design_], bands);
     step_.maximum = format_.maxima[plane];
     step_.regression = &regressions_[plane];
     step_.network = &learner->network;
@@ -150,14 +150,14 @@ class LearningModel final : public PlanesModel {
     });
   }
 
-  wavefront::Step step_{};
+  predictor::Step step_{};
   PlanesFormat format_;
   LaneCoders& lanes_;
-  Effort effort_;
+  int design_;
   LearnerSource source_;
-  const wavefront::DesignKernels& kernels_;
+  const predictor::DesignKernels& kernels_;
   BandLayout layout_;
-  std::vector<wavefront::Regression> regressions_;
+  std::vector<predictor::Regression> regressions_;
   /// One for each plane, and then one for each plane of the image before.
   std::vector<SkewedBand> bands_;
   /// By plane, and by whether there is an image before.
@@ -167,15 +167,15 @@ class LearningModel final : public PlanesModel {
 
 }  // namespace
 
-std::unique_ptr<PlanesModel> learning_model(const PlanesFormat& format, Effort effort, LaneCoders& lanes,
+std::unique_ptr<PlanesModel> learning_model(const PlanesFormat& format, int design, LaneCoders& lanes,
                                             kernels::CpuLevel level, const LearnerSource& learners) {
-  return std::make_unique<LearningModel>(format, effort, lanes, level, learners);
+  return std::make_unique<LearningModel>(format, design, lanes, level, learners);
 }
 
 Index learning_model_memory(Index rows, Index cols, Index planes, Index images) {
   const Index bands = planes * SkewedBand::memory(BandLayout(rows, cols).width());
   const Index learners = std::min<Index>(planes, kOwnNetworks) * Index{sizeof(Learner)};
-  return std::min<Index>(images, 2) * (bands + learners) + planes * Index{sizeof(wavefront::Regression)} +
+  return std::min<Index>(images, 2) * (bands + learners) + planes * Index{sizeof(predictor::Regression)} +
          Index{sizeof(LearningModel)};
 }
 

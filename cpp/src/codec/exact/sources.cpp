@@ -43,8 +43,8 @@ void deal(int slots, int references, int sixteenths, Set set) {
 
 }  // namespace
 
-wavefront::Sources sources_of(const wavefront::Design& design, const std::vector<const SkewedBand*>& planes) {
-  wavefront::Sources sources{};
+predictor::Sources sources_of(const predictor::Design& design, const std::vector<const SkewedBand*>& planes) {
+  predictor::Sources sources{};
   sources.plane_count = static_cast<int>(planes.size());
   const int references = sources.plane_count - 1;
   for (int plane = 0; plane <= references; ++plane) sources.wests[plane] = planes[plane]->value(0, -1);

@@ -7,6 +7,6 @@
 namespace ondelet::codec::exact {
 
 /// Chooses the neighbours that the first plane is predicted from, in itself and in up to three already coded.
-wavefront::Sources sources_of(const wavefront::Design& design, const std::vector<const SkewedBand*>& planes);
+predictor::Sources sources_of(const predictor::Design& design, const std::vector<const SkewedBand*>& planes);
 
 }  // namespace ondelet::codec::exact

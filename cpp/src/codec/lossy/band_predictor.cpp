@@ -7,9 +7,9 @@ namespace ondelet::codec::lossy {
 BandPredictor::BandPredictor(TileContext& context, int plane, int detail)
     : network_kernels_(kernels::active<kernels::NetworkKernels>()),
       map_kernels_(kernels::active<kernels::ContextMapKernels>()),
-      network_(context.recipe().model->band_model(context.level(), plane, detail).coefficients),
+      network_(context.params().model->band_model(context.level(), plane, detail).coefficients),
       stride_(context.wavefront().stride()),
-      first_biases_(network_.first_biases(context.recipe().situation(context.level(), plane, detail))) {
+      first_biases_(network_.first_biases(context.params().situation(context.level(), plane, detail))) {
   const auto make_if_used = [&](int map) {
     return context.is_used(plane, map) ? context.make_map(plane, map) : nullptr;
   };

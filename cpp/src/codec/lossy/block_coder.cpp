@@ -9,8 +9,8 @@ BlockCoder::BlockCoder(const TileContext& context, int plane, int detail)
     : context_(context),
       plane_(plane),
       detail_(detail),
-      weights_(context.recipe().model->band_model(context.level(), plane, detail).block_weights),
-      situation_(context.recipe().situation(context.level(), plane, detail)) {}
+      weights_(context.params().model->band_model(context.level(), plane, detail).block_weights),
+      situation_(context.params().situation(context.level(), plane, detail)) {}
 
 BlockFeatures BlockCoder::features(const Blocks& coded, int row, int strip) const {
   constexpr int kYes = 16;

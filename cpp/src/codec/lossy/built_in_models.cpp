@@ -1,3 +1,4 @@
+#include "base/check.hpp"
 #include "codec/lossy/model.hpp"
 
 namespace ondelet::codec::lossy {
@@ -22,9 +23,16 @@ const Model& read_once() {
 
 }  // namespace
 
-const Model& built_in_model(int id) {
-  if (id == 0) return read_once<kFastModel, sizeof kFastModel>();
-  return id == 1 ? read_once<kDefaultModel, sizeof kDefaultModel>() : read_once<kBestModel, sizeof kBestModel>();
+const Model& built_in_model(ModelId id) {
+  switch (id) {
+    case ModelId::fast:
+      return read_once<kFastModel, sizeof kFastModel>();
+    case ModelId::normal:
+      return read_once<kDefaultModel, sizeof kDefaultModel>();
+    case ModelId::best:
+      return read_once<kBestModel, sizeof kBestModel>();
+  }
+  throw DecodeError(text("the file needs lossy model ", static_cast<int>(id), ", which this release does not have"));
 }
 
 }  // namespace ondelet::codec::lossy

@@ -4,11 +4,11 @@
 #include <vector>
 
 #include "base/check.hpp"
-#include "codec/lossy/color.hpp"
-#include "codec/lossy/level.hpp"
-#include "codec/lossy/schedule.hpp"
-#include "codec/lossy/tile_coder.hpp"
-#include "codec/lossy/top_coder.hpp"
+#include "codec/color.hpp"
+#include "codec/level.hpp"
+#include "codec/lossy/tile_decoder.hpp"
+#include "codec/schedule.hpp"
+#include "codec/top_coder.hpp"
 
 namespace ondelet::codec::lossy {
 namespace {
@@ -60,6 +60,11 @@ Index working_memory(const Layout& layout, const std::vector<Rect>& tiles, const
   return most + writers * Level::memory_for({0, 0, 2, job.region.cols}, planes);
 }
 
+CodingParams read_params(SymbolReader& reader, const Layout& layout, int planes, const Model* given) {
+  const Model& named = built_in_model(static_cast<ModelId>(reader.bits(0, kModelIdBits)));
+  return {read_quantization(reader.coder, layout, planes), given != nullptr ? given : &named};
+}
+
 class SetDecoder {
  public:
   SetDecoder(const DecodeJob& job, const Layout& layout, Index set, const Model* model)
@@ -67,16 +72,14 @@ class SetDecoder {
         set_(set),
         channels_(channel_set(job.format.channels, set)),
         first_bytes_(read(0)),
-        first_(first_bytes_),
-        recipe_{layout, channels_.planes, read_header(first_.coder, layout, channels_.planes), model} {
-    if (model == nullptr) recipe_.model = &built_in_model(recipe_.header.model_id);
-  }
+        first_(first_bytes_.view()),
+        params_(read_params(first_, layout, channels_.planes, model)) {}
 
   void run(const std::vector<Rect>& tiles, const TaskContext& context) {
-    const Layout& layout = recipe_.layout;
-    Level coarser = decode_top(first_.coder, recipe_);
+    const Layout& layout = params_.layout;
+    Level coarser = decode_top(first_.coder, params_);
     for (int number = layout.levels() - 1; number > job_.reduce; --number) {
-      Level level(layout.plane(number), layout.area_of(number, tiles[number]), recipe_.planes);
+      Level level(layout.plane(number), layout.area_of(number, tiles[number]), params_.planes);
       decode_tiles(number, tiles[number], coarser, level, level_share(context, number - job_.reduce));
       coarser = std::move(level);
     }
@@ -90,27 +93,27 @@ class SetDecoder {
 
  private:
   /// A lost tile is decoded from no bytes, which leaves it blurred. Nothing can stand in for the first piece.
-  Bytes read(Index piece) const {
-    std::optional<Bytes> bytes = job_.pieces->read(piece * count_sets(job_.format.channels) + set_);
+  container::Piece read(Index piece) const {
+    std::optional<container::Piece> bytes = job_.pieces->read(piece * count_sets(job_.format.channels) + set_);
     check_bitstream(bytes || piece > 0, "the coarsest part of the picture is lost");
-    return bytes ? std::move(*bytes) : Bytes();
+    return bytes ? std::move(*bytes) : container::Piece();
   }
 
   void decode_tiles(int number, const Rect& tiles, const Level& coarser, const Level& level,
                     const TaskContext& context) {
-    for_each_tile(recipe_.layout, number, tiles, context, [&](const Rect& area, Index piece) {
+    for_each_tile(params_.layout, number, tiles, context, [&](const Rect& area, Index piece) {
       const Tile tile{number, area, level.crop(area)};
       synthesize_lows(coarser, area, tile.bands);
-      const Bytes bytes = piece > 0 ? read(piece) : Bytes();
-      SymbolReader own(bytes);
-      decode_tile(piece > 0 ? own : first_, recipe_, tile);
+      const container::Piece bytes = piece > 0 ? read(piece) : container::Piece();
+      SymbolReader own(bytes.view());
+      decode_tile(piece > 0 ? own : first_, params_, tile);
     });
   }
 
   void decode_and_write(const Rect& tiles, const Level& coarser, const TaskContext& context) {
-    const Layout& layout = recipe_.layout;
+    const Layout& layout = params_.layout;
     const int number = job_.reduce;
-    Level level(layout.plane(number), slab_window(layout, number, tiles, context.threads()), recipe_.planes);
+    Level level(layout.plane(number), slab_window(layout, number, tiles, context.threads()), params_.planes);
     const Index rows = slab_rows(tiles, context.threads());
     const auto share = [&](Index row) {
       return static_cast<double>(row - tiles.top) / static_cast<double>(tiles.rows);
@@ -140,19 +143,19 @@ class SetDecoder {
 
   void write(const Level& level, const Rect& part, const TaskContext& context) const {
     double gain = 1;
-    const int splits = recipe_.layout.row_splits(job_.reduce) + recipe_.layout.col_splits(job_.reduce);
+    const int splits = params_.layout.row_splits(job_.reduce) + params_.layout.col_splits(job_.reduce);
     for (int split = 0; split < splits; ++split) gain /= kLowGain;
     context.parallel_ranges(part.rows, 2 * kTaskRows, [&](Index first, Index end) {
-      PlaneWriter writer(job_.format, job_.images[0].channel_range(channels_.first, channels_.planes),
-                         recipe_.header.rotation, gain);
+      PlaneWriter writer(job_.format, job_.images[0].channel_range(channels_.first, channels_.planes), params_.rotation,
+                         gain);
       std::vector<AreaSynthesizer> planes;
-      planes.reserve(recipe_.planes);
-      for (int plane = 0; plane < recipe_.planes; ++plane) {
+      planes.reserve(params_.planes);
+      for (int plane = 0; plane < params_.planes; ++plane) {
         planes.emplace_back(level, plane, Rect{part.top + first, part.left, end - first, part.cols});
       }
       PerPlane<const float*> rows{};
       for (Index y = first; y < end; ++y) {
-        for (int plane = 0; plane < recipe_.planes; ++plane) rows[plane] = planes[plane].next_row();
+        for (int plane = 0; plane < params_.planes; ++plane) rows[plane] = planes[plane].next_row();
         writer.write(part.top - job_.region.top + y, rows.data());
       }
     });
@@ -161,9 +164,9 @@ class SetDecoder {
   const DecodeJob& job_;
   Index set_;
   ChannelSet channels_;
-  Bytes first_bytes_;
+  container::Piece first_bytes_;
   SymbolReader first_;
-  Recipe recipe_;
+  CodingParams params_;
 };
 
 }  // namespace
@@ -171,9 +174,6 @@ class SetDecoder {
 void decode(const DecodeJob& job, const TaskContext& context, const Model* model) {
   const Layout layout(job.format.rows, job.format.cols);
   const Index sets = count_sets(job.format.channels);
-  check_bitstream(job.format.images == 1 && size_of(job.format.type) <= 2 && !is_float(job.format.type) &&
-                      job.format.type != SampleType::boolean,
-                  "the lossy coder does not take such samples");
   check_bitstream(job.pieces->count() == checked_product(sets, layout.pieces()), "the number of pieces is wrong");
   if (job.images[0].data == nullptr) return;
   const std::vector<Rect> tiles = needed_tiles(layout, job);
@@ -181,6 +181,24 @@ void decode(const DecodeJob& job, const TaskContext& context, const Model* model
       checked_product(std::min<Index>(sets, context.threads()), working_memory(layout, tiles, job, context.threads())));
   for_each_set(sets, context,
                [&](Index set, const TaskContext& inner) { SetDecoder(job, layout, set, model).run(tiles, inner); });
+}
+
+container::Decoder decoder() {
+  container::Decoder method;
+  method.id = 1;
+  method.info.name = "lossy";
+  method.family = container::Family::lossy;
+  method.targets = {container::Target::quality, container::Target::bytes, container::Target::psnr};
+  method.decodes_regions = true;
+  method.decodes_reduced = true;
+  method.decode = [](const DecodeJob& job, const TaskContext& context) { decode(job, context); };
+  // A region also decodes a ring of tiles around it, which is cheap only beside several of them.
+  method.first_tile = [](const container::StreamFormat& format) {
+    constexpr Index kTiles = 8;
+    const Rect tiles = Layout(format.rows, format.cols).area_of(0, {0, 0, kTiles, kTiles});
+    return Rect{0, 0, std::min(2 * tiles.rows, format.rows), std::min(2 * tiles.cols, format.cols)};
+  };
+  return method;
 }
 
 }  // namespace ondelet::codec::lossy

@@ -3,18 +3,13 @@
 #include <array>
 #include <bitset>
 #include <cstdint>
-#include <optional>
 #include <vector>
 
 #include "codec/lossy/simd/network.hpp"
+#include "codec/planes.hpp"
 #include "ondelet/array.hpp"
 
 namespace ondelet::codec::lossy {
-
-/// Channels are coded alone or three at a time. Plane 0 is then called luma, and the others chroma.
-constexpr int kMaxPlanes = 3;
-/// The detail bands of a level, in the order in which they are coded: HL, LH, HH.
-constexpr int kDetails = 3;
 
 /// The maps of context that each plane of a tile has. The first four kinds have one for each detail band.
 enum Map {
@@ -99,7 +94,7 @@ struct BandModel {
 struct Model {
   static constexpr int kLevelClasses = 3;
 
-  /// Its place in `kernels::kTrellises`.
+  /// Its place in `kTrellises`.
   int trellis = 0;
   std::vector<BandModel> band_models;
   /// For each class of level, plane and detail band, its place in `band_models`.
@@ -119,8 +114,6 @@ struct Model {
 /// Reads what training/ wrote.
 Model read_model(ByteView bytes);
 
-/// The ids are those of `Effort`: fast, default and best.
-constexpr int kModels = 3;
-const Model& built_in_model(int id);
+const Model& built_in_model(ModelId id);
 
 }  // namespace ondelet::codec::lossy

@@ -69,12 +69,12 @@ class Pipeline {
  public:
   Pipeline(TileContext& context, const Blocks& blocks)
       : kernels_(kernels::active<kernels::NetworkKernels>()),
-        network_(context.recipe().model->refiner),
+        network_(context.params().model->refiner),
         tile_(context.wavefront()),
         blocks_(blocks),
         taps_(context.locate(network_, 0)),
         ahead_(context.places_ahead(network_, 0)),
-        first_biases_(network_.first_biases(context.recipe().situation(context.level(), 0, 0))) {
+        first_biases_(network_.first_biases(context.params().situation(context.level(), 0, 0))) {
     int groups = network_.input_groups();
     for (const Layer& layer : network_.layers) {
       rings_.emplace_back(scratch_, groups, tile_.strips(), layer.reads);
@@ -168,10 +168,10 @@ Blocks refined_blocks(const TileContext& context) {
   Blocks blocks(context.wavefront());
   for_each_block(context.wavefront(), [&](int row, int strip) {
     bool wanted = false;
-    for (int plane = 0; plane < context.recipe().planes; ++plane) {
+    for (int plane = 0; plane < context.params().planes; ++plane) {
       for (int detail = 0; detail < kDetails; ++detail) wanted |= context.coded(plane, detail).has(row, strip);
       for (const int map : {kCurveAcross, kCurveDown}) {
-        wanted |= context.curve(plane, map, row, strip).peak >= context.recipe().model->refined_curve;
+        wanted |= context.curve(plane, map, row, strip).peak >= context.params().model->refined_curve;
       }
     }
     if (wanted) blocks.add(row, strip);
@@ -180,15 +180,15 @@ Blocks refined_blocks(const TileContext& context) {
 }
 
 void refine(TileContext& context, const PerPlane<Bands>& bands) {
-  const Recipe& recipe = context.recipe();
+  const CodingParams& params = context.params();
   const Wavefront& tile = context.wavefront();
   // The network has never seen a plane that is split along one axis only.
-  if (context.level() >= recipe.model->refined_levels || context.wavefront(kDetails - 1).steps() == 0) return;
+  if (context.level() >= params.model->refined_levels || context.wavefront(kDetails - 1).steps() == 0) return;
   const Blocks blocks = refined_blocks(context);
   if (blocks.empty()) return;
 
   Scratch scratch;
-  std::vector<PlaneView<Group>> corrections(recipe.planes == 1 ? 1 : recipe.model->refiner.layers.back().outputs / 4);
+  std::vector<PlaneView<Group>> corrections(params.planes == 1 ? 1 : params.model->refiner.layers.back().outputs / 4);
   for (PlaneView<Group>& plane : corrections) {
     plane = scratch.take_plane<Group>(tile.rows(), tile.cols());
     std::fill_n(plane.data, plane.rows * plane.stride, kNoCorrection);
@@ -199,7 +199,7 @@ void refine(TileContext& context, const PerPlane<Bands>& bands) {
   for (std::size_t group = 0; group < corrections.size(); ++group) {
     for (int channel = 0; channel < 4; ++channel) {
       const auto [plane, band] = kCorrected[4 * group + channel];
-      const float scale = recipe.step(context.level(), plane, band) * kCorrectionUnit;
+      const float scale = params.step(context.level(), plane, band) * kCorrectionUnit;
       const PlaneView<float>& target = bands[plane][band];
       for (Index y = 0; y < target.rows; ++y) {
         kernels.add_channel(corrections[group].row(y), channel, scale, target.cols, target.row(y));

@@ -47,17 +47,17 @@ void spread(PlaneView<const float> band, int strip, float step, const Wavefront&
                                               map + wavefront.at(0, x), wavefront.stride());
 }
 
-TileContext::TileContext(const Recipe& recipe, int level, const PerPlane<Bands>& bands)
-    : recipe_(recipe),
+TileContext::TileContext(const CodingParams& params, int level, const PerPlane<Bands>& bands)
+    : params_(params),
       level_(level),
       wavefront_(bands[0][0].rows, bands[0][0].cols),
       details_{band_of(wavefront_, bands[0][1]), band_of(wavefront_, bands[0][2]), band_of(wavefront_, bands[0][3])},
       map_stride_(map_stride_for(wavefront_)),
-      zeros_(scratch_.take<std::int8_t>((1 + recipe.planes * kMaps) * map_stride_)) {
+      zeros_(scratch_.take<std::int8_t>((1 + params.planes * kMaps) * map_stride_)) {
   std::fill_n(zeros_, map_stride_, 0);
-  for (int plane = 0; plane < recipe.planes; ++plane) {
+  for (int plane = 0; plane < params.planes; ++plane) {
     lows_[plane] = scratch_.take<float>(wavefront_.map_size());
-    spread_low(bands[plane][transform::kLL], recipe.step(level, plane, transform::kLL), wavefront_, lows_[plane]);
+    spread_low(bands[plane][transform::kLL], params.step(level, plane, transform::kLL), wavefront_, lows_[plane]);
     measure_curves(plane);
   }
 }
@@ -115,7 +115,7 @@ void TileContext::measure_curves(int plane) {
 }
 
 void TileContext::derive(int plane, int map) {
-  if (plane >= recipe_.planes || maps_[plane][map] != nullptr) return;
+  if (plane >= params_.planes || maps_[plane][map] != nullptr) return;
   const auto& kernels = kernels::active<ContextMapKernels>();
   const Index stride = wavefront_.stride();
   if (map == kAcross || map == kDown || map == kMixed) {

@@ -5,23 +5,19 @@
 #include <vector>
 
 #include "base/scratch.hpp"
-#include "codec/lossy/header.hpp"
+#include "codec/lossy/coding_params.hpp"
 #include "codec/lossy/simd/context_maps.hpp"
 #include "codec/lossy/wavefront.hpp"
 
 namespace ondelet::codec::lossy {
 
-using Bands = transform::Quad<PlaneView<float>>;
-template <class T>
-using PerPlane = std::array<T, kMaxPlanes>;
-
 /// What is known of one tile while it is coded: the maps that the networks read, and the blocks that hold values.
 class TileContext {
  public:
   /// Describes the low bands of `bands`, and takes only the sizes of the others.
-  TileContext(const Recipe& recipe, int level, const PerPlane<Bands>& bands);
+  TileContext(const CodingParams& params, int level, const PerPlane<Bands>& bands);
 
-  const Recipe& recipe() const { return recipe_; }
+  const CodingParams& params() const { return params_; }
   int level() const { return level_; }
   /// That of the low band.
   const Wavefront& wavefront() const { return wavefront_; }
@@ -29,7 +25,7 @@ class TileContext {
 
   /// All zeros, until it is made.
   const std::int8_t* map(int plane, int map) const { return maps_[plane][map] ? maps_[plane][map] : zeros_; }
-  bool is_used(int plane, int map) const { return recipe_.model->used_maps[plane][map]; }
+  bool is_used(int plane, int map) const { return params_.model->used_maps[plane][map]; }
   /// The map, cleared for writing.
   std::int8_t* make_map(int plane, int map);
   /// Where each tap of a network reads, for the sample at place 0. Maps that follow from others are made only now:
@@ -56,7 +52,7 @@ class TileContext {
   /// Makes a map that follows from the low bands or from luma's values, unless it exists. Leaves others alone.
   void derive(int plane, int map);
 
-  const Recipe& recipe_;
+  const CodingParams& params_;
   int level_;
   Wavefront wavefront_;
   std::array<Wavefront, kDetails> details_;

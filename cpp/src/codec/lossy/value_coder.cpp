@@ -84,8 +84,8 @@ std::int32_t with_sign_of(std::int32_t value, std::int32_t size) { return (size 
 }  // namespace
 
 ValueCoder::ValueCoder(const Model& model)
-    : kernels_(kernels::active<kernels::QuantizerKernels>()),
-      trellis_(kernels::kTrellises[model.trellis]),
+    : kernels_(kernels::active<kernels::TrellisStateKernels>()),
+      trellis_(kTrellises[model.trellis]),
       drifts_(model.drifts) {}
 
 // Each kind of decision is made for the whole diagonal before the next, so that none of them needs a branch. A reader
@@ -101,7 +101,7 @@ inline void ValueCoder::code_indices(Io& io, const Diagonal& diagonal, const Gro
   Round nonzero(drift_[0]);
   for (Index entry = first; entry < stop; ++entry) {
     *next = static_cast<int>(entry);
-    next += nonzero.bit(io, values[entry] != 0, odds_in(odds[entry], kernels::kNonzero));
+    next += nonzero.bit(io, values[entry] != 0, odds_in(odds[entry], kNonzero));
   }
   count_ = static_cast<int>(next - nonzeros_.data());
   nonzero.finish(count_);
@@ -111,9 +111,9 @@ inline void ValueCoder::code_indices(Io& io, const Diagonal& diagonal, const Gro
   next = larger;
   for (const int entry : *this) {
     const std::int32_t value = values[entry];
-    const bool negative = io.bit(value < 0, kProbabilities[odds_in(odds[entry], kernels::kNegative)]);
+    const bool negative = io.bit(value < 0, kProbabilities[odds_in(odds[entry], kNegative)]);
     *next = entry;
-    next += over_one.bit(io, std::abs(value) > 2, odds_in(odds[entry], kernels::kOver1 + negative));
+    next += over_one.bit(io, std::abs(value) > 2, odds_in(odds[entry], kOver1 + negative));
     if constexpr (kReading) values[entry] = 2 - 4 * negative;
   }
   over_one.finish(next - larger);
@@ -125,7 +125,7 @@ inline void ValueCoder::code_indices(Io& io, const Diagonal& diagonal, const Gro
     for (const int* listed = larger; listed != end; ++listed) {
       const int entry = *listed;
       const std::int32_t value = values[entry];
-      const int decision = index == 2 ? kernels::kOver2 + (value < 0) : kernels::kOver3;
+      const int decision = index == 2 ? kOver2 + (value < 0) : kOver3;
       *next = entry;
       next += over.bit(io, std::abs(value) > 2 * index, odds_in(later_odds[entry], decision));
       if constexpr (kReading) values[entry] = with_sign_of(value, 2 * index);
@@ -135,8 +135,7 @@ inline void ValueCoder::code_indices(Io& io, const Diagonal& diagonal, const Gro
   Index surprise = 0;
   for (const int* listed = larger; listed != next; ++listed) {
     std::int32_t& value = values[*listed];
-    const Tail tail =
-        kTails[std::clamp(odds_in(later_odds[*listed], kernels::kLarger) + odds_gained(drift_[4]), 0, 255)];
+    const Tail tail = kTails[std::clamp(odds_in(later_odds[*listed], kLarger) + odds_gained(drift_[4]), 0, 255)];
     const std::uint64_t beyond = code_tail(io, (std::abs(value) + 1) / 2 - 4, tail, surprise);
     if constexpr (kReading) value = with_sign_of(value, 2 * std::min(4 + beyond, kLargestIndex + 1));
   }

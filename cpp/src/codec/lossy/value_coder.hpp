@@ -3,8 +3,8 @@
 #include <array>
 #include <cstdint>
 
-#include "codec/lossy/enc/simd/trellis.hpp"
 #include "codec/lossy/logit.hpp"
+#include "codec/lossy/simd/trellis_states.hpp"
 #include "codec/lossy/wavefront.hpp"
 
 namespace ondelet::codec::lossy {
@@ -31,8 +31,8 @@ class ValueCoder {
   template <class Io>
   void code_indices(Io& io, const Diagonal& diagonal, const kernels::Group* odds, std::int32_t* values);
 
-  const kernels::QuantizerKernels& kernels_;
-  kernels::Trellis trellis_;
+  const kernels::TrellisStateKernels& kernels_;
+  Trellis trellis_;
   bool drifts_;
   int count_ = 0;
   /// How far this band is from the model, in the odds that an index passes 0, 1, 2 and 3, and of its tail.

@@ -5,18 +5,16 @@
 #include <vector>
 
 #include "base/integers.hpp"
-#include "codec/lossy/layout.hpp"
+#include "codec/layout.hpp"
 #include "codec/lossy/model.hpp"
 #include "codec/lossy/simd/diagonal.hpp"
 
 namespace ondelet::codec::lossy {
 
 using kernels::Diagonal;
-using kernels::kStrip;
 
 constexpr int kMaxStrips = kLargestTile / kStrip;
-/// A block is one strip over this many steps.
-constexpr int kBlockSteps = 16;
+static_assert(kTileAlignment % kStrip == 0);
 
 /// The order in which a tile's samples are coded, and kept. Step t takes the samples (t - 2x, x): each column lags the
 /// one to its left by two rows, so a whole diagonal can go through the network at once, and its samples lie together.

@@ -7,7 +7,16 @@
 #include "codec/exact/simd/predictor.hpp"
 #include "simd/vector.hpp"
 
-namespace ondelet::kernels::wavefront {
+namespace ondelet::codec::exact::predictor {
+
+using kernels::bit_cast;
+using kernels::kLanes;
+using kernels::load;
+using kernels::max;
+using kernels::min;
+using kernels::splat;
+using kernels::store;
+using kernels::Vector;
 
 using Float = Vector<float>;
 using Int = Vector<std::int32_t>;
@@ -97,4 +106,4 @@ static inline Float square_root(Float value) {
 static inline Float rough_log2(Float value) { return to_float(bit_cast<Int>(value) - 0x3F800000) * 0x1p-23F; }
 static inline Float rough_exp2(Float value) { return bit_cast<Float>(truncated(value * 0x1p23F) + 0x3F800000); }
 
-}  // namespace ondelet::kernels::wavefront
+}  // namespace ondelet::codec::exact::predictor

@@ -5,7 +5,7 @@
 
 #include "codec/exact/simd/lanes.hpp"
 
-namespace ondelet::kernels::wavefront {
+namespace ondelet::codec::exact::predictor {
 
 /// No curve is narrower than this, in inverse steps of the value: a narrower one would gain nothing.
 constexpr float kSharpest = 48;
@@ -202,4 +202,4 @@ static void locate(Step& step, int t) {
   }
 }
 
-}  // namespace ondelet::kernels::wavefront
+}  // namespace ondelet::codec::exact::predictor

@@ -4,7 +4,7 @@
 
 #include "codec/exact/simd/lanes.hpp"
 
-namespace ondelet::kernels::wavefront {
+namespace ondelet::codec::exact::predictor {
 
 /// Hands `finish` each register of the product of a (rows × depth, with these strides) and b (depth × cols). Every
 /// sum runs in the order of depth, whatever the width of a register.
@@ -156,4 +156,4 @@ static void descend(Network& network, float rate, float forgetting) {
   }
 }
 
-}  // namespace ondelet::kernels::wavefront
+}  // namespace ondelet::codec::exact::predictor

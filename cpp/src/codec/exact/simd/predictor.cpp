@@ -2,8 +2,7 @@
 #include "codec/exact/simd/network.hpp"
 #include "codec/exact/simd/regression.hpp"
 
-namespace ondelet::kernels {
-namespace wavefront {
+namespace ondelet::codec::exact::predictor {
 namespace {
 
 /// Keeps the moments of a flat area away from denormals, which are slow.
@@ -157,15 +156,16 @@ constexpr DesignKernels kDesignKernels = {predict<design>,
                                           absorb<design>,
                                           descend<design>};
 
+constexpr Kernels kKernels{{kDesignKernels<0>, kDesignKernels<1>, kDesignKernels<2>}, pad};
+
 }  // namespace
-}  // namespace wavefront
+}  // namespace ondelet::codec::exact::predictor
+
+namespace ondelet::kernels {
 
 template <>
-const wavefront::Kernels& compiled<wavefront::Kernels, kTarget>() {
-  using wavefront::kDesignKernels;
-  static constexpr wavefront::Kernels kKernels{{kDesignKernels<0>, kDesignKernels<1>, kDesignKernels<2>},
-                                               wavefront::pad};
-  return kKernels;
+const codec::exact::predictor::Kernels& compiled<codec::exact::predictor::Kernels, kTarget>() {
+  return codec::exact::predictor::kKernels;
 }
 
 }  // namespace ondelet::kernels

@@ -5,36 +5,9 @@
 
 #include <cstdint>
 
-namespace ondelet::kernels::wavefront {
+#include "codec/exact/format.hpp"
 
-constexpr int kRows = 16;
-/// The columns by which a row trails the one above.
-constexpr int kLag = 3;
-constexpr int kRowsAbove = 3;
-
-/// The sizes of one effort's model.
-struct Design {
-  int taps;
-  /// Steps from one refit of the taps' weights to the next.
-  int fit_period;
-  /// The network's inputs, beside the three that all have: near samples, signed errors, the sizes of the first few of
-  /// those, pools of four errors, and either no extras or four.
-  int values;
-  int errors;
-  int sizes;
-  int pools;
-  int extras;
-  /// The units of the hidden layers; the second or both may be missing.
-  int first_layer;
-  int second_layer;
-  int components;
-};
-
-/// Fast, default and best.
-constexpr int kDesignCount = 3;
-constexpr Design kDesigns[kDesignCount] = {
-    {6, 3, 0, 2, 0, 3, 0, 0, 0, 1}, {14, 1, 6, 9, 4, 6, 4, 32, 0, 2}, {24, 1, 10, 15, 7, 9, 4, 64, 32, 3}};
-constexpr Design kLargest = kDesigns[kDesignCount - 1];
+namespace ondelet::codec::exact::predictor {
 
 constexpr int input_count(Design design) {
   return 3 + design.values + design.errors + design.sizes + design.pools + design.extras;
@@ -179,4 +152,4 @@ struct Kernels {
   void (*pad)(const Band& band, int t);
 };
 
-}  // namespace ondelet::kernels::wavefront
+}  // namespace ondelet::codec::exact::predictor

@@ -5,7 +5,7 @@
 
 #include "codec/exact/simd/lanes.hpp"
 
-namespace ondelet::kernels::wavefront {
+namespace ondelet::codec::exact::predictor {
 
 /// The lanes moved by one place; `beyond` is the register that the end lane is taken from.
 template <bool from_above, int... lane>
@@ -76,4 +76,4 @@ static void refine_weights(Regression& regression) {
   }
 }
 
-}  // namespace ondelet::kernels::wavefront
+}  // namespace ondelet::codec::exact::predictor

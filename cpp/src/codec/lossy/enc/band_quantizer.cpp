@@ -20,7 +20,7 @@ constexpr float kOverlaps[2][2] = {{0.058F, -0.053F}, {-0.070F, 0.056F}};
 /// Every column starts in state 0.
 TrellisStrip starting_strip() {
   TrellisStrip strip{};
-  for (int state = 1; state < kernels::kMaxStates; ++state) std::fill_n(strip.costs[state], kStrip, 1e30F);
+  for (int state = 1; state < kMaxStates; ++state) std::fill_n(strip.costs[state], kStrip, 1e30F);
   return strip;
 }
 
@@ -36,7 +36,7 @@ BandQuantizer::BandQuantizer(TileContext& context, const QuantizerTuning& tuning
     : context_(context),
       tuning_(tuning),
       kernels_(kernels::active<kernels::QuantizerKernels>()),
-      trellis_(context.recipe().model->trellis),
+      trellis_(context.params().model->trellis),
       originals_(scratch_.take<float>(context.wavefront().map_size())) {
   const Index size = context.wavefront().map_size();
   maps_.stride = context.wavefront().stride();
@@ -84,7 +84,7 @@ std::uint32_t BandQuantizer::load(int plane, int detail, PlaneView<const float> 
     std::fill_n(originals_, tile.map_size(), 0.0F);
   }
   const auto band = static_cast<transform::Orientation>(detail + 1);
-  const float step = context_.recipe().step(context_.level(), plane, band);
+  const float step = context_.params().step(context_.level(), plane, band);
   std::uint32_t strips = 0;
   for (int x = 0; x < coefficients.cols && coefficients.rows > 0; x += kStrip) {
     const auto columns = std::min<Index>(kStrip, coefficients.cols - x);
@@ -104,7 +104,7 @@ std::uint32_t BandQuantizer::load(int plane, int detail, PlaneView<const float> 
 // The network runs once, beside the search, and takes the end of each column's best path so far as its context.
 void BandQuantizer::search_trellis(int plane, int detail, Blocks& blocks) {
   const Wavefront& band = context_.wavefront(detail);
-  const kernels::Trellis trellis = kernels::kTrellises[trellis_];
+  const Trellis trellis = kTrellises[trellis_];
   const BlockCoder block_coder(context_, plane, detail);
   BandPredictor predictor(context_, plane, detail);
   alignas(64) std::array<TrellisStrip, kMaxStrips> strips;

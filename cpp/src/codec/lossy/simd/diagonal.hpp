@@ -2,10 +2,11 @@
 
 #include <cstddef>
 
+#include "codec/lossy/format.hpp"
+
 namespace ondelet::kernels {
 
-/// The columns that go through the lossy coder's kernels together.
-constexpr int kStrip = 16;
+using codec::lossy::kStrip;
 
 /// One step of a wavefront: the samples (step - 2x, x), which are neighbours in memory. Lists of values that belong
 /// to it hold `kStrip` entries for each of its strips.

@@ -67,6 +67,9 @@ static inline void store_bytes(std::int8_t* target, Ints value) {
 #endif
 }
 
+/// In steps, the value that a quantiser of the trellis gives to an index that is not negative.
+static inline Ints value_of(Ints index, Ints quantizer) { return max(2 * index - quantizer, Ints{}); }
+
 static inline Ints lane_numbers() {
   static constexpr std::int32_t kRamp[kStrip] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
   return load(kRamp);

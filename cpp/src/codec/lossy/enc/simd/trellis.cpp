@@ -34,7 +34,6 @@ inline Floats size_of(Floats target) { return min(magnitude(target), splat(kLarg
 
 /// The index whose value is next below `size`.
 inline Ints index_below(Floats size, Ints quantizer) { return (truncated(size) + quantizer) >> 1; }
-inline Ints value_of(Ints index, Ints quantizer) { return max(2 * index - quantizer, Ints{}); }
 
 /// One quantiser's best even and odd index.
 struct Branches {
@@ -181,30 +180,6 @@ void trace(const Diagonal& diagonal, const TrellisMaps& given, Trellis trellis, 
   });
 }
 
-void select_odds(const Diagonal& diagonal, const Group* odds, std::ptrdiff_t stride, const std::int32_t* states,
-                 Group* selected) {
-  for_each_vector(diagonal, [&](int column, int entry) {
-    const Ints odd = load(states + column) << 31;
-    for (int group = 0; group < 2; ++group) {
-      const Group* even = odds + group * stride + entry;
-      store(selected + group * stride + entry, odd < 0 ? load(even + 2 * stride) : load(even));
-    }
-  });
-}
-
-void follow(const Diagonal& diagonal, Trellis trellis, std::int32_t* values, std::int32_t* states) {
-  const Diagonal walk = diagonal;
-  for_each_vector(walk, [&](int column, int entry) {
-    const Ints state = load(states + column);
-    const Ints given = load(values + entry);
-    const Ints index = (magnitude(given) + 1) >> 1;
-    const Ints size = value_of(index, state & 1);
-    store(values + entry, with_sign_of(given, size));
-    const Ints next = state >> 1 ^ (-(state & 1) & trellis.feedback) ^ (-(index & 1) & trellis.input);
-    store(states + column, inside(column, walk.first, walk.end) ? next : state);
-  });
-}
-
 float peak(const float* band, std::ptrdiff_t stride, int rows, int columns) {
   // The bits of magnitudes sort as they do, and whatever the padding holds cannot slow integers down.
   Ints peaks[kStrip / kWordLanes] = {};
@@ -237,8 +212,7 @@ float surplus(const float* targets, std::ptrdiff_t stride, int steps, float floo
 
 template <>
 const QuantizerKernels& compiled<QuantizerKernels, kTarget>() {
-  static constexpr QuantizerKernels kKernels{
-      {choose, advance<1>, advance<2>}, trace, select_odds, follow, peak, surplus};
+  static constexpr QuantizerKernels kKernels{{choose, advance<1>, advance<2>}, trace, peak, surplus};
   return kKernels;
 }
 

@@ -3,25 +3,13 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "codec/lossy/simd/diagonal.hpp"
 #include "codec/lossy/simd/network.hpp"
 
 namespace ondelet::kernels {
 
-/// Trellis-coded quantisation runs down each column. In units of the step, even states rebuild index k at 2k and odd
-/// states at 2k - sgn k. The next state is (state >> 1) ^ (state odd ? feedback : 0) ^ (k odd ? input : 0).
-struct Trellis {
-  int states = 1;
-  int feedback = 0;
-  int input = 0;
-};
-
-/// The one-dimensional codes of Ungerboeck (1987), after the single state of a plain quantiser.
-constexpr Trellis kTrellises[] = {{1, 0, 0}, {8, 5, 2}, {32, 18, 4}};
-constexpr int kMaxStates = 32;
-
-/// The network's outputs for one of the two quantisers, which make two groups. Each is 128 + 8 log2 of the odds.
-enum Decision { kNonzero, kNegative, kOver1, kOver1Negative, kOver2, kOver2Negative, kOver3, kLarger };
+using codec::lossy::kMaxStates;
+using codec::lossy::kTrellises;
+using codec::lossy::Trellis;
 
 /// Magnitudes are cut to this many steps.
 constexpr float kLargestTarget = 1 << 30;
@@ -65,11 +53,6 @@ struct QuantizerKernels {
                      std::int32_t* likely);
   /// Steps back over one diagonal from `states`, one a column.
   void (*trace)(const Diagonal& diagonal, const TrellisMaps& maps, Trellis trellis, std::int32_t* states);
-  /// Keeps the two groups of odds of each column's quantiser, `stride` apart as the four are.
-  void (*select_odds)(const Diagonal& diagonal, const Group* odds, std::ptrdiff_t stride, const std::int32_t* states,
-                      Group* selected);
-  /// Moves `states` on by a list of values, and turns any that is twice an index into that index's value.
-  void (*follow)(const Diagonal& diagonal, Trellis trellis, std::int32_t* values, std::int32_t* states);
   /// The largest magnitude in some columns of a band, whose rows may be read up to a whole strip.
   float (*peak)(const float* band, std::ptrdiff_t stride, int rows, int columns);
   /// The sum over `steps` diagonals of one strip of how far each target's square passes `floor`.

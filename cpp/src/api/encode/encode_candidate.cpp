@@ -1,0 +1,171 @@
+#include "api/encode/encode_candidate.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+
+#include "api/registry.hpp"
+#include "api/streams.hpp"
+#include "container/index.hpp"
+#include "container/limits.hpp"
+
+namespace ondelet::api {
+namespace {
+
+using container::Target;
+
+// The share of a size target that may stay unused before a stack's bytes are dealt out again.
+constexpr double kSlack = 0.01;
+constexpr int kMaxRounds = 4;
+
+std::vector<Index> numbers_from(Index first, Index end) {
+  std::vector<Index> numbers(end - first);
+  std::iota(numbers.begin(), numbers.end(), first);
+  return numbers;
+}
+
+Index stored_size(const std::vector<Index>& piece_sizes) {
+  return container::index_size(piece_sizes) + container::body_size(piece_sizes);
+}
+
+}  // namespace
+
+EncodeCandidate::EncodeCandidate(const Request& request, Target target, const TaskContext& context)
+    : request_(&request), target_(target), header_(request.header) {
+  header_.lossless = target == Target::lossless;
+  if (target != Target::max_error) header_.max_error = 0;
+  const Axes& axes = request.stack.axes();
+  while (static_cast<Index>(coders_.size()) < header_.layer_count()) add_layer(context.silent());
+  const Index count = header_.stream_count();
+  if (count > container::kMaxPieces) {
+    throw LimitError(text("a file holds at most ", container::kMaxPieces, " streams, not ", count));
+  }
+  streams_.resize(count);
+
+  // Alpha goes first, since the colours get the bytes that it leaves.
+  const Index colors = header_.stream_count(0);
+  const double alpha_share = colors < count ? 1.0 / static_cast<double>(axes.channels) : 0;
+  encode_streams(numbers_from(colors, count), [](Index) { return 0.0; }, context.part(0, alpha_share));
+  if (target == Target::bytes) {
+    fit_size(numbers_from(0, colors), context.part(alpha_share, 1));
+  } else {
+    encode_streams(numbers_from(0, colors), [&](Index) { return request.goal; }, context.part(alpha_share, 1));
+  }
+}
+
+void EncodeCandidate::add_layer(const TaskContext& context) {
+  const bool is_alpha = !coders_.empty();
+  const Target target = is_alpha ? Target::lossless : target_;
+  const container::StreamPlace place = header_.place_of_layer(is_alpha ? 1 : 0);
+  const container::RunChoice stack{
+      place.format,
+      [&](Index i) { return request_->stack.image(i).channel_range(place.first_channel, place.format.channels); },
+      request_->effort, request_->max_run};
+  for (const container::Coder& coder : coders()) {
+    const bool offered =
+        request_->published != nullptr && !is_alpha
+            ? &coder == request_->published
+            : coder.takes(target) && std::count(coder.efforts.begin(), coder.efforts.end(), stack.effort) > 0;
+    const Index run = !offered ? 0 : coder.run_length != nullptr ? coder.run_length(stack, context) : coder.max_run;
+    if (run == 0) continue;
+    const Index limit = std::min({run, coder.max_run, stack.max_run.value_or(run)});
+    const int version = coder.version_for != nullptr ? coder.version_for(request_->method_options) : coder.version;
+    header_.layers.push_back({coder.id, version, std::clamp<Index>(stack.format.images, 1, limit)});
+    coders_.push_back(&coder);
+    return;
+  }
+  throw ArgumentError("no coder takes this target at this effort");
+}
+
+container::FileSize EncodeCandidate::size_of_streams(Index first) const {
+  container::FileSize size(header_, request_->sections);
+  for (auto stream = streams_.begin() + first; stream != streams_.end(); ++stream) {
+    size.add(container::sizes_of(stream->pieces));
+  }
+  return size;
+}
+
+void EncodeCandidate::encode_streams(const std::vector<Index>& numbers, const std::function<double(Index images)>& goal,
+                                     const TaskContext& context) {
+  for_each_stream(static_cast<Index>(numbers.size()), context, [&](Index i, const TaskContext& inner) {
+    const container::StreamPlace place = header_.place(numbers[i]);
+    const container::Coder& coder = *coders_[place.layer];
+    container::EncodeJob job;
+    job.format = place.format;
+    for (Index image = 0; image < place.format.images; ++image) {
+      job.images.push_back(
+          request_->stack.image(place.first_image + image).channel_range(place.first_channel, place.format.channels));
+    }
+    job.target = place.layer == 0 ? target_ : Target::lossless;
+    job.goal = goal(place.format.images);
+    job.effort = request_->effort;
+    job.tune = request_->tune;
+    if (&coder == request_->published) job.options = request_->method_options;
+    job.stored_size = stored_size;
+    if (job.target == Target::bytes && header_.stream_count(0) == 1) {
+      // To the byte: a longer index can also lengthen the field that gives the head's length.
+      job.stored_size = [others = size_of_streams(1)](const std::vector<Index>& piece_sizes) {
+        container::FileSize size = others;
+        size.add(piece_sizes);
+        return size.total() - others.total();
+      };
+    }
+    streams_[numbers[i]] = coder.encode(job, inner);
+  });
+}
+
+// Each image gets an equal share. What blank images leave of theirs, or tiny ones take beyond it, goes to the rest.
+void EncodeCandidate::fit_size(const std::vector<Index>& numbers, const TaskContext& context) {
+  const auto count = static_cast<Index>(numbers.size());
+  const auto limit = static_cast<Index>(request_->goal);
+  Index bytes =
+      limit - size_of_streams(count).total() - (count > 1 ? container::varint_size(container::kMaxHeadBytes) : 0);
+  Index images = request_->stack.axes().images;
+  std::vector<Index> open = numbers;
+  for (int round = 0; round < kMaxRounds && !open.empty(); ++round) {
+    const double each = static_cast<double>(std::max<Index>(bytes, 0)) / static_cast<double>(images);
+    const auto share = [each](Index run) { return std::floor(each * static_cast<double>(run)); };
+    encode_streams(open, share, round == 0 ? context : context.silent());
+    if (count == 1) break;
+    if (meets_target() && static_cast<double>(size()) >= (1 - kSlack) * request_->goal) return;
+
+    std::vector<Index> still_open;
+    for (const Index number : open) {
+      const Index run = header_.place(number).format.images;
+      const Index used = stored_size(container::sizes_of(streams_[number].pieces));
+      if (static_cast<double>(used) > share(run) || static_cast<double>(used) < (1 - 2 * kSlack) * share(run)) {
+        bytes -= used;
+        images -= run;
+      } else {
+        still_open.push_back(number);
+      }
+    }
+    if (still_open.size() == open.size()) break;
+    open = std::move(still_open);
+  }
+  if (!meets_target()) encode_streams(numbers, [](Index) { return 0.0; }, context.silent());
+}
+
+Index EncodeCandidate::size() const { return size_of_streams(0).padded_total(); }
+
+double EncodeCandidate::psnr() const {
+  double lowest = std::numeric_limits<double>::infinity();
+  if (header_.lossless) return lowest;
+  for (Index number = 0; number < header_.stream_count(0); ++number) lowest = std::min(lowest, streams_[number].psnr);
+  return lowest;
+}
+
+bool EncodeCandidate::meets_target() const {
+  if (request_->target == Target::bytes) return static_cast<double>(size()) <= request_->goal;
+  return request_->target != Target::psnr || psnr() >= request_->goal;
+}
+
+Bytes EncodeCandidate::write() && {
+  std::vector<container::Pieces> pieces;
+  pieces.reserve(streams_.size());
+  for (container::EncodedStream& stream : streams_) pieces.push_back(std::move(stream.pieces));
+  return container::write_file(header_, request_->sections, std::move(pieces));
+}
+
+}  // namespace ondelet::api

@@ -1,0 +1,23 @@
+#include "codec/lossy/tile_decoder.hpp"
+
+#include "codec/lossy/band_coder.hpp"
+#include "codec/lossy/refiner.hpp"
+
+namespace ondelet::codec::lossy {
+
+void decode_tile(SymbolReader& reader, const CodingParams& params, const Tile& tile) {
+  TileContext context(params, tile.level, tile.bands);
+  for (int plane = 0; plane < params.planes; ++plane) {
+    for (int detail = 0; detail < kDetails; ++detail) {
+      Blocks coded(context.wavefront(detail));
+      code_band(reader, context, plane, detail, coded, tile.bands[plane][detail + 1],
+                [](const Diagonal& diagonal, const kernels::Group* /*odds*/, std::int32_t* values) {
+                  std::fill_n(values, diagonal.count * kStrip, 0);
+                });
+      context.finish_band(plane, detail, std::move(coded));
+    }
+  }
+  refine(context, tile.bands);
+}
+
+}  // namespace ondelet::codec::lossy

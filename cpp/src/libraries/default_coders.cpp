@@ -1,0 +1,11 @@
+#include "codec/exact/enc/coder.hpp"
+#include "codec/lossy/enc/coder.hpp"
+#include "libraries/default_lists.hpp"
+
+namespace ondelet::libraries {
+
+std::vector<container::Coder> default_coders() {
+  return {codec::exact::folded_coder(), codec::exact::coder(), codec::lossy::coder()};
+}
+
+}  // namespace ondelet::libraries

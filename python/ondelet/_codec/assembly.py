@@ -1,0 +1,38 @@
+"""What the file layer adds to encoded arrays: palettes, attachments and further arrays."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._core import codec
+from . import sources
+
+MAX_OVERHEAD = 24
+"""The most bytes that a further array, a palette or an attachment adds to a file, beyond its own and its key's."""
+
+
+def amend(data: bytes, *, attachments: Mapping[str, bytes] | None = None, palette: NDArray[Any] | None = None) -> bytes:
+    """Adds to a file of one array.
+
+    Attachments are the package's own, and no part of `Info.metadata`. A palette has a row for each entry, and from 1 to
+    4 channels or none; the file's samples then index it.
+    """
+    if not attachments and palette is None:
+        return data
+    entries = None
+    if palette is not None:
+        table = np.ascontiguousarray(palette, palette.dtype.newbyteorder("=")).reshape(len(palette), -1)
+        entries = (table.dtype, table.shape[1], table.tobytes())
+    return codec.amend(data, dict(attachments or {}), entries)
+
+
+def join(files: Sequence[bytes]) -> bytes:
+    """One file whose main array is the first's, and whose further arrays are the others'."""
+    return files[0] if len(files) == 1 else codec.join(files)
+
+
+def attachments(data_or_path: sources.Data | sources.File, series: int = 0) -> dict[str, bytes]:
+    with sources.either(data_or_path) as source:
+        return codec.attachments(source, series)
