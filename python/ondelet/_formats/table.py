@@ -7,11 +7,14 @@ import re
 import unicodedata
 import warnings
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
+
+from .timeline import Series, find_clocks, spacing_fault
 
 _NUMBERS = {
     mark: re.compile(
@@ -22,7 +25,7 @@ _NUMBERS = {
 _MISSING = re.compile(r"|-+|\?|#?n/?a|null|none|[+-]?(nan|inf|infinity)", re.IGNORECASE)
 _SPOILT = re.compile(rf"{_MISSING.pattern}|#\S+[!?]|[\W\d]*\d[\W\dT]*|\w*\W*\d+[.,]\d+\W*\w*", re.IGNORECASE)
 _SUMMARY = re.compile(r"(grand |sub)?total|sum(me)?|mean|average", re.IGNORECASE)
-_CLOCK = re.compile(r"(t|id|index|sample|year|month|week|day|hour|minute|second|date|time(stamp)?)s?(\W.*)?", re.I)
+_UNIT = re.compile(r"^[$€£¥] ?|(?<=\d)( ?[%$€£¥]| ?°[CF]?| [^\W\d]{1,3})$")
 _ROWS_TO_JUDGE_BY = 500
 
 Row = tuple[int, list[str]]  # the line's number, and its cells
@@ -40,7 +43,9 @@ def read_column(data: bytes, column: str | None = None, decimal: str | None = No
     declared = re.match(r'"?sep=(.)"?\r?\n', text)
     separator = declared[1] if declared else _find_separator(text, decimal)
     names, rows = _find_table(_split(text, separator))
-    index = _choose(names, rows, column)
+    columns = [_series(name, [cells[i] for _, cells in rows], decimal) for i, name in enumerate(names)]
+    clocks = find_clocks(columns) if len(names) > 1 else []
+    index = _choose(columns, clocks, rows[0], column)
     name = names[index] or f"column {index + 1}"
     if len(names) == 1:
         _check_gaps(text, name, {line for line, _ in rows})
@@ -52,6 +57,9 @@ def read_column(data: bytes, column: str | None = None, decimal: str | None = No
     for line, cells in rows:
         if not _NUMBERS[mark].fullmatch(cells[index]):
             raise ValueError(f"line {line}: {cells[index]!r} is not a number whose decimal mark is {mark!r}")
+    timing = [replace(columns[i], name=names[i] or f"column {i + 1}") for i in clocks if i != index]
+    if uneven := spacing_fault(timing, [line for line, _ in rows]):
+        warnings.warn(uneven, stacklevel=1)
     return Column(name, np.array([_value(cells[index], mark) for _, cells in rows]))
 
 
@@ -186,8 +194,17 @@ def _are_units(cells: list[str]) -> bool:
     return all(re.fullmatch(r"|-|[(\[].*[)\]]", cell) for cell in cells)
 
 
-def _choose(names: list[str], rows: list[Row], column: str | None) -> int:
-    numeric = [i for i in range(len(names)) if 2 * sum(_is_number(cells[i]) for _, cells in rows) >= len(rows)]
+def _series(name: str, cells: list[str], decimal: str | None) -> Series:
+    """A column in the decimal mark that reads most of it, which is enough to tell a clock from a measurement."""
+    sample = cells[:: len(cells) // _ROWS_TO_JUDGE_BY + 1]
+    mark = max([decimal or ".", *_NUMBERS], key=lambda mark: sum(map(bool, map(_NUMBERS[mark].fullmatch, sample))))
+    values = np.array([_value(cell, mark) if _NUMBERS[mark].fullmatch(cell) else np.nan for cell in cells])
+    return Series(name, cells, values)
+
+
+def _choose(columns: list[Series], clocks: list[int], first: Row, column: str | None) -> int:
+    names = [each.name for each in columns]
+    numeric = [i for i, each in enumerate(columns) if _holds_numbers(each.cells)]
     listing = ", ".join(f"{i + 1} ({names[i]})" if names[i] else str(i + 1) for i in numeric)
     if column is not None:
         wanted = unicodedata.normalize("NFKC", column).strip().casefold()
@@ -197,22 +214,18 @@ def _choose(names: list[str], rows: list[Row], column: str | None) -> int:
         if named or (column.isdecimal() and 1 <= int(column) <= len(names)):
             return named[0] if named else int(column) - 1
         raise ValueError(f"there is no column {column!r}: those with numbers are {listing}")
-    signals = [i for i in numeric if not _CLOCK.fullmatch(names[i]) and not _counts([cells[i] for _, cells in rows])]
+    signals = [i for i in numeric if i not in clocks and len(set(columns[i].cells)) > 1]
     if len(signals) == 1 or len(names) == len(numeric) == 1:
         return (signals or numeric)[0]
     if not numeric:
-        raise ValueError(f"no column holds numbers: line {rows[0][0]} reads {' '.join(rows[0][1])[:60]!r}")
+        raise ValueError(f"no column holds numbers: line {first[0]} reads {' '.join(first[1])[:60]!r}")
     raise ValueError(f"choose a column with --column: those with numbers are {listing}")
 
 
-def _counts(cells: list[str]) -> bool:
-    """Whether a column only rises or only falls, as times and row numbers do."""
-    for mark, pattern in _NUMBERS.items():
-        if all(map(pattern.fullmatch, cells)):
-            values = [_value(cell, mark) for cell in cells]
-            if len({a < b for a, b in pairwise(values) if a != b}) <= 1:
-                return True
-    return False
+def _holds_numbers(cells: Sequence[str]) -> bool:
+    """A column whose values are mostly missing, or carry a unit, may still be the one that is meant."""
+    filled = [cell for cell in cells if not _MISSING.fullmatch(cell)]
+    return bool(filled) and 2 * sum(_is_number(_UNIT.sub("", cell)) for cell in filled) >= len(filled)
 
 
 def _find_decimal_mark(rows: list[Row], index: int, separator: str | None) -> str:

@@ -1,5 +1,6 @@
 import json
 import wave
+from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
@@ -78,6 +79,72 @@ def test_a_footer_is_left_out_with_a_warning():
 def test_what_is_unclear_is_refused_with_its_cause(text, message):
     with pytest.raises(ValueError, match=message):
         read_column(text.encode())
+
+
+def moment(i, **step):
+    return datetime(2024, 2, 20, 23, 50) + i * timedelta(**step)
+
+
+CLOCKS = {
+    "seconds": ("time", lambda i: f"{i / 500:.3f}"),
+    "rounded": ("t", lambda i: f"{i / 800:.3f}"),
+    "coarser than the rows": ("time_s", lambda i: f"{i / 250:.2f}"),
+    "jittering": ("Zeit", lambda i: f"{i / 10 + np.sin(i) / 100:.4f}"),
+    "falling": ("age", lambda i: 5000 - 20 * i),
+    "row numbers": ("n", lambda i: i),
+    "ISO": ("when", lambda i: moment(i, minutes=1).isoformat() + "+01:00"),
+    "day first": ("Datum", lambda i: f"{moment(i, days=1):%d.%m.%Y}"),
+    "month first": ("date", lambda i: f"{moment(i, hours=1):%m/%d/%y %I:%M %p}"),
+    "named months": ("date", lambda i: f'"{moment(i, days=7):%b %d, %Y}"'),
+    "digits only": ("date", lambda i: f"{moment(i, days=1):%Y%m%d}"),
+    "months": ("month", lambda i: f"{1990 + i // 12}-{i % 12 + 1:02}"),
+    "past midnight": ("clock", lambda i: f"{moment(i, seconds=30):%H:%M:%S}"),
+    "date and time": ("date,time", lambda i: f"{moment(i, hours=5):%Y-%m-%d,%H:%M}"),
+    "year and month": ("Year,Month", lambda i: f"{1990 + i // 12},{i % 12 + 1}"),
+    "year to hour": ("year,month,day,hour", lambda i: f"{moment(i, hours=6):%Y,%m,%d,%H}"),
+}
+
+
+@pytest.mark.parametrize("name", CLOCKS)
+@pytest.mark.filterwarnings("error")
+def test_a_gap_in_time_is_named_and_even_steps_are_not(name):
+    heading, clock = CLOCKS[name]
+    values = np.sin(np.arange(90)).round(4).tolist()
+    rows = [f"{heading},v\n"] + [f"{clock(i)},{value}\n" for i, value in enumerate(values)]
+    assert read_column("".join(rows).encode()).values.tolist() == values
+    for column in (None, "v"):
+        with pytest.warns(UserWarning, match="a gap or an uneven step") as said:
+            assert len(read_column("".join(rows[:41] + rows[48:]).encode(), column).values) == 83
+        assert name in ("rounded", "coarser than the rows") or str(said[0].message).startswith("line 42:")
+
+
+@pytest.mark.parametrize("times", [(1, 2, 3, 3, 4, 5, 6), (1, 2, 3, 5, 4, 6, 7), (1, 2, 3, 5, 6, 7, 8)])
+def test_a_repeated_swapped_or_lost_row_is_named(times):
+    with pytest.warns(UserWarning, match=f"line 5: .* 'time', from '3' to '{times[3]}'"):
+        read_column(("time,v\n" + "".join(f"{t},{i % 3}\n" for i, t in enumerate(times))).encode())
+
+
+RIVALS = {
+    "rising": ("co2", lambda i: 300 + i**1.5),
+    "rising evenly": ("dose", lambda i: 10 * i),
+    "a temperature": ("T", lambda i: 20 + i % 4 * 2),
+    "a rising index": ("index", lambda i: 100 + i * i),
+    "a duration": ("time (ms)", lambda i: 300 + 37 * i % 11 * (-1) ** i),
+    "mostly missing": ("snow", lambda i: "" if i % 5 else i % 3),
+    "with a unit": ("load", lambda i: f"{i % 7}%"),
+}
+
+
+@pytest.mark.parametrize("name", RIVALS)
+def test_no_guess_is_made_between_two_plausible_columns(name):
+    heading, rival = RIVALS[name]
+    text = f"year,{heading},rain\n" + "".join(f"{1990 + i},{rival(i)},{i * 7 % 5}\n" for i in range(20))
+    with pytest.raises(ValueError, match=r"--column.* 2 \(.*\), 3 \(rain\)"):
+        read_column(text.encode())
+
+
+def test_a_rising_measurement_is_taken_beside_a_time_and_a_constant():
+    assert read_column(b"year,site,co2\n2001,7,371\n2002,7,373\n2003,7,376\n").values.tolist() == [371, 373, 376]
 
 
 def test_options_settle_what_is_unclear():
