@@ -13,6 +13,7 @@ if _typing.TYPE_CHECKING:
     from ._codec import *
     from ._core import cpu_level as cpu_level
     from ._emd import *
+    from ._lazy import open as open
     from ._restore import *
     from ._transforms import *
 else:
@@ -29,6 +30,8 @@ else:
     def __getattr__(name: str) -> object:
         if name == "__all__":
             return sorted(["DecodeError", "Error", "LimitError", *(each for _, names in _topics() for each in names)])
+        if name == "open":  # Not in __all__, where it would hide the built-in.
+            return globals().setdefault(name, _importlib.import_module("._lazy", __name__).open)
         if not name.startswith("_"):
             for module, names in _topics():
                 if name in names:
@@ -37,4 +40,4 @@ else:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}{advice}")
 
     def __dir__() -> list[str]:
-        return [*__getattr__("__all__"), "__version__"]
+        return [*__getattr__("__all__"), "open", "__version__"]
