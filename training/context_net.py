@@ -1,4 +1,4 @@
-"""The networks that give the odds of each quantised value, and the regression that gives those of a quiet block."""
+"""The networks that give the logits of each quantised value, and the regression that gives those of a skipped block."""
 
 import math
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor
 
-from .model_file import SITUATION, Network, Tap
+from .model_file import SUBBAND_FEATURES, Network, Tap
 from .pruning import drop_inputs
 from .quantize import INPUT_SCALE, quantize
 from .samples import BandSamples
@@ -50,10 +50,10 @@ def _decisions(outcomes: Tensor) -> tuple[Tensor, Tensor]:
 
 
 def initial_matrices(widths: Iterable[int], positions: int = 1) -> list[Tensor]:
-    """Each has its bias as a last row. The first also has rows for the situation."""
+    """Each has its bias as a last row. The first also has rows for the subband features."""
     matrices = []
     for inputs, outputs in pairwise(widths):
-        rows = positions * inputs + (0 if matrices else SITUATION)
+        rows = positions * inputs + (0 if matrices else SUBBAND_FEATURES)
         matrices.append(torch.cat([torch.randn(rows, outputs) * math.sqrt(2 / rows), torch.full((1, outputs), 0.05)]))
     matrices[-1] *= 0.1
     return [matrix.requires_grad_() for matrix in matrices]
@@ -106,7 +106,7 @@ class ContextNet:
         self.matrices[0] = weights[kept]
         self.optimizer = Soap(self.matrices)
         samples.inputs = samples.inputs[:, kept[:-1]].contiguous()
-        gone, self.taps = [self.taps[i] for i in dropped], [self.taps[i] for i in kept[: -SITUATION - 1]]
+        gone, self.taps = [self.taps[i] for i in dropped], [self.taps[i] for i in kept[: -SUBBAND_FEATURES - 1]]
         return gone
 
     def quantized(self, samples: BandSamples, harsh: BandSamples) -> Network:
@@ -127,11 +127,11 @@ def ranked_taps(candidates: list[Tap], samples: BandSamples) -> list[Tap]:
 
 def block_weights(blocks: Tensor) -> NDArray[np.int16]:
     """Logistic regression by Newton's method, in 1024ths of a bit."""
-    features, quiet = blocks[:, :-1].double(), blocks[:, -1].double()
+    features, skip = blocks[:, :-1].double(), blocks[:, -1].double()
     ridge = 1000 * torch.eye(features.shape[1], dtype=torch.double)
     weights = torch.zeros(features.shape[1], dtype=torch.double)
     for _ in range(12):
         chance = torch.sigmoid(features @ weights)
         curvature = (features.T * (chance * (1 - chance))) @ features + ridge
-        weights -= torch.linalg.solve(curvature, features.T @ (chance - quiet) + ridge @ weights)
+        weights -= torch.linalg.solve(curvature, features.T @ (chance - skip) + ridge @ weights)
     return (weights * 1024 / math.log(2)).round().numpy().astype(np.int16)

@@ -17,7 +17,7 @@ from .recipes import RECIPES
 
 ROOT = Path(__file__).resolve().parents[1]
 PARTS = [
-    f"{name}-{part}" for name, recipe in RECIPES.items() for part in ("context", "refiner") if getattr(recipe, part)
+    f"{name}-{part}" for name, recipe in RECIPES.items() for part in ("context", "loop_filter") if getattr(recipe, part)
 ]
 
 
@@ -51,7 +51,9 @@ class Run:
 
         def make(random: np.random.Generator) -> Any:
             training = (
-                train.ContextTraining(recipe, ranked) if ranked else train.RefinerTraining(recipe, recipe.refiner)
+                train.ContextTraining(recipe, ranked)
+                if ranked
+                else train.LoopFilterTraining(recipe, recipe.loop_filter)
             )
             return train.train_apart(training, self.images, rough, random)
 

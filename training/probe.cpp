@@ -13,7 +13,7 @@
 #include "codec/lossy/block_coder.hpp"
 #include "codec/lossy/decoder.hpp"
 #include "codec/lossy/enc/encoder.hpp"
-#include "codec/lossy/refiner.hpp"
+#include "codec/lossy/loop_filter.hpp"
 #include "container/index.hpp"
 
 namespace ondelet::codec::lossy {
@@ -64,12 +64,12 @@ class Inputs {
   std::vector<const std::int8_t*> places_;
 };
 
-class Collector : public TileWatcher {
+class Collector : public TileObserver {
  public:
-  Collector(const Image& image, const CodingParams& params, std::vector<Taps> band_taps, Taps refiner_taps,
+  Collector(const Image& image, const CodingParams& params, std::vector<Taps> band_taps, Taps loop_filter_taps,
             double share, int seed)
       : band_taps_(std::move(band_taps)),
-        refiner_taps_(std::move(refiner_taps)),
+        loop_filter_taps_(std::move(loop_filter_taps)),
         share_(share),
         random_(seed),
         trellis_(kTrellises[params.model->trellis]) {
@@ -98,7 +98,7 @@ class Collector : public TileWatcher {
     if (band_taps_.empty()) return;
     const BlockCoder block_coder(context, plane, detail);
     std::vector<int> blocks;
-    for_each_block(context.wavefront(detail), [&](int row, int strip) {
+    for_each_block(context.scan(detail), [&](int row, int strip) {
       for (const int feature : block_coder.features(coded, row, strip)) blocks.push_back(feature);
       blocks.push_back(!coded.has(row, strip));
     });
@@ -107,7 +107,7 @@ class Collector : public TileWatcher {
     std::vector<std::uint8_t> inputs;
     for (const Index place : places_) reader.append(place, inputs);
     bands.append(py::make_tuple(context.level(), plane, detail,
-                                context.params().situation(context.level(), plane, detail), array_of(inputs),
+                                context.params().subband_features(context.level(), plane, detail), array_of(inputs),
                                 array_of(outcomes_), array_of(blocks)));
     places_.clear();
     outcomes_.clear();
@@ -116,26 +116,26 @@ class Collector : public TileWatcher {
 
   void tile(TileContext& context, const Rect& area, const PerPlane<Bands>& rebuilt) override {
     const CodingParams& params = context.params();
-    if (refiner_taps_.empty() || context.level() >= params.model->refined_levels) return;
-    const Inputs reader(context, refiner_taps_, 0);
+    if (loop_filter_taps_.empty() || context.level() >= params.model->filtered_levels) return;
+    const Inputs reader(context, loop_filter_taps_, 0);
     std::vector<std::uint8_t> inputs;
     for (Index y = -1; y <= area.rows; ++y) {
-      for (Index x = -1; x <= area.cols; ++x) reader.append(context.wavefront().at(y, x), inputs);
+      for (Index x = -1; x <= area.cols; ++x) reader.append(context.scan().at(y, x), inputs);
     }
-    const Blocks blocks = refined_blocks(context);
-    std::vector<std::uint8_t> refined;
+    const Blocks blocks = filtered_blocks(context);
+    std::vector<std::uint8_t> filtered;
     for (int y = 0; y < area.rows; ++y) {
-      for (int x = 0; x < area.cols; ++x) refined.push_back(blocks.has((y + 2 * x) / kBlockSteps, x / kStrip));
+      for (int x = 0; x < area.cols; ++x) filtered.push_back(blocks.has((y + 2 * x) / kBlockDiagonals, x / kStrip));
     }
-    tiles.append(py::make_tuple(area.rows, area.cols, params.situation(context.level(), 0, 0), array_of(inputs),
-                                array_of(refined), array_of(errors(context, area, rebuilt))));
+    tiles.append(py::make_tuple(area.rows, area.cols, params.subband_features(context.level(), 0, 0), array_of(inputs),
+                                array_of(filtered), array_of(errors(context, area, rebuilt))));
   }
 
   py::list bands;
   py::list tiles;
 
  private:
-  /// What each band lacks, in steps, indexed [y][x][output of the refiner].
+  /// What each band lacks, in steps, indexed [y][x][output of the loop filter].
   std::vector<float> errors(const TileContext& context, const Rect& area, const PerPlane<Bands>& rebuilt) const {
     std::vector<float> lacking(area.rows * area.cols * 4 * kMaxPlanes);
     const PerPlane<Bands> originals = originals_[context.level()].crop(area);
@@ -154,7 +154,7 @@ class Collector : public TileWatcher {
   }
 
   std::vector<Taps> band_taps_;
-  Taps refiner_taps_;
+  Taps loop_filter_taps_;
   double share_;
   std::mt19937 random_;
   Trellis trellis_;
@@ -188,11 +188,11 @@ class Probe {
     return py::make_tuple(size_of_stream(pieces), decoded);
   }
 
-  /// The size of the stream, a share of each band's samples, and each refined tile.
-  py::tuple watch(const Image& image, double step, std::vector<Taps> band_taps, Taps refiner_taps, double share,
+  /// The size of the stream, a share of each band's samples, and each filtered tile.
+  py::tuple watch(const Image& image, double step, std::vector<Taps> band_taps, Taps loop_filter_taps, double share,
                   int seed) const {
     const Pyramids pyramids = analyzed(image);
-    Collector collector(image, {pyramids[0]->quantization(), &model}, std::move(band_taps), std::move(refiner_taps),
+    Collector collector(image, {pyramids[0]->quantization(), &model}, std::move(band_taps), std::move(loop_filter_taps),
                         share, seed);
     const Index size = size_of_stream(encode_pyramids(pyramids, tuning, code_of(step), {}, &collector));
     return py::make_tuple(size, collector.bands, collector.tiles);
@@ -217,20 +217,20 @@ class Probe {
 
 PYBIND11_MODULE(_probe, module) {
   py::class_<QuantizerTuning>(module, "QuantizerTuning")
-      .def_readwrite("bit_price", &QuantizerTuning::bit_price)
-      .def_readwrite("block_price", &QuantizerTuning::block_price)
+      .def_readwrite("lambda_", &QuantizerTuning::lambda)
+      .def_readwrite("min_block_gain", &QuantizerTuning::min_block_gain)
       .def_readwrite("searches", &QuantizerTuning::searches)
       .def_readwrite("feedback", &QuantizerTuning::feedback)
       .def_readwrite("floor", &QuantizerTuning::floor)
-      .def_readwrite("least_surplus", &QuantizerTuning::least_surplus);
+      .def_readwrite("min_surplus", &QuantizerTuning::min_surplus);
   py::class_<Tuning>(module, "Tuning")
       .def_readwrite("weights", &Tuning::weights)
       .def_readwrite("rotation", &Tuning::rotation)
       .def_readwrite("quantizer", &Tuning::quantizer);
   py::class_<Model>(module, "Model")
       .def_readwrite("trellis", &Model::trellis)
-      .def_readwrite("drifts", &Model::drifts)
-      .def_readwrite("refined_levels", &Model::refined_levels);
+      .def_readwrite("adapts_logits", &Model::adapts_logits)
+      .def_readwrite("filtered_levels", &Model::filtered_levels);
   py::class_<Probe>(module, "Probe")
       .def(py::init<const std::string&, int, bool, bool>(), py::arg("model"), py::arg("effort"), py::arg("visual"),
            py::arg("all_maps") = false)

@@ -7,7 +7,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from .model_file import SITUATION, Layer
+from .model_file import SUBBAND_FEATURES, Layer
 
 #: Float networks read (byte - centre) / INPUT_SCALE.
 INPUT_SCALE = 32.0
@@ -91,7 +91,7 @@ def quantize(
     sums. The last layer gives 128 + `output_scale` times the float output. `neighbourhoods` turns one layer's outputs
     into the next one's inputs.
     """
-    assert len(centres) == inputs.shape[1] >= SITUATION
+    assert len(centres) == inputs.shape[1] >= SUBBAND_FEATURES
     layers = []
     centres = centres.double()
     scales = torch.full_like(centres, INPUT_SCALE)

@@ -27,11 +27,11 @@ class Schedule:
 
 
 @dataclass(frozen=True)
-class Refiner:
+class LoopFilter:
     schedule: Schedule
     outputs: int
     levels: int
-    #: A block without values is refined only if its low band curves this much.
+    #: A block without values is filtered only if its low band curves this much.
     curve: int
     #: The groups of four inputs that each layer keeps, over its nine positions; by default all.
     reads: tuple[int, ...] = ()
@@ -45,7 +45,7 @@ class Recipe:
     #: From the second round on; the first trains one network for luma and one for chroma.
     choices: list[int]
     context: Schedule
-    refiner: Refiner | None = None
+    loop_filter: LoopFilter | None = None
 
 
 RECIPES = {
@@ -60,7 +60,7 @@ RECIPES = {
         taps=40,
         choices=choices_by(lambda level, plane: f"chroma {plane}" if plane else level),
         context=Schedule((24, 16), rounds=7, images=280, steps=4000, rate=1e-2),
-        refiner=Refiner(
+        loop_filter=LoopFilter(
             Schedule((16, 16), rounds=6, images=280, steps=5000, rate=1.5e-2), 8, levels=2, curve=56, reads=(26, 20, 20)
         ),
     ),
@@ -69,7 +69,7 @@ RECIPES = {
         taps=128,
         choices=choices_by(lambda level, plane: "chroma" if plane else min(level, 1)),
         context=Schedule((96, 48, 32), rounds=6, images=280, steps=2400, rate=7e-3),
-        refiner=Refiner(
+        loop_filter=LoopFilter(
             Schedule((48, 32, 32, 32, 32), rounds=6, images=280, steps=3600, rate=8e-3), 12, levels=4, curve=6
         ),
     ),

@@ -18,7 +18,7 @@ CROP = 40
 
 @dataclass
 class BandSamples:
-    inputs: Tensor  # (samples, taps + situation), bytes
+    inputs: Tensor  # (samples, taps + subband features), bytes
     outcomes: Tensor  # (samples, 2): the value, and which quantiser it came from
     blocks: Tensor  # (blocks, features + 1): the last is 1 for a block of zeros
 
@@ -26,32 +26,34 @@ class BandSamples:
 @dataclass
 class Crops:
     inputs: Tensor  # (crops, CROP + 2, CROP + 2, taps), bytes
-    situations: Tensor  # (crops, 4), bytes
-    refined: Tensor  # (crops, CROP, CROP, 1)
+    subband_features: Tensor  # (crops, 4), bytes
+    filtered: Tensor  # (crops, CROP, CROP, 1)
     errors: Tensor  # (crops, CROP, CROP, 12), in steps
 
 
 def _cut(tile: tuple, taps: int, share: float, random: np.random.Generator) -> list[tuple[NDArray, ...]]:
-    rows, cols, situation, inputs, refined, errors = tile
+    rows, cols, subband_features, inputs, filtered, errors = tile
     short = [(0, max(0, CROP - rows)), (0, max(0, CROP - cols)), (0, 0)]
-    inputs, refined, errors = (
+    inputs, filtered, errors = (
         inputs.reshape(rows + 2, cols + 2, taps),
-        refined.reshape(rows, cols, 1),
+        filtered.reshape(rows, cols, 1),
         errors.reshape(rows, cols, -1),
     )
     if min(rows, cols) < CROP:
-        inputs, refined, errors = (
+        inputs, filtered, errors = (
             np.pad(inputs, short, constant_values=128),
-            np.pad(refined, short),
+            np.pad(filtered, short),
             np.pad(errors, short),
         )
     crops = []
     for _ in range(random.poisson(share * rows * cols / CROP**2)):
         y, x = (random.integers(max(1, side - CROP + 1)) for side in (rows, cols))
         area = np.s_[y : y + CROP, x : x + CROP]
-        if refined[area].mean() > 0.1:
+        if filtered[area].mean() > 0.1:
             around = inputs[y : y + CROP + 2, x : x + CROP + 2].copy()
-            crops.append((around, np.array(situation, np.uint8), refined[area].copy(), errors[area].astype(np.float16)))
+            crops.append(
+                (around, np.array(subband_features, np.uint8), filtered[area].copy(), errors[area].astype(np.float16))
+            )
     return crops
 
 
@@ -69,7 +71,7 @@ class Collector:
     random: np.random.Generator
     choices: list[int] = field(default_factory=list)
     band_taps: list[list[Tap]] = field(default_factory=list)
-    refiner_taps: list[Tap] = field(default_factory=list)
+    loop_filter_taps: list[Tap] = field(default_factory=list)
 
     def typical(self, images: list[Picture], count: int) -> Samples:
         """From `count` varied images at random steps. Small files give a larger share, as each percent counts alike."""
@@ -102,14 +104,14 @@ class Collector:
         bands, crops = defaultdict(list), []
         for probe, image, step, share in jobs:
             seed = self.random.integers(2**31)
-            size, seen, tiles = probe.watch(image, step, self.band_taps, self.refiner_taps, share, seed)
-            for level, plane, detail, situation, inputs, outcomes, blocks in seen:
+            size, seen, tiles = probe.watch(image, step, self.band_taps, self.loop_filter_taps, share, seed)
+            for level, plane, detail, subband_features, inputs, outcomes, blocks in seen:
                 inputs = inputs.reshape(-1, len(self.band_taps[3 * min(plane, 1) + detail]))
-                inputs = np.hstack([inputs, np.tile(np.array(situation, np.uint8), (len(inputs), 1))])
+                inputs = np.hstack([inputs, np.tile(np.array(subband_features, np.uint8), (len(inputs), 1))])
                 choice = self.choices[(min(level, 2) * 3 + plane) * 3 + detail]
                 bands[choice].append((inputs, outcomes.reshape(-1, 2), blocks.reshape(-1, BLOCK_FEATURES + 1)))
             share = share_of_crops(8 * size / (image.shape[0] * image.shape[1]))
-            crops += [crop for tile in tiles for crop in _cut(tile, len(self.refiner_taps), share, self.random)]
+            crops += [crop for tile in tiles for crop in _cut(tile, len(self.loop_filter_taps), share, self.random)]
 
         def joined(parts: list[tuple[NDArray, ...]], join: Callable[..., NDArray]) -> list[Tensor]:
             return [torch.from_numpy(join(column)) for column in zip(*parts, strict=True)]

@@ -5,8 +5,8 @@ from itertools import product
 
 from .model_file import Tap
 
-VALUE, NEARBY, WIDE, GUESS = 0, 3, 6, 9
-ACROSS, DOWN, CURVE_ACROSS, CURVE_DOWN, MIXED, POOLED_ACROSS, POOLED_DOWN, SLOPE, ECHO = range(12, 21)
+VALUE, NEARBY, WIDE, CFL = 0, 3, 6, 9
+ACROSS, DOWN, CURVE_ACROSS, CURVE_DOWN, MIXED, POOLED_ACROSS, POOLED_DOWN, SLOPE, INTERPLANE = range(12, 21)
 
 # Where each band and each difference of the low band lies in the finer plane, as (down, across) from a low sample.
 _DETAIL_PLACES = [(0, 1), (1, 0), (1, 1)]
@@ -74,10 +74,10 @@ def candidates(chroma: bool, detail: int) -> list[Tap]:
     if chroma:
         taps += _finished_band(1, detail, detail, 4) + _finished_band(2, detail, detail, 4)
         taps += [tap for band in range(3) if band != detail for tap in _sizes(1, NEARBY + band, [(0, 0), (1, 1)])]
-        taps += _signed(0, GUESS + detail, _around(detail, _DETAIL_PLACES[detail], 4))
-        for map in SLOPE, ECHO, ECHO + 1:
+        taps += _signed(0, CFL + detail, _around(detail, _DETAIL_PLACES[detail], 4))
+        for map in SLOPE, INTERPLANE, INTERPLANE + 1:
             taps += _signed(0, map, [(0, 0)])
-        for map in GUESS + detail, SLOPE, ECHO, ECHO + 1:
+        for map in CFL + detail, SLOPE, INTERPLANE, INTERPLANE + 1:
             taps += _sizes(0, map, [(0, 0)])
     return taps
 
@@ -85,13 +85,13 @@ def candidates(chroma: bool, detail: int) -> list[Tap]:
 def is_affordable(tap: Tap, effort: int, chroma: bool) -> bool:
     """Whether making its map is worth the time. Most tiles need only the curves of chroma."""
     if effort == 0:
-        return tap.map < GUESS or CURVE_ACROSS <= tap.map <= CURVE_DOWN
+        return tap.map < CFL or CURVE_ACROSS <= tap.map <= CURVE_DOWN
     return effort == 2 or chroma or tap.relation == 0
 
 
-def refiner_taps() -> list[Tap]:
+def loop_filter_taps() -> list[Tap]:
     """Each four are read or skipped together, so like stands with like."""
     maps = [(0, map) for map in (VALUE, VALUE + 1, VALUE + 2, MIXED, CURVE_ACROSS, CURVE_DOWN, ACROSS, DOWN)]
-    for kinds in (VALUE, VALUE + 1), (CURVE_ACROSS, CURVE_DOWN), (GUESS, GUESS + 1), (VALUE + 2, GUESS + 2):
+    for kinds in (VALUE, VALUE + 1), (CURVE_ACROSS, CURVE_DOWN), (CFL, CFL + 1), (VALUE + 2, CFL + 2):
         maps += product((1, 2), kinds)
     return [Tap(plane, map, 0, 0, False) for plane, map in maps]

@@ -10,9 +10,9 @@ from tqdm import trange
 from . import taps
 from .context_net import ContextNet, block_weights, ranked_taps
 from .images import Picture
+from .loop_filter_net import LoopFilterNet
 from .model_file import BandModel, Model, Tap, constant_network, untrained_model
-from .recipes import LUMA_AND_CHROMA, Recipe, Refiner, Schedule
-from .refiner_net import RefinerNet
+from .recipes import LUMA_AND_CHROMA, LoopFilter, Recipe, Schedule
 from .samples import Collector
 
 _PRUNING_ROUNDS = 3
@@ -67,28 +67,28 @@ class ContextTraining:
         return dataclasses.replace(model, choices=choices, bands=bands)
 
 
-class RefinerTraining:
-    def __init__(self, recipe: Recipe, refiner: Refiner) -> None:
-        self.recipe, self.refiner, self.schedule = recipe, refiner, refiner.schedule
-        self.net = RefinerNet(taps.refiner_taps(), self.schedule.hidden, refiner.outputs)
+class LoopFilterTraining:
+    def __init__(self, recipe: Recipe, loop_filter: LoopFilter) -> None:
+        self.recipe, self.loop_filter, self.schedule = recipe, loop_filter, loop_filter.schedule
+        self.net = LoopFilterNet(taps.loop_filter_taps(), self.schedule.hidden, loop_filter.outputs)
 
     def round(self, number: int, images: list[Picture], model: Model, random: np.random.Generator) -> Model:
         model = dataclasses.replace(
             model,
-            refiner=model.refiner or constant_network([128] * 12, positions=9),
-            refined_levels=self.refiner.levels,
-            refined_curve=self.refiner.curve,
+            loop_filter=model.loop_filter or constant_network([128] * 12, positions=9),
+            filtered_levels=self.loop_filter.levels,
+            filtered_curve=self.loop_filter.curve,
         )
-        collector = Collector(model, self.recipe.effort, random, refiner_taps=self.net.taps)
+        collector = Collector(model, self.recipe.effort, random, loop_filter_taps=self.net.taps)
         crops, harsh = collector.typical(images, self.schedule.images)[1], collector.harsh(images[0])[1]
-        if self.refiner.reads and 0 < number <= _PRUNING_ROUNDS:
+        if self.loop_filter.reads and 0 < number <= _PRUNING_ROUNDS:
             reads = np.array(self.net.reads())
-            self.net.prune(crops, reads - (reads - self.refiner.reads) // (_PRUNING_ROUNDS + 1 - number))
+            self.net.prune(crops, reads - (reads - self.loop_filter.reads) // (_PRUNING_ROUNDS + 1 - number))
         self.net.train(crops, _rates(self.schedule, number, self.schedule.steps))
-        return dataclasses.replace(model, refiner=self.net.quantized(crops, harsh))
+        return dataclasses.replace(model, loop_filter=self.net.quantized(crops, harsh))
 
 
-Training = ContextTraining | RefinerTraining
+Training = ContextTraining | LoopFilterTraining
 
 
 def train_apart(
@@ -102,7 +102,7 @@ def train_apart(
 
 
 def train_together(parts: list[tuple[Training, Model]], images: list[Picture], random: np.random.Generator) -> Model:
-    """The last round of the context networks and of the refiner, if there is one, each with the other at work."""
+    """The last round of the context networks and of the loop filter, if there is one, each with the other at work."""
     model = dataclasses.replace(parts[-1][1], choices=parts[0][1].choices, bands=parts[0][1].bands)
     for training, _ in reversed(parts):
         model = training.round(training.schedule.rounds - 1, images, model, random)

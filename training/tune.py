@@ -89,7 +89,7 @@ def moves(tuning: _probe.Tuning, size: int) -> dict[str, Move]:
     found |= {f"luma, level {level}": weights(np.s_[level, 0]) for level in range(_LEVELS)}
     found |= {f"chroma, level {level}": weights(np.s_[level, 1:]) for level in range(_LEVELS)}
     found["diagonal details"] = weights(np.s_[:, :, _DETAILS - 1])
-    return found | {name: scaled(name) for name in ("bit_price", "floor", "least_surplus")}
+    return found | {name: scaled(name) for name in ("lambda_", "floor", "min_surplus")}
 
 
 def main() -> None:
@@ -112,9 +112,7 @@ def main() -> None:
                 fit.improve(name, move)
     quantizer = probe.tuning.quantizer
     print("weights", probe.tuning.weights)
-    print(
-        f"bit_price {quantizer.bit_price:.2f}, floor {quantizer.floor:.2f}, least_surplus {quantizer.least_surplus:.2f}"
-    )
+    print(f"lambda_ {quantizer.lambda_:.2f}, floor {quantizer.floor:.2f}, min_surplus {quantizer.min_surplus:.2f}")
     octaves = np.log2([steps_for(probe, image, QUALITY_RATES) for image in images])
     print("octaves of the step at each tenth quality", np.median(octaves, 0).round(2).tolist())
 

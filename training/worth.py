@@ -21,13 +21,13 @@ TOOLS: dict[str, tuple[Callable[[_probe.Probe], object], str, Callable[[object],
     "32 states in place of 8": (lambda probe: probe.model, "trellis", lambda kind: min(kind, 1)),
     "feeding errors back": (lambda probe: probe.tuning.quantizer, "feedback", lambda _: 0),
     "searching the trellis again": (lambda probe: probe.tuning.quantizer, "searches", lambda _: 1),
-    "odds that drift": (lambda probe: probe.model, "drifts", lambda _: False),
+    "logits that adapt": (lambda probe: probe.model, "adapts_logits", lambda _: False),
     "leaving out blocks that hardly pay, which saves time": (
         lambda probe: probe.tuning.quantizer,
-        "block_price",
+        "min_block_gain",
         lambda _: 0,
     ),
-    "the refiner": (lambda probe: probe.model, "refined_levels", lambda _: 0),
+    "the loop filter": (lambda probe: probe.model, "filtered_levels", lambda _: 0),
 }
 
 

@@ -27,8 +27,8 @@ def up(a, b):
     return -(-a // b)
 
 
-def probability(odds, squarings=0):
-    ratio = [1, 1.0905, 1.1892, 1.2968, 1.4142, 1.5422, 1.6818, 1.834][odds % 8] * 2.0 ** (odds // 8 - 16)
+def probability(logit, squarings=0):
+    ratio = [1, 1.0905, 1.1892, 1.2968, 1.4142, 1.5422, 1.6818, 1.834][logit % 8] * 2.0 ** (logit // 8 - 16)
     chance = ratio / (1 + ratio)
     for _ in range(squarings):
         chance *= chance
@@ -77,18 +77,18 @@ class RangeDecoder:
             size = (2 + self.adaptive_bit(states, ("second", min(width, 23)))) << (width - 2) | self.plain(width - 2)
         return -size if size and self.bit(2**15) else size
 
-    def tail(self, odds):
+    def tail(self, logit):
         """The number, and how much longer its run was than expected."""
-        low_bits, run = max(0, (odds >> 3) - 17), 0
-        while run < 16 and self.bit(probability(odds, low_bits)):
+        low_bits, run = max(0, (logit >> 3) - 17), 0
+        while run < 16 and self.bit(probability(logit, low_bits)):
             run += 1
-        surprise = run * 2**16 - (run + 1) * probability(odds, low_bits)
+        gradient = run * 2**16 - (run + 1) * probability(logit, low_bits)
         if run == 16:
             width = 0
             while width < 30 and self.plain(1):
                 width += 1
             run = 15 + 2**width + self.plain(width)
-        return run << low_bits | self.plain(low_bits), surprise
+        return run << low_bits | self.plain(low_bits), gradient
 
 
 @functools.cache
@@ -110,20 +110,20 @@ def read_model(number):
                 (weights(positions * inputs, outputs).astype(float), *read(3 * outputs, "<i2").reshape(3, -1))
             )
             inputs = outputs
-        return SimpleNamespace(taps=taps, layers=layers, situation=weights(4, len(layers[0][1])))
+        return SimpleNamespace(taps=taps, layers=layers, subband_features=weights(4, len(layers[0][1])))
 
     model = SimpleNamespace(trellis=[(0, 0), (5, 2), (18, 4)][read(1)[0]], choices=read(27).reshape(3, 3, 3))
     model.bands = [(read(16, "<i2"), network(1)) for _ in range(read(1)[0])]
-    model.refined_levels = read(1)[0]
-    if model.refined_levels:
-        model.threshold, model.refiner = read(1)[0], network(9)
+    model.filtered_levels = read(1)[0]
+    if model.filtered_levels:
+        model.threshold, model.loop_filter = read(1)[0], network(9)
     assert not file.read()
     return model
 
 
-def run_layer(network, depth, inputs, situation):
+def run_layer(network, depth, inputs, subband_features):
     weights, biases, scales, offsets = network.layers[depth]
-    sums = (inputs @ weights).astype(int) + biases + (0 if depth else situation @ network.situation)
+    sums = (inputs @ weights).astype(int) + biases + (0 if depth else subband_features @ network.subband_features)
     return np.clip((sums.astype(np.int16) * scales >> 16) + offsets, 0, 255)
 
 
@@ -179,9 +179,9 @@ class Tile:
         values = self.padded[planes, number, y[..., None] + PAD + down, x[..., None] + PAD + across]
         return np.where(is_magnitude, 2 * abs(values), values + 128)
 
-    def read_blocks(self, coder, plane, detail, weights, situation):
+    def read_blocks(self, coder, plane, detail, weights, subband_features):
         rows, cols = self.bands[plane][detail + 1].shape
-        found, drift = set(), 0
+        found, logit_bias = set(), 0
         for block in np.unique(self.block_of[:rows, :cols]).tolist():
             row, strip = divmod(block, 16)
             near = [(row - 1, strip), (row, strip - 1), (row - 1, strip + 1), (row - 2, strip)]
@@ -190,40 +190,40 @@ class Tile:
             curves = abs(self.maps[plane, 14:16][:, self.block_of == block])
             features = [*(16 * flag for flag in flags), *np.minimum(curves.max(1), 64)]
             features += [*np.minimum(curves.sum(1) // 128, 32), 16 * (self.level == 0)]
-            features += [situation[1] // 8, situation[2] // 4 - 32]
-            chance = probability(min(max(128 + ((drift + int(weights @ features)) >> 7), 0), 255))
-            quiet = coder.bit(chance)
-            drift += toward_zero(2**16 * quiet - chance, 256)
-            found |= set() if quiet else {block}
+            features += [subband_features[1] // 8, subband_features[2] // 4 - 32]
+            chance = probability(min(max(128 + ((logit_bias + int(weights @ features)) >> 7), 0), 255))
+            skip = coder.bit(chance)
+            logit_bias += toward_zero(2**16 * skip - chance, 256)
+            found |= set() if skip else {block}
         self.coded[plane, detail] = found
 
     @staticmethod
-    def read_indices(coder, odds, drifts):
-        sizes, negative = [0] * len(odds), [0] * len(odds)
+    def read_indices(coder, logits, logit_biases):
+        sizes, negative = [0] * len(logits), [0] * len(logits)
         for least in range(5):
-            surprise, gain = 0, (drifts[least] + 2**18) >> 19
+            gradient, gain = 0, (logit_biases[least] + 2**18) >> 19
             for i in [i for i, size in enumerate(sizes) if size == least]:
                 if least == 1:
-                    negative[i] = coder.bit(probability(odds[i][1]))
-                moved = min(max(odds[i][min(2 * least + negative[i] * (least < 3), 7)] + gain, 0), 255)
+                    negative[i] = coder.bit(probability(logits[i][1]))
+                moved = min(max(logits[i][min(2 * least + negative[i] * (least < 3), 7)] + gain, 0), 255)
                 if least < 4:
                     more = coder.bit(probability(moved))
                     change = 2**16 * more - probability(moved)
                 else:
                     more, change = coder.tail(moved)
                 sizes[i] += more
-                surprise += change
-            drifts[least] = min(max(drifts[least] + (surprise >> (least == 4)), -(2**25)), 2**25)
+                gradient += change
+            logit_biases[least] = min(max(logit_biases[least] + (gradient >> (least == 4)), -(2**25)), 2**25)
         return np.where(negative, -1, 1) * sizes
 
     def read_band(self, coder, plane, detail):
-        model, situation = self.stream.model, self.stream.situation(self.level, plane, detail)
+        model, subband_features = self.stream.model, self.stream.subband_features(self.level, plane, detail)
         weights, network = model.bands[model.choices[min(self.level, 2), plane, detail]]
-        self.read_blocks(coder, plane, detail, weights, situation)
+        self.read_blocks(coder, plane, detail, weights, subband_features)
         band, maps = self.bands[plane][detail + 1], self.maps[plane]
         ys, xs = np.nonzero(np.isin(self.block_of[: band.shape[0], : band.shape[1]], list(self.coded[plane, detail])))
-        states, drifts = np.zeros(256, int), [0] * 5
-        sums = np.zeros((5, 258), int)  # wide, then X and Y of each echo; column x is at x + 1
+        states, logit_biases = np.zeros(256, int), [0] * 5
+        sums = np.zeros((5, 258), int)  # wide, then X and Y of each interplane prediction; column x is at x + 1
         for step in np.unique(ys + 2 * xs):
             x = np.sort(xs[ys + 2 * xs == step])
             y = step - 2 * x
@@ -232,9 +232,9 @@ class Tile:
             maps[20:22, y, x] = cut(cross.astype(F32) / (power + 8192).astype(F32) * (2 * others).astype(F32))
             outputs = self.inputs(network, plane, y, x)
             for depth in range(len(network.layers)):
-                outputs = run_layer(network, depth, outputs, situation)
+                outputs = run_layer(network, depth, outputs, subband_features)
             odd = states[x] & 1
-            indices = self.read_indices(coder, outputs.reshape(-1, 2, 8)[np.arange(len(x)), odd].tolist(), drifts)
+            indices = self.read_indices(coder, outputs.reshape(-1, 2, 8)[np.arange(len(x)), odd].tolist(), logit_biases)
             values = 2 * indices - odd * np.sign(indices)
             states[x] = states[x] >> 1 ^ odd * model.trellis[0] ^ (indices & 1) * model.trellis[1]
             band[y, x] = values.astype(F32) * self.stream.step(self.level, plane, detail + 1)
@@ -249,19 +249,19 @@ class Tile:
         if plane == 0:
             self.maps[1:, 9 + detail] = compand(self.maps[1:, 19].astype(F32) * expand(maps[detail]) * (1 / F32(48)))
 
-    def refine(self):
+    def apply_loop_filter(self):
         model = self.stream.model
-        if self.level >= model.refined_levels or not self.bands[0][3].size:
+        if self.level >= model.filtered_levels or not self.bands[0][3].size:
             return
         curved = self.block_of[abs(self.maps[:, 14:16]).max((0, 1)) >= model.threshold]
-        refined = np.isin(self.block_of, list(set(curved).union(*self.coded.values())))[..., None]
+        filtered = np.isin(self.block_of, list(set(curved).union(*self.coded.values())))[..., None]
         rows, cols = self.block_of.shape
-        layer = self.inputs(model.refiner, 0, *np.mgrid[-1 : rows + 1, -1 : cols + 1])
-        for depth in range(len(model.refiner.layers)):
+        layer = self.inputs(model.loop_filter, 0, *np.mgrid[-1 : rows + 1, -1 : cols + 1])
+        for depth in range(len(model.loop_filter.layers)):
             around = np.concatenate([layer[i : i + rows, j : j + cols] for i in range(3) for j in range(3)], -1)
-            outputs = run_layer(model.refiner, depth, around, self.stream.situation(self.level, 0, 0))
-            layer = np.pad(outputs * refined, [(1, 1), (1, 1), (0, 0)])
-        corrections = ((outputs - 128) * refined).astype(F32)
+            outputs = run_layer(model.loop_filter, depth, around, self.stream.subband_features(self.level, 0, 0))
+            layer = np.pad(outputs * filtered, [(1, 1), (1, 1), (0, 0)])
+        corrections = ((outputs - 128) * filtered).astype(F32)
         for output, (plane, number) in enumerate(CORRECTED[: 4 if self.planes == 1 else outputs.shape[-1]]):
             band = self.bands[plane][number]
             part = corrections[: band.shape[0], : band.shape[1], output]
@@ -301,7 +301,7 @@ class ChannelSet:
         norm = NORMS[band % 2][across] * NORMS[band // 2][down]
         return F32(power(self.step_code, 10) / 8 * power(self.weight(level, plane, max(band - 1, 0)), 4) / norm)
 
-    def situation(self, level, plane, detail):
+    def subband_features(self, level, plane, detail):
         others = self.weight(level + 1, plane, 0), self.weight(level, int(plane == 0 and self.planes > 1), 0)
         ratios = 128 + 4 * np.clip(np.subtract(others, self.weight(level, plane, detail)), -24, 24)
         return np.array([48 * min(level, 4), 128 * (plane == 2 or self.planes == 1), *ratios])
@@ -327,7 +327,7 @@ class ChannelSet:
             tile = Tile(self, level, [[band[y : y + height, x : x + width] for band in four] for four in bands])
             for plane, detail in itertools.product(range(self.planes), range(3)):
                 tile.read_band(coder, plane, detail)
-            tile.refine()
+            tile.apply_loop_filter()
         return [synthesized(four) for four in bands]
 
     def channels(self):

@@ -40,22 +40,22 @@ std::vector<Crop> read_crops() {
   return crops;
 }
 
-std::shared_ptr<Learner> random_learner(const predictor::Design& design, std::mt19937& random) {
+std::shared_ptr<Learner> random_learner(const predictor::ModelConfig& config, std::mt19937& random) {
   auto learner = std::make_shared<Learner>();
-  const int per_output = predictor::last_layer(design);
-  const int hidden = predictor::weight_count(design) - per_output * predictor::output_count(design);
+  const int per_output = predictor::last_layer(config);
+  const int hidden = predictor::weight_count(config) - per_output * predictor::output_count(config);
   float* const weights = learner->network.weights;
   std::generate_n(weights, hidden, [&] { return static_cast<float>(random()) * 0x1p-33F - 0.25F; });
   // The components start at different widths, so that they learn different things.
-  for (int k = 0; k < design.components; ++k) weights[hidden + (design.components + k) * per_output] = 1.2F - 0.7F * k;
+  for (int k = 0; k < config.components; ++k) weights[hidden + (config.components + k) * per_output] = 1.2F - 0.7F * k;
   return learner;
 }
 
 void fit(int number, std::vector<Crop>& crops, std::size_t passes) {
-  const predictor::Design& design = predictor::kDesigns[number];
+  const predictor::ModelConfig& config = predictor::kModelConfigs[number];
   std::mt19937 random(1);
   std::array<std::shared_ptr<Learner>, kRoles> learners;
-  for (auto& learner : learners) learner = random_learner(design, random);
+  for (auto& learner : learners) learner = random_learner(config, random);
 
   const std::size_t total = passes * crops.size();
   for (std::size_t done = 0; done < total; ++done) {
@@ -73,7 +73,7 @@ void fit(int number, std::vector<Crop>& crops, std::size_t passes) {
     }
   }
   for (const auto& learner : learners) {
-    std::for_each_n(learner->network.weights, predictor::weight_count(design),
+    std::for_each_n(learner->network.weights, predictor::weight_count(config),
                     [](float weight) { std::cout << std::lround(weight / kWeightUnit) << '\n'; });
   }
 }
@@ -82,7 +82,7 @@ void fit(int number, std::vector<Crop>& crops, std::size_t passes) {
 }  // namespace ondelet::codec::exact
 
 int main(int count, char** arguments) {
-  if (count != 1 + ondelet::codec::exact::predictor::kDesignCount) {
+  if (count != 1 + ondelet::codec::exact::predictor::kModelConfigCount) {
     std::cerr << "usage: fit_exact FAST_PASSES DEFAULT_PASSES BEST_PASSES < CROPS\n";
     return 2;
   }

@@ -23,16 +23,16 @@ Planes random_planes(const PlanesFormat& format, std::mt19937& random) {
 }
 
 TEST_CASE("every CPU level writes the same bytes, and reads them") {
-  const int design = GENERATE(0, 1, 2);
+  const int config = GENERATE(0, 1, 2);
   const PlanesFormat format{37, 70, 2, {255, 1, 65535, UINT32_MAX}};
   std::mt19937 random(1);
   const std::vector<Planes> images = {random_planes(format, random), random_planes(format, random)};
 
   Bytes first_bytes;
   for (const kernels::CpuLevel level : testing::cpu_levels()) {
-    INFO("design " << design << ", level " << static_cast<int>(level));
+    INFO("config " << config << ", level " << static_cast<int>(level));
     const auto code = [&](SymbolIo io, LaneCoders& lanes, std::vector<Planes> planes) {
-      const auto model = learning_model(format, design, lanes, level);
+      const auto model = learning_model(format, config, lanes, level);
       model->code(io, planes[0], {}, {}, TaskContext());
       model->code(io, planes[1], planes[0], {}, TaskContext());
       return planes;

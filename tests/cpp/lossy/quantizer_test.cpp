@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "codec/lossy/enc/simd/trellis.hpp"
+#include "codec/lossy/simd/trellis_states.hpp"
 #include "cpu_levels.hpp"
 
 namespace ondelet::kernels {
@@ -14,7 +15,7 @@ namespace {
 
 using namespace codec::lossy;
 
-using Odds = std::array<std::uint8_t, 16>;
+using Logits = std::array<std::uint8_t, 16>;
 
 int next_state(const Trellis& trellis, int state, int index) {
   return state >> 1 ^ (state % 2 * trellis.feedback) ^ (std::abs(index) % 2 * trellis.input);
@@ -22,9 +23,9 @@ int next_state(const Trellis& trellis, int state, int index) {
 
 int value_of(int index, int state) { return 2 * index - state % 2 * ((index > 0) - (index < 0)); }
 
-double bits_of(const Odds& odds, int state, int index) {
+double bits_of(const Logits& logits, int state, int index) {
   const auto cost = [&](int decision, bool yes) {
-    return std::log2(1 + std::exp2((odds[state % 2 * 8 + decision] - 128) / (yes ? -8.0 : 8.0)));
+    return std::log2(1 + std::exp2((logits[state % 2 * 8 + decision] - 128) / (yes ? -8.0 : 8.0)));
   };
   const int size = std::abs(index);
   double bits = cost(kNonzero, size > 0);
@@ -35,21 +36,21 @@ double bits_of(const Odds& odds, int state, int index) {
   return bits;
 }
 
-/// One strip of targets, all with the same odds.
+/// One strip of targets, all with the same logits.
 struct Problem {
   int kind = 0;
-  float price = 0;
-  Odds odds{};
+  float lambda = 0;
+  Logits logits{};
   std::vector<float> targets;
 
   int steps() const { return static_cast<int>(targets.size()) / kStrip; }
   double cost(int place, int state, int index) const {
-    return std::pow(targets[place] - value_of(index, state), 2) + price * bits_of(odds, state, index);
+    return std::pow(targets[place] - value_of(index, state), 2) + lambda * bits_of(logits, state, index);
   }
 
   std::vector<std::int32_t> solve(const QuantizerKernels& kernels) const {
     std::vector<Group> groups(4 * kStrip);
-    for (int i = 0; i < 16 * kStrip; ++i) groups[i / 4] |= Group{odds[i / 4 / kStrip * 4 + i % 4]} << (8 * (i % 4));
+    for (int i = 0; i < 16 * kStrip; ++i) groups[i / 4] |= Group{logits[i / 4 / kStrip * 4 + i % 4]} << (8 * (i % 4));
     std::vector<std::int32_t> values(targets.size());
     std::vector<std::int8_t> zeros(targets.size());
     std::vector<float> errors(targets.size() + 4 * kStrip);
@@ -63,7 +64,7 @@ struct Problem {
     const auto diagonal = [&](int step) { return Diagonal{step * kStrip, 0, kStrip, &first, 1}; };
     for (int step = 0; step < steps(); ++step) {
       std::int32_t* likely = kind == 0 ? &values[step * kStrip] : list;
-      kernels.advance[kind](diagonal(step), maps, {groups.data(), kStrip, price}, &strip, likely);
+      kernels.advance[kind](diagonal(step), maps, {groups.data(), kStrip, lambda}, &strip, likely);
     }
     if (kind == 0) return values;
     for (int lane = 0; lane < kStrip; ++lane) {
@@ -99,9 +100,9 @@ struct Problem {
   }
 };
 
-Problem random_problem(int kind, float price, int steps, float range, std::mt19937& random) {
-  Problem problem{kind, price, {}, std::vector<float>(steps * kStrip)};
-  for (std::uint8_t& byte : problem.odds) byte = 104 + random() % 48;
+Problem random_problem(int kind, float lambda, int steps, float range, std::mt19937& random) {
+  Problem problem{kind, lambda, {}, std::vector<float>(steps * kStrip)};
+  for (std::uint8_t& byte : problem.logits) byte = 104 + random() % 48;
   for (float& target : problem.targets) target = std::uniform_real_distribution<float>(-range, range)(random);
   return problem;
 }
@@ -160,7 +161,7 @@ TEST_CASE("following indices gives their values and states, inside the band alon
   for (const CpuLevel level : testing::cpu_levels()) {
     for (std::vector<std::int32_t> list : {doubled, values}) {
       std::vector<std::int32_t> moved = states;
-      at_level<QuantizerKernels>(level).follow(diagonal, trellis, list.data(), moved.data());
+      at_level<TrellisStateKernels>(level).follow(diagonal, trellis, list.data(), moved.data());
       CHECK(list == values);
       CHECK(moved == next);
     }

@@ -54,18 +54,24 @@ def test_every_level_of_kernels_writes_and_reads_the_same(astronaut, tmp_path):
     script = f"""
 import sys, zlib, numpy as np, ondelet as od
 image = np.load(sys.argv[1])
+print(od.cpu_level())
 for effort in {EFFORTS}:
     for source, depth in (image, 8), (image[..., 1] * np.uint16(9), 12):
         data = od.encode(source, bpp=1.5, effort=effort, bit_depth=depth)
         print(zlib.crc32(data), zlib.crc32(od.decode(data)))
 """
-    outputs = {
-        subprocess.check_output(
-            [sys.executable, "-c", script, tmp_path / "image.npy"], env=os.environ | {"ONDELET_CPU": level}
-        )
-        for level in ("baseline", "avx2", "avx512", "avx512-vnni")
-    }
-    assert len(outputs) == 1
+
+    def run(cap):
+        command = [sys.executable, "-c", script, tmp_path / "image.npy"]
+        return subprocess.check_output(command, env=os.environ | {"ONDELET_CPU": cap}, text=True).split("\n", 1)
+
+    best, expected = run("")
+    levels = ["neon", "neon-dotprod"] if best.startswith("neon") else ["baseline", "avx2", "avx512", "avx512-vnni"]
+    if best == levels[0]:
+        pytest.skip("this CPU has one level of kernels")
+    assert len(expected.splitlines()) == 2 * len(EFFORTS)
+    for level in levels[: levels.index(best)]:
+        assert run(level) == [level, expected]
 
 
 @pytest.mark.parametrize("bpp", [0.3, 1.5])

@@ -26,7 +26,7 @@ def cases():
     yield pytest.param(np.concatenate([film, film[..., :2] // 2], axis=-1), {"effort": "fast"}, FAST, id="stack")
     yield pytest.param(film[:2, ..., :1], {}, DEFAULT, id="default stack")
     yield pytest.param(photo[:, :18, :16], {"effort": "best"}, BEST, id="best")
-    yield pytest.param(grey[:, :36], {}, DEFAULT, id="three bands")
+    yield pytest.param(grey[:, :36], {}, DEFAULT, id="three stripes")
     yield pytest.param(grey[:, :10].reshape(1, 300, 2, 1)[:, :299], {"effort": "fast"}, FAST, id="strips")
     yield pytest.param(holed, {"max_error": 0.01}, DEFAULT, id="holes")
     yield pytest.param(field + 200, {"effort": "fast"}, FAST, id="two planes")

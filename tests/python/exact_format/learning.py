@@ -13,11 +13,11 @@ F = np.float32
 ROOT = Path(__file__).resolve().parents[3]
 LANES = np.arange(16)
 
-Design = namedtuple("Design", "taps fit values errors sizes pools extras layers components period early late")
-DESIGNS = [
-    Design(6, 3, 0, 2, 0, 3, False, (16, 2), 1, 13, 2**-7, 3 * 2**-10),
-    Design(14, 1, 6, 9, 4, 6, True, (32, 32, 5), 2, 3, 3 * 2**-10, 3 * 2**-11),
-    Design(24, 1, 10, 15, 7, 9, True, (48, 64, 32, 8), 3, 1, 2**-10, 2**-10),
+ModelConfig = namedtuple("ModelConfig", "taps fit values errors sizes pools extras layers components period early late")
+MODEL_CONFIGS = [
+    ModelConfig(6, 3, 0, 2, 0, 3, False, (16, 2), 1, 13, 2**-7, 3 * 2**-10),
+    ModelConfig(14, 1, 6, 9, 4, 6, True, (32, 32, 5), 2, 3, 3 * 2**-10, 3 * 2**-11),
+    ModelConfig(24, 1, 10, 15, 7, 9, True, (48, 64, 32, 8), 3, 1, 2**-10, 2**-10),
 ]
 
 
@@ -56,7 +56,7 @@ def sigmoid(y):
     return np.where(y < 0, t, 1 - t), t * (1 - t) * (1 + a * 0.25) / r
 
 
-def dealt(count, fractions, planes, own_list, reference_list):
+def distributed(count, fractions, planes, own_list, reference_list):
     own, *references = planes
     share = min(count, max(len(references), count * fractions[len(references) > 1] // 16)) if references else 0
     slots = [(j, k, plane, entry) for j, entry in enumerate(reference_list) for k, plane in enumerate(references)]
@@ -68,10 +68,10 @@ class Network:
     def __init__(self, effort, role):
         text = (ROOT / "cpp/src/codec/exact/weights.inc").read_text(encoding="utf-8").partition("\n")[2]
         numbers = np.array(text.split(","), F) * 2**-8
-        sizes = [sum(a * b for a, b in pairwise(design.layers)) for design in DESIGNS]
+        sizes = [sum(a * b for a, b in pairwise(config.layers)) for config in MODEL_CONFIGS]
         numbers = numbers[3 * sum(sizes[:effort]) + role * sizes[effort] :]
-        self.design, self.weights, self.steps = DESIGNS[effort], [], 0
-        for inputs, units in pairwise(self.design.layers):
+        self.config, self.weights, self.steps = MODEL_CONFIGS[effort], [], 0
+        for inputs, units in pairwise(self.config.layers):
             self.weights.append(numbers[: inputs * units].reshape(units, inputs)[:, : 8 if effort == 0 else None])
             numbers = numbers[inputs * units :]
         self.squares = [np.zeros_like(weights) for weights in self.weights]
@@ -88,8 +88,8 @@ class Network:
         return units
 
     def learn(self, slopes):
-        lesson = F(self.steps // self.design.period)
-        rate = F(self.design.late) + F(self.design.early) / (F(1) + lesson / F(200))
+        lesson = F(self.steps // self.config.period)
+        rate = F(self.config.late) + F(self.config.early) / (F(1) + lesson / F(200))
         for weights, squares, inputs in reversed(list(zip(self.weights, self.squares, self.inputs, strict=True))):
             gradient = total(slopes.T[:, :, None] * inputs.T[:, None])
             slopes = np.where(inputs > 0, total(weights[:, :, None] * slopes[:, None]), 0)
@@ -180,7 +180,13 @@ class Plane:
 
 class LearningModel:
     def __init__(self, effort, main, lanes, shape, maxima):
-        self.effort, self.design, self.main, self.lanes, self.maxima = effort, DESIGNS[effort], main, lanes, maxima
+        self.effort, self.config, self.main, self.lanes, self.maxima = (
+            effort,
+            MODEL_CONFIGS[effort],
+            main,
+            lanes,
+            maxima,
+        )
         self.shape, (_, rows, cols) = shape[1:], shape
         positions = np.arange(rows * cols).reshape(rows, cols)
         positions = positions.T if cols < min(16, rows) else positions
@@ -192,7 +198,7 @@ class LearningModel:
 
     def read(self, holes):
         if self.images < 2:
-            self.regressions = [Regression(self.design.taps) for _ in self.maxima]
+            self.regressions = [Regression(self.config.taps) for _ in self.maxima]
         planes = [Plane(self.widths, self.main.bits(maximum.bit_length())) for maximum in self.maxima]
         for top in range(0, len(self.rows), 16):
             for p, plane in enumerate(planes):
@@ -233,7 +239,7 @@ class LearningModel:
         return minus(self.near(plane, place, 0), west) - midpoint, midpoint
 
     def predict(self, planes, network, regression, maximum):
-        design, own = self.design, planes[0]
+        config, own = self.config, planes[0]
 
         def size(*place, plane=own):
             return abs(self.near(plane, place, 1))
@@ -241,20 +247,20 @@ class LearningModel:
         def rel(v):
             return v / (s + abs(v) * 0.25)
 
-        taps = np.array([self.tap(*source)[0] for source in dealt(design.taps, (8, 11), planes, OWN[1:], TAPS)])
+        taps = np.array([self.tap(*source)[0] for source in distributed(config.taps, (8, 11), planes, OWN[1:], TAPS)])
         west, midpoint = self.near(own, (0, -1), 0), self.tap(own, (0, -1))[1]
         p, q = (total([midpoint, *(taps * weights)]) for weights in (regression.w, regression.u))
         far = (size(-1, -1) + size(-1, 1)) + (size(0, -2) + size(-2, 0))
         s = (size(0, -1) + size(-1, 0)) * 0.1875 + far * 0.09375 + (regression.z * 0.25 + 0.25)
         inputs = [np.ones(16), np.minimum(log(s), 6) * 0.5, log(regression.z + 0.25) - log(s)]
-        inputs += [rel(minus(self.near(own, place, 0), west) - p) for place in OWN[: design.values]]
-        for i, source in enumerate(dealt(design.errors, (5, 8), planes, OWN, ERRORS)):
+        inputs += [rel(minus(self.near(own, place, 0), west) - p) for place in OWN[: config.values]]
+        for i, source in enumerate(distributed(config.errors, (5, 8), planes, OWN, ERRORS)):
             error = rel(self.near(*source, 1))
-            inputs += [error, abs(error)] if i < design.sizes else [error]
-        for plane, pool in dealt(design.pools, (6, 10), planes, OWN_POOLS, POOLS):
+            inputs += [error, abs(error)] if i < config.sizes else [error]
+        for plane, pool in distributed(config.pools, (6, 10), planes, OWN_POOLS, POOLS):
             a, b, c, d = (size(*place, plane=plane) for place in pool.tolist())
             inputs.append((log(((a + b) + (c + d)) * 0.25 + 0.25) - log(s)) * 0.5)
-        if design.extras:
+        if config.extras:
             level = (west >> 1).astype(F) * (F(4) / (F(maximum) + F(1))) - 1
             inputs += [level, rel(q - p), (self.t - 3 * LANES) % 2 - 0.5, LANES % 2 - 0.5]
         return Mixture(network.run(np.array(inputs, F)), p, s, west, maximum), taps, s
@@ -282,8 +288,8 @@ class LearningModel:
 
         error = self.near(own, (0, 0), 1)
         regression.z += (abs(error) + 2**-16 - regression.z) * 0.0625 * present
-        if self.t % self.design.fit == 0:
+        if self.t % self.config.fit == 0:
             g = 1 / (s * s + error * error * 0.125 + 1) * present
-            regression.refit(np.array([*taps, self.tap(own, (0, 0))[0]]), g, self.t // self.design.fit % 2)
-        if network.steps % self.design.period == 0:
+            regression.refit(np.array([*taps, self.tap(own, (0, 0))[0]]), g, self.t // self.config.fit % 2)
+        if network.steps % self.config.period == 0:
             network.learn(mixture.slopes(bins) * present)

@@ -33,7 +33,7 @@ class PatternModel:
         self.match = self.run = self.history = self.later = 0
         self.run_bits = defaultdict(lambda: (2**29, 0))
         self.slots = defaultdict(lambda: [F(0), F(0.3)])
-        self.sightings = defaultdict(lambda: (0, 0))
+        self.match_table = defaultdict(lambda: (0, 0))
 
     def pixel(self, distance):
         return self.pixels[-distance] if distance <= len(self.pixels) else (0, [0] * len(self.maxima))
@@ -88,11 +88,11 @@ class PatternModel:
             states.append(hashed(states[-1], self.colour(distance)))
         orders, seen = [states[12], states[4], states[2]], []
         for order in orders:
-            check, position = self.sightings[order >> self.shift]
-            now = self.sightings[order >> self.shift] = (order >> 14 | 1) % 2**32, len(self.pixels)
+            check, position = self.match_table[order >> self.shift]
+            now = self.match_table[order >> self.shift] = (order >> 14 | 1) % 2**32, len(self.pixels)
             seen.append(now[1] - position if check == now[0] and now[1] - position <= reach else 0)
         sources = [self.match, seen[0], self.area * self.later, seen[1], *self.near[:2], seen[2], *self.near[2:4]]
-        pixel = self.offer(sources, orders, refused) or self.spell()
+        pixel = self.offer(sources, orders, refused) or self.literal()
 
         right = [distance for distance in (self.match, *seen[:2]) if distance and self.colour(distance) == pixel[0]]
         if self.match in right:
@@ -125,7 +125,7 @@ class PatternModel:
         self.history = (self.history << 2 | 2) & 15
         return None
 
-    def spell(self):
+    def literal(self):
         h, surprise, symbols = 0, 0, []
         for i, maximum in enumerate(self.maxima):
             w, n, ne, nw = (self.pixel(distance)[1][i] for distance in self.near[:4])

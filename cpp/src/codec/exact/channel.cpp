@@ -11,25 +11,26 @@ Channel::Channel(SymbolIo io, const container::StreamFormat& format, const std::
     : number_(number),
       rows_(format.rows),
       cols_(format.cols),
-      grid_(is_float(format.type) ? code_float_grid(io, format, images, number) : integer_grid(format)),
+      quantizer_(is_float(format.type) ? code_float_quantizer(io, format, images, number) : integer_quantizer(format)),
       first_plane_(planes.maxima.size()) {
-  Census census;
+  Histogram histogram;
   Row samples(cols_);
   Row keys(cols_);
   for (const ImageView& image : images) {
     for (Index y = 0; y < rows_; ++y) {
       read_row(image, y, number, samples);
-      grid_->to_keys(samples, keys);
-      if (is_float(format.type)) keys.erase(std::remove(keys.begin(), keys.end(), Grid::kVerbatim), keys.end());
+      quantizer_->to_keys(samples, keys);
+      if (is_float(format.type))
+        keys.erase(std::remove(keys.begin(), keys.end(), SampleQuantizer::kVerbatim), keys.end());
       has_verbatim_ |= keys.size() != samples.size();
-      census.add(keys);
+      histogram.add(keys);
       keys.resize(cols_);
     }
   }
   has_verbatim_ = is_float(format.type) && io.flag(has_verbatim_);
   if (has_verbatim_) mask_model_ = pattern_model({rows_, cols_, format.images, {1}});
 
-  const std::uint64_t last = alphabet_.emplace(io, census).last_symbol();
+  const std::uint64_t last = packing_.emplace(io, histogram).last_symbol();
   if (last >> 32 != 0) planes.maxima.push_back(last >> 32);
   if (last != 0) planes.maxima.push_back(std::min<std::uint64_t>(last, UINT32_MAX));
   plane_count_ = planes.maxima.size() - first_plane_;
@@ -43,11 +44,11 @@ Verbatim Channel::split(const ImageView& image, Planes& planes, SampleCheck& che
   std::uint64_t first_above = 0;
   for (Index y = 0; y < rows_; ++y) {
     read_row(image, y, number_, samples);
-    grid_->to_keys(samples, symbols);
+    quantizer_->to_keys(samples, symbols);
     check.add(samples);
     std::uint32_t* const mask = has_verbatim_ ? &verbatim.mask[0][y * cols_] : nullptr;
-    for (Index x = 0; has_verbatim_ && x < cols_; ++x) mask[x] = symbols[x] == Grid::kVerbatim;
-    alphabet_->to_symbols(symbols);
+    for (Index x = 0; has_verbatim_ && x < cols_; ++x) mask[x] = symbols[x] == SampleQuantizer::kVerbatim;
+    packing_->to_symbols(symbols);
     for (Index x = 0; has_verbatim_ && x < cols_; ++x) {
       if (mask[x] == 0) continue;
       verbatim.samples.push_back(samples[x]);
@@ -96,8 +97,8 @@ void Channel::samples_of(const Planes& planes, Index y, Row& samples) const {
     std::transform(samples.begin(), samples.end(), &planes[first_plane_ + i][y * cols_], samples.begin(),
                    [](std::uint64_t high, std::uint32_t low) { return high << 32 | low; });
   }
-  alphabet_->to_keys(samples);
-  grid_->to_samples(samples);
+  packing_->to_keys(samples);
+  quantizer_->to_samples(samples);
 }
 
 std::uint64_t Channel::code_verbatim(SymbolIo io, std::uint64_t sample, std::uint64_t stand_in) {

@@ -4,9 +4,9 @@
 #include <optional>
 #include <vector>
 
-#include "codec/exact/alphabet.hpp"
-#include "codec/exact/grid.hpp"
+#include "codec/exact/histogram_packing.hpp"
 #include "codec/exact/planes.hpp"
+#include "codec/exact/sample_quantizer.hpp"
 
 namespace ondelet::codec::exact {
 
@@ -42,8 +42,8 @@ class Channel {
   Index number_;
   Index rows_;
   Index cols_;
-  std::unique_ptr<Grid> grid_;
-  std::optional<Alphabet> alphabet_;
+  std::unique_ptr<SampleQuantizer> quantizer_;
+  std::optional<HistogramPacking> packing_;
   std::size_t first_plane_;
   std::size_t plane_count_ = 0;
 

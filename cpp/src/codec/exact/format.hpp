@@ -16,7 +16,7 @@ constexpr std::ptrdiff_t kMaxColsAsChannels = 4;
 /// A piece's first byte.
 enum class PieceMethod { stored, patterns, learning_fast, learning_default, learning_best };
 
-/// A learning method's place in `predictor::kDesigns`.
+/// A learning method's place in `predictor::kModelConfigs`.
 constexpr int config_of(PieceMethod learning) {
   return static_cast<int>(learning) - static_cast<int>(PieceMethod::learning_fast);
 }
@@ -30,7 +30,7 @@ constexpr int kLag = 3;
 constexpr int kRowsAbove = 3;
 
 /// The sizes of one learning model.
-struct Design {
+struct ModelConfig {
   int taps;
   /// Steps from one refit of the taps' weights to the next.
   int fit_period;
@@ -48,10 +48,10 @@ struct Design {
 };
 
 /// By `config_of`.
-constexpr int kDesignCount = 3;
-constexpr Design kDesigns[kDesignCount] = {
+constexpr int kModelConfigCount = 3;
+constexpr ModelConfig kModelConfigs[kModelConfigCount] = {
     {6, 3, 0, 2, 0, 3, 0, 0, 0, 1}, {14, 1, 6, 9, 4, 6, 4, 32, 0, 2}, {24, 1, 10, 15, 7, 9, 4, 64, 32, 3}};
-constexpr Design kLargest = kDesigns[kDesignCount - 1];
+constexpr ModelConfig kLargest = kModelConfigs[kModelConfigCount - 1];
 
 }  // namespace predictor
 }  // namespace ondelet::codec::exact

@@ -27,12 +27,12 @@ struct Learner {
   Index descents = 0;
 };
 
-/// Each design has starting weights for planes predicted from no other plane, from one, and from more.
+/// Each configuration has starting weights for planes predicted from no other plane, from one, and from more.
 constexpr int kRoles = 3;
 
 /// Stored weights are whole multiples of this.
 constexpr float kWeightUnit = 0x1p-8F;
 
-std::shared_ptr<Learner> starting_learner(int design, int role);
+std::shared_ptr<Learner> starting_learner(int config, int role);
 
 }  // namespace ondelet::codec::exact

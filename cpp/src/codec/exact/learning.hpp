@@ -10,11 +10,11 @@
 
 namespace ondelet::codec::exact {
 
-using LearnerSource = std::function<std::shared_ptr<Learner>(int design, int role)>;
+using LearnerSource = std::function<std::shared_ptr<Learner>(int config, int role)>;
 
 /// The model for photographs and measurements: local least squares predicts each sample, and a small network that
 /// keeps learning corrects the prediction and gives its spread. Training passes learners of its own.
-std::unique_ptr<PlanesModel> learning_model(const PlanesFormat& format, int design, LaneCoders& lanes,
+std::unique_ptr<PlanesModel> learning_model(const PlanesFormat& format, int config, LaneCoders& lanes,
                                             kernels::CpuLevel level = kernels::active_level(),
                                             const LearnerSource& learners = starting_learner);
 Index learning_model_memory(Index rows, Index cols, Index planes, Index images);

@@ -5,7 +5,7 @@
 #include <cstdlib>
 #include <utility>
 
-#include "codec/exact/decisions.hpp"
+#include "codec/exact/binary_models.hpp"
 #include "codec/exact/hash.hpp"
 
 namespace ondelet::codec::exact {
@@ -24,7 +24,7 @@ class PatternModel final : public PlanesModel {
         margin_(margin_of(format.cols)),
         colours_(margin_ + std::min<Index>(format.images, 2) * format.area()),
         bits_(table_bits(format.area(), format.images)),
-        sightings_(std::size_t{1} << bits_),
+        match_table_(std::size_t{1} << bits_),
         mixer_(bits_) {
     constexpr std::array<std::pair<int, int>, kNeighbours> kOffsets = {
         {{0, 1}, {1, 0}, {1, -1}, {1, 1}, {0, 2}, {2, 0}, {1, -2}, {2, -1}, {1, 2}, {2, 1}, {0, 3}, {3, 0}}};
@@ -71,13 +71,14 @@ class PatternModel final : public PlanesModel {
   static constexpr int kSpan = 16;
 
   /// Where a neighbourhood was last seen.
-  struct Sighting {
+  struct MatchEntry {
     std::uint32_t check = 0;
     std::uint32_t position = 0;
   };
 
   /// Zero before the first image.
   std::uint32_t symbol(std::size_t plane, Index distance) const {
+    ONDELET_ASSERT(distance >= 0 && at_ < format_.area());
     if (distance <= at_) return (*planes_)[plane][at_ - distance];
     return distance <= reach() ? (*before_)[plane][format_.area() + at_ - distance] : 0;
   }
@@ -154,8 +155,9 @@ class PatternModel final : public PlanesModel {
 
     std::array<Index, kOrders> seen;
     for (int order = 0; order < kOrders; ++order) {
-      const Sighting now{static_cast<std::uint32_t>(orders[order] >> 14) | 1, static_cast<std::uint32_t>(start_ + at_)};
-      const Sighting then = std::exchange(sightings_[orders[order] >> (64 - bits_)], now);
+      const MatchEntry now{static_cast<std::uint32_t>(orders[order] >> 14) | 1,
+                           static_cast<std::uint32_t>(start_ + at_)};
+      const MatchEntry then = std::exchange(match_table_[orders[order] >> (64 - bits_)], now);
       const Index distance = now.position - then.position;
       seen[order] = then.check == now.check && distance <= reach() ? distance : 0;
     }
@@ -169,7 +171,7 @@ class PatternModel final : public PlanesModel {
                                                  distances_[north_east],
                                                  distances_[north_west]};
 
-    if (!code_from_sources(io, sources, near, orders, left_refused)) spell(io);
+    if (!code_from_sources(io, sources, near, orders, left_refused)) code_literal(io);
 
     if (match_ != 0 && here_[-match_] == *here_) {
       run_ += run_ < kLongestRun;
@@ -183,13 +185,23 @@ class PatternModel final : public PlanesModel {
     }
   }
 
-  /// Offers each different colour among the sources in turn.
+  /// Offers each different colour among the sources in turn, and codes whether the pixel has it. `present` is the set
+  /// of sources that exist, `support` those that have the offered colour, `shape` the neighbours that have it, and
+  /// `rank` counts the offers refused. The features of that decision are:
+  ///
+  ///  1. which sources agree, and which could have;
+  ///  2. the shape that the colour makes around the pixel, whatever the colour;
+  ///  3. how long the match has held, and whether the three best sources agree;
+  ///  4. the nearest six of the shape, and how the last two busy pixels were coded;
+  ///  5. the colour itself, with the nearest four of the shape;
+  ///  6 to 8. the colour, after the very same 12, 4 and 2 neighbours.
   bool code_from_sources(SymbolIo io, const std::array<Index, kSources>& sources,
                          const std::array<std::uint32_t, kNeighbours>& near,
                          const std::array<std::uint64_t, kOrders>& orders, bool left_refused) {
     std::array<std::uint32_t, kSources> colours;
     unsigned present = 0;
     for (int i = 0; i < kSources; ++i) {
+      ONDELET_ASSERT(sources[i] >= 0 && sources[i] <= here_ - colours_.data());
       colours[i] = here_[-sources[i]];
       present |= static_cast<unsigned>(sources[i] != 0) << i;
     }
@@ -224,17 +236,28 @@ class PatternModel final : public PlanesModel {
     return false;
   }
 
-  /// Codes each symbol from its top bit down, by what this tile has shown of colours and by how near its guesses are.
-  void spell(SymbolIo io) {
+  /// Codes each symbol from its top bit down, by what this tile has shown of colours and by how near its predictions
+  /// are. Each bit halves the symbol's range at `split`. `side` says on which side of that a prediction lies and how
+  /// far, in units of the half. The features are:
+  ///
+  ///  1. the node of that binary tree, which learns the plane's histogram;
+  ///  2. the node, after this pixel's earlier planes, which learns the palette;
+  ///  3. the node, after those and the pixel to the left;
+  ///  4. the node, after the pixel above or, in later planes, the last plane's symbol;
+  ///  5. the side of the median edge detector's prediction, as in JPEG-LS, with the local activity;
+  ///  6. the sides of the pixels to the left and above.
+  ///
+  /// Each prediction is moved by the error that the median made in the plane before.
+  void code_literal(SymbolIo io) {
     std::uint64_t colour = 0;
-    std::int64_t surprise = 0;
+    std::int64_t last_error = 0;
     for (std::size_t plane = 0; plane < planes_->size(); ++plane) {
       const std::uint32_t maximum = format_.maxima[plane];
       const std::int64_t left = symbol(plane, distances_[west]);
       const std::int64_t above = symbol(plane, distances_[north]);
       const std::int64_t slope = left + above - symbol(plane, distances_[north_west]);
       const std::int64_t median = std::clamp(slope, std::min(left, above), std::max(left, above));
-      const std::uint64_t activity = bit_width(std::abs(slope - left) + std::abs(slope - above) + std::abs(surprise) +
+      const std::uint64_t activity = bit_width(std::abs(slope - left) + std::abs(slope - above) + std::abs(last_error) +
                                                std::abs(above - symbol(plane, distances_[north_east])));
       std::uint64_t value = 0;
       for (int bit = bit_width(maximum) - 1; bit >= 0; --bit) {
@@ -252,12 +275,12 @@ class PatternModel final : public PlanesModel {
             hashed(node, colour),
             hashed(node + 1, plane == 0 ? here_[-1] : colour ^ here_[-1]),
             hashed(node + 2, plane == 0 ? here_[-distances_[north]] : symbol(plane - 1, 0)),
-            hashed(6, kind | activity << 16 | side(median + surprise)),
-            hashed(7, kind | side(left + surprise) << 16 | side(above + surprise))};
+            hashed(6, kind | activity << 16 | side(median + last_error)),
+            hashed(7, kind | side(left + last_error) << 16 | side(above + last_error))};
         if (mixer_.code(io, (symbol(plane, 0) >> bit & 1) != 0, features)) value = split;
       }
       (*planes_)[plane][at_] = value;
-      surprise = static_cast<std::int64_t>(value) - median;
+      last_error = static_cast<std::int64_t>(value) - median;
       colour = hashed(colour, value);
     }
     *here_ = planes_->size() == 1 ? symbol(0, 0) : colour >> 32;
@@ -269,7 +292,7 @@ class PatternModel final : public PlanesModel {
   /// A hash of each pixel, zero for black. Two colours with one hash cost bits, and do no other harm.
   std::vector<std::uint32_t> colours_;
   int bits_;
-  std::vector<Sighting> sightings_;
+  std::vector<MatchEntry> match_table_;
   FeatureMixer mixer_;
   std::array<RunBit, 2 * (bit_width(kLongestRun) + 2)> flat_runs_;
   std::array<RunBit, 2 * (bit_width(kLongestRun) + 2)> spans_;

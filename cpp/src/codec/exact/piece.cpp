@@ -90,7 +90,7 @@ Index working_memory(const StreamFormat& format) {
   const Index patterns = pattern_model_memory(format.rows, format.cols, format.images);
   const Index model = std::max(patterns, learning_model_memory(format.rows, format.cols, planes, format.images));
   const Index symbols = 4 * area * (std::min<Index>(format.images, 2) * planes + 2 * masks);
-  const Index lists = format.channels * 8 * Alphabet::kLongestList;
+  const Index lists = format.channels * 8 * HistogramPacking::kLongestList;
   return symbols + lists + 8 * format.cols + model + masks * patterns;
 }
 

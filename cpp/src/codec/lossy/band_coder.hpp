@@ -9,7 +9,7 @@
 
 namespace ondelet::codec::lossy {
 
-/// Codes a band's blocks and values, and rebuilds it. `list_values(diagonal, odds, list)` gives the values to write.
+/// Codes a band's blocks and values, and rebuilds it. `list_values(diagonal, logits, list)` gives the values to write.
 template <class Io, class ListValues>
 void code_band(Io& io, TileContext& context, int plane, int detail, Blocks& coded, PlaneView<float> rebuilt,
                ListValues list_values) {
@@ -26,15 +26,15 @@ void code_band(Io& io, TileContext& context, int plane, int detail, Blocks& code
   BandPredictor predictor(context, plane, detail);
   ValueCoder value_coder(*context.params().model);
   alignas(64) std::array<std::int32_t, kLargestTile> values;
-  walk(context.wavefront(detail), coded, [&](int step, const Diagonal& diagonal) {
-    const kernels::Group* odds = predictor.predict(diagonal);
-    list_values(diagonal, odds, values.data());
-    value_coder.code(io, diagonal, odds, values.data());
+  walk(context.scan(detail), coded, [&](int diagonal_index, const Diagonal& diagonal) {
+    const kernels::Group* logits = predictor.predict(diagonal);
+    list_values(diagonal, logits, values.data());
+    value_coder.code(io, diagonal, logits, values.data());
     predictor.record(diagonal, values.data());
     if (rebuilt.data == nullptr) return;
     for (const int entry : value_coder) {
       const int column = diagonal.strips[entry / kStrip] + entry % kStrip;
-      rebuilt(step - 2 * column, column) = static_cast<float>(values[entry]) * step_size;
+      rebuilt(diagonal_index - 2 * column, column) = static_cast<float>(values[entry]) * step_size;
     }
   });
 }

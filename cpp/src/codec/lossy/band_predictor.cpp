@@ -8,15 +8,15 @@ BandPredictor::BandPredictor(TileContext& context, int plane, int detail)
     : network_kernels_(kernels::active<kernels::NetworkKernels>()),
       map_kernels_(kernels::active<kernels::ContextMapKernels>()),
       network_(context.params().model->band_model(context.level(), plane, detail).coefficients),
-      stride_(context.wavefront().stride()),
-      first_biases_(network_.first_biases(context.params().situation(context.level(), plane, detail))) {
+      stride_(context.scan().stride()),
+      first_biases_(network_.first_biases(context.params().subband_features(context.level(), plane, detail))) {
   const auto make_if_used = [&](int map) {
     return context.is_used(plane, map) ? context.make_map(plane, map) : nullptr;
   };
   maps_ = {context.make_map(plane, kValue + detail), make_if_used(kNearby + detail), make_if_used(kWide + detail)};
   for (int other = 0; other < plane; ++other) {
-    echoes_[other].other = context.map(other, kValue + detail);
-    echoes_[other].map = make_if_used(kEcho + other);
+    interplane_[other].other = context.map(other, kValue + detail);
+    interplane_[other].map = make_if_used(kInterplanePrediction + other);
   }
   taps_ = context.locate(network_, plane);
   ahead_ = context.places_ahead(network_, plane);
@@ -32,9 +32,10 @@ BandPredictor::BandPredictor(TileContext& context, int plane, int detail)
 
 const kernels::Group* BandPredictor::predict(const Diagonal& diagonal) {
   prefetch(ahead_, diagonal);
-  for (Echo& echo : echoes_) {
-    if (echo.map == nullptr) continue;
-    map_kernels_.echo(diagonal, echo.other, columns(echo.cross).sums, columns(echo.power).sums, echo.map);
+  for (InterplanePrediction& prediction : interplane_) {
+    if (prediction.map == nullptr) continue;
+    map_kernels_.interplane_prediction(diagonal, prediction.other, columns(prediction.cross).sums,
+                                       columns(prediction.power).sums, prediction.map);
   }
   network_kernels_.gather(taps_.data(), network_.magnitudes.data(), network_.input_groups(), diagonal, lists_[0][0],
                           kListStride);
@@ -48,10 +49,10 @@ const kernels::Group* BandPredictor::predict(const Diagonal& diagonal) {
 
 void BandPredictor::record(const Diagonal& diagonal, const std::int32_t* values) {
   map_kernels_.record(diagonal, values, stride_, maps_, columns(energy_));
-  for (Echo& echo : echoes_) {
-    if (echo.map == nullptr) continue;
-    map_kernels_.add_products(diagonal, echo.other, maps_.value, columns(echo.cross));
-    map_kernels_.add_products(diagonal, echo.other, echo.other, columns(echo.power));
+  for (InterplanePrediction& prediction : interplane_) {
+    if (prediction.map == nullptr) continue;
+    map_kernels_.add_products(diagonal, prediction.other, maps_.value, columns(prediction.cross));
+    map_kernels_.add_products(diagonal, prediction.other, prediction.other, columns(prediction.power));
   }
 }
 

@@ -15,7 +15,7 @@ class BandPredictor {
   /// Clears the band's maps.
   BandPredictor(TileContext& context, int plane, int detail);
 
-  /// The odds of each decision: four groups, `kListStride` apart, valid until the next call.
+  /// The logits of each decision: four groups, `kListStride` apart, valid until the next call.
   const kernels::Group* predict(const Diagonal& diagonal);
   void record(const Diagonal& diagonal, const std::int32_t* values);
 
@@ -24,7 +24,7 @@ class BandPredictor {
   using Sums = std::array<std::int32_t, kLargestTile + 2 * kStrip>;
 
   /// A running regression on the same band of a plane coded before.
-  struct Echo {
+  struct InterplanePrediction {
     const std::int8_t* other = nullptr;
     std::int8_t* map = nullptr;
     alignas(64) Sums cross{};
@@ -39,14 +39,14 @@ class BandPredictor {
   Index stride_;
   kernels::BandMaps maps_;
   std::vector<const std::int8_t*> taps_;
-  /// For each map that is read, a few steps past its foremost tap.
+  /// For each map that is read, a few diagonals past its foremost tap.
   std::vector<const std::int8_t*> ahead_;
   std::vector<std::int16_t> first_biases_;
   std::vector<kernels::NetworkLayer> layers_;
   Scratch scratch_;
   /// Two lists of groups, which the layers read and write in turn.
   std::array<std::vector<kernels::Group*>, 2> lists_;
-  std::array<Echo, kMaxPlanes - 1> echoes_;
+  std::array<InterplanePrediction, kMaxPlanes - 1> interplane_;
   alignas(64) Sums energy_{};
   alignas(64) Sums spare_{};
 };

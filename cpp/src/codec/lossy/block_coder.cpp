@@ -10,7 +10,7 @@ BlockCoder::BlockCoder(const TileContext& context, int plane, int detail)
       plane_(plane),
       detail_(detail),
       weights_(context.params().model->band_model(context.level(), plane, detail).block_weights),
-      situation_(context.params().situation(context.level(), plane, detail)) {}
+      subband_features_(context.params().subband_features(context.level(), plane, detail)) {}
 
 BlockFeatures BlockCoder::features(const Blocks& coded, int row, int strip) const {
   constexpr int kYes = 16;
@@ -36,13 +36,13 @@ BlockFeatures BlockCoder::features(const Blocks& coded, int row, int strip) cons
           mean(across),
           mean(down),
           context_.level() == 0 ? kYes : 0,
-          situation_[1] / 8,
-          situation_[2] / 4 - 32};
+          subband_features_[1] / 8,
+          subband_features_[2] / 4 - 32};
 }
 
-int BlockCoder::quiet_odds(const Blocks& coded, int row, int strip) const {
+int BlockCoder::skip_logit(const Blocks& coded, int row, int strip) const {
   const BlockFeatures inputs = features(coded, row, strip);
-  const int sum = std::inner_product(inputs.begin(), inputs.end(), weights_.begin(), drift_);
+  const int sum = std::inner_product(inputs.begin(), inputs.end(), weights_.begin(), logit_bias_);
   return std::clamp(128 + (sum >> 7), 0, 255);
 }
 

@@ -10,7 +10,7 @@ namespace ondelet::codec::lossy {
 //  2. how much coarser the next level's step is than its own, which scales all that the low band tells;
 //  3. the same for the plane that it is mostly predicted from, or, for luma, for the first chroma.
 // The last two count 64ths of an octave from 128.
-Situation CodingParams::situation(int level, int plane, int detail) const {
+SubbandFeatures CodingParams::subband_features(int level, int plane, int detail) const {
   const auto relative = [&](int other_level, int other_plane) {
     const int difference = weight(other_level, other_plane, 0) - weight(level, plane, detail);
     return static_cast<std::uint8_t>(128 + 4 * std::clamp(difference, -24, 24));

@@ -9,7 +9,7 @@ namespace ondelet::codec::lossy {
 struct CodingParams : Quantization {
   const Model* model = nullptr;
 
-  Situation situation(int level, int plane, int detail) const;
+  SubbandFeatures subband_features(int level, int plane, int detail) const;
 };
 
 }  // namespace ondelet::codec::lossy

@@ -11,8 +11,8 @@ constexpr int kModelIdBits = 5;
 /// The columns that go through the lossy coder's kernels together.
 constexpr int kStrip = 16;
 
-/// A block is one strip over this many steps.
-constexpr int kBlockSteps = 16;
+/// A block is one strip over this many diagonals.
+constexpr int kBlockDiagonals = 16;
 
 /// Trellis-coded quantisation runs down each column. In units of the step, even states rebuild index k at 2k and odd
 /// states at 2k - sgn k. The next state is (state >> 1) ^ (state odd ? feedback : 0) ^ (k odd ? input : 0).

@@ -51,7 +51,7 @@ Network read_network(ByteReader& reader, int positions) {
     layer = read_layer(reader, positions * groups, positions > 1);
     groups = layer.outputs / 4;
   }
-  network.situation_weights = read_list<kernels::Group>(reader, network.layers.at(0).outputs, 4);
+  network.subband_weights = read_list<kernels::Group>(reader, network.layers.at(0).outputs, 4);
   return network;
 }
 
@@ -67,11 +67,12 @@ int Network::widest() const {
   return groups;
 }
 
-std::vector<std::int16_t> Network::first_biases(const Situation& situation) const {
+std::vector<std::int16_t> Network::first_biases(const SubbandFeatures& subband_features) const {
   std::vector<std::int16_t> biases = layers[0].biases;
   for (std::size_t output = 0; output < biases.size(); ++output) {
     int sum = biases[output];
-    for (int i = 0; i < 4; ++i) sum += static_cast<std::int8_t>(situation_weights[output] >> (8 * i)) * situation[i];
+    for (int i = 0; i < 4; ++i)
+      sum += static_cast<std::int8_t>(subband_weights[output] >> (8 * i)) * subband_features[i];
     biases[output] = static_cast<std::int16_t>(sum);
   }
   return biases;
@@ -91,11 +92,11 @@ Model read_model(ByteView bytes) {
     for (int& weight : band.block_weights) weight = static_cast<std::int16_t>(reader.fixed(2));
     band.coefficients = read_network(reader, 1);
   }
-  model.refined_levels = read_byte(reader);
-  if (model.refined_levels > 0) {
-    model.refined_curve = read_byte(reader);
-    model.refiner = read_network(reader, 9);
-    note_used_maps(model.refiner, 0, model);
+  model.filtered_levels = read_byte(reader);
+  if (model.filtered_levels > 0) {
+    model.filtered_curve = read_byte(reader);
+    model.loop_filter = read_network(reader, 9);
+    note_used_maps(model.loop_filter, 0, model);
   }
   for (std::size_t i = 0; i < model.choices.size(); ++i) {
     note_used_maps(model.band_models.at(model.choices[i]).coefficients, i / kDetails % kMaxPlanes, model);

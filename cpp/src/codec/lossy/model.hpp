@@ -16,7 +16,7 @@ enum Map {
   kValue = 0,
   kNearby = 3,
   kWide = 6,
-  kGuess = 9,
+  kCflPrediction = 9,
   kAcross = 12,
   kDown = 13,
   kCurveAcross = 14,
@@ -25,7 +25,7 @@ enum Map {
   kPooledAcross = 17,
   kPooledDown = 18,
   kSlope = 19,
-  kEcho = 20,  // One for each plane coded before.
+  kInterplanePrediction = 20,  // One for each plane coded before.
   kMaps = 22
 };
 
@@ -44,7 +44,7 @@ struct Tap {
 };
 
 /// Inputs that are the same all over a band, and so only move the first layer's biases.
-using Situation = std::array<std::uint8_t, 4>;
+using SubbandFeatures = std::array<std::uint8_t, 4>;
 
 struct Layer {
   int outputs = 0;
@@ -71,13 +71,13 @@ struct Network {
   std::vector<Tap> taps;
   /// For each four taps, which of them are read as magnitudes.
   std::vector<kernels::Group> magnitudes;
-  std::vector<kernels::Group> situation_weights;
+  std::vector<kernels::Group> subband_weights;
   std::vector<Layer> layers;
 
   int input_groups() const { return static_cast<int>(magnitudes.size()); }
   /// The most groups that go into or come out of a layer, at one position.
   int widest() const;
-  std::vector<std::int16_t> first_biases(const Situation& situation) const;
+  std::vector<std::int16_t> first_biases(const SubbandFeatures& subband_features) const;
 };
 
 constexpr int kBlockFeatures = 16;
@@ -99,13 +99,13 @@ struct Model {
   std::vector<BandModel> band_models;
   /// For each class of level, plane and detail band, its place in `band_models`.
   std::array<std::uint8_t, kLevelClasses * kMaxPlanes * kDetails> choices{};
-  /// The convolutional network that corrects the finest `refined_levels` levels.
-  Network refiner;
-  int refined_levels = 0;
-  /// A block without values is refined only if its low band curves this much.
-  int refined_curve = 0;
-  /// Off only to measure what drifting odds are worth.
-  bool drifts = true;
+  /// The convolutional network that corrects the finest `filtered_levels` levels.
+  Network loop_filter;
+  int filtered_levels = 0;
+  /// A block without values is filtered only if its low band curves this much.
+  int filtered_curve = 0;
+  /// Off only to measure what adapting the logits is worth.
+  bool adapts_logits = true;
   std::array<std::bitset<kMaps>, kMaxPlanes> used_maps;
 
   const BandModel& band_model(int level, int plane, int detail) const;

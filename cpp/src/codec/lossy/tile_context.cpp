@@ -11,17 +11,16 @@ namespace {
 using kernels::ContextMapKernels;
 
 /// An odd number of cache lines, so that the same place in each map falls in another set.
-Index map_stride_for(const Wavefront& wavefront) { return round_up(wavefront.map_size(), 128) + 64; }
+Index map_stride_for(const DiagonalScan& scan) { return round_up(scan.map_size(), 128) + 64; }
 
-Wavefront band_of(const Wavefront& low, const PlaneView<float>& band) { return low.cut_to(band.rows, band.cols); }
+DiagonalScan band_of(const DiagonalScan& low, const PlaneView<float>& band) { return low.cut_to(band.rows, band.cols); }
 
 /// Lays a low band out by diagonals, in steps, with its edges repeated once above and left and twice below and right.
 /// The rest of the map is left unset: it reaches only lanes that are masked.
-void spread_low(PlaneView<const float> low, float step, const Wavefront& wavefront, float* map) {
-  for (int strip = 0; strip < wavefront.strips(); ++strip) spread(low, strip, step, wavefront, map);
+void skew_low(PlaneView<const float> low, float step, const DiagonalScan& scan, float* map) {
+  for (int strip = 0; strip < scan.strips(); ++strip) skew(low, strip, step, scan, map);
   const auto repeat = [&](Index y, Index x) {
-    map[wavefront.at(y, x)] =
-        map[wavefront.at(std::clamp<Index>(y, 0, low.rows - 1), std::clamp<Index>(x, 0, low.cols - 1))];
+    map[scan.at(y, x)] = map[scan.at(std::clamp<Index>(y, 0, low.rows - 1), std::clamp<Index>(x, 0, low.cols - 1))];
   };
   for (const Index beyond : {-1, 0, 1}) {
     for (Index y = -1; y < low.rows + 2; ++y) repeat(y, beyond < 0 ? beyond : low.cols + beyond);
@@ -31,40 +30,40 @@ void spread_low(PlaneView<const float> low, float step, const Wavefront& wavefro
 
 /// Calls `work(offset, count)` for the samples of each diagonal.
 template <class Work>
-void for_each_run(const Wavefront& wavefront, Work work) {
-  for (int step = 0; step < wavefront.steps(); ++step) {
-    const int first = wavefront.first(step);
-    work(wavefront.at(step, 0) + first, wavefront.end(step) - first);
+void for_each_run(const DiagonalScan& scan, Work work) {
+  for (int diagonal_index = 0; diagonal_index < scan.diagonals(); ++diagonal_index) {
+    const int first = scan.first(diagonal_index);
+    work(scan.at(diagonal_index, 0) + first, scan.end(diagonal_index) - first);
   }
 }
 
 }  // namespace
 
-void spread(PlaneView<const float> band, int strip, float step, const Wavefront& wavefront, float* map) {
+void skew(PlaneView<const float> band, int strip, float step, const DiagonalScan& scan, float* map) {
   const Index x = strip * kStrip;
-  kernels::active<ContextMapKernels>().spread(band.data + x, band.stride, band.rows,
-                                              std::min<Index>(kStrip, band.cols - x), 1 / step,
-                                              map + wavefront.at(0, x), wavefront.stride());
+  kernels::active<ContextMapKernels>().skew(band.data + x, band.stride, band.rows,
+                                            std::min<Index>(kStrip, band.cols - x), 1 / step, map + scan.at(0, x),
+                                            scan.stride());
 }
 
 TileContext::TileContext(const CodingParams& params, int level, const PerPlane<Bands>& bands)
     : params_(params),
       level_(level),
-      wavefront_(bands[0][0].rows, bands[0][0].cols),
-      details_{band_of(wavefront_, bands[0][1]), band_of(wavefront_, bands[0][2]), band_of(wavefront_, bands[0][3])},
-      map_stride_(map_stride_for(wavefront_)),
+      scan_(bands[0][0].rows, bands[0][0].cols),
+      details_{band_of(scan_, bands[0][1]), band_of(scan_, bands[0][2]), band_of(scan_, bands[0][3])},
+      map_stride_(map_stride_for(scan_)),
       zeros_(scratch_.take<std::int8_t>((1 + params.planes * kMaps) * map_stride_)) {
   std::fill_n(zeros_, map_stride_, 0);
   for (int plane = 0; plane < params.planes; ++plane) {
-    lows_[plane] = scratch_.take<float>(wavefront_.map_size());
-    spread_low(bands[plane][transform::kLL], params.step(level, plane, transform::kLL), wavefront_, lows_[plane]);
+    lows_[plane] = scratch_.take<float>(scan_.map_size());
+    skew_low(bands[plane][transform::kLL], params.step(level, plane, transform::kLL), scan_, lows_[plane]);
     measure_curves(plane);
   }
 }
 
 Index TileContext::memory_for(Index rows, Index cols) {
-  // The maps of bytes, and four bytes a plane each for the low bands and for the refiner's corrections.
-  return (1 + kMaxPlanes * (kMaps + 8)) * map_stride_for(Wavefront(rows, cols)) + (Index{1} << 19);
+  // The maps of bytes, and four bytes a plane each for the low bands and for the loop filter's corrections.
+  return (1 + kMaxPlanes * (kMaps + 8)) * map_stride_for(DiagonalScan(rows, cols)) + (Index{1} << 19);
 }
 
 std::int8_t* TileContext::make_map(int plane, int map) {
@@ -78,19 +77,19 @@ std::vector<const std::int8_t*> TileContext::locate(const Network& network, int 
   std::vector<const std::int8_t*> places(network.taps.size());
   std::transform(network.taps.begin(), network.taps.end(), places.begin(), [&](const Tap& tap) {
     derive(tap.plane(plane), tap.map);
-    return map(tap.plane(plane), tap.map) + wavefront_.distance(tap.down, tap.across);
+    return map(tap.plane(plane), tap.map) + scan_.distance(tap.down, tap.across);
   });
   return places;
 }
 
 std::vector<const std::int8_t*> TileContext::places_ahead(const Network& network, int plane) const {
-  constexpr int kStepsAhead = 3;
+  constexpr int kDiagonalsAhead = 3;
   PerPlane<std::array<const std::int8_t*, kMaps>> foremost{};
   for (const Tap& tap : network.taps) {
     const std::int8_t* made = maps_[tap.plane(plane)][tap.map];
     const std::int8_t*& place = foremost[tap.plane(plane)][tap.map];
     if (made != nullptr)
-      place = std::max(place ? place : made, made + wavefront_.distance(tap.down + 2 * tap.across + kStepsAhead, 0));
+      place = std::max(place ? place : made, made + scan_.distance(tap.down + 2 * tap.across + kDiagonalsAhead, 0));
   }
   std::vector<const std::int8_t*> places;
   for (const auto& of_plane : foremost)
@@ -100,16 +99,15 @@ std::vector<const std::int8_t*> TileContext::places_ahead(const Network& network
 
 void TileContext::measure_curves(int plane) {
   const auto& kernels = kernels::active<ContextMapKernels>();
-  const Index stride = wavefront_.stride();
+  const Index stride = scan_.stride();
   std::int8_t* const curves[] = {make_map(plane, kCurveAcross), make_map(plane, kCurveDown)};
-  for_each_run(wavefront_,
-               [&](Index offset, int count) { kernels.curves(lows_[plane], stride, offset, count, curves); });
+  for_each_run(scan_, [&](Index offset, int count) { kernels.curves(lows_[plane], stride, offset, count, curves); });
   for (int axis = 0; axis < 2; ++axis) {
-    curves_[plane][axis].resize(wavefront_.block_rows() * wavefront_.strips());
-    for_each_block(wavefront_, [&](int row, int strip) {
-      const int first = Wavefront::first_step(row, strip);
-      curves_[plane][axis][row * wavefront_.strips() + strip] = kernels.measure(
-          curves[axis] + wavefront_.at(first, 0) + strip * kStrip, stride, wavefront_.end_step(row, strip) - first);
+    curves_[plane][axis].resize(scan_.block_rows() * scan_.strips());
+    for_each_block(scan_, [&](int row, int strip) {
+      const int first = DiagonalScan::first_diagonal(row, strip);
+      curves_[plane][axis][row * scan_.strips() + strip] = kernels.measure(
+          curves[axis] + scan_.at(first, 0) + strip * kStrip, stride, scan_.end_diagonal(row, strip) - first);
     });
   }
 }
@@ -117,26 +115,24 @@ void TileContext::measure_curves(int plane) {
 void TileContext::derive(int plane, int map) {
   if (plane >= params_.planes || maps_[plane][map] != nullptr) return;
   const auto& kernels = kernels::active<ContextMapKernels>();
-  const Index stride = wavefront_.stride();
+  const Index stride = scan_.stride();
   if (map == kAcross || map == kDown || map == kMixed) {
     std::int8_t* const maps[] = {make_map(plane, kAcross), make_map(plane, kDown), make_map(plane, kMixed)};
-    for_each_run(wavefront_,
+    for_each_run(scan_,
                  [&](Index offset, int count) { kernels.differences(lows_[plane], stride, offset, count, maps); });
   } else if (map == kPooledAcross || map == kPooledDown) {
     const std::int8_t* curve = maps_[plane][kCurveAcross + map - kPooledAcross];
     std::int8_t* pooled = make_map(plane, map);
-    for_each_run(wavefront_,
-                 [&](Index offset, int count) { kernels.pool(curve + offset, stride, count, pooled + offset); });
+    for_each_run(scan_, [&](Index offset, int count) { kernels.pool(curve + offset, stride, count, pooled + offset); });
   } else if (map == kSlope && plane > 0) {
     std::int8_t* const slopes[] = {make_map(1, kSlope), make_map(2, kSlope)};
-    for_each_run(wavefront_,
-                 [&](Index offset, int count) { kernels.slopes(lows_.data(), stride, offset, count, slopes); });
-  } else if (const int detail = map - kGuess;
+    for_each_run(scan_, [&](Index offset, int count) { kernels.slopes(lows_.data(), stride, offset, count, slopes); });
+  } else if (const int detail = map - kCflPrediction;
              plane > 0 && detail >= 0 && detail < kDetails && !coded(0, detail).empty()) {
     derive(plane, kSlope);
-    std::int8_t* guess = make_map(plane, map);
-    walk(wavefront(detail), coded(0, detail), [&](int /*step*/, const Diagonal& diagonal) {
-      kernels.guess(diagonal, maps_[plane][kSlope], maps_[0][kValue + detail], guess);
+    std::int8_t* cfl_prediction = make_map(plane, map);
+    walk(scan(detail), coded(0, detail), [&](int /*diagonal_index*/, const Diagonal& diagonal) {
+      kernels.cfl_prediction(diagonal, maps_[plane][kSlope], maps_[0][kValue + detail], cfl_prediction);
     });
   }
 }

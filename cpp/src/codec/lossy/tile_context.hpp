@@ -6,8 +6,8 @@
 
 #include "base/scratch.hpp"
 #include "codec/lossy/coding_params.hpp"
+#include "codec/lossy/diagonal_scan.hpp"
 #include "codec/lossy/simd/context_maps.hpp"
-#include "codec/lossy/wavefront.hpp"
 
 namespace ondelet::codec::lossy {
 
@@ -20,8 +20,8 @@ class TileContext {
   const CodingParams& params() const { return params_; }
   int level() const { return level_; }
   /// That of the low band.
-  const Wavefront& wavefront() const { return wavefront_; }
-  const Wavefront& wavefront(int detail) const { return details_[detail]; }
+  const DiagonalScan& scan() const { return scan_; }
+  const DiagonalScan& scan(int detail) const { return details_[detail]; }
 
   /// All zeros, until it is made.
   const std::int8_t* map(int plane, int map) const { return maps_[plane][map] ? maps_[plane][map] : zeros_; }
@@ -31,12 +31,12 @@ class TileContext {
   /// Where each tap of a network reads, for the sample at place 0. Maps that follow from others are made only now:
   /// most tiles have no values in chroma, and so never need its maps.
   std::vector<const std::int8_t*> locate(const Network& network, int plane);
-  /// For each map that it reads, a place a few steps past its foremost tap.
+  /// For each map that it reads, a place a few diagonals past its foremost tap.
   std::vector<const std::int8_t*> places_ahead(const Network& network, int plane) const;
 
   /// How much the low band curves in a block: `map` is kCurveAcross or kCurveDown.
   const kernels::Activity& curve(int plane, int map, int row, int strip) const {
-    return curves_[plane][map - kCurveAcross][row * wavefront_.strips() + strip];
+    return curves_[plane][map - kCurveAcross][row * scan_.strips() + strip];
   }
   const Blocks& coded(int plane, int detail) const { return coded_[plane][detail]; }
   /// Clears what a trial pass left in a band's maps.
@@ -54,8 +54,8 @@ class TileContext {
 
   const CodingParams& params_;
   int level_;
-  Wavefront wavefront_;
-  std::array<Wavefront, kDetails> details_;
+  DiagonalScan scan_;
+  std::array<DiagonalScan, kDetails> details_;
   Scratch scratch_;
   Index map_stride_;
   std::int8_t* zeros_;
@@ -68,7 +68,7 @@ class TileContext {
 };
 
 /// Lays one strip of a band out by diagonals, in steps. Its rows are padded to whole strips.
-void spread(PlaneView<const float> band, int strip, float step, const Wavefront& wavefront, float* map);
+void skew(PlaneView<const float> band, int strip, float step, const DiagonalScan& scan, float* map);
 
 /// A tile's maps are more than the nearer caches hold, and more streams than a CPU follows by itself.
 inline void prefetch(const std::vector<const std::int8_t*>& places, const Diagonal& diagonal) {

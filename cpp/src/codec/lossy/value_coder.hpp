@@ -3,9 +3,9 @@
 #include <array>
 #include <cstdint>
 
+#include "codec/lossy/diagonal_scan.hpp"
 #include "codec/lossy/logit.hpp"
 #include "codec/lossy/simd/trellis_states.hpp"
-#include "codec/lossy/wavefront.hpp"
 
 namespace ondelet::codec::lossy {
 
@@ -17,9 +17,9 @@ class ValueCoder {
  public:
   explicit ValueCoder(const Model& model);
 
-  /// `odds` is the network's output. `values` is a list, which must come zeroed to a reader.
-  void code(SymbolWriter& writer, const Diagonal& diagonal, const kernels::Group* odds, std::int32_t* values);
-  void code(SymbolReader& reader, const Diagonal& diagonal, const kernels::Group* odds, std::int32_t* values);
+  /// `logits` is the network's output. `values` is a list, which must come zeroed to a reader.
+  void code(SymbolWriter& writer, const Diagonal& diagonal, const kernels::Group* logits, std::int32_t* values);
+  void code(SymbolReader& reader, const Diagonal& diagonal, const kernels::Group* logits, std::int32_t* values);
 
   /// The entries of the last diagonal's nonzero values.
   const int* begin() const { return nonzeros_.data(); }
@@ -27,16 +27,16 @@ class ValueCoder {
 
  private:
   template <class Io>
-  void code_diagonal(Io& io, const Diagonal& diagonal, const kernels::Group* odds, std::int32_t* values);
+  void code_diagonal(Io& io, const Diagonal& diagonal, const kernels::Group* logits, std::int32_t* values);
   template <class Io>
-  void code_indices(Io& io, const Diagonal& diagonal, const kernels::Group* odds, std::int32_t* values);
+  void code_indices(Io& io, const Diagonal& diagonal, const kernels::Group* logits, std::int32_t* values);
 
   const kernels::TrellisStateKernels& kernels_;
   Trellis trellis_;
-  bool drifts_;
+  bool adapts_logits_;
   int count_ = 0;
-  /// How far this band is from the model, in the odds that an index passes 0, 1, 2 and 3, and of its tail.
-  std::array<std::int32_t, 5> drift_{};
+  /// How far this band is from the model, in the logits that an index passes 0, 1, 2 and 3, and of its tail.
+  std::array<std::int32_t, 5> logit_bias_{};
   alignas(64) std::array<std::int32_t, kLargestTile> states_{};
   alignas(64) std::array<kernels::Group, 2 * kListStride> selected_;
   std::array<int, kLargestTile> nonzeros_;

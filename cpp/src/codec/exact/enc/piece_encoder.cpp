@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "base/samples.hpp"
-#include "codec/exact/enc/texture.hpp"
+#include "codec/exact/enc/content.hpp"
 #include "codec/exact/piece.hpp"
 
 namespace ondelet::codec::exact {
@@ -24,7 +24,8 @@ Bytes encode_stored(const StreamFormat& format, const std::vector<ImageView>& im
   entropy::RangeEncoder encoder;
   // Rounding does not depend on how a grid is numbered, so that choice is not kept.
   entropy::RangeEncoder unused;
-  const auto grid = is_float(format.type) ? code_float_grid(SymbolIo(unused), format, {}, 0) : integer_grid(format);
+  const auto quantizer =
+      is_float(format.type) ? code_float_quantizer(SymbolIo(unused), format, {}, 0) : integer_quantizer(format);
   Row samples(format.cols);
   Row keys(format.cols);
   for (const ImageView& image : images) {
@@ -32,7 +33,7 @@ Bytes encode_stored(const StreamFormat& format, const std::vector<ImageView>& im
     for (Index channel = 0; channel < format.channels; ++channel) {
       for (Index y = 0; y < format.rows; ++y) {
         read_row(image, y, channel, samples);
-        grid->to_keys(samples, keys);
+        quantizer->to_keys(samples, keys);
         check.add(samples);
         for (const std::uint64_t sample : samples) encoder.encode_bits(sample, full_depth(format.type));
       }
@@ -112,9 +113,9 @@ Bytes encode_piece(const StreamFormat& format, const std::vector<ImageView>& ima
   constexpr Index kFewPixels = 1024;
   const bool tries_both = pixels < kFewPixels || (preset.exhaustive && format.channels > 1);
   const ChooseMethod by_looks = [&](const PlanesFormat& planes_format, const Planes& planes) {
-    const Texture texture = tries_both ? Texture::drawn : texture_of(planes_format, planes);
-    const bool patterns = texture == Texture::drawn ||
-                          (texture == Texture::doubtful && patterns_promise(format, images[0], preset, context));
+    const Content content = tries_both ? Content::drawn : classify_content(planes_format, planes);
+    const bool patterns = content == Content::drawn ||
+                          (content == Content::doubtful && patterns_promise(format, images[0], preset, context));
     return patterns ? PieceMethod::patterns : preset.learning;
   };
   Bytes bytes = encode_modelled(format, images, by_looks, context);

@@ -43,12 +43,12 @@ static inline Vector<T> at_step(const T* place, int t, int first) {
               first);
 }
 
-static inline Unsigned value_near(const Band& band, int t, int first, int down, int right) {
-  return load(band.columns[t + right + kLag * down].value + kRowsAbove + first + down);
+static inline Unsigned value_near(const Stripe& stripe, int t, int first, int down, int right) {
+  return load(stripe.columns[t + right + kLag * down].value + kRowsAbove + first + down);
 }
 
-static inline Float error_near(const Band& band, int t, int first, int down, int right) {
-  return load(band.columns[t + right + kLag * down].error + kRowsAbove + first + down);
+static inline Float error_near(const Stripe& stripe, int t, int first, int down, int right) {
+  return load(stripe.columns[t + right + kLag * down].error + kRowsAbove + first + down);
 }
 
 static inline Float to_float(Int value) { return __builtin_convertvector(value, Float); }

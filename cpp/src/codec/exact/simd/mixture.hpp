@@ -12,7 +12,8 @@ constexpr float kSharpest = 48;
 /// Added to each likelihood. A value that is less likely than this teaches the network to widen its curves.
 constexpr float kUnlikely = 0x1p-22F;
 
-/// The logistic function with a polynomial for its exponential, which gives it heavier tails.
+/// The logistic function with a polynomial for its exponential, which gives it heavier tails: e^|x| is taken as root^4,
+/// where root = 1 + u + u^2 / 2 begins the series of e^u for u = |x| / 4. `tail` is 1 / (1 + root^4).
 struct Sigmoid {
   Float size;
   Float root;
@@ -28,6 +29,7 @@ static inline Sigmoid sigmoid(Float x) {
   return {size, root, tail, x < 0 ? tail : 1 - tail};
 }
 
+/// d value / dx = tail (1 - tail) * 4 root' / root.
 static inline Float slope_of(const Sigmoid& curve) {
   return curve.tail * (1 - curve.tail) * (1 + curve.size * 0.25F) / curve.root;
 }
@@ -41,33 +43,42 @@ static inline Int count_below(Float share, Int bin, Int first_bin, Int last_bin)
   return bin > last_bin ? splat(1 << kTotalBits) : count & (bin > first_bin);
 }
 
-/// Turns the network's outputs into a mixture about `prediction`, which counts from `west`.
+/// Turns the network's outputs into a mixture about `prediction`, which counts from `west`. With n components and
+/// the local size of errors s, component k has
+///
+///     the mean       prediction + s * output[k]
+///     the sharpness  2^output[n + k] / s
+///     the share      2^output[2n + k - 1], or 1 for the first, over the sum of those
+///
+/// and the share of the mixture below x is the sum of share * sigmoid((x - mean) * sharpness).
 template <int components>
-static inline void set_mixture(Step& step, int first, Unsigned west, Float prediction) {
-  Mixture& mixture = step.mixture;
-  const Float scale = get(step.scale, first);
+static inline void set_mixture(PredictorState& state, int first, Unsigned west, Float prediction) {
+  Mixture& mixture = state.mixture;
+  const Float scale = get(state.scale, first);
   const Float inverse_scale = 1 / scale;
   Float shares[components];
   Float means[components];
   Float spreads[components];
   Float total = shares[0] = splat(1.0F);
   for (int k = 1; k < components; ++k) {
-    total += shares[k] = rough_exp2(limited(get(step.outputs[2 * components + k - 1], first), -20, 20));
+    total += shares[k] = rough_exp2(limited(get(state.outputs[2 * components + k - 1], first), -20, 20));
   }
   const Float inverse_total = 1 / total;
   Float mean{};
   Float sharpness{};
   for (int k = 0; k < components; ++k) {
     shares[k] *= inverse_total;
-    means[k] = prediction + scale * limited(get(step.outputs[k], first), -64, 64);
+    means[k] = prediction + scale * limited(get(state.outputs[k], first), -64, 64);
     spreads[k] =
-        at_most(rough_exp2(limited(get(step.outputs[components + k], first), -20, 20)) * inverse_scale, kSharpest);
+        at_most(rough_exp2(limited(get(state.outputs[components + k], first), -20, 20)) * inverse_scale, kSharpest);
     mean += shares[k] * means[k];
     sharpness += shares[k] * spreads[k];
   }
   mean = limited(mean, -0x1p30F, 0x1p30F);
 
-  // Bins widen with the curves, so that eight to sixteen of them make a unit of the sigmoid.
+  // Bins widen with the curves, so that eight to sixteen of them make a unit of the sigmoid. A float's bits from 23 up
+  // are its exponent e plus 127, so shift = -4 - e, and sharpness * 2^shift lies in [1/16, 1/8). The next two floats
+  // are 2^-shift and 2^shift, built the same way.
   const Int shift = min(max(123 - (bit_cast<Int>(sharpness) >> 23), Int{}), splat(28));
   const auto per_bin = bit_cast<Float>((127 - shift) << 23);
   const auto bin_width = bit_cast<Float>((127 + shift) << 23);
@@ -75,9 +86,9 @@ static inline void set_mixture(Step& step, int first, Unsigned west, Float predi
   Int first_bin = splat(-kFarthestBin);
   Int last_bin = splat(kFarthestBin);
   const Int half = (1 << shift) >> 1;
-  if (step.maximum <= kMaxBounded) {
+  if (state.maximum <= kMaxBounded) {
     const Int room_below = bit_cast<Int>(west);
-    const Int room_above = static_cast<std::int32_t>(step.maximum) - room_below;
+    const Int room_above = static_cast<std::int32_t>(state.maximum) - room_below;
     // A mean beyond an end costs nothing when the value is at that end, and must not count as an error.
     mean = min(max(mean, to_float(-room_below)), to_float(room_above));
     centre = min(max(centre, -room_below), room_above);
@@ -90,21 +101,29 @@ static inline void set_mixture(Step& step, int first, Unsigned west, Float predi
     put(mixture.means[k], first, (means[k] - edge) * per_bin);
     put(mixture.sharpness[k], first, spreads[k] * bin_width);
   }
-  put(step.mean, first, mean);
+  put(state.mean, first, mean);
   put(mixture.origin, first, west + bit_cast<Unsigned>(centre - half));
   put(mixture.shift, first, shift);
   put(mixture.first_bin, first, first_bin);
   put(mixture.last_bin, first, last_bin);
-  put(step.scale_in_bins, first, scale * per_bin);
+  put(state.scale_in_bins, first, scale * per_bin);
 }
 
+// A bin costs -log L, where L is the sum over the components of mass = share * (sigmoid(to) - sigmoid(from)), and
+// `from` and `to` are its edges as (edge - mean) * sharpness. With f the sigmoid's slope, the slopes of that cost are
+//
+//     in a mean's output        share * (f(to) - f(from)) * sharpness * s / L
+//     in a sharpness's output   share * (from * f(from) - to * f(to)) / L
+//     in a share's output       share - mass / L
+//
+// leaving out a factor of ln 2 in the last two. An open edge has no slope, and no curve is told to pass `kSharpest`.
 template <int components>
-static void measure(Step& step, int t) {
-  const Mixture& mixture = step.mixture;
+static void measure(PredictorState& state, int t) {
+  const Mixture& mixture = state.mixture;
   for (int first = 0; first < kRows; first += kWidth) {
     const Int first_bin = get(mixture.first_bin, first);
     const Int last_bin = get(mixture.last_bin, first);
-    const Int offset = bit_cast<Int>(value_near(step.band, t, first, 0, 0) - get(mixture.origin, first));
+    const Int offset = bit_cast<Int>(value_near(state.stripe, t, first, 0, 0) - get(mixture.origin, first));
     const Int bin = min(max(offset >> get(mixture.shift, first), first_bin), last_bin);
     // The end bins take the tails too.
     const Int closed_below = bin > first_bin;
@@ -128,18 +147,18 @@ static void measure(Step& step, int t) {
       likelihood += masses[k];
       const Float lower_slope = masked(share * slope_of(lower), closed_below);
       const Float upper_slope = masked(share * slope_of(upper), closed_above);
-      by_mean[k] = (upper_slope - lower_slope) * sharpness * get(step.scale_in_bins, first);
+      by_mean[k] = (upper_slope - lower_slope) * sharpness * get(state.scale_in_bins, first);
       by_sharpness[k] = from * lower_slope - to * upper_slope + share * (4 * kUnlikely);
       by_sharpness[k] = masked(by_sharpness[k], (by_sharpness[k] > 0) | (sharpness < kSharpest));
     }
-    put(step.bins, first, bin);
-    put(step.starts, first, count_below(below, bin, first_bin, last_bin));
-    put(step.ends, first, count_below(above, bin + 1, first_bin, last_bin));
+    put(state.bins, first, bin);
+    put(state.starts, first, count_below(below, bin, first_bin, last_bin));
+    put(state.ends, first, count_below(above, bin + 1, first_bin, last_bin));
 
-    const Int present = get(step.present, first);
+    const Int present = get(state.present, first);
     const Float inverse = 1 / likelihood;
     const auto set_slope = [&](int output, Float slope) {
-      put(step.outputs[output], first, masked(limited(slope, -8, 8), present));
+      put(state.outputs[output], first, masked(limited(slope, -8, 8), present));
     };
     for (int k = 0; k < components; ++k) {
       set_slope(k, by_mean[k] * inverse);
@@ -149,6 +168,7 @@ static void measure(Step& step, int t) {
   }
 }
 
+/// Solves root^4 = (1 - tail) / tail for |x|, which is a quadratic.
 static inline Float inverse_sigmoid(Float share) {
   const Float tail = at_least(min(share, 1 - share), 1e-7F);
   const Float size = square_root(square_root(square_root((1 - tail) / tail)) * 32 - 16) - 4;
@@ -156,10 +176,15 @@ static inline Float inverse_sigmoid(Float share) {
 }
 
 /// Starts from the mean of the components' quantiles, goes on by Newton's steps, and bisects if those are slow.
+///
+/// The loop ends for any point that a damaged file gives. The counts start at 0, end at 2^kTotalBits and rise with each
+/// bin, so exactly one bin holds the point, and it stays within [least, most]. A bin that is tried and wrong leaves
+/// that bracket. A lane that is right has its bracket closed on its bin, and waits for the others. So at most 12
+/// halvings of 4095 bins follow the Newton steps.
 template <int components>
-static void locate(Step& step, int t) {
+static void locate(PredictorState& state, int t) {
   constexpr int kNewtonSteps = 4;
-  const Mixture& mixture = step.mixture;
+  const Mixture& mixture = state.mixture;
   for (int first = 0; first < kRows; first += kWidth) {
     const Int first_bin = get(mixture.first_bin, first);
     const Int last_bin = get(mixture.last_bin, first);
@@ -171,8 +196,8 @@ static void locate(Step& step, int t) {
       }
       return count_below(share, bin, first_bin, last_bin);
     };
-    const Int present = get(step.present, first);
-    const Int point = get(step.points, first);
+    const Int present = get(state.present, first);
+    const Int point = get(state.points, first);
     const Float quantile = inverse_sigmoid(to_float(point - kFarthestBin) * (1 / kSharedCounts));
     Float guess{};
     for (int k = 0; k < components; ++k) {
@@ -182,16 +207,17 @@ static void locate(Step& step, int t) {
     Int least = first_bin;
     Int most = last_bin;
     for (int round = 0;; ++round) {
+      ONDELET_ASSERT(round <= kNewtonSteps + 13 && !any((least > most) & present));
       constexpr float kBeyond = 2 * kFarthestBin;
       const Int guessed = truncated(limited(guess, -kBeyond, kBeyond) + kBeyond) - 2 * kFarthestBin;
       const Int bin = round <= kNewtonSteps ? min(max(guessed, least), most) : (least + most) >> 1;
       const Int start = count_at(bin);
       const Int end = count_at(bin + 1);
       if (!any(((point < start) | (point >= end)) & present)) {
-        put(step.bins, first, bin);
-        put(step.starts, first, start);
-        put(step.ends, first, end);
-        store(step.band.columns[t].value + kRowsAbove + first,
+        put(state.bins, first, bin);
+        put(state.starts, first, start);
+        put(state.ends, first, end);
+        store(state.stripe.columns[t].value + kRowsAbove + first,
               get(mixture.origin, first) + (bit_cast<Unsigned>(bin) << bit_cast<Unsigned>(get(mixture.shift, first))));
         break;
       }

@@ -92,59 +92,59 @@ static void learn_layer(const float* weights, float* gradients, Floats* in, cons
   }
 }
 
-template <int design>
+template <int config>
 struct Layers {
-  static constexpr Design kDesign = kDesigns[design];
-  static constexpr int kInputs = input_count(kDesign);
-  static constexpr int kFirst = kDesign.first_layer;
-  static constexpr int kSecond = kDesign.second_layer;
-  static constexpr int kLast = last_layer(kDesign);
-  static constexpr int kOutputs = output_count(kDesign);
+  static constexpr ModelConfig kConfig = kModelConfigs[config];
+  static constexpr int kInputs = input_count(kConfig);
+  static constexpr int kFirst = kConfig.first_layer;
+  static constexpr int kSecond = kConfig.second_layer;
+  static constexpr int kLast = last_layer(kConfig);
+  static constexpr int kOutputs = output_count(kConfig);
   static constexpr int kSecondAt = kInputs * kFirst;
   static constexpr int kOutputsAt = kSecondAt + kFirst * kSecond;
-  static constexpr int kWeights = weight_count(kDesign);
+  static constexpr int kWeights = weight_count(kConfig);
   static_assert((kFirst == 0 ? kInputs <= kRows : kInputs % kRows == 0) && kFirst % kRows == 0 && kSecond % kRows == 0);
 };
 
-template <int design>
-static inline void run_network(Step& step) {
-  using L = Layers<design>;
-  const float* const weights = step.network->weights;
+template <int config>
+static inline void run_network(PredictorState& state) {
+  using L = Layers<config>;
+  const float* const weights = state.network->weights;
   if constexpr (L::kFirst == 0) {
-    run_layer<L::kInputs, L::kOutputs, false, L::kLast>(weights, step.inputs, step.outputs);
+    run_layer<L::kInputs, L::kOutputs, false, L::kLast>(weights, state.inputs, state.outputs);
   } else {
-    run_layer<L::kInputs, L::kFirst, true>(weights, step.inputs, step.first_layer);
+    run_layer<L::kInputs, L::kFirst, true>(weights, state.inputs, state.first_layer);
     if constexpr (L::kSecond > 0) {
-      run_layer<L::kFirst, L::kSecond, true>(weights + L::kSecondAt, step.first_layer, step.second_layer);
+      run_layer<L::kFirst, L::kSecond, true>(weights + L::kSecondAt, state.first_layer, state.second_layer);
     }
-    const Floats* const last = L::kSecond > 0 ? step.second_layer : step.first_layer;
-    run_layer<L::kLast, L::kOutputs, false>(weights + L::kOutputsAt, last, step.outputs);
+    const Floats* const last = L::kSecond > 0 ? state.second_layer : state.first_layer;
+    run_layer<L::kLast, L::kOutputs, false>(weights + L::kOutputsAt, last, state.outputs);
   }
 }
 
-template <int design>
-static void backpropagate(Step& step) {
-  using L = Layers<design>;
-  const float* const weights = step.network->weights;
-  float* const gradients = step.network->gradients;
+template <int config>
+static void backpropagate(PredictorState& state) {
+  using L = Layers<config>;
+  const float* const weights = state.network->weights;
+  float* const gradients = state.network->gradients;
   if constexpr (L::kFirst == 0) {
-    learn_layer<L::kLast, L::kOutputs, false>(weights, gradients, step.inputs, step.outputs);
+    learn_layer<L::kLast, L::kOutputs, false>(weights, gradients, state.inputs, state.outputs);
   } else {
-    Floats* const last = L::kSecond > 0 ? step.second_layer : step.first_layer;
-    learn_layer<L::kLast, L::kOutputs, true>(weights + L::kOutputsAt, gradients + L::kOutputsAt, last, step.outputs);
+    Floats* const last = L::kSecond > 0 ? state.second_layer : state.first_layer;
+    learn_layer<L::kLast, L::kOutputs, true>(weights + L::kOutputsAt, gradients + L::kOutputsAt, last, state.outputs);
     if constexpr (L::kSecond > 0) {
-      learn_layer<L::kFirst, L::kSecond, true>(weights + L::kSecondAt, gradients + L::kSecondAt, step.first_layer,
+      learn_layer<L::kFirst, L::kSecond, true>(weights + L::kSecondAt, gradients + L::kSecondAt, state.first_layer,
                                                last);
     }
-    learn_layer<L::kInputs, L::kFirst, false>(weights, gradients, step.inputs, step.first_layer);
+    learn_layer<L::kInputs, L::kFirst, false>(weights, gradients, state.inputs, state.first_layer);
   }
 }
 
-template <int design>
+template <int config>
 static void descend(Network& network, float rate, float forgetting) {
   // Without it, the faint gradients of a flat area would move the weights as far as any others.
   constexpr float kFloor = 0x1p-7F;
-  for (int i = 0; i < Layers<design>::kWeights; i += kWidth) {
+  for (int i = 0; i < Layers<config>::kWeights; i += kWidth) {
     const Float gradient = load(network.gradients + i);
     Float mean_square = load(network.mean_squares + i);
     mean_square += (gradient * gradient + kFloor - mean_square) * forgetting;

@@ -9,16 +9,16 @@
 
 namespace ondelet::codec::exact::predictor {
 
-constexpr int input_count(Design design) {
-  return 3 + design.values + design.errors + design.sizes + design.pools + design.extras;
+constexpr int input_count(ModelConfig config) {
+  return 3 + config.values + config.errors + config.sizes + config.pools + config.extras;
 }
-constexpr int output_count(Design design) { return 3 * design.components - 1; }
+constexpr int output_count(ModelConfig config) { return 3 * config.components - 1; }
 /// The weights of one output. Without hidden layers, the inputs are padded with zeros.
-constexpr int last_layer(Design design) {
-  return design.second_layer > 0 ? design.second_layer : design.first_layer > 0 ? design.first_layer : kRows;
+constexpr int last_layer(ModelConfig config) {
+  return config.second_layer > 0 ? config.second_layer : config.first_layer > 0 ? config.first_layer : kRows;
 }
-constexpr int weight_count(Design design) {
-  return (input_count(design) + design.second_layer) * design.first_layer + last_layer(design) * output_count(design);
+constexpr int weight_count(ModelConfig config) {
+  return (input_count(config) + config.second_layer) * config.first_layer + last_layer(config) * output_count(config);
 }
 
 template <class T>
@@ -28,7 +28,7 @@ struct alignas(64) Lanes {
 using Floats = Lanes<float>;
 using Integers = Lanes<std::int32_t>;
 
-/// What one step sees of a plane: the rows above the band, its own, and one below.
+/// What one step sees of a plane: the rows above the stripe, its own, and one below.
 struct Column {
   static constexpr int kHeight = kRowsAbove + kRows + 1;
   std::uint32_t value[kHeight];
@@ -36,8 +36,8 @@ struct Column {
   float error[kHeight];
 };
 
-/// A band of a plane, stored skewed: pixel x of lane i is in `columns[x + kLag * i]`.
-struct Band {
+/// A stripe of a plane, stored skewed: pixel x of lane i is in `columns[x + kLag * i]`.
+struct Stripe {
   /// The pixels in each lane's row, and the fewest in any.
   Integers widths;
   int least_width;
@@ -45,7 +45,7 @@ struct Band {
   Column* columns;
 };
 
-/// Where each input lies at step 0, in the band being coded or in those it is predicted from.
+/// Where each input lies at step 0, in the stripe being coded or in those it is predicted from.
 struct Sources {
   static constexpr int kMaxPlanes = 4;
   struct Tap {
@@ -53,7 +53,7 @@ struct Sources {
     int plane;
   };
   int plane_count;
-  /// The left neighbour in each plane, the band's own first.
+  /// The left neighbour in each plane, the stripe's own first.
   const std::uint32_t* wests[kMaxPlanes];
   Tap taps[kLargest.taps];
   const std::uint32_t* values[kLargest.values];
@@ -98,8 +98,8 @@ struct Mixture {
 };
 
 /// One plane's part in a step, and all that passes from one kernel to the next.
-struct Step {
-  Band band;
+struct PredictorState {
+  Stripe stripe;
   Sources sources;
   Regression* regression;
   Network* network;
@@ -131,25 +131,25 @@ struct Step {
   Floats outputs[output_count(kLargest)];
 };
 
-struct DesignKernels {
+struct ModelKernels {
   /// Sets `present` and the mixture for column `t`.
-  void (*predict)(Step& step, int t);
+  void (*predict)(PredictorState& state, int t);
   /// For a decoder: finds the bins whose intervals hold the points, and puts their first values in column `t`.
-  void (*locate)(Step& step, int t);
+  void (*locate)(PredictorState& state, int t);
   /// Given the values of column `t`, sets their bins, intervals and slopes.
-  void (*measure)(Step& step, int t);
+  void (*measure)(PredictorState& state, int t);
   /// Adds the slopes to the network's gradients.
-  void (*backpropagate)(Step& step);
+  void (*backpropagate)(PredictorState& state);
   /// Given the values of column `t`, records their errors, fills its holes, pads it and refits the regression.
-  void (*absorb)(Step& step, int t);
+  void (*update)(PredictorState& state, int t);
   /// Moves each weight against its gradient, scaled by its root mean square, and clears the gradients.
   void (*descend)(Network& network, float rate, float forgetting);
 };
 
 struct Kernels {
-  DesignKernels designs[kDesignCount];
+  ModelKernels configs[kModelConfigCount];
   /// Gives the places of column `t` that lie outside the plane a neighbour's value and error.
-  void (*pad)(const Band& band, int t);
+  void (*pad)(const Stripe& stripe, int t);
 };
 
 }  // namespace ondelet::codec::exact::predictor

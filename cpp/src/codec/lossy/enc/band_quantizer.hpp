@@ -7,18 +7,23 @@
 
 namespace ondelet::codec::lossy {
 
+/// The inner products of 9/7's low and high synthesis functions with the next and the next but one of their band,
+/// over their squared norms. A test works them out from the transform.
+constexpr float kOverlaps[2][2] = {{0.058F, -0.053F}, {-0.070F, 0.056F}};
+
 /// The encoder's own choices, none of which the decoder needs. Costs are in squared steps.
 struct QuantizerTuning {
-  float bit_price = 0;
-  /// A block is left out unseen unless the squares of its coefficients pass `floor` by `least_surplus` in all.
+  /// The Lagrange multiplier: what a bit costs.
+  float lambda = 0;
+  /// A block is left out unseen unless the squares of its coefficients pass `floor` by `min_surplus` in all.
   float floor = 0;
-  float least_surplus = 0;
+  float min_surplus = 0;
   /// Each further search knows the errors of the one before.
   int searches = 1;
   /// How much of its neighbours' errors a coefficient makes up for: see `kernels::TrellisMaps`.
   float feedback = 0.85F;
   /// What a block must gain to be worth the time that decoding it takes.
-  float block_price = 0;
+  float min_block_gain = 0;
 };
 
 /// Chooses the values of a tile's bands, and the blocks that are worth coding.
@@ -28,8 +33,8 @@ class BandQuantizer {
 
   /// Returns the blocks to code. It may use the band's maps, which a `BandPredictor` clears again.
   Blocks quantize(int plane, int detail, PlaneView<const float> coefficients);
-  /// Lists the values of a diagonal of those blocks. Without a trellis they are chosen only now, by their `odds`.
-  void list_values(const Diagonal& diagonal, const kernels::Group* odds, std::int32_t* values) const;
+  /// Lists the values of a diagonal of those blocks. Without a trellis they are chosen only now, by their `logits`.
+  void list_values(const Diagonal& diagonal, const kernels::Group* logits, std::int32_t* values) const;
 
  private:
   /// Returns the strips that were worth laying out, as a mask.

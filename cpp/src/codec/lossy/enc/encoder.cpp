@@ -18,7 +18,7 @@ PerPlane<Bands> lows_only(PerPlane<Bands> bands, const Rect& area, int planes, S
 }  // namespace
 
 container::Pieces encode_pyramids(const Pyramids& pyramids, const Tuning& tuning, int step_code,
-                                  const TaskContext& context, TileWatcher* watcher) {
+                                  const TaskContext& context, TileObserver* observer) {
   const Layout& layout = pyramids[0]->quantization().layout;
   const auto sets = static_cast<Index>(pyramids.size());
   container::Pieces pieces(sets * layout.pieces());
@@ -31,7 +31,7 @@ container::Pieces encode_pyramids(const Pyramids& pyramids, const Tuning& tuning
     write_quantization(first.coder, params);
     Level coarser = encode_top(first.coder, params, originals.coarsest());
     for (int level = layout.levels() - 1; level >= 0; --level) {
-      const bool kept = level > 0 || watcher != nullptr;
+      const bool kept = level > 0 || observer != nullptr;
       Level rebuilt(layout.plane(level), kept ? layout.plane(level + 1) : Rect{}, params.planes);
       for_each_tile(
           layout, level, layout.all_tiles(level), level_share(inner, level), [&](const Rect& area, Index piece) {
@@ -41,7 +41,7 @@ container::Pieces encode_pyramids(const Pyramids& pyramids, const Tuning& tuning
                             kept ? rebuilt.crop(area) : lows_only(original.bands, area, params.planes, scratch)};
             synthesize_lows(coarser, area, tile.bands);
             SymbolWriter own;
-            encode_tile(piece > 0 ? own : first, params, tile, original.bands, tuning.quantizer, watcher);
+            encode_tile(piece > 0 ? own : first, params, tile, original.bands, tuning.quantizer, observer);
             if (piece > 0) pieces[piece * sets + set] = own.finish();
           });
       coarser = std::move(rebuilt);

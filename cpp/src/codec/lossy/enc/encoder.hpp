@@ -9,6 +9,6 @@ namespace ondelet::codec::lossy {
 
 /// Codes an image's transform at one step.
 container::Pieces encode_pyramids(const Pyramids& pyramids, const Tuning& tuning, int step_code,
-                                  const TaskContext& context, TileWatcher* watcher = nullptr);
+                                  const TaskContext& context, TileObserver* observer = nullptr);
 
 }  // namespace ondelet::codec::lossy

@@ -6,7 +6,7 @@ namespace ondelet::codec::lossy {
 namespace {
 
 /// The eye misses faint texture more than its squared error says.
-constexpr float kVisualPrice = 0.7F;
+constexpr float kVisualLambdaScale = 0.7F;
 
 Tuning preset_for(Effort effort, Tune tune) {
   switch (effort) {
@@ -19,7 +19,7 @@ Tuning preset_for(Effort effort, Tune tune) {
       return {ModelId::best, {0.28F, 1.4F, 1.0F, 3}};
   }
   Tuning normal{ModelId::normal, {0.28F, 1.4F, 1.0F}};
-  if (tune == Tune::psnr) normal.quantizer.block_price = 3;
+  if (tune == Tune::psnr) normal.quantizer.min_block_gain = 3;
   return normal;
 }
 
@@ -29,7 +29,7 @@ Tuning tuning_for(Effort effort, Tune tune) {
   Tuning tuning = preset_for(effort, tune);
   tuning.model = &built_in_model(tuning.model_id);
   tuning.weights = weights_for(tune);
-  if (tune == Tune::visual) tuning.quantizer.bit_price *= kVisualPrice;
+  if (tune == Tune::visual) tuning.quantizer.lambda *= kVisualLambdaScale;
   return tuning;
 }
 

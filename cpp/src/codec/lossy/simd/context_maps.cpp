@@ -26,25 +26,38 @@ inline std::ptrdiff_t apart(int down, int across, std::ptrdiff_t stride) {
   return (down + 2 * across) * stride + across;
 }
 
-// Lane i has to move down by 2i steps, which is one choice between two rows for each bit of i.
-void spread(const float* band, std::ptrdiff_t band_stride, int rows, int columns, float scale, float* map,
-            std::ptrdiff_t stride) {
+// Column x of the band goes down by 2x, so that each diagonal of the scan is a row of the map:
+//
+//     a0 b0 c0        a0 .  .
+//     a1 b1 c1   ->   a1 .  .
+//     a2 b2 c2        a2 b0 .
+//                     .  b1 .
+//                     .  b2 c0   and so on
+//
+// That is a barrel shifter: for each bit of its lane's number, a sample is taken from its own row or from 2 * bit
+// above.
+void skew(const float* band, std::ptrdiff_t band_stride, int rows, int columns, float scale, float* map,
+          std::ptrdiff_t stride) {
   constexpr int kLag = 2 * (kStrip - 1);
-  Floats padded[kStrip + 256 + kLag];
-  Floats* const steps = padded + kStrip;
+  constexpr int kMaxRows = 256;
+  ONDELET_ASSERT(rows <= kMaxRows && columns <= kStrip);
+  Floats padded[kStrip + kMaxRows + kLag];
+  Floats* const diagonals = padded + kStrip;
   for (int lane = 0; lane < kStrip; lane += kWordLanes) {
     const Ints held = inside(lane, 0, columns);
     const int first = 2 * lane;
-    for (int step = -kStrip; step < first; ++step) steps[step] = Floats{};
-    for (int y = 0; y < rows; ++y) steps[first + y] = held ? load(band + y * band_stride + lane) * scale : Floats{};
-    for (int step = first + rows; step < rows + kLag; ++step) steps[step] = Floats{};
+    for (int diagonal_index = -kStrip; diagonal_index < first; ++diagonal_index) diagonals[diagonal_index] = Floats{};
+    for (int y = 0; y < rows; ++y) diagonals[first + y] = held ? load(band + y * band_stride + lane) * scale : Floats{};
+    for (int diagonal_index = first + rows; diagonal_index < rows + kLag; ++diagonal_index)
+      diagonals[diagonal_index] = Floats{};
     for (int bit = kWordLanes / 2; bit > 1; bit /= 2) {
       const Ints late = (lane_numbers() & bit) != 0;
-      for (int step = rows + kLag - 1; step >= 0; --step) steps[step] = late ? steps[step - 2 * bit] : steps[step];
+      for (int diagonal_index = rows + kLag - 1; diagonal_index >= 0; --diagonal_index)
+        diagonals[diagonal_index] = late ? diagonals[diagonal_index - 2 * bit] : diagonals[diagonal_index];
     }
     const Ints late = (lane_numbers() & 1) != 0;
-    for (int step = 0; step < rows + 2 * (columns - 1); ++step)
-      store(map + step * stride + lane, late ? steps[step - 2] : steps[step]);
+    for (int diagonal_index = 0; diagonal_index < rows + 2 * (columns - 1); ++diagonal_index)
+      store(map + diagonal_index * stride + lane, late ? diagonals[diagonal_index - 2] : diagonals[diagonal_index]);
   }
 }
 
@@ -86,12 +99,12 @@ void pool(const std::int8_t* source, std::ptrdiff_t stride, int count, std::int8
   }
 }
 
-Activity measure(const std::int8_t* source, std::ptrdiff_t stride, int steps) {
+Activity measure(const std::int8_t* source, std::ptrdiff_t stride, int diagonals) {
   using Pairs = Vector<std::uint16_t, kStrip>;
   Unsigned peaks = {};
   Pairs sums = {};
-  for (int step = 0; step < steps; ++step) {
-    const Unsigned sizes = strip_magnitudes(source + step * stride);
+  for (int diagonal_index = 0; diagonal_index < diagonals; ++diagonal_index) {
+    const Unsigned sizes = strip_magnitudes(source + diagonal_index * stride);
     peaks = max(peaks, sizes);
     sums += (bit_cast<Pairs>(sizes) & 255) + (bit_cast<Pairs>(sizes) >> 8);
   }
@@ -126,7 +139,7 @@ void slopes(const float* const* low, std::ptrdiff_t stride, std::ptrdiff_t offse
   }
 }
 
-void guess(const Diagonal& diagonal, const std::int8_t* slope, const std::int8_t* luma, std::int8_t* out) {
+void cfl_prediction(const Diagonal& diagonal, const std::int8_t* slope, const std::int8_t* luma, std::int8_t* out) {
   const std::ptrdiff_t offset = diagonal.offset;
   for_each_vector(diagonal, [&](int column, int /*entry*/) {
     const Floats product = to_floats(load_bytes(slope + offset + column)) * expand(load_bytes(luma + offset + column));
@@ -168,8 +181,8 @@ void record(const Diagonal& diagonal, const std::int32_t* values, std::ptrdiff_t
   });
 }
 
-void echo(const Diagonal& diagonal, const std::int8_t* other, const std::int32_t* cross, const std::int32_t* power,
-          std::int8_t* out) {
+void interplane_prediction(const Diagonal& diagonal, const std::int8_t* other, const std::int32_t* cross,
+                           const std::int32_t* power, std::int8_t* out) {
   const std::ptrdiff_t offset = diagonal.offset;
   for_each_vector(diagonal, [&](int column, int /*entry*/) {
     const Floats slope = to_floats(load(cross + column - 1) + load(cross + column)) /
@@ -190,7 +203,8 @@ void add_products(const Diagonal& diagonal, const std::int8_t* a, const std::int
 template <>
 const ContextMapKernels& compiled<ContextMapKernels, kTarget>() {
   static constexpr ContextMapKernels kKernels{
-      spread, differences<true>, differences<false>, pool, measure, slopes, guess, record, echo, add_products};
+      skew,   differences<true>,     differences<false>, pool, measure, slopes, cfl_prediction,
+      record, interplane_prediction, add_products};
   return kKernels;
 }
 

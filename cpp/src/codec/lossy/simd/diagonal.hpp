@@ -8,7 +8,7 @@ namespace ondelet::kernels {
 
 using codec::lossy::kStrip;
 
-/// One step of a wavefront: the samples (step - 2x, x), which are neighbours in memory. Lists of values that belong
+/// One diagonal of the scan: the samples (t - 2x, x), which are neighbours in memory. Lists of values that belong
 /// to it hold `kStrip` entries for each of its strips.
 struct Diagonal {
   /// Where column 0 would be in a map.

@@ -5,12 +5,12 @@
 namespace ondelet::kernels {
 namespace {
 
-void select_odds(const Diagonal& diagonal, const Group* odds, std::ptrdiff_t stride, const std::int32_t* states,
-                 Group* selected) {
+void select_logits(const Diagonal& diagonal, const Group* logits, std::ptrdiff_t stride, const std::int32_t* states,
+                   Group* selected) {
   for_each_vector(diagonal, [&](int column, int entry) {
     const Ints odd = load(states + column) << 31;
     for (int group = 0; group < 2; ++group) {
-      const Group* even = odds + group * stride + entry;
+      const Group* even = logits + group * stride + entry;
       store(selected + group * stride + entry, odd < 0 ? load(even + 2 * stride) : load(even));
     }
   });
@@ -33,7 +33,7 @@ void follow(const Diagonal& diagonal, codec::lossy::Trellis trellis, std::int32_
 
 template <>
 const TrellisStateKernels& compiled<TrellisStateKernels, kTarget>() {
-  static constexpr TrellisStateKernels kKernels{select_odds, follow};
+  static constexpr TrellisStateKernels kKernels{select_logits, follow};
   return kKernels;
 }
 

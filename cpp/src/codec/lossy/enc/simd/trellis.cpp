@@ -1,3 +1,15 @@
+// The Viterbi search of trellis-coded quantisation, with one column of the band in each lane.
+//
+// A column's path is a sequence of indices k, and costs the sum of J = (target - value)^2 + lambda * bits(k). Its state
+// chooses the quantiser, q = state & 1, and the parity of k the next state: see `Trellis`. So all that a state can do
+// is to take its quantiser's best even or best odd index, and a sample has four branch costs, B[q][parity], however
+// many states there are. Each state s is reached from two, s0 by an even index and s1 by an odd one, which share q:
+//
+//     C'[s] = min(C[s0] + B[q][0], C[s1] + B[q][1])
+//
+// `advance` does that for one diagonal and keeps one bit for each state, which says that the odd branch won. `trace`
+// walks back from the cheapest last state, and finds each index again from its target and that parity.
+
 #include "codec/lossy/enc/simd/trellis.hpp"
 
 #include "codec/lossy/simd/strips.hpp"
@@ -9,7 +21,8 @@ constexpr float kForbidden = 1e30F;
 /// How far the error of the best path so far is believed, since another may yet win.
 constexpr float kTrust = 0.7F;
 
-/// The state that an index of this parity leaves to reach `state`. Only the feedback sets a state's top bit.
+/// The state that an index of this parity leaves to reach `state`. Only the feedback sets a state's top bit, so that
+/// bit is the old state's lowest; undoing the two exclusive ors gives its others.
 template <class Int>
 constexpr Int state_before(Trellis trellis, Int state, Int parity) {
   const Int odd = state >> (__builtin_ctz(trellis.states) - 1);
@@ -41,16 +54,24 @@ struct Branches {
   Ints value[2];
 };
 
+// The bits of an index are those of its binarisation in value_coder.cpp. `fromN` is what all magnitudes of N and more
+// have in common:
+//
+//     |k|   0           1                  2                  3                  4 + n
+//     bits  nonzero.no  from1 + over1.no   from2 + over2.no   from3 + over3.no   from4 + n * larger.yes
+//
+// The candidates are the indices on either side of the target, one of each parity, and 0, which competes as an even
+// one.
 [[gnu::always_inline]] inline Branches branches_of(Floats target, int quantizer, const Rates& rates, int entry) {
-  const auto first_odds = bit_cast<Ints>(load(rates.odds + 2 * quantizer * rates.stride + entry));
-  const auto second_odds = bit_cast<Ints>(load(rates.odds + (2 * quantizer + 1) * rates.stride + entry));
+  const auto first_logits = bit_cast<Ints>(load(rates.logits + 2 * quantizer * rates.stride + entry));
+  const auto second_logits = bit_cast<Ints>(load(rates.logits + (2 * quantizer + 1) * rates.stride + entry));
   const Ints negative = target < 0;
-  const Bits nonzero = bits_of(first_odds);
-  const Bits sign = bits_of(first_odds >> 8);
-  const Bits over1 = bits_of(negative ? first_odds >> 24 : first_odds >> 16);
-  const Bits over2 = bits_of(negative ? second_odds >> 8 : second_odds);
-  const Bits over3 = bits_of(second_odds >> 16);
-  const Bits larger = bits_of(second_odds >> 24);
+  const Bits nonzero = bits_of(first_logits);
+  const Bits sign = bits_of(first_logits >> 8);
+  const Bits over1 = bits_of(negative ? first_logits >> 24 : first_logits >> 16);
+  const Bits over2 = bits_of(negative ? second_logits >> 8 : second_logits);
+  const Bits over3 = bits_of(second_logits >> 16);
+  const Bits larger = bits_of(second_logits >> 24);
   const Floats from1 = nonzero.yes + (negative ? sign.yes : sign.no);
   const Floats from2 = from1 + over1.yes;
   const Floats from3 = from2 + over2.yes;
@@ -68,14 +89,15 @@ struct Branches {
     if (parity == 0) bits = index == 0 ? splat(kForbidden) : index == 2 ? from2 + over2.no : bits;
     branches.value[parity] = value_of(index, splat(quantizer));
     const Floats error = size - to_floats(branches.value[parity]);
-    branches.cost[parity] = error * error + rates.price * bits;
+    branches.cost[parity] = error * error + rates.lambda * bits;
   }
-  const Floats zero_cost = size * size + rates.price * nonzero.no;
+  const Floats zero_cost = size * size + rates.lambda * nonzero.no;
   branches.value[0] = zero_cost < branches.cost[0] ? Ints{} : branches.value[0];
   branches.cost[0] = min(zero_cost, branches.cost[0]);
   return branches;
 }
 
+/// The coefficient, moved by its neighbours' errors as far as their synthesis functions overlap its own.
 inline Floats target_at(const TrellisMaps& maps, std::ptrdiff_t place, Ints in_band) {
   const auto both = [&](std::ptrdiff_t apart) {
     return load(maps.errors + place - apart) + load(maps.errors + place + apart);
@@ -91,6 +113,7 @@ inline void note_error(const TrellisMaps& maps, std::ptrdiff_t place, Ints value
   store(maps.errors + place, expected + trust * (load(maps.originals + place) - to_floats(value) - expected));
 }
 
+/// Without a trellis, each sample takes its cheaper branch at once.
 void choose(const Diagonal& diagonal, const TrellisMaps& given_maps, const Rates& given_rates, TrellisStrip* /*strips*/,
             std::int32_t* values) {
   const Diagonal walk = diagonal;
@@ -110,6 +133,8 @@ template <int kind>
 void advance(const Diagonal& diagonal, const TrellisMaps& given_maps, const Rates& given_rates, TrellisStrip* strips,
              std::int32_t* likely) {
   constexpr Trellis kTrellis = kTrellises[kind];
+  static_assert(kTrellis.states <= kMaxStates && kMaxStates <= 32, "a path has one bit of a word for each state");
+  static_assert(kTrellis.feedback >= kTrellis.states / 2 && kTrellis.input < kTrellis.states / 2, "see state_before");
   const Diagonal walk = diagonal;
   const TrellisMaps maps = given_maps;
   const Rates rates = given_rates;
@@ -120,6 +145,7 @@ void advance(const Diagonal& diagonal, const TrellisMaps& given_maps, const Rate
     const Floats target = target_at(maps, walk.offset + column, in_band);
     store(maps.targets + walk.offset + column, target);
 
+    // 1. The four branches, and the cheapest way on from any state. Outside the band only a free 0 is allowed.
     Branches branches[2];
     Floats costs[kTrellis.states];
     Ints zeros = {};
@@ -143,6 +169,7 @@ void advance(const Diagonal& diagonal, const TrellisMaps& given_maps, const Rate
         best = min(total, best);
       }
     }
+    // 2. Add, compare and select. Taking `best` away keeps the costs near 0, where floats are finest.
     Ints path = {};
 #pragma GCC unroll 32
     for (int state = 0; state < kTrellis.states; ++state) {
@@ -152,6 +179,7 @@ void advance(const Diagonal& diagonal, const TrellisMaps& given_maps, const Rate
       path |= (by_odd < by_even) & static_cast<std::int32_t>(1U << state);
       store(strip.costs[state] + lane, min(by_odd, by_even) - best);
     }
+    // 3. What `trace` will need, and the best path's value, which stands in for the final one in later contexts.
     const Floats size = size_of(target);
     store(strip.excess + lane, load(strip.excess + lane) + (best - size * size));
     store(maps.paths + walk.offset + column, path);
@@ -163,6 +191,7 @@ void advance(const Diagonal& diagonal, const TrellisMaps& given_maps, const Rate
 }
 
 void trace(const Diagonal& diagonal, const TrellisMaps& given, Trellis trellis, std::int32_t* states) {
+  ONDELET_ASSERT(trellis.states > 1 && trellis.states <= kMaxStates);
   const std::ptrdiff_t offset = diagonal.offset;
   const TrellisMaps maps = given;
   for_each_vector(diagonal, [&](int column, int /*entry*/) {
@@ -193,13 +222,13 @@ float peak(const float* band, std::ptrdiff_t stride, int rows, int columns) {
   return bit_cast<float>(most);
 }
 
-float surplus(const float* targets, std::ptrdiff_t stride, int steps, float floor) {
+float surplus(const float* targets, std::ptrdiff_t stride, int diagonals, float floor) {
   // Whole numbers add up alike in any order.
   constexpr float kUnits = 256;
   Ints sums = {};
-  for (int step = 0; step < steps; ++step) {
+  for (int i = 0; i < diagonals; ++i) {
     for (int lane = 0; lane < kStrip; lane += kWordLanes) {
-      const Floats size = min(magnitude(load(targets + step * stride + lane)), splat(64.0F));
+      const Floats size = min(magnitude(load(targets + i * stride + lane)), splat(64.0F));
       sums += truncated(max(size * size - floor, Floats{}) * kUnits);
     }
   }

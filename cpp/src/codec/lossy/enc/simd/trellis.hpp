@@ -39,11 +39,11 @@ struct TrellisMaps {
   std::int8_t* zeros = nullptr;
 };
 
-/// A diagonal's odds, and what a bit costs in squared steps.
+/// A diagonal's logits, and what a bit costs in squared steps.
 struct Rates {
-  const Group* odds = nullptr;
+  const Group* logits = nullptr;
   std::ptrdiff_t stride = 0;
-  float price = 0;
+  float lambda = 0;
 };
 
 struct QuantizerKernels {
@@ -55,8 +55,8 @@ struct QuantizerKernels {
   void (*trace)(const Diagonal& diagonal, const TrellisMaps& maps, Trellis trellis, std::int32_t* states);
   /// The largest magnitude in some columns of a band, whose rows may be read up to a whole strip.
   float (*peak)(const float* band, std::ptrdiff_t stride, int rows, int columns);
-  /// The sum over `steps` diagonals of one strip of how far each target's square passes `floor`.
-  float (*surplus)(const float* targets, std::ptrdiff_t stride, int steps, float floor);
+  /// The sum over some diagonals of one strip of how far each target's square passes `floor`.
+  float (*surplus)(const float* targets, std::ptrdiff_t stride, int diagonals, float floor);
 };
 
 }  // namespace ondelet::kernels

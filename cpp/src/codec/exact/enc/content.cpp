@@ -1,4 +1,4 @@
-#include "codec/exact/enc/texture.hpp"
+#include "codec/exact/enc/content.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -7,7 +7,7 @@
 
 namespace ondelet::codec::exact {
 
-Texture texture_of(const PlanesFormat& format, const Planes& planes) {
+Content classify_content(const PlanesFormat& format, const Planes& planes) {
   const int bits = std::clamp(bit_width(format.area()) - 1, 8, 16);
   std::vector<std::uint32_t> followers(std::size_t{1} << bits);
   std::vector<std::uint8_t> colours_seen(followers.size());
@@ -34,12 +34,12 @@ Texture texture_of(const PlanesFormat& format, const Planes& planes) {
     }
     std::swap(row, above);
   }
-  if (12 * changes < format.area()) return Texture::drawn;
+  if (12 * changes < format.area()) return Content::drawn;
   // In one plane, a photograph too has few colours, and repeats itself by chance.
-  if (planes.size() == 1) return 4 * repeats > changes ? Texture::doubtful : Texture::natural;
-  if (8 * repeats > changes && 2 * changes < format.area()) return Texture::drawn;
+  if (planes.size() == 1) return 4 * repeats > changes ? Content::doubtful : Content::natural;
+  if (8 * repeats > changes && 2 * changes < format.area()) return Content::drawn;
   const Index colours = std::count(colours_seen.begin(), colours_seen.end(), 1);
-  return 8 * repeats > changes || 64 * colours < changes ? Texture::doubtful : Texture::natural;
+  return 8 * repeats > changes || 64 * colours < changes ? Content::doubtful : Content::natural;
 }
 
 }  // namespace ondelet::codec::exact

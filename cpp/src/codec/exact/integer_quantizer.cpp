@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <optional>
 
-#include "codec/exact/grid.hpp"
+#include "codec/exact/sample_quantizer.hpp"
 
 namespace ondelet::codec::exact {
 namespace {
@@ -10,9 +10,9 @@ constexpr std::uint64_t mask_of(Index bits) { return ~std::uint64_t{0} >> (64 - 
 
 /// Cells of 2e + 1 values, one of them centred on zero. `nodata` cuts its cell into three parts, each with its own key.
 /// Works on levels: samples counted from the least that the bit depth allows.
-class IntegerGrid final : public Grid {
+class IntegerQuantizer final : public SampleQuantizer {
  public:
-  explicit IntegerGrid(const container::StreamFormat& format)
+  explicit IntegerQuantizer(const container::StreamFormat& format)
       : mask_(mask_of(8 * size_of(format.type))),
         top_(mask_of(format.bit_depth)),
         bias_(is_signed_integer(format.type) ? top_ / 2 + 1 : 0) {
@@ -91,8 +91,8 @@ class IntegerGrid final : public Grid {
 
 }  // namespace
 
-std::unique_ptr<Grid> integer_grid(const container::StreamFormat& format) {
-  return std::make_unique<IntegerGrid>(format);
+std::unique_ptr<SampleQuantizer> integer_quantizer(const container::StreamFormat& format) {
+  return std::make_unique<IntegerQuantizer>(format);
 }
 
 }  // namespace ondelet::codec::exact

@@ -1,4 +1,4 @@
-#include "codec/exact/bands.hpp"
+#include "codec/exact/stripes.hpp"
 
 #include <algorithm>
 
@@ -17,7 +17,7 @@ constexpr Index kShortestStrip = 64;
 
 }  // namespace
 
-BandLayout::BandLayout(Index rows, Index cols) : rows_(rows), cols_(cols), row_stride_(cols) {
+StripeLayout::StripeLayout(Index rows, Index cols) : rows_(rows), cols_(cols), row_stride_(cols) {
   if (cols < kRows && cols < rows) {
     std::swap(rows_, cols_);
     std::swap(row_stride_, col_stride_);
@@ -26,33 +26,33 @@ BandLayout::BandLayout(Index rows, Index cols) : rows_(rows), cols_(cols), row_s
   width_ = static_cast<int>(ceil_div(cols_, strips_));
 }
 
-Index BandLayout::count() const { return ceil_div(rows_ * strips_, kRows); }
+Index StripeLayout::count() const { return ceil_div(rows_ * strips_, kRows); }
 
-BandLayout::Lane BandLayout::lane(Index band, int number) const {
-  const Index row = band * kRows + number;
+StripeLayout::Lane StripeLayout::lane(Index stripe, int number) const {
+  const Index row = stripe * kRows + number;
   if (row >= rows_ * strips_) return {};
   const Index left = row / rows_ * width_;
   return {row % rows_ * row_stride_ + left * col_stride_, static_cast<int>(std::min<Index>(width_, cols_ - left))};
 }
 
-SkewedBand::SkewedBand(const BandLayout& layout, const predictor::Kernels& kernels)
+SkewedStripe::SkewedStripe(const StripeLayout& layout, const predictor::Kernels& kernels)
     : layout_(layout), kernels_(kernels), columns_(layout.width() + kSlant + 2 * kMargin) {
-  band_.columns = &columns_[kMargin];
+  stripe_.columns = &columns_[kMargin];
 }
 
-Index SkewedBand::memory(Index width) { return (width + kSlant + 2 * kMargin) * Index{sizeof(Column)}; }
+Index SkewedStripe::memory(Index width) { return (width + kSlant + 2 * kMargin) * Index{sizeof(Column)}; }
 
-const std::uint32_t* SkewedBand::value(int down, int right) const {
-  return &band_.columns[right + kLag * down].value[kRowsAbove + down];
+const std::uint32_t* SkewedStripe::value(int down, int right) const {
+  return &stripe_.columns[right + kLag * down].value[kRowsAbove + down];
 }
 
-const float* SkewedBand::error(int down, int right) const {
-  return &band_.columns[right + kLag * down].error[kRowsAbove + down];
+const float* SkewedStripe::error(int down, int right) const {
+  return &stripe_.columns[right + kLag * down].error[kRowsAbove + down];
 }
 
-void SkewedBand::open(Index number, std::uint32_t corner) {
-  band_.is_top = number == 0;
-  if (band_.is_top) {
+void SkewedStripe::open(Index number, std::uint32_t corner) {
+  stripe_.is_top = number == 0;
+  if (stripe_.is_top) {
     Column blank{};
     std::fill_n(blank.value, Column::kHeight, corner);
     std::fill(columns_.begin(), columns_.end(), blank);
@@ -64,55 +64,55 @@ void SkewedBand::open(Index number, std::uint32_t corner) {
     }
   }
   steps_ = 0;
-  band_.least_width = layout_.width();
+  stripe_.least_width = layout_.width();
   for (int i = 0; i < kRows; ++i) {
-    const BandLayout::Lane lane = layout_.lane(number, i);
+    const StripeLayout::Lane lane = layout_.lane(number, i);
     starts_[i] = lane.start;
-    band_.widths.lane[i] = lane.width;
-    band_.least_width = std::min(band_.least_width, lane.width);
+    stripe_.widths.lane[i] = lane.width;
+    stripe_.least_width = std::min(stripe_.least_width, lane.width);
     if (lane.width > 0) steps_ = std::max(steps_, kLag * i + lane.width);
   }
-  for (int t = kLag - kMargin; t < 0; ++t) kernels_.pad(band_, t);
+  for (int t = kLag - kMargin; t < 0; ++t) kernels_.pad(stripe_, t);
 }
 
-void SkewedBand::close() {
-  for (int t = steps_; t < steps_ + kMargin; ++t) kernels_.pad(band_, t);
+void SkewedStripe::close() {
+  for (int t = steps_; t < steps_ + kMargin; ++t) kernels_.pad(stripe_, t);
 }
 
 template <class Visit>
-void SkewedBand::for_each_pixel(Visit visit) const {
+void SkewedStripe::for_each_pixel(Visit visit) const {
   // A stretch of columns at a time, so that they stay in the cache from lane to lane.
   constexpr int kStretch = 64;
   const Index stride = layout_.stride();
   for (int first = 0; first < steps_; first += kStretch) {
     for (int i = 0; i < kRows; ++i) {
-      Column* const columns = band_.columns + kLag * i;
+      Column* const columns = stripe_.columns + kLag * i;
       const Index start = starts_[i];
-      const int end = std::min(first + kStretch - kLag * i, band_.widths.lane[i]);
+      const int end = std::min(first + kStretch - kLag * i, stripe_.widths.lane[i]);
       for (int x = std::max(0, first - kLag * i); x < end; ++x)
         visit(columns[x].value[kRowsAbove + i], start + x * stride);
     }
   }
 }
 
-void SkewedBand::read(const std::vector<std::uint32_t>& plane) {
+void SkewedStripe::read(const std::vector<std::uint32_t>& plane) {
   for_each_pixel([symbols = plane.data()](std::uint32_t& value, Index at) { value = symbols[at]; });
 }
 
-void SkewedBand::write(std::vector<std::uint32_t>& plane) const {
+void SkewedStripe::write(std::vector<std::uint32_t>& plane) const {
   for_each_pixel([symbols = plane.data()](std::uint32_t value, Index at) { symbols[at] = value; });
 }
 
-void SkewedBand::complete() {
+void SkewedStripe::complete() {
   for (int t = 0; t < steps_; ++t) {
     // The errors that it was coded with are gone; those of a plain prediction stand in.
-    Column* const column = band_.columns + t;
+    Column* const column = stripe_.columns + t;
     for (int row = kRowsAbove; row < kRowsAbove + kRows; ++row) {
       const auto from_west = static_cast<std::int32_t>(column->value[row] - column[-1].value[row]);
       const auto from_north = static_cast<std::int32_t>(column->value[row] - column[-kLag].value[row - 1]);
       column->error[row] = (static_cast<float>(from_west) + static_cast<float>(from_north)) * 0.5F;
     }
-    kernels_.pad(band_, t);
+    kernels_.pad(stripe_, t);
   }
   close();
 }

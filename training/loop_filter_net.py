@@ -7,7 +7,7 @@ from torch import Tensor
 from torch.nn import functional
 
 from .context_net import initial_matrices
-from .model_file import SITUATION, Network, Tap
+from .model_file import SUBBAND_FEATURES, Network, Tap
 from .pruning import drop_inputs
 from .quantize import INPUT_SCALE, quantize
 from .samples import CROP, Crops
@@ -16,7 +16,7 @@ from .soap import Soap
 BATCH = 8
 _BYTES_IN_STEP = 64.0
 _OUTPUT_UNIT = 1 / 16
-_SITUATION_CENTRES = torch.tensor([64.0, 64, 128, 128])
+_SUBBAND_FEATURES_CENTRES = torch.tensor([64.0, 64, 128, 128])
 
 
 def _neighbourhoods(padded: Tensor) -> Tensor:
@@ -24,7 +24,7 @@ def _neighbourhoods(padded: Tensor) -> Tensor:
     return torch.cat([padded[:, y : y + CROP, x : x + CROP] for y in range(3) for x in range(3)], -1)
 
 
-class RefinerNet:
+class LoopFilterNet:
     def __init__(self, taps: list[Tap], hidden: Iterable[int], outputs: int) -> None:
         self.taps = taps
         self.matrices = initial_matrices([len(taps), *hidden, outputs], positions=9)
@@ -42,7 +42,7 @@ class RefinerNet:
     def _errors(self, crops: Crops, chosen: Tensor, seen: list[Tensor] | None = None) -> Tensor:
         """Of the chosen crops, after correction. `seen` gets each layer's inputs and then its sums."""
         layer = ((crops.inputs[chosen].float() - 128) / INPUT_SCALE).permute(0, 3, 1, 2)
-        refined = crops.refined[chosen].float().permute(0, 3, 1, 2)
+        filtered = crops.filtered[chosen].float().permute(0, 3, 1, 2)
         for depth, matrix in enumerate(self.matrices):
             taps = 9 * layer.shape[1]
             kernel = matrix[:taps].reshape(3, 3, layer.shape[1], -1).permute(3, 2, 0, 1)
@@ -50,9 +50,11 @@ class RefinerNet:
             if seen is not None:
                 seen += [functional.pad(inputs.detach(), [min(depth, 1)] * 4), layer]
             if depth == 0:
-                situation = (crops.situations[chosen] - _SITUATION_CENTRES) / INPUT_SCALE @ matrix[taps:-1]
-                layer = layer + situation[:, :, None, None]
-            layer = layer * refined
+                subband_features = (
+                    (crops.subband_features[chosen] - _SUBBAND_FEATURES_CENTRES) / INPUT_SCALE @ matrix[taps:-1]
+                )
+                layer = layer + subband_features[:, :, None, None]
+            layer = layer * filtered
             if matrix is not self.matrices[-1]:
                 layer = layer.relu_()
         return crops.errors[chosen, ..., : layer.shape[1]].float() - _OUTPUT_UNIT * layer.permute(0, 2, 3, 1)
@@ -75,13 +77,13 @@ class RefinerNet:
         seen: list[Tensor] = []
         chosen = torch.randint(len(crops.inputs), (8 * BATCH,))
         gradients = torch.autograd.grad(self._errors(crops, chosen, seen).square().sum(), seen[1::2])
-        refined = crops.refined[chosen, ..., 0].bool()
+        filtered = crops.filtered[chosen, ..., 0].bool()
         for depth, (count, wanted) in enumerate(zip(self.reads(), reads, strict=True)):
-            inputs = _neighbourhoods(seen[2 * depth].permute(0, 2, 3, 1))[refined]
+            inputs = _neighbourhoods(seen[2 * depth].permute(0, 2, 3, 1))[filtered]
             rows = self.kept[depth][: inputs.shape[1], 0].nonzero()[:, 0]
             matrix = self.matrices[depth].data
             with_bias = torch.cat([rows, torch.tensor([-1])])
-            gradient = gradients[depth].permute(0, 2, 3, 1)[refined]
+            gradient = gradients[depth].permute(0, 2, 3, 1)[filtered]
             matrix[with_bias], dropped = drop_inputs(
                 matrix[with_bias], inputs[:, rows], gradient, count - wanted, candidates=count, size=4
             )
@@ -91,18 +93,18 @@ class RefinerNet:
 
     def quantized(self, crops: Crops, harsh: Crops) -> Network:
         chosen = torch.randint(len(crops.inputs), (200,))
-        typical = int(crops.refined[chosen].sum())
-        refined = torch.cat([crops.refined[chosen], harsh.refined])[..., 0].bool()
-        situations = torch.cat([crops.situations[chosen], harsh.situations])[:, None, None]
+        typical = int(crops.filtered[chosen].sum())
+        filtered = torch.cat([crops.filtered[chosen], harsh.filtered])[..., 0].bool()
+        subband_features = torch.cat([crops.subband_features[chosen], harsh.subband_features])[:, None, None]
         around = _neighbourhoods(torch.cat([crops.inputs[chosen], harsh.inputs]))
-        inputs = torch.cat([around, situations.expand(-1, CROP, CROP, SITUATION)], -1)[refined]
+        inputs = torch.cat([around, subband_features.expand(-1, CROP, CROP, SUBBAND_FEATURES)], -1)[filtered]
 
         def next_inputs(outputs: Tensor) -> Tensor:
-            padded = torch.zeros(len(refined), CROP + 2, CROP + 2, outputs.shape[1], dtype=outputs.dtype)
-            padded[:, 1:-1, 1:-1][refined] = outputs
-            return _neighbourhoods(padded)[refined]
+            padded = torch.zeros(len(filtered), CROP + 2, CROP + 2, outputs.shape[1], dtype=outputs.dtype)
+            padded[:, 1:-1, 1:-1][filtered] = outputs
+            return _neighbourhoods(padded)[filtered]
 
-        centres = torch.cat([torch.full((9 * len(self.taps),), 128.0), _SITUATION_CENTRES])
+        centres = torch.cat([torch.full((9 * len(self.taps),), 128.0), _SUBBAND_FEATURES_CENTRES])
         return Network(
             self.taps, quantize(self.matrices, inputs, typical, centres, _BYTES_IN_STEP * _OUTPUT_UNIT, next_inputs)
         )

@@ -5,15 +5,15 @@
 namespace ondelet::codec::exact {
 
 /// A quick guess at how the pattern model would do.
-enum class Texture {
+enum class Content {
   /// Not worth a try.
   natural,
-  /// Few colours or some repeats, but many pixels to spell out, which is slow.
+  /// Few colours or some repeats, but many pixels to code as literals, which is slow.
   doubtful,
   /// Mostly flat or repeated.
   drawn
 };
 
-Texture texture_of(const PlanesFormat& format, const Planes& planes);
+Content classify_content(const PlanesFormat& format, const Planes& planes);
 
 }  // namespace ondelet::codec::exact

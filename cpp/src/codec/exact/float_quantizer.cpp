@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "base/samples.hpp"
-#include "codec/exact/grid.hpp"
+#include "codec/exact/sample_quantizer.hpp"
 
 namespace ondelet::codec::exact {
 namespace {
@@ -67,9 +67,9 @@ double step_of_bound(const container::StreamFormat& format) {
 }
 
 /// Keys count multiples of `spacing` or, where that is zero, the values of the type.
-class FloatGrid final : public Grid {
+class FloatQuantizer final : public SampleQuantizer {
  public:
-  FloatGrid(const container::StreamFormat& format, double spacing)
+  FloatQuantizer(const container::StreamFormat& format, double spacing)
       : type_(format.type),
         bound_(format.max_error),
         step_(step_of_bound(format)),
@@ -168,8 +168,8 @@ Resolution resolution_of(const container::StreamFormat& format, const std::vecto
 
 }  // namespace
 
-std::unique_ptr<Grid> code_float_grid(SymbolIo io, const container::StreamFormat& format,
-                                      const std::vector<ImageView>& images, Index channel) {
+std::unique_ptr<SampleQuantizer> code_float_quantizer(SymbolIo io, const container::StreamFormat& format,
+                                                      const std::vector<ImageView>& images, Index channel) {
   const Resolution found = resolution_of(format, images, channel);
   double spacing = 0;
   if (format.max_error > 0) {
@@ -179,7 +179,7 @@ std::unique_ptr<Grid> code_float_grid(SymbolIo io, const container::StreamFormat
     const int exponent = kMinExponent + static_cast<int>(io.bits(found.finest_bit - kMinExponent, 12));
     spacing = std::ldexp(1.0, std::min(exponent, kMaxExponent));
   }
-  return std::make_unique<FloatGrid>(format, spacing);
+  return std::make_unique<FloatQuantizer>(format, spacing);
 }
 
 }  // namespace ondelet::codec::exact

@@ -8,14 +8,14 @@
 
 namespace ondelet::codec::exact {
 
-/// Deals a tile's rows out to the lanes, band by band. So that lanes do not idle, a narrow tile is read down its
-/// columns, and a flat one is cut into strips that lie one under another.
-class BandLayout {
+/// Distributes a tile's rows out to the lanes, stripe by stripe. So that lanes do not idle, a narrow tile is read down
+/// its columns, and a flat one is cut into strips that lie one under another.
+class StripeLayout {
  public:
-  BandLayout(Index rows, Index cols);
+  StripeLayout(Index rows, Index cols);
 
   Index count() const;
-  /// The longest row of a band.
+  /// The longest row of a stripe.
   int width() const { return width_; }
   /// From one pixel of a lane to the next, in the plane.
   Index stride() const { return col_stride_; }
@@ -24,7 +24,7 @@ class BandLayout {
     Index start = 0;
     int width = 0;
   };
-  Lane lane(Index band, int number) const;
+  Lane lane(Index stripe, int number) const;
 
  private:
   Index rows_;
@@ -35,16 +35,16 @@ class BandLayout {
   int width_;
 };
 
-/// Holds one band of a plane at a time in the kernels' skewed form, with the rows above it and its borders.
-class SkewedBand {
+/// Holds one stripe of a plane at a time in the kernels' skewed form, with the rows above it and its borders.
+class SkewedStripe {
  public:
-  SkewedBand(const BandLayout& layout, const predictor::Kernels& kernels);
-  SkewedBand(const SkewedBand&) = delete;
-  SkewedBand(SkewedBand&&) = default;
+  SkewedStripe(const StripeLayout& layout, const predictor::Kernels& kernels);
+  SkewedStripe(const SkewedStripe&) = delete;
+  SkewedStripe(SkewedStripe&&) = default;
 
   static Index memory(Index width);
 
-  const predictor::Band& band() const { return band_; }
+  const predictor::Stripe& stripe() const { return stripe_; }
   /// Where in the plane the pixel of `lane` at step `t` lies.
   Index position(int lane, int t) const { return starts_[lane] + (t - predictor::kLag * lane) * layout_.stride(); }
   int steps() const { return steps_; }
@@ -52,23 +52,23 @@ class SkewedBand {
   const std::uint32_t* value(int down, int right) const;
   const float* error(int down, int right) const;
 
-  /// Moves on to a band; they come in order. The first one's border is `corner`, the plane's first symbol.
+  /// Moves on to a stripe; they come in order. The first one's border is `corner`, the plane's first symbol.
   void open(Index number, std::uint32_t corner);
-  /// Pads the end of a band whose steps are done, for the planes that will be predicted from it.
+  /// Pads the end of a stripe whose steps are done, for the planes that will be predicted from it.
   void close();
   void read(const std::vector<std::uint32_t>& plane);
   void write(std::vector<std::uint32_t>& plane) const;
-  /// Makes a band that was read fit to predict from, without coding it.
+  /// Makes a stripe that was read fit to predict from, without coding it.
   void complete();
 
  private:
   template <class Visit>
   void for_each_pixel(Visit visit) const;
 
-  BandLayout layout_;
+  StripeLayout layout_;
   const predictor::Kernels& kernels_;
   std::vector<predictor::Column> columns_;
-  predictor::Band band_{};
+  predictor::Stripe stripe_{};
   std::array<Index, predictor::kRows> starts_{};
   int steps_ = 0;
 };

@@ -46,7 +46,7 @@ class KeyTable {
 };
 
 /// What the encoder has seen of a channel's keys.
-struct Census {
+struct Histogram {
   std::uint64_t least = ~std::uint64_t{0};
   std::uint64_t most = 0;
   /// The greatest common divisor of their differences.
@@ -58,12 +58,12 @@ struct Census {
 };
 
 /// Numbers the keys that a channel uses with symbols from 0 up: evenly, or by a list where the histogram is sparse.
-class Alphabet {
+class HistogramPacking {
  public:
   static constexpr Index kLongestList = 1 << 16;
 
-  /// Chooses one and writes it, or reads it; a decoder's census is empty.
-  Alphabet(SymbolIo io, const Census& census);
+  /// Chooses one and writes it, or reads it; a decoder's histogram is empty.
+  HistogramPacking(SymbolIo io, const Histogram& histogram);
 
   std::uint64_t last_symbol() const { return last_symbol_; }
   /// Both work in place, and stay within the alphabet whatever they are given.

@@ -14,12 +14,12 @@ using entropy::SymbolIo;
 
 /// Rounds the samples of one channel as `max_error` allows, and numbers the results in order with 64-bit keys.
 /// What a sample rounds to depends on the format alone, and rounds to itself: so storing it again changes nothing.
-class Grid {
+class SampleQuantizer {
  public:
   /// The key of a float that has no place on the grid: NaN, an infinity, `nodata`, or one that would miss the bound.
   static constexpr std::uint64_t kVerbatim = 0;
 
-  virtual ~Grid() = default;
+  virtual ~SampleQuantizer() = default;
 
   /// Rounds `samples` in place.
   virtual void to_keys(Row& samples, Row& keys) const = 0;
@@ -27,10 +27,10 @@ class Grid {
   virtual void to_samples(Row& keys) const = 0;
 };
 
-std::unique_ptr<Grid> integer_grid(const container::StreamFormat& format);
+std::unique_ptr<SampleQuantizer> integer_quantizer(const container::StreamFormat& format);
 
 /// Chooses and writes how a channel of floats is numbered, or reads it; a decoder passes no images.
-std::unique_ptr<Grid> code_float_grid(SymbolIo io, const container::StreamFormat& format,
-                                      const std::vector<ImageView>& images, Index channel);
+std::unique_ptr<SampleQuantizer> code_float_quantizer(SymbolIo io, const container::StreamFormat& format,
+                                                      const std::vector<ImageView>& images, Index channel);
 
 }  // namespace ondelet::codec::exact

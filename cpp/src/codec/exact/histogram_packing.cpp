@@ -1,4 +1,4 @@
-#include "codec/exact/alphabet.hpp"
+#include "codec/exact/histogram_packing.hpp"
 
 #include <algorithm>
 #include <array>
@@ -65,10 +65,10 @@ Entries KeyTable::sorted() const {
   return used;
 }
 
-void Census::add(const Row& keys) {
+void Histogram::add(const Row& keys) {
   for (const std::uint64_t key : keys) {
     const Index known = counts.size();
-    if (known < Alphabet::kLongestList) {
+    if (known < HistogramPacking::kLongestList) {
       counts.add(key, 1);
       if (counts.size() == known) continue;
     }
@@ -78,13 +78,13 @@ void Census::add(const Row& keys) {
   }
 }
 
-Alphabet::Alphabet(SymbolIo io, const Census& census) {
-  if (census.counts.size() > 0) least_ = census.least;
-  if (census.counts.size() > 1) {
-    stride_ = census.stride;
-    last_symbol_ = (census.most - least_) / stride_;
-    if (census.counts.size() < kLongestList) {
-      const Entries entries = census.counts.sorted();
+HistogramPacking::HistogramPacking(SymbolIo io, const Histogram& histogram) {
+  if (histogram.counts.size() > 0) least_ = histogram.least;
+  if (histogram.counts.size() > 1) {
+    stride_ = histogram.stride;
+    last_symbol_ = (histogram.most - least_) / stride_;
+    if (histogram.counts.size() < kLongestList) {
+      const Entries entries = histogram.counts.sorted();
       for (const KeyTable::Entry& entry : entries) list_.push_back(entry.key);
       if (list_pays(entries, stride_, list_)) {
         last_symbol_ = list_.size() - 1;
@@ -111,7 +111,7 @@ Alphabet::Alphabet(SymbolIo io, const Census& census) {
   }
 }
 
-void Alphabet::to_symbols(Row& keys) const {
+void HistogramPacking::to_symbols(Row& keys) const {
   if (!list_.empty()) {
     for (std::uint64_t& key : keys) key = std::max(symbols_.at(key), 1U) - 1;
   } else if (stride_ == 1) {
@@ -121,7 +121,7 @@ void Alphabet::to_symbols(Row& keys) const {
   }
 }
 
-void Alphabet::to_keys(Row& symbols) const {
+void HistogramPacking::to_keys(Row& symbols) const {
   if (list_.empty()) {
     for (std::uint64_t& symbol : symbols) symbol = least_ + std::min(symbol, last_symbol_) * stride_;
   } else {
