@@ -50,18 +50,18 @@ MutableArrayView mutable_view_of(py::array& array) { return described(array.muta
 
 Execution execution_of(int threads, py::handle progress) {
   Execution execution;
-  execution.threads = threads;
+  execution.threads = interpreter_is_exiting() ? 1 : threads;  // No other thread can take the GIL then.
   if (!progress.is_none()) {
     execution.progress = [progress](double fraction) {
-      const py::gil_scoped_acquire held;
-      progress(fraction);
+      const HeldGil held;
+      call_python(progress, fraction);
     };
   }
   execution.cancelled = [checked = std::chrono::steady_clock::now()]() mutable {
     const auto now = std::chrono::steady_clock::now();
     if (now - checked < kSignalInterval) return false;
     checked = now;
-    const py::gil_scoped_acquire held;
+    const HeldGil held;
     if (PyErr_CheckSignals() != 0) throw py::error_already_set();
     return false;
   };

@@ -10,6 +10,7 @@
 #include <type_traits>
 #include <utility>
 
+#include "gil.hpp"
 #include "ondelet/array.hpp"
 #include "ondelet/execution.hpp"
 #include "ondelet/plane.hpp"
@@ -79,7 +80,7 @@ Execution execution_of(int threads, py::handle progress);
 template <class Work>
 auto without_gil(int threads, py::handle progress, const Work& work) {
   const Execution execution = execution_of(threads, progress);
-  const py::gil_scoped_release released;
+  const ReleasedGil released;
   return work(execution);
 }
 
