@@ -9,6 +9,7 @@ import threading
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any, Self, cast
 
@@ -27,7 +28,12 @@ _SAMPLED_BYTES = 4096
 
 
 def open(
-    path_or_file: sources.File | sources.Data, *, max_memory: int = 2**32, threads: int | None = None
+    path_or_file: sources.File | sources.Data,
+    *,
+    series: int = 0,
+    indices: bool = False,
+    max_memory: int = 2**32,
+    threads: int | None = None,
 ) -> "LazyArray":
     """A read-only array over a file. Indexing it reads and decodes only the tiles that are needed.
 
@@ -35,7 +41,7 @@ def open(
     ----------
     path_or_file : str, path, binary file or bytes
         A file that is given open stays open. An array over a path can be pickled, and threads read it side by side.
-    max_memory, threads
+    series, indices, max_memory, threads
         As for `decode`, for each read.
 
     Returns
@@ -59,7 +65,12 @@ def open(
     ((100, 200), (5, 75, 100))
     """
     _arguments.execution(threads, None)
-    options = {"max_memory": _arguments.integer("max_memory", max_memory, 0, 2**128), "threads": threads}
+    options = {
+        "series": series,
+        "indices": _arguments.flag("indices", indices),
+        "max_memory": _arguments.integer("max_memory", max_memory, 0, 2**128),
+        "threads": threads,
+    }
     if isinstance(path_or_file, str | os.PathLike) and Path(path_or_file).is_file():
         return LazyArray(_NamedFile(Path(path_or_file).absolute()), options)
     with sources.either(path_or_file) as source:
@@ -123,24 +134,30 @@ class LazyArray:
         self._options = options
         self._reduce = 0
         with file.opened() as source:
-            self._info = _codec.info(source)
+            info = _codec.info(source)
+            series = _arguments.integer("series", options["series"], 0, len(info.series) - 1)
+            self._info = self._stored = info.series[series] if series else info
+            if options["indices"]:
+                shape = _arguments.pixel_shape(self._info.shape, self._info.channel_axis)
+                nothing = _codec.imread(source, region=(slice(0), slice(0)), **options)
+                self._stored = replace(self._info, shape=shape, channel_axis=None, dtype=nothing.dtype)
 
     @property
     def info(self) -> Info:
-        """What `ondelet.info` says of the file, at its full size."""
+        """What `ondelet.info` says of this array of the file, at its full size."""
         return self._info
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return select(self.info.shape, self.info.channel_axis, None, None, self._reduce).shape
+        return select(self._stored.shape, self._stored.channel_axis, None, None, self._reduce).shape
 
     @property
     def dtype(self) -> np.dtype[Any]:
-        return self.info.dtype
+        return self._stored.dtype
 
     @property
     def ndim(self) -> int:
-        return len(self.info.shape)
+        return len(self._stored.shape)
 
     @property
     def size(self) -> int:
@@ -149,7 +166,7 @@ class LazyArray:
     @property
     def chunks(self) -> tuple[int, ...]:
         """The shape of the parts that are decoded as one. Reading is cheapest on their grid."""
-        images, rows, columns = self.info._tile
+        images, rows, columns = self._stored._tile
         tile = (-(-columns >> self._reduce), -(-rows >> self._reduce), images)
         sides = [max(side, 1) for side in self.shape]
         for axis, side in zip(reversed(self._pixel_axes), itertools.chain(tile, itertools.repeat(1)), strict=False):
@@ -199,7 +216,7 @@ class LazyArray:
 
     @property
     def _pixel_axes(self) -> list[int]:
-        return _arguments.pixel_axes(self.ndim, self.info.channel_axis)
+        return _arguments.pixel_axes(self.ndim, self._stored.channel_axis)
 
     def _read(self, source: IO[bytes], picks: list[range]) -> NDArray[Any]:
         if all(abs(picks[axis].step) == 1 or len(picks[axis]) == 1 for axis in self._pixel_axes[-2:]):
@@ -229,7 +246,7 @@ class LazyArray:
             **self._options,
         )
         within = [slice(None, None, picks[axis].step if axis in spans else 1) for axis in range(self.ndim)]
-        if (channels := self.info.channel_axis) is not None:
+        if (channels := self._stored.channel_axis) is not None:
             within[channels] = _as_slice(picks[channels])
         return np.ascontiguousarray(block[tuple(within)])
 

@@ -20,23 +20,33 @@ def get_reader(path: str | list[str]) -> Callable[[str | list[str]], list[Layer]
 
 
 def read(path: str | list[str]) -> list[Layer]:
-    """An image layer for a file. napari gives several paths when they are to be opened as one stack."""
+    """An image layer for each array of a file. napari gives several paths when they are to be opened as one stack."""
     paths = _paths(path)
     arrays = [_lazy.open(each) for each in paths]
     if len({(each.shape, each.dtype, each.info.channel_axis) for each in arrays}) > 1:
         raise ValueError("the files of a stack must all have one shape and sample type")
-    return [_layer(arrays, paths[0].stem)]
+    name = paths[0].stem
+    layers = [_layer(arrays, name)]
+    for series in range(1, len(arrays[0].info.series) if len(paths) == 1 else 0):
+        layers.append(_layer([_lazy.open(paths[0], series=series)], f"{name}, series {series}", visible=False))
+    return layers
 
 
 def _paths(path: str | list[str]) -> list[Path]:
     return [Path(each) for each in (path if isinstance(path, list | tuple) else [path])]
 
 
-def _layer(arrays: list[_lazy.LazyArray], name: str) -> Layer:
+def _layer(arrays: list[_lazy.LazyArray], name: str, *, visible: bool = True) -> Layer:
     info = arrays[0].info
     rgb = info.color in ("rgb", "rgba") and len(info.shape) > 2
     levels = [_arranged([each.reduced(level) for each in arrays], rgb) for level in range(_level_count(arrays))]
-    options = {"name": name, "rgb": rgb, "multiscale": len(levels) > 1, "metadata": dict(info.metadata)}
+    options = {
+        "name": name,
+        "visible": visible,
+        "rgb": rgb,
+        "multiscale": len(levels) > 1,
+        "metadata": dict(info.metadata),
+    }
     if rgb and info.dtype.kind == "u":
         options["contrast_limits"] = (0, 2**info.bit_depth - 1)
     return levels if len(levels) > 1 else levels[0], options, "image"

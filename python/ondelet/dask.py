@@ -19,7 +19,7 @@ with needs_extra("dask"):
 __all__ = ["denoise", "imread"]
 
 
-def imread(path: str | os.PathLike[str], *, chunks: Any = "auto") -> da.Array:
+def imread(path: str | os.PathLike[str], *, chunks: Any = "auto", series: int = 0, indices: bool = False) -> da.Array:
     """A lazy array over a file. Each chunk reads and decodes only the tiles that it needs.
 
     Parameters
@@ -28,6 +28,8 @@ def imread(path: str | os.PathLike[str], *, chunks: Any = "auto") -> da.Array:
         The workers must see the file under the same absolute path.
     chunks
         As for `dask.array.from_array`. By default whole tiles with all channels, up to about 32 MiB.
+    series, indices
+        As for `ondelet.decode`.
 
     Examples
     --------
@@ -36,7 +38,7 @@ def imread(path: str | os.PathLike[str], *, chunks: Any = "auto") -> da.Array:
     >>> int(ondelet.dask.imread("stack.ond")[1, :10].sum().compute())
     3000
     """
-    array = _lazy.open(Path(path), threads=1)  # Dask spreads the chunks over threads.
+    array = _lazy.open(Path(path), series=series, indices=indices, threads=1)  # Dask brings its own threads.
     return _dask_array(array, _lazy.block_shape(array) if chunks == "auto" else chunks)
 
 

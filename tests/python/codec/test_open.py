@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import basic_indices
 
 import ondelet as od
+from ondelet._codec import assembly
 
 
 @pytest.mark.parametrize(
@@ -94,6 +95,18 @@ def test_an_array_over_a_path_travels_and_closes(tmp_path, monkeypatch):
 def test_a_wrong_index_is_an_index_error(key):
     with pytest.raises(IndexError):
         od.open(od.encode(ramp((4, 5))))[key]
+
+
+def test_further_arrays_and_palette_indices():
+    indices, table = ramp((2, 6, 7), top=3), ramp((4, 3), "u2")
+    data = assembly.join([od.encode(ramp((3, 4))), assembly.amend(od.encode(indices), palette=table)])
+    colours, own = od.open(data, series=1), od.open(data, series=1, indices=True)
+    assert (colours.info.shape, own.shape, own.dtype) == ((2, 6, 7, 3), (2, 6, 7), np.uint8)
+    np.testing.assert_array_equal(colours[1, ::2, 3:, 0], table[indices][1, ::2, 3:, 0], strict=True)
+    np.testing.assert_array_equal(own[:, ::2, 3], indices[:, ::2, 3], strict=True)
+    for wrong in ({"series": 2}, {"indices": True}):
+        with pytest.raises(ValueError, match=next(iter(wrong))):
+            od.open(data, **wrong)
 
 
 def test_wrong_arguments_and_limits(tmp_path):

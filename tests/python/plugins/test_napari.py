@@ -4,6 +4,7 @@ import pytest
 from file_cases import ramp
 
 import ondelet as od
+from ondelet._codec import assembly
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -56,6 +57,14 @@ def test_files_as_a_stack(tmp_path):
     od.imwrite(paths[1], stack)
     with pytest.raises(ValueError, match="one shape"):
         layer(*paths)
+
+
+def test_further_arrays_are_hidden_layers(tmp_path):
+    arrays = [ramp((6, 7)), ramp((2, 3), "f4")]
+    (tmp_path / "a.ond").write_bytes(assembly.join([od.encode(each) for each in arrays]))
+    layers = npe2.read([str(tmp_path / "a.ond")], stack=False)
+    assert [(options["name"], options["visible"]) for _, options, _ in layers] == [("a", True), ("a, series 1", False)]
+    np.testing.assert_array_equal(layers[1][0], arrays[1])
 
 
 def test_another_format_is_left_to_other_readers(tmp_path):
