@@ -17,8 +17,11 @@ LAYOUT_KEY = "zarr:layout"
 BIG_ENDIAN, LITTLE_ENDIAN, FORTRAN, OWN_TYPE = ">", "<", "F", "T"
 
 
-def configuration(max_error: Any, nodata: Any, effort: Any, channel_axis: Any) -> dict[str, Any]:
-    """The checked settings, as values that strict JSON has."""
+def configuration(max_error: Any, nodata: Any, effort: Any, channel_axis: Any, max_run: Any) -> dict[str, Any]:
+    """The checked settings, as values that strict JSON has.
+
+    `max_run` is left out unless it is set, since a release that does not know a setting cannot open the store.
+    """
     if max_error is not None:
         max_error = _arguments.real("max_error", max_error, 0)
     if isinstance(nodata, np.generic):
@@ -32,7 +35,7 @@ def configuration(max_error: Any, nodata: Any, effort: Any, channel_axis: Any) -
         "nodata": nodata,
         "effort": _arguments.choice("effort", effort, EFFORTS),
         "channel_axis": None if channel_axis is None else _arguments.integer("channel_axis", channel_axis),
-    }
+    } | ({} if max_run is None else {"max_run": _arguments.integer("max_run", max_run, 1)})
 
 
 def is_bounded(settings: dict[str, Any]) -> bool:

@@ -23,9 +23,10 @@ class Ondelet(Codec):  # type: ignore[misc]
         nodata: float | None = None,
         effort: str = "default",
         channel_axis: int | None = None,
+        max_run: int | None = None,
     ) -> None:
         # The base class takes the attributes for the configuration.
-        self.__dict__.update(configuration(max_error, nodata, effort, channel_axis))
+        self.__dict__.update(configuration(max_error, nodata, effort, channel_axis, max_run))
 
     def encode(self, buf: Any) -> bytes:
         settings, chunk = self.__dict__, ensure_ndarray(buf)

@@ -41,6 +41,8 @@ class OndeletCodec(ArrayBytesCodec):
     effort : {"fast", "default", "best"}
     channel_axis : int, optional
         The axis of the channels. Of the others, the last two are rows and columns.
+    max_run : int, optional
+        The most images of a chunk that are coded together, as for `ondelet.encode`.
 
     Examples
     --------
@@ -60,10 +62,14 @@ class OndeletCodec(ArrayBytesCodec):
     nodata: float | None = None
     effort: str = "default"
     channel_axis: int | None = None
+    max_run: int | None = None
 
     def __post_init__(self) -> None:
-        for name, value in configuration(self.max_error, self.nodata, self.effort, self.channel_axis).items():
+        for name, value in self._settings().items():
             object.__setattr__(self, name, value)
+
+    def _settings(self) -> dict[str, Any]:
+        return configuration(**asdict(self))
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> Self:
@@ -72,12 +78,12 @@ class OndeletCodec(ArrayBytesCodec):
         return cls(**data.get("configuration", {}))
 
     def to_dict(self) -> dict[str, Any]:
-        return {"name": CODEC_NAME, "configuration": asdict(self)}
+        return {"name": CODEC_NAME, "configuration": self._settings()}
 
     def evolve_from_array_spec(self, array_spec: ArraySpec) -> Self:
         """Refuses a type or a setting that does not suit the array when that is made, not when it is first written."""
         resolve_channel_axis(self.channel_axis, array_spec.shape or (1,))
-        encode_chunk(np.zeros((1,) * array_spec.ndim, _dtype(array_spec)), asdict(self))
+        encode_chunk(np.zeros((1,) * array_spec.ndim, _dtype(array_spec)), self._settings())
         evolved = copy.copy(self)
         object.__setattr__(evolved, "_array_type", _dtype(array_spec))
         return evolved
@@ -95,7 +101,7 @@ class OndeletCodec(ArrayBytesCodec):
 
     def _encode(self, chunk: NDArray[Any], spec: ArraySpec) -> bytes:
         """The filters from numcodecs hand on other shapes and types than they declare, and want the same bytes back."""
-        settings, dtype = asdict(self), _dtype(spec)
+        settings, dtype = self._settings(), _dtype(spec)
         source = dtype if self._array_type is None else self._array_type
         retyped = not _is_same_type(chunk.dtype, dtype) or not _is_same_type(source, dtype)
         if _chunks.is_bounded(settings):

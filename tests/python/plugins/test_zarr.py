@@ -12,6 +12,7 @@ import zarr
 from file_cases import ramp
 
 import ondelet as od
+from ondelet._choices import EFFORTS
 from ondelet.zarr import OndeletCodec
 
 GOLDEN = Path(__file__).resolve().parents[2] / "golden/zarr"
@@ -103,6 +104,16 @@ def test_a_fresh_process_needs_no_import(tmp_path):
     script = "import zarr; print([zarr.open_array(name)[:].tolist() for name in '23'])"
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, check=True)
     assert json.loads(done.stdout) == [array.tolist()] * 2
+
+
+@pytest.mark.parametrize("version", [2, 3])
+@pytest.mark.parametrize("effort", EFFORTS)
+def test_effort_and_max_run_reach_the_chunks(tmp_path, version, effort):
+    array, settings = np.tile(ramp((40, 50), "u2"), (4, 1, 1)), {"effort": effort, "max_run": 2}
+    store(tmp_path, version, array, array.shape, settings)[:] = array
+    expected = od.encode(array, channel_axis=None, **settings)
+    assert (tmp_path / ("0.0.0" if version == 2 else "c/0/0/0")).read_bytes() == expected
+    assert expected != od.encode(array, channel_axis=None, effort=effort)
 
 
 def test_the_stored_configuration(tmp_path):
