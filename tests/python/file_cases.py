@@ -31,6 +31,10 @@ def round_trip(source, suffix=None, *options):
     return copy
 
 
+def stored_beside(source):
+    return Path(source).with_name("stored.ond")
+
+
 def png_bytes(columns, depth, color_type, rows, *chunks):
     """A PNG made without any library, from packed rows and the chunks that go before them."""
     header = struct.pack(">IIBBBBB", columns, len(rows), depth, color_type, 0, 0, 0)

@@ -8,8 +8,9 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from . import exif
 from . import metadata as keys
-from .metadata import Resolution
+from .metadata import Metadata, Resolution
 from .picture import COLORS_BY_CHANNELS, Picture
 
 
@@ -32,7 +33,8 @@ def single_image(picture: Picture, name: str) -> Picture:
     if picture.color == "channels" and channels > 1:
         keys.warn_of_loss(f"{name} has no channels without a meaning: wrote them as {color}")
     warn_of_nodata(picture, name)
-    return straight_alpha(replace(picture, samples=samples, channel_axis=2, color=color))
+    indices = None if picture.indices is None else picture.indices.reshape(-1, sides[-1])
+    return shown(replace(picture, samples=samples, channel_axis=2, color=color, indices=indices))
 
 
 def warn_of_nodata(picture: Picture, name: str) -> None:
@@ -40,14 +42,26 @@ def warn_of_nodata(picture: Picture, name: str) -> None:
         keys.warn_of_loss(f"{name} cannot mark {picture.nodata} as the nodata value")
 
 
+def shown(picture: Picture) -> Picture:
+    """For a format in which 0 is black and alpha is straight. Channels must be last."""
+    if picture.metadata.get(keys.DICOM_PHOTOMETRIC) == "MONOCHROME1" and picture.samples.dtype.kind in "bu":
+        samples = picture.samples ^ picture.samples.dtype.type(picture.peak)
+        picture = replace(picture, samples=samples, metadata=keys.without(picture.metadata, keys.DICOM_PHOTOMETRIC))
+    return straight_alpha(picture)
+
+
+def is_premultiplied(picture: Picture) -> bool:
+    return picture.has_alpha and picture.metadata.get(keys.TIFF_EXTRA_SAMPLES) == keys.PREMULTIPLIED
+
+
 def straight_alpha(picture: Picture) -> Picture:
     """Undoes TIFF's multiplication of the colours by alpha. Channels must be last."""
-    if not picture.has_alpha or picture.metadata.get(keys.TIFF_EXTRA_SAMPLES) != keys.PREMULTIPLIED:
+    if not is_premultiplied(picture):
         return picture
     samples = picture.samples.copy()
     alpha = np.maximum(samples[..., -1:], 1) / picture.peak
     samples[..., :-1] = np.minimum(np.rint(samples[..., :-1] / alpha), picture.peak)
-    metadata = {key: value for key, value in picture.metadata.items() if key != keys.TIFF_EXTRA_SAMPLES}
+    metadata = keys.without(picture.metadata, keys.TIFF_EXTRA_SAMPLES)
     return replace(picture, samples=samples, metadata=metadata)
 
 
@@ -99,6 +113,16 @@ def upright(picture: Picture, name: str) -> Picture:
     samples = picture.samples.swapaxes(rows, columns) if turn >= 5 else picture.samples
     mirrored = [(), (columns,), (rows, columns), (rows,)][(turn - 1) % 4]
     return replace(picture, samples=np.flip(samples, mirrored))
+
+
+def already_turned(metadata: Metadata) -> Metadata:
+    """For samples that their decoder has turned upright, and that a viewer must not turn again."""
+    mended = dict(metadata)
+    if keys.EXIF in mended:
+        mended[keys.EXIF] = exif.upright(keys.as_bytes(mended[keys.EXIF]))
+    if keys.XMP in mended:
+        mended[keys.XMP] = keys.XMP_ORIENTATION.sub(rb"\g<1>1", keys.as_bytes(mended[keys.XMP]))
+    return mended
 
 
 def whole_resolution(resolution: Resolution, most: int) -> tuple[int, int] | None:

@@ -6,21 +6,27 @@ import numpy as np
 
 from . import convert
 from . import metadata as keys
+from .contents import Contents
 from .picture import Picture, check_memory
 
 
-def read(file: BinaryIO, max_memory: int) -> Picture:
+def read(file: BinaryIO, max_memory: int) -> Contents:
     npy = np.lib.format
     read_header = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
     shape, _, dtype = read_header(file)
     check_memory(shape, dtype, max_memory)
     file.seek(0)
-    return Picture.of(np.load(file, allow_pickle=False))
+    return Contents([Picture.of(np.load(file, allow_pickle=False))])
 
 
 def write(file: BinaryIO, picture: Picture) -> None:
+    picture = picture.without_palette(".npy has no palette")
     np.save(file, convert.upright(picture, ".npy").samples, allow_pickle=False)
     convert.warn_of_nodata(picture, ".npy")
     keys.warn_of_dropped(".npy holds no metadata", picture.metadata)
     if picture.color == "cmyk":
         keys.warn_of_loss(".npy cannot say that the four channels are CMYK")
+    if convert.is_premultiplied(picture):
+        keys.warn_of_loss(".npy cannot say that the colours are multiplied by alpha")
+    if picture.metadata.get(keys.TIFF_PHOTOMETRIC) == keys.MIN_IS_WHITE and picture.samples.dtype.kind in "bu":
+        keys.warn_of_loss(".npy cannot say that 0 is white: the samples are inverted; .tif keeps the source's own")

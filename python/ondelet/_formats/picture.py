@@ -1,6 +1,7 @@
 """An image's samples together with what its file says about them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
@@ -10,6 +11,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from .._arguments import pixel_axes, pixel_shape, resolve_channel_axis
 from .._errors import LimitError
+from . import exif
 from . import metadata as keys
 from .metadata import Metadata, Resolution
 
@@ -18,7 +20,11 @@ COLORS_BY_CHANNELS = {1: "grey", 2: "grey-alpha", 3: "rgb", 4: "rgba"}
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """The fields mean what the arguments of `encode` with the same names mean."""
+    """The fields mean what the arguments of `encode` with the same names mean.
+
+    `samples` are what `decode` gives: a palette's colours, and for a min-is-white TIFF greys with 0 as black.
+    `own_samples` gives those of the source.
+    """
 
     samples: NDArray[Any]
     color: str
@@ -27,6 +33,8 @@ class Picture:
     nodata: float | None = None
     metadata: Metadata = field(default_factory=dict)
     source_format: str | None = None
+    indices: NDArray[Any] | None = None
+    palette: NDArray[Any] | None = None  # entries × 3 or 4 channels, with `indices`
 
     @classmethod
     def of(cls, samples: NDArray[Any], metadata: Metadata | None = None) -> "Picture":
@@ -34,6 +42,25 @@ class Picture:
         axis = resolve_channel_axis("auto", samples.shape)
         channels = 1 if axis is None else samples.shape[axis]
         return cls(samples, COLORS_BY_CHANNELS.get(channels, "channels"), axis, metadata=metadata or {})
+
+    @classmethod
+    def of_indices(cls, indices: NDArray[Any], table: NDArray[Any], metadata: Metadata | None = None) -> "Picture":
+        """`table` is entries × 3 or 4 channels. An index beyond it is opaque black."""
+        missing = max(int(indices.max(initial=0)) + 1 - len(table), 0)
+        black = np.array([0, 0, 0, np.iinfo(table.dtype).max][: table.shape[1]], table.dtype)
+        table = np.concatenate([table, np.tile(black, (missing, 1))])
+        indices = indices.astype(np.uint16 if indices.itemsize > 1 else np.uint8, copy=False)
+        colors = cls(table.take(indices, axis=0), COLORS_BY_CHANNELS[table.shape[1]], indices.ndim)
+        return replace(colors, metadata=metadata or {}, indices=indices, palette=table)
+
+    @property
+    def has_alpha_beside_indices(self) -> bool:
+        """As a TIFF may."""
+        return self.palette is not None and self.palette.shape[1] < self.samples.shape[-1]
+
+    @property
+    def role(self) -> str:
+        return keys.role(self.metadata)
 
     @property
     def depth(self) -> int:
@@ -68,15 +95,54 @@ class Picture:
             "channel_axis": self.channel_axis,
             "bit_depth": self.depth if is_deep_integer else self.bit_depth,
             "nodata": self.nodata,
-            "metadata": self.metadata,
+            "metadata": keys.public(self.metadata),
         }
+
+    def own_samples(self) -> NDArray[Any]:
+        """As the source held them."""
+        if self.indices is None:
+            return np.ascontiguousarray(self.inverted_if_min_is_white().samples)
+        if not self.has_alpha_beside_indices:
+            return np.ascontiguousarray(self.indices)
+        alpha = self.samples[..., -1] >> 8 * (self.samples.itemsize - self.indices.itemsize)
+        return np.stack([self.indices, alpha.astype(self.indices.dtype)], axis=-1)
+
+    def inverted_if_min_is_white(self) -> "Picture":
+        """From a TIFF's own samples to those that are shown, or back."""
+        if self.metadata.get(keys.TIFF_PHOTOMETRIC) != keys.MIN_IS_WHITE or self.samples.dtype.kind not in "bu":
+            return self
+        samples, white, nodata = self.samples.copy(), 2**self.depth - 1, self.nodata
+        grey = samples if self.channel_axis is None else np.moveaxis(samples, self.channel_axis, 0)[0]
+        grey ^= samples.dtype.type(white)
+        # A file without the entry for its storage has the source's own number as its nodata.
+        if nodata is not None and nodata == int(nodata) and keys.TIFF_STORAGE in self.metadata:
+            nodata = int(nodata) ^ white
+        return replace(self, samples=samples, nodata=nodata)
+
+    def declared(self, bit_depth: int | None, nodata: float | None) -> "Picture":
+        """With what a user says of the source's own samples, in place of what the source says."""
+        if bit_depth is None and nodata is None:
+            return self
+        own = self.inverted_if_min_is_white()
+        own = replace(own, bit_depth=bit_depth or own.bit_depth, nodata=own.nodata if nodata is None else nodata)
+        return own.inverted_if_min_is_white() if own.depth <= 8 * own.samples.itemsize else own
+
+    def without_palette(self, reason: str | None = None) -> "Picture":
+        """The colours alone. With a `reason` that is a loss; without, the indices have lost their meaning."""
+        if self.indices is None:
+            return self
+        if reason:
+            keys.warn_of_loss(f"{reason}: expanded the palette, and dropped its indices")
+        stale = [key for key, value in self.metadata.items() if keys.describes_shape(key, value)]
+        keys.warn_of_dropped("expanded the palette", stale)
+        return replace(self, indices=None, palette=None, metadata=keys.without(self.metadata, keys.PNG_DEPTH, *stale))
 
     def with_samples(self, samples: NDArray[Any], scale: Fraction | None = None) -> "Picture":
         """The same picture after work on it that kept its axes, less the metadata that no longer holds.
 
         `scale` is the new pixels to an old one along a side; by default the whole image is taken to be resized.
         """
-        changed = replace(self, samples=samples, metadata=dict(self.metadata))
+        changed = replace(self.without_palette(), samples=samples)
         if samples.dtype.newbyteorder("=") != self.samples.dtype.newbyteorder("="):
             changed = replace(changed, bit_depth=None)
         elif self.bit_depth and samples.dtype.kind in "iu":
@@ -88,22 +154,29 @@ class Picture:
         """Mends metadata that was written for samples of another `plane_shape`."""
         if plane_shape == self.plane_shape:
             return self
-        moved = plane_shape[-2:] != self.plane_shape[-2:]
+        sides, old_sides = self.plane_shape[-2:], plane_shape[-2:]
         stale = [
             key
             for key, value in self.metadata.items()
-            if keys.describes_shape(key, value) or (moved and keys.describes_positions(key))
+            if keys.describes_shape(key, value)
+            or key == keys.TIFF_PAGES
+            or (sides != old_sides and keys.describes_positions(key))
+            or (self.plane_shape[:-2] != plane_shape[:-2] and key in (keys.DURATIONS, keys.LOOPS))
         ]
         keys.warn_of_dropped("the shape has changed", stale)
-        metadata = {key: value for key, value in self.metadata.items() if key not in stale}
-        if moved and (resolution := Resolution.of(metadata)):
-            scale = scale or Fraction(self.plane_shape[-1], plane_shape[-1])
-            metadata |= Resolution(resolution.x * scale, resolution.y * scale, resolution.unit).entry()
+        metadata = keys.without(self.metadata, *stale)
+        if sides != old_sides:
+            scale = scale or Fraction(sides[-1], old_sides[-1])
+            if resolution := Resolution.of(metadata):
+                metadata |= Resolution(resolution.x * scale, resolution.y * scale, resolution.unit).entry()
+            if block := keys.as_bytes(metadata.get(keys.EXIF, b"")).removeprefix(keys.EXIF_PREFIX):
+                is_cropped = sides != tuple(math.ceil(side * scale) for side in old_sides)
+                metadata[keys.EXIF] = exif.resized(block, sides, scale, is_cropped=is_cropped)
         return replace(self, metadata=metadata)
 
 
-def check_memory(shape: tuple[int, ...], dtype: DTypeLike, max_memory: int) -> None:
+def check_memory(shape: tuple[int, ...], dtype: DTypeLike, max_memory: int, held: Sequence[Picture] = ()) -> None:
     """Refuses the size that a header claims before anything of that size is allocated."""
-    if (needed := math.prod(shape) * np.dtype(dtype).itemsize) > max_memory:
-        sides = "×".join(map(str, shape))
-        raise LimitError(f"{sides} samples need {needed} bytes, more than max_memory={max_memory}")
+    if (needed := math.prod(shape) * np.dtype(dtype).itemsize) + sum(each.samples.nbytes for each in held) > max_memory:
+        sides, beside = "×".join(map(str, shape)), " beside the other arrays" if held else ""
+        raise LimitError(f"{sides} samples need {needed} bytes{beside}, more than max_memory={max_memory}")

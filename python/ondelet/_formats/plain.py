@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Callable
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -10,7 +11,8 @@ from numpy.typing import NDArray
 from PIL import BmpImagePlugin, GifImagePlugin, Image, ImageSequence, WebPImagePlugin
 
 from . import metadata as keys
-from .metadata import Metadata, Resolution
+from .contents import Contents
+from .metadata import Metadata, Resolution, Timing
 from .picture import Picture, check_memory
 
 # The fields of a version 5 header that locate a colour profile, which Pillow passes over.
@@ -18,7 +20,7 @@ _BMP_PROFILE = struct.Struct("<14xI52x4s52xII")
 _BMP_FILE_HEADER_BYTES = 14
 
 
-def read(file: BinaryIO, max_memory: int) -> Picture:
+def read(file: BinaryIO, max_memory: int) -> Contents:
     start = file.read(_BMP_PROFILE.size)
     file.seek(0)
     # Not Image.open, whose limit on pixels is global; max_memory takes its place.
@@ -35,7 +37,7 @@ def read(file: BinaryIO, max_memory: int) -> Picture:
         if header_bytes == 124 and colour_space == b"DEBM":
             file.seek(_BMP_FILE_HEADER_BYTES + offset)
             metadata[keys.ICC] = file.read(min(size, max_memory))
-    return replace(picture, metadata=metadata)
+    return Contents([replace(picture, metadata=picture.metadata | metadata)])
 
 
 def read_frames(image: Image.Image, max_memory: int) -> Picture:
@@ -43,11 +45,33 @@ def read_frames(image: Image.Image, max_memory: int) -> Picture:
     count = getattr(image, "n_frames", 1)
     check_memory((count, image.height, image.width, 4), np.uint8, max_memory)
     if count == 1:
+        return picture_of(image)
+    # A GIF counts its repeats, and is played once if it has no such count.
+    loops = image.info.get("loop", 1)
+    loops += image.format == "GIF" and bool(image.info.get("loop"))
+    frames, durations = [], []
+    for frame in ImageSequence.Iterator(image):
+        frames.append(np.asarray(frame.convert("RGBA")))
+        durations.append(Fraction(frame.info.get("duration", 0)))
+    return animation(np.stack(frames), Timing(durations, loops))
+
+
+def animation(stack: NDArray[Any], timing: Timing) -> Picture:
+    """From frames of RGBA."""
+    is_opaque = (stack[..., 3] == np.iinfo(stack.dtype).max).all()
+    return Picture.of(stack[..., :3] if is_opaque else stack, timing.entry())
+
+
+def picture_of(image: Image.Image) -> Picture:
+    """The current frame, with its palette if it has one."""
+    if image.mode != "P":
         samples = samples_of(image)
         return Picture(samples, "cmyk", 2) if image.mode == "CMYK" else Picture.of(samples)
-    keys.warn_of_loss(f"kept the {count} frames of the animation as a stack: dropped their timing")
-    stack = np.stack([np.asarray(frame.convert("RGBA")) for frame in ImageSequence.Iterator(image)])
-    return Picture.of(stack[..., :3] if (stack[..., 3] == 255).all() else stack)
+    indices = np.asarray(image)
+    count = max(len(image.getpalette() or ()) // 3, int(indices.max(initial=0)) + 1)
+    every = image.crop((0, 0, count, 1))
+    every.frombytes(bytes(range(count)))
+    return Picture.of_indices(indices, samples_of(every)[0])
 
 
 def samples_of(image: Image.Image) -> NDArray[Any]:

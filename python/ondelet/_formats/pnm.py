@@ -1,4 +1,4 @@
-"""PBM, PGM and PPM. Pillow reads the header and NumPy the samples, which Pillow would rescale or cut to 8 bits."""
+"""PBM, PGM and PPM. Pillow would rescale their samples, or cut them to 8 bits."""
 
 import math
 import re
@@ -6,58 +6,68 @@ from dataclasses import replace
 from typing import BinaryIO
 
 import numpy as np
-from PIL import PpmImagePlugin
 
-from . import convert, plain
+from . import convert
 from . import metadata as keys
+from .contents import Contents
 from .metadata import Metadata
 from .picture import Picture, check_memory
 
 _COMMENT = re.compile(rb"# ?([^\r\n]*)")
+_NUMBER = rb"(?:\s|#[^\r\n]*+)++\+?(\d{1,10})"
+_END = rb"(?:#[^\r\n]*+)?\s"
+_HEADER = re.compile(rb"P([14])%s%s()%s|P([2356])%s%s%s%s" % (_NUMBER, _NUMBER, _END, _NUMBER, _NUMBER, _NUMBER, _END))
 
 
-def read(file: BinaryIO, max_memory: int) -> Picture:
-    image = PpmImagePlugin.PpmImageFile(file)
-    decoder, _, offset, arguments = image.tile[0]
-    file.seek(0)
-    comments = _COMMENT.findall(file.read(offset))
+def read(file: BinaryIO, max_memory: int) -> Contents:
+    data = file.read()
+    if not (header := _HEADER.match(data)):
+        raise ValueError("the PNM header is damaged or cut short")
+    kind, columns, rows, maxval = (int(each or 1) for each in header.groups() if each is not None)
+    if not (rows and columns and 0 < maxval < 2**16):
+        raise ValueError(f"the PNM header is damaged: it gives {columns}×{rows} pixels and a maxval of {maxval}")
+    comments = _COMMENT.findall(header[0])
     metadata: Metadata = {keys.COMMENT: keys.as_text_if_possible(b"\n".join(comments))} if comments else {}
-    if image.mode == "1":
-        picture = plain.read_frames(image, max_memory)
-        if decoder == "raw":
-            file.seek(offset + image.height * math.ceil(image.width / 8))
-            _refuse_more(file)
-        return replace(picture, metadata=metadata)
-
-    maxval = arguments[-1] if decoder != "raw" and isinstance(arguments, tuple) else {"I": 65535}.get(image.mode, 255)
-    shape = (image.height, image.width, 3) if image.mode == "RGB" else (image.height, image.width)
+    shape = (rows, columns, 3) if kind in (3, 6) else (rows, columns)
     dtype = np.dtype(np.uint8 if maxval < 256 else np.uint16)
     check_memory(shape, dtype, max_memory)
-    if decoder == "ppm_plain":
-        values = np.array(_COMMENT.sub(b"", file.read()).split(), dtype=np.int64)
+    if kind == 1:
+        values = np.frombuffer(b"".join(_COMMENT.sub(b"", data[header.end() :]).split()), np.uint8) - ord("0")
+    elif kind < 4:
+        values = np.array(_COMMENT.sub(b"", data[header.end() :]).split(), dtype=np.int64)
+    elif kind == 4:
+        pitch = math.ceil(columns / 8)
+        packed = np.frombuffer(_raster(data, header[0], rows * pitch), np.uint8)
+        values = np.unpackbits(packed[: packed.size // pitch * pitch].reshape(-1, pitch), axis=1, count=columns)
     else:
-        data = file.read(math.prod(shape) * dtype.itemsize)
-        values = np.frombuffer(data, dtype.newbyteorder(">"), len(data) // dtype.itemsize)
-        _refuse_more(file)
+        raster = _raster(data, header[0], math.prod(shape) * dtype.itemsize)
+        values = np.frombuffer(raster, dtype.newbyteorder(">"), len(raster) // dtype.itemsize)
     if values.size != math.prod(shape):
         raise ValueError(f"the header promises {math.prod(shape)} samples, but the file has {values.size}")
     if values.min() < 0 or values.max() > maxval:
         raise ValueError(f"a sample lies outside the header's range of 0 to {maxval}")
+    if kind in (1, 4):
+        return Contents([Picture.of(values.reshape(shape) == 0, metadata)])
     depth = maxval.bit_length()
     if maxval != 2**depth - 1:
         metadata[keys.PNM_MAXVAL] = str(maxval)
     picture = Picture.of(values.astype(dtype, copy=False).reshape(shape), metadata)
-    return picture if depth == picture.depth else replace(picture, bit_depth=depth)
+    return Contents([picture if depth == picture.depth else replace(picture, bit_depth=depth)])
 
 
-def _refuse_more(file: BinaryIO) -> None:
-    if file.read().strip():
+def _raster(data: bytes, header: bytes, size: int) -> memoryview:
+    """One character ends the header, but programs on Windows write CR and LF. Then a byte would be left over."""
+    start = len(header)
+    ends_lines_with_cr = re.search(rb"\r[^\n]", header)
+    start += data[start - 1 : start + 1] == b"\r\n" and len(data) > start + size and not ends_lines_with_cr
+    if data[start + size :].strip():
         raise ValueError("more data follows the first image, and would be lost: split the file first")
+    return memoryview(data)[start : start + size]
 
 
 def write(file: BinaryIO, picture: Picture) -> None:
     picture = convert.without_cmyk(convert.without_alpha(convert.single_image(picture, "PNM"), "PNM"), "PNM")
-    picture = convert.upright(picture, "PNM")
+    picture = convert.upright(picture.without_palette("PNM has no palette"), "PNM")
     rows, columns, channels = picture.samples.shape
     left = dict(picture.metadata)
     comments = b"".join(b"# %s\n" % line for line in keys.as_bytes(left.pop(keys.COMMENT, b"")).splitlines())

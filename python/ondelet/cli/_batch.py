@@ -9,7 +9,7 @@ from contextlib import AbstractContextManager, closing, nullcontext
 from functools import partial
 from typing import NamedTuple
 
-from .._formats import FORMATS, Format
+from .._formats import FORMATS, Format, NoImageError
 from . import _console
 from ._job import STANDARD_STREAM, Job, Result
 from ._plan import Naming, plan
@@ -107,6 +107,8 @@ def _attempt(work: Work, job: Job) -> _Outcome:
             raise
         except Exception as error:  # The libraries that read other formats raise all kinds for a damaged file.
             outcome = _Outcome(None, _console.cause(error, job.name), [])
+            if job.yields and isinstance(error, NoImageError):
+                job.output, outcome = None, _Outcome(Result([]), None, [f"passed over: {error}"])
     job.progress(1.0)
     return outcome
 

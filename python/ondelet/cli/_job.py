@@ -3,20 +3,21 @@
 import errno
 import io
 import os
-import shutil
 import sys
-import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
-from .._atomic import atomic_write
-from .._formats import DEFAULT_MAX_MEMORY, read_picture, write_picture
+from .._atomic import atomic_write, spooled_write
+from .._formats import DEFAULT_MAX_MEMORY, read_contents, write_contents
+from ._console import STANDARD_OUTPUT
+from ._interrupts import interruptible
 
 if TYPE_CHECKING:
+    from .._formats.contents import Contents
     from .._formats.picture import Picture
 
 STANDARD_STREAM = "-"
@@ -38,6 +39,7 @@ class Job:
     suffix: str = ""  # of the output's format
     companion: str | None = None  # a second output, such as a picture of the first
     subfolder: Path = Path()  # where the input lies below the folder that was named
+    yields: bool = False  # It is passed over where it would make the command fail.
     force: bool = False
     max_memory: int = DEFAULT_MAX_MEMORY
     threads: int | None = None
@@ -59,12 +61,21 @@ class Job:
     def source_bytes(self) -> int:
         return len(self.source) if isinstance(self.source, bytes) else self.source.stat().st_size
 
+    def read_contents(self) -> "Contents":
+        source = self.source
+        return interruptible(lambda: read_contents(source, self.max_memory), self.progress)
+
     def read(self) -> "Picture":
-        return read_picture(self.source, self.max_memory)
+        return self.read_contents().main_alone()
+
+    def write_contents(self, contents: "Contents") -> None:
+        with self.open_output() as file:
+            interruptible(lambda: write_contents(file, contents, self.suffix), self.progress)
 
     def write(self, picture: "Picture") -> None:
-        with self.open_output() as file:
-            write_picture(file, picture, self.suffix)
+        from .._formats.contents import Contents
+
+        self.write_contents(Contents([picture]))
 
     def open_output(self) -> AbstractContextManager[BinaryIO]:
         assert self.output is not None
@@ -86,22 +97,10 @@ class Job:
                 raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), name)
 
 
-@contextmanager
-def _open_output(name: str, force: bool) -> Iterator[BinaryIO]:
+def _open_output(name: str, force: bool) -> AbstractContextManager[BinaryIO]:
     """A seekable file whose content reaches `name`, or standard output, only if the block ends without an error."""
-    path = Path(name)
-    if name != STANDARD_STREAM and (path.is_file() or not path.exists()):
-        if not path.parent.exists():
-            path.parent.mkdir(parents=True, exist_ok=True)
-        with atomic_write(path, overwrite=force) as file:
-            yield file
-        return
-    with tempfile.TemporaryFile() as spool:
-        yield spool
-        spool.seek(0)
-        if name == STANDARD_STREAM:
-            shutil.copyfileobj(spool, sys.stdout.buffer)
-            sys.stdout.buffer.flush()
-        else:
-            with path.open("wb") as device:
-                shutil.copyfileobj(spool, device)
+    if name == STANDARD_STREAM:
+        return spooled_write(sys.stdout.buffer, STANDARD_OUTPUT)
+    if not Path(name).parent.exists():
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+    return atomic_write(name, overwrite=force)

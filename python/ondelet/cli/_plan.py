@@ -3,11 +3,11 @@
 import argparse
 import os
 import sys
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from .._formats import FORMATS, ONDELET, WRITABLE_SUFFIXES, Format, format_of_content, format_of_suffix
+from .._formats import FORMATS, ONDELET, WRITABLE_SUFFIXES, Format, format_of_content, format_of_suffix, suffix_of
 from . import _console
 from ._console import UsageError
 from ._job import STANDARD_STREAM, Job
@@ -18,10 +18,10 @@ _RAW_SUFFIXES = (".3fr", ".arw", ".cr2", ".dng", ".erf", ".iiq", ".nef", ".nrw",
 
 
 def same_format(job: Job) -> str:
-    """The suffix of the input's own format, or PNG's if that cannot be written."""
+    """The suffix of the input's own format, or if that cannot be written, of one that holds its samples."""
     found = format_of_content(job.source)
     if found is None or not found.writable:
-        return ".png"
+        return ".tif" if found and (found.restored_as or found.module == "exr") else ".png"
     suffix = Path(job.name).suffix.lower()
     return suffix if suffix in found.suffixes else found.suffixes[0]
 
@@ -41,15 +41,16 @@ def plan(args: argparse.Namespace, naming: Naming | None, formats: Collection[Fo
     if args.inputs.count(STANDARD_STREAM) > 1:
         raise UsageError("standard input can be read only once")
     jobs = [
-        Job(name, subfolder=subfolder, force=getattr(args, "force", False), max_memory=args.max_memory)
+        Job(name, subfolder=subfolder, yields=yields, force=getattr(args, "force", False), max_memory=args.max_memory)
         for given in args.inputs
-        for name, subfolder in _find(given, formats)
+        for name, subfolder, yields in _find(given, formats)
     ]
     if naming is not None:
         many = has_many_inputs(args)
         for job in jobs:
             _name_output(job, many, args, naming)
             job.companion = naming.companion(job)
+        jobs = _without_yielding(jobs)
         _refuse_clashes(jobs, may_replace_input=args.output is not None)
     return jobs
 
@@ -58,32 +59,41 @@ def has_many_inputs(args: argparse.Namespace) -> bool:
     return len(args.inputs) > 1 or any(name != STANDARD_STREAM and Path(name).is_dir() for name in args.inputs)
 
 
-def _find(name: str, formats: Collection[Format]) -> Iterator[tuple[str, Path]]:
-    """Each file's name, and the subfolder that it lies in."""
+def _find(name: str, formats: Collection[Format]) -> Iterator[tuple[str, Path, bool]]:
+    """Each file's name, the subfolder that it lies in, and whether it yields."""
     if name == STANDARD_STREAM or not Path(name).is_dir():
-        yield name, Path()
+        yield name, Path(), False
         return
 
     def refuse(error: OSError) -> None:
         raise error
 
     taken, passed_over = 0, []
+    unread: dict[str, list[Path]] = {}
     for folder, subfolders, files in os.walk(name, onerror=refuse):
         subfolders[:] = sorted(each for each in subfolders if not each.startswith("."))
         passed_over += [Path(folder, each) for each in subfolders if Path(folder, each).is_symlink()]
         for path in sorted(Path(folder, each) for each in files if not each.startswith(".")):
             by_name = (each for each in formats if path.suffix.lower() in each.suffixes)
             found = _format_in_folder(path) or next(by_name, None)
-            if found in formats:
-                taken += 1
-                yield str(path), path.parent.relative_to(name)
-            elif found is None:
+            if found is None:
                 passed_over.append(path)
+            elif found in formats and (missing := found.missing_library()):
+                unread.setdefault(missing, []).append(path)
+            elif found in formats:
+                taken += 1
+                yield str(path), path.parent.relative_to(name), found.yields
+    for missing, paths in unread.items():
+        _pass_over(f"what cannot be read, as {missing}", paths)
     if not taken:
         raise ValueError(f"{name}: holds no files of the formats {', '.join(each.name for each in formats)}")
     if passed_over and len(formats) > 1:
-        more = f" and {len(passed_over) - 3} more" if len(passed_over) > 3 else ""
-        _console.complain(f"passed over what is in no known format: {', '.join(map(str, passed_over[:3]))}{more}")
+        _pass_over("what is in no known format", passed_over)
+
+
+def _pass_over(what: str, paths: Sequence[Path | str]) -> None:
+    more = f" and {len(paths) - 3} more" if len(paths) > 3 else ""
+    _console.complain(f"passed over {what}: {', '.join(map(str, paths[:3]))}{more}")
 
 
 def _format_in_folder(path: Path) -> Format | None:
@@ -94,7 +104,7 @@ def _format_in_folder(path: Path) -> Format | None:
         by_content = format_of_content(path) if path.is_file() else None
     except OSError:
         by_content = None
-    return by_content or format_of_suffix(path.suffix)
+    return by_content or next((each for each in FORMATS if path.suffix.lower() in each.suffixes), None)
 
 
 def _name_output(job: Job, many: bool, args: argparse.Namespace, naming: Naming) -> None:
@@ -113,9 +123,16 @@ def _name_output(job: Job, many: bool, args: argparse.Namespace, naming: Naming)
         job.suffix = chosen or _default_suffix(job, naming)
         name = "stdin" if job.name == STANDARD_STREAM else Path(job.name).name or "image"
         place = Path(job.name) if given is None else Path(given, job.subfolder, name)
-        job.output = str(place.parent / (place.stem + naming.tag + job.suffix))
+        stem = place.name[: len(place.name) - len(suffix_of(place.name))] + naming.tag
+        if (
+            (found := format_of_suffix(job.suffix))
+            and not found.writable
+            and format_of_suffix(suffix_of(stem)) == found
+        ):
+            stem = stem[: -len(suffix_of(stem))]  # scan.nii.ond gives scan.nii
+        job.output = str(place.parent / (stem + job.suffix))
         return
-    elif suffix := Path(given).suffix.lower():
+    elif suffix := suffix_of(given):
         chosen = _agreed_suffix(given, suffix, chosen, naming)
     job.output, job.suffix = given, chosen or _default_suffix(job, naming)
 
@@ -144,6 +161,24 @@ def _default_suffix(job: Job, naming: Naming) -> str:
         return naming.suffix(job)
     except (OSError, ValueError):
         return ".png"  # The job will meet the same error, and report it.
+
+
+def _without_yielding(jobs: list[Job]) -> list[Job]:
+    """Leaves out the files that yield and whose output is another's, or an input, or may not be overwritten."""
+    taken = {os.path.realpath(name) for job in jobs for name in (job.name, *(() if job.yields else job.outputs))}
+    kept, passed_over = [], []
+    for job in jobs:
+        places = set(map(os.path.realpath, job.outputs))
+        if job.yields and (places & taken or (not job.force and any(Path(each).exists() for each in places))):
+            passed_over.append(job.name)
+        else:
+            kept.append(job)
+            taken |= places
+    if passed_over:
+        _pass_over("what would be written under a name that is taken", passed_over)
+    if not kept:
+        raise ValueError("every output exists already; --force overwrites them")
+    return kept
 
 
 def _refuse_clashes(jobs: list[Job], *, may_replace_input: bool) -> None:

@@ -144,7 +144,11 @@ def test_wrong_usage(folder, line, capsys):
 def test_the_default_format_holds_the_image(folder, array, options, suffix, capsys):
     od.imwrite("a.ond", array, **options)
     assert run("decompress", "a.ond") == 0
-    assert (folder / f"a{suffix}").exists()
+    if suffix == ".pnm":
+        np.testing.assert_array_equal(np.frombuffer((folder / "a.pnm").read_bytes()[-144:], ">u2"), array.ravel())
+    else:
+        reader = {".png": imagecodecs.imread, ".tif": tifffile.imread, ".npy": np.load}[suffix]
+        np.testing.assert_array_equal(reader(f"a{suffix}").astype(array.dtype), array)
     assert not capsys.readouterr().err
 
 

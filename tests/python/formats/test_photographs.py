@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import tifffile
 from file_cases import ramp, round_trip, run
-from PIL import ExifTags, Image, ImageCms, ImageOps
+from PIL import ExifTags, Image, ImageCms, ImageOps, PngImagePlugin
 
 import ondelet as od
 
@@ -75,14 +75,57 @@ def test_comments_and_other_jpeg_segments_survive(tmp_path):
     assert sorted(Image.open(round_trip(source)).applist) == sorted(Image.open(source).applist)
 
 
+def test_segments_keep_their_order_unless_they_vouch_for_the_source(tmp_path, capsys):
+    kept = [(3 + number % 3, bytes([number])) for number in range(25)]
+    extra = b"".join(
+        struct.pack(">BBH", 255, 0xE0 + app, 2 + len(data)) + data for app, data in [*kept, (11, b"JP\0\1")]
+    )
+    Image.new("L", (8, 8)).save(tmp_path / "in.jpg", extra=extra)
+    assert Image.open(round_trip(tmp_path / "in.jpg")).applist[1:] == [(f"APP{app}", data) for app, data in kept]
+    assert "dropped jpeg:APP11" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("xmp", [b'<x tiff:Orientation="8"/>', b"<tiff:Orientation>8</tiff:Orientation>"])
+def test_an_orientation_in_xmp_survives_strip(tmp_path, xmp):
+    info = PngImagePlugin.PngInfo()
+    info.add_itxt("XML:com.adobe.xmp", xmp)
+    Image.fromarray(ramp((8, 12))).save(tmp_path / "in.png", pnginfo=info)
+    np.testing.assert_array_equal(upright(round_trip(tmp_path / "in.png", None, "--strip")), np.rot90(ramp((8, 12))))
+
+
+@pytest.mark.parametrize(("note", "is_kept"), [(b"Apple iOS\0\0\1MM", True), (b"\0\1\0\6\0\2" + bytes(12), False)])
+def test_exif_reaches_a_tiff_entry_for_entry(tmp_path, note, is_kept, capsys):
+    exif = Image.Exif()
+    exif[ExifTags.IFD.Exif] = {42032: "JosXX", 37500: note}
+    Image.new("L", (8, 8)).save(tmp_path / "in.png", exif=exif.tobytes().replace(b"JosXX", "José".encode()))
+    with tifffile.TiffFile(round_trip(tmp_path / "in.png", ".tif")) as copy:
+        found = copy.pages.first.tags[34665].value
+    assert (found["CameraOwnerName"], found.get("MakerNote")) == ("José", note if is_kept else None)
+    assert ("MakerNote" in capsys.readouterr().err) != is_kept
+
+
+@pytest.mark.parametrize("suffix", [".jpg", ".png", ".tif"])
+def test_exif_follows_a_change_of_size(tmp_path, suffix):
+    exif = Image.Exif()
+    exif.update({282: 300.0, 283: 200.0, 296: 2, ExifTags.IFD.Exif: {40962: 40, 40963: 24}})
+    Image.new("L", (40, 24)).save(tmp_path / "in.jpg", exif=exif)
+    assert run("compress", tmp_path / "in.jpg") == 0
+    assert run("decompress", tmp_path / "in.ond", "-o", tmp_path / f"out{suffix}", "--reduce", 2) == 0
+    with Image.open(tmp_path / f"out{suffix}") as copy:
+        found = copy.getexif()
+        assert (found[282], found[283], found.get_ifd(ExifTags.IFD.Exif)) == (75, 50, {40962: 10, 40963: 6})
+
+
 def test_further_images_in_a_jpeg_are_dropped_aloud(tmp_path, capsys):
     photo = Image.fromarray(ramp((16, 16, 3)))
     photo.save(tmp_path / "gain.jpg", "MPO", save_all=True, append_images=[photo.convert("L")])
     assert run("compress", tmp_path / "gain.jpg") == 0
     assert "gain map" in capsys.readouterr().err
-    (tmp_path / "motion.jpg").write_bytes(save_photo(tmp_path / "in.jpg").read_bytes() + b"ftypmp42")
-    assert run("compress", tmp_path / "motion.jpg") == 0
-    assert "data that follows the image" in capsys.readouterr().err
+    data = save_photo(tmp_path / "in.jpg", progressive=True).read_bytes()
+    for appended in (b"ftypmp42", data, b"\0\0"):
+        (tmp_path / "motion.jpg").write_bytes(data + appended)
+        assert run("compress", tmp_path / "motion.jpg", "--force") == 0
+        assert ("data that follows the image" in capsys.readouterr().err) == any(appended)
 
 
 def test_cmyk_stays_cmyk_where_it_can(tmp_path, capsys):

@@ -1,11 +1,12 @@
 import struct
+import zlib
 
 import imagecodecs
 import numpy as np
 import pytest
 import tifffile
 from file_cases import png_bytes, png_chunks, ramp, round_trip, run
-from PIL import Image, PngImagePlugin
+from PIL import Image, ImageSequence, PngImagePlugin
 
 import ondelet as od
 
@@ -30,14 +31,6 @@ def test_shallow_grey_keeps_its_depth_and_its_look(tmp_path, depth):
     for suffix in (".png", ".tif", ".pnm"):
         np.testing.assert_array_equal(Image.open(round_trip(tmp_path / "in.png", suffix)).convert("L"), look)
     assert od.psnr(np.asarray(Image.open(round_trip(tmp_path / "in.png", ".png", "--psnr", 30))), look) >= 30
-
-
-def test_a_palette_with_transparency_becomes_rgba(tmp_path):
-    palette = [(b"PLTE", bytes([255, 0, 0, 0, 255, 0, 1, 2, 3])), (b"tRNS", b"\x00\x80"), (b"bKGD", b"\x02")]
-    (tmp_path / "in.png").write_bytes(png_bytes(3, 8, 3, [[0, 1, 2]], *palette))
-    copy = round_trip(tmp_path / "in.png")
-    assert np.asarray(Image.open(copy)).tolist() == [[[255, 0, 0, 0], [0, 255, 0, 128], [1, 2, 3, 255]]]
-    assert dict(png_chunks(copy))[b"bKGD"] == struct.pack(">3H", 1, 2, 3)
 
 
 def test_a_transparent_colour_becomes_alpha(tmp_path):
@@ -71,13 +64,57 @@ def test_a_text_beyond_pillows_limit_survives(tmp_path):
     assert dict(png_chunks(round_trip(tmp_path / "in.png")))[b"zTXt"] == dict(png_chunks(tmp_path / "in.png"))[b"zTXt"]
 
 
-@pytest.mark.parametrize(("suffix", "options"), [(".png", {}), (".webp", {"lossless": True})])
-def test_an_animation_becomes_a_stack(tmp_path, suffix, options, capsys):
-    frames = ramp((3, 8, 9, 3))
+def test_chunks_keep_their_order_and_their_side_of_the_image(tmp_path, capsys):
+    before = [(b"zzZz", b"0"), *((b"prVt", bytes([number])) for number in range(12)), (b"aaAa", b"")]
+    data = png_bytes(1, 8, 0, [[7]], (b"iDOT", bytes(28)), *before)
+    last = png_bytes(1, 8, 0, [[7]], (b"laTe", b"x"))[33:46]
+    (tmp_path / "in.png").write_bytes(data[:-12] + last + data[-12:])
+    chunks = png_chunks(round_trip(tmp_path / "in.png"))
+    assert (chunks[1:-3], chunks[-3][0], chunks[-2]) == (before, b"IDAT", (b"laTe", b"x"))
+    assert "dropped png:iDOT" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("suffix", "options"), [(".png", {"loop": 3}), (".webp", {"lossless": True, "loop": 3}), (".gif", {"loop": 2})]
+)
+def test_an_animation_keeps_its_frames_and_timing(tmp_path, suffix, options, capsys):
+    frames, source = ramp((3, 8, 9, 3)), tmp_path / f"in{suffix}"
     first, *rest = map(Image.fromarray, frames)
-    first.save(tmp_path / f"in{suffix}", save_all=True, append_images=rest, **options)
-    np.testing.assert_array_equal(tifffile.imread(round_trip(tmp_path / f"in{suffix}", ".tif")), frames)
+    first.save(source, save_all=True, append_images=rest, duration=[100, 250, 70000], **options)
+    with Image.open(round_trip(source, ".png")) as copy:
+        assert copy.info["loop"] == 3
+        played = [(np.asarray(frame), frame.info["duration"]) for frame in ImageSequence.Iterator(copy)]
+    np.testing.assert_array_equal([frame for frame, _ in played], frames)
+    assert [duration for _, duration in played] == [100, 250, 70000]
+    assert not capsys.readouterr().err
+    np.testing.assert_array_equal(tifffile.imread(round_trip(source, ".tif")), frames)
     assert "timing" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("dtype", ["u1", ">u2"])
+@pytest.mark.parametrize(("dispose", "left_behind"), [(0, (0.4, 0, 0.6, 1)), (1, (0, 0, 0, 0)), (2, (1, 0, 0, 1))])
+def test_the_frames_of_a_png_are_composed(tmp_path, dtype, dispose, left_behind):
+    white = np.iinfo(dtype).max
+
+    def pixels(*values):
+        return np.rint(np.multiply(values, white)).astype(dtype).tobytes()
+
+    def control(number, columns, left, dispose, blend):
+        return b"fcTL", struct.pack(">5I2H2B", number, columns, 1, left, 0, 1, 30, dispose, blend)
+
+    head = [(b"acTL", struct.pack(">II", 3, 0)), control(0, 2, 0, 0, 0)]
+    data = png_bytes(2, white.bit_length(), 6, [pixels((1, 0, 0, 1), (0, 1, 0, 0.2))], *head)
+    later = []
+    for number, left in ((1, 0), (3, 1)):
+        frame = struct.pack(">I", number + 1) + zlib.compress(b"\0" + pixels((0, 0, 1, 0.6)))
+        later += [control(number, 1, left, dispose, 1), (b"fdAT", frame)]
+    tail = png_bytes(1, 8, 0, [[0]], *later)
+    (tmp_path / "in.png").write_bytes(data[:-12] + tail[33 : tail.rindex(b"IDAT") - 4] + data[-12:])
+    round_trip(round_trip(tmp_path / "in.png"))
+    stack = od.imread(tmp_path / "stored.ond") / white
+    np.testing.assert_allclose(stack[1, 0], [(0.4, 0, 0.6, 1), (0, 1, 0, 0.2)], atol=0.003)
+    np.testing.assert_allclose(stack[2, 0], [left_behind, (0, 0.08 / 0.68, 0.6 / 0.68, 0.68)], atol=0.003)
+    assert od.info(tmp_path / "stored.ond").metadata["animation:durations"] == "100/3 100/3 100/3"
 
 
 @pytest.mark.parametrize("maxval", [1, 15, 100, 255, 1000, 1023, 65535])
@@ -97,12 +134,25 @@ def test_pnm_comes_back_byte_for_byte(tmp_path, magic, shape, maxval):
         (b"P1\n3 1\n010", [[True, False, True]]),
         (b"P4\n3 1\n\x40", [[True, False, True]]),
         (b"P2\n2 1 1023\n1000 # seven\n7\n", [[1000, 7]]),
+        (b"P5# by hand\n2 1\n255\n\1\2", [[1, 2]]),
+        (b"P5\r\n2 1\r\n255\r\n\1\2", [[1, 2]]),
+        (b"P5\r\n2 1\r\n255\r\n\n ", [[10, 32]]),
+        (b"P5\r2 1\r255\r\n\2\r", [[10, 2]]),
+        (b"P6 1 1 999\r\n\0\1\0\2\0\n", [[[1, 2, 10]]]),
+        (b"P4\r\n3 1\r\n\x40", [[True, False, True]]),
         (b"P3\n1 1 65535\n1 258 65535", [[[1, 258, 65535]]]),
     ],
 )
 def test_bitmaps_and_plain_pnm(tmp_path, data, expected):
     (tmp_path / "in.pnm").write_bytes(data)
     assert np.load(round_trip(round_trip(tmp_path / "in.pnm"), ".npy")).tolist() == expected
+
+
+@pytest.mark.parametrize("maxval", [100, 200, 256, 1000, 40000])
+def test_maxval_reaches_a_tiff(tmp_path, maxval):
+    (tmp_path / "in.pgm").write_bytes(b"P2 2 1 %d 0 %d" % (maxval, maxval))
+    with tifffile.TiffFile(round_trip(tmp_path / "in.pgm", ".tif")) as copy:
+        assert (copy.pages.first.tags[281].value, copy.asarray().tolist()) == (maxval, [[0, maxval]])
 
 
 def test_ten_bits_look_the_same_in_png(tmp_path, capsys):

@@ -2,7 +2,7 @@ import imagecodecs
 import numpy as np
 import pytest
 import tifffile
-from file_cases import ramp, round_trip, run
+from file_cases import ramp, round_trip, run, stored_beside
 from PIL import Image
 
 import ondelet as od
@@ -56,28 +56,36 @@ def layout(path):
     ],
 )
 @pytest.mark.parametrize("metadata", [{}, None], ids=["described", "bare"])
-def test_samples_and_layout_come_back(source, shape, dtype, color, options, metadata, capsys):
+@pytest.mark.parametrize("flags", [[], ["--strip"]], ids=["restored", "new"])
+def test_samples_and_layout_come_back(source, shape, dtype, color, options, metadata, flags, capsys):
     if options.get("truncate") and metadata is None:
         options = {}
     tifffile.imwrite(source, ramp(shape, dtype), metadata=metadata, **options)
-    copy = round_trip(source)
+    copy = round_trip(source, None, *flags)
     np.testing.assert_array_equal(tifffile.imread(copy), tifffile.imread(source), strict=True)
     assert layout(copy)[1:] == layout(source)[1:]
+    assert (copy.read_bytes() == source.read_bytes()) or flags or "compression" in options
     assert od.info(source.with_name("stored.ond")).color == color
     assert not capsys.readouterr().err
 
 
-def test_pages_written_one_by_one_make_a_stack(source, capsys):
-    stack = ramp((3, 9, 11), "u2")
+@pytest.mark.parametrize("compression", [None, "zlib"])
+def test_pages_written_one_by_one_make_a_stack_and_keep_their_tags(source, compression, capsys):
+    stack, turns = ramp((3, 9, 11), "u2"), [6, 1, 3]
     with tifffile.TiffWriter(source) as writer:
         for number, page in enumerate(stack):
-            writer.write(page, description=f"page {number}", metadata=None)
-    np.testing.assert_array_equal(tifffile.imread(round_trip(source)), stack)
-    assert "not those of later pages: dropped Description" in capsys.readouterr().err
-    with tifffile.TiffWriter(source) as writer:
-        for page in stack:
-            writer.write(page)
-    np.testing.assert_array_equal(tifffile.imread(round_trip(source)), stack)
+            tags = [(274, "H", 1, turns[number], False), (65000, "B", 2, bytes([255, number]), False)]
+            writer.write(page, description=f"page {number}", metadata=None, extratags=tags, compression=compression)
+    with tifffile.TiffFile(round_trip(source)) as copy:
+        np.testing.assert_array_equal([page.asarray() for page in copy.pages], stack)
+        found = [(page.description, page.tags.valueof(274, 1), page.tags[65000].value) for page in copy.pages]
+    assert found == [(f"page {number}", turns[number], bytes([255, number])) for number in range(3)]
+    np.testing.assert_array_equal(od.imread(stored_beside(source)), stack)
+    assert not capsys.readouterr().err
+    round_trip(source, ".npy")
+    assert "later pages" in capsys.readouterr().err
+    with tifffile.TiffFile(round_trip(source, None, "--strip")) as copy:
+        assert [(page.description, page.tags.valueof(274, 1)) for page in copy.pages] == [("", turn) for turn in turns]
 
 
 @pytest.mark.parametrize("dtype", ["?", "u1", "u2"])
@@ -89,17 +97,101 @@ def test_min_is_white_keeps_its_look_and_its_values(source, dtype):
     np.testing.assert_array_equal(Image.open(round_trip(source, ".png")), ~image)
 
 
-@pytest.mark.parametrize("scale", [256, 257, 251])
-def test_a_palette_is_expanded(source, scale):
-    indices, colours = ramp((9, 11)), np.random.default_rng(0).integers(0, 256, (3, 256), np.uint16)
-    tifffile.imwrite(source, indices, colormap=colours * scale, metadata=None)
-    expected = colours * scale if scale == 251 else colours.astype(np.uint8)
-    np.testing.assert_array_equal(tifffile.imread(round_trip(source)), expected.T[indices], strict=True)
+@pytest.mark.parametrize("compression", [None, "lzw"])
+def test_min_is_white_keeps_its_nodata_and_takes_a_depth(source, compression):
+    image = np.random.default_rng(0).integers(0, 12, (20, 20), np.uint16)
+    tag = (42113, "s", 0, "3", True)
+    tifffile.imwrite(source, image, photometric="miniswhite", extratags=[tag], compression=compression)
+    for flags, nodata, white in (([], 3, 65535), (["--nodata", 7], 7, 65535), (["--bit-depth", 12], 3, 4095)):
+        with tifffile.TiffFile(round_trip(source, None, "--max-error", 2, *flags)) as copy:
+            back = copy.asarray().astype(int)
+            assert copy.pages.first.tags[42113].value == str(nodata)
+        np.testing.assert_array_equal(back == nodata, image == nodata)
+        assert np.abs(back - image).max() <= 2
+        np.testing.assert_array_equal(od.imread(stored_beside(source)), white - back)
+
+
+@pytest.mark.parametrize(("dtype", "nodata"), [("i8", -(2**63) + 2), ("u8", 2**64 - 2), ("i8", -(2**53) - 1)])
+def test_a_nodata_of_64_bits_is_exact(source, dtype, nodata):
+    image = ramp((9, 11)).astype(dtype)
+    image[:2] = nodata
+    tifffile.imwrite(source, image, extratags=[(42113, "s", 0, str(nodata), True)])
+    assert (tifffile.imread(round_trip(source, None, "--max-error", 3))[:2] == nodata).all()
+
+
+@pytest.mark.parametrize("byteorder", "<>")
+@pytest.mark.parametrize(
+    ("shape", "dtype", "options"),
+    [
+        ((40, 50), "i2", {"compression": "zlib", "tile": (16, 32), "predictor": True}),
+        ((40, 50), "f4", {"compression": "zstd", "predictor": True, "rowsperstrip": 7, "bigtiff": True}),
+        ((2, 40, 50, 3), "u1", {"compression": "lzw", "predictor": True}),
+        ((40, 50), "?", {"compression": "packbits"}),
+        ((40, 50), "u2", {"compression": "lzma"}),
+        ((40, 50, 3), "u1", {"compression": "png", "tile": (32, 32)}),
+        ((40, 50), "u2", {"compression": "png"}),
+        ((40, 50), "u2", {"compression": "jpeg2000"}),
+        ((40, 50), "f4", {"compression": "lerc"}),
+        ((40, 50, 3), "u1", {"compression": "webp", "compressionargs": {"lossless": True}}),
+    ],
+)
+def test_a_copy_is_compressed_and_tiled_as_its_source(source, shape, dtype, options, byteorder):
+    def storage(path):
+        with tifffile.TiffFile(path) as tiff:
+            page = tiff.pages.first
+            return tiff.byteorder, tiff.is_bigtiff, page.compression, page.predictor, page.chunks
+
+    if byteorder == ">" and options["compression"] in ("png", "jpeg2000", "lerc"):
+        dtype = "u1"  # tifffile would hand these codecs swapped bytes.
+    tifffile.imwrite(source, ramp(shape, dtype), byteorder=byteorder, **options)
+    copy = round_trip(source)
+    assert storage(copy) == storage(source)
+    np.testing.assert_array_equal(tifffile.imread(copy), tifffile.imread(source))
+
+
+@pytest.mark.parametrize("compression", ["group3", "group4", "tiff_ccitt"])
+def test_a_fax_stays_a_fax(source, compression):
+    first, second = map(Image.fromarray, ramp((2, 30, 45)) > 128)
+    first.save(source, compression=compression, save_all=True, append_images=[second])
+    with Image.open(round_trip(source)) as copy:
+        copy.seek(1)
+        assert copy.info["compression"] == compression
+        np.testing.assert_array_equal(copy, second)
+
+
+@pytest.mark.parametrize(
+    ("compression", "arguments"),
+    [("jpeg", {}), ("webp", {"lossless": False, "level": 50}), ("jpeg2000", {"level": 30})],
+)
+def test_deflate_stands_in_for_lossy_compression(source, compression, arguments):
+    tifffile.imwrite(source, ramp((32, 48, 3)), compression=compression, compressionargs=arguments, tile=(16, 16))
+    with tifffile.TiffFile(round_trip(source)) as copy:
+        assert (copy.pages.first.compression, copy.pages.first.tile) == (8, (16, 16))
+        np.testing.assert_array_equal(copy.asarray(), tifffile.imread(source))
+
+
+def test_odd_and_opaque_tags_of_a_compressed_file_survive(source, capsys):
+    iptc, studio = b"\x1c\x02\x78\x00\x03abc", (16, 1, 235, 1, 128, 1, 240, 1, 128, 1, 240, 1)
+    tags = [(33723, "I", 2, np.frombuffer(iptc, ">u4").tolist(), True), (532, "2I", 6, studio, True)]
+    options = {"photometric": "ycbcr", "extrasamples": [0], "planarconfig": "contig", "compression": "zlib"}
+    tifffile.imwrite(source, ramp((9, 11, 4)), byteorder=">", extratags=tags, **options)
+    with tifffile.TiffFile(source, mode="r+") as tiff:
+        tiff.pages.first.tags[338].overwrite(999)
+    with tifffile.TiffFile(round_trip(source)) as copy:
+        assert [copy.pages.first.tags[code].value for code in (33723, 532, 338)] == [iptc, studio, (999,)]
 
 
 def test_premultiplied_alpha_is_undone_for_png(source):
     tifffile.imwrite(source, np.array([[[17, 34, 51, 51]]], np.uint8), photometric="rgb", extrasamples=["assocalpha"])
     assert imagecodecs.imread(round_trip(source, ".png")).tolist() == [[[85, 170, 255, 51]]]
+
+
+def test_npy_says_what_it_cannot_tell_of_the_samples(source, capsys):
+    tifffile.imwrite(source, ramp((4, 4, 2)), photometric="miniswhite", extrasamples=["assocalpha"])
+    round_trip(source, ".npy")
+    said = capsys.readouterr().err
+    assert "multiplied by alpha" in said
+    assert "0 is white" in said
 
 
 def test_jpeg_in_tiff_is_rgb(source):
@@ -124,18 +216,21 @@ def test_packed_samples_stay_packed(source):
         tifffile.imwrite(source, image, bitspersample=12)
     except NotImplementedError:
         pytest.skip("this imagecodecs cannot pack bits")
-    copy = round_trip(source)
+    copy = round_trip(source, None, "--strip")
     np.testing.assert_array_equal(tifffile.imread(copy), image)
     assert layout(copy) == layout(source)
 
 
 @pytest.mark.parametrize("byteorder", "<>")
-def test_geotiff_tags_resolution_and_nodata_survive(source, byteorder, capsys):
+@pytest.mark.parametrize("compression", [None, "zlib"])
+def test_geotiff_tags_resolution_and_nodata_survive(source, byteorder, compression, capsys):
     heights = ramp((20, 30), "f4", 800)
     heights[3:5] = -9999
     tags = [*GEO_TAGS, (65000, "2i", 2, (-1, 3, 5, 7), True), (65001, "B", 3, b"\0\1\2", True)]
     options = {"resolution": ((1000, 3), (250, 1)), "resolutionunit": "CENTIMETER", "description": "höhe".encode()}
-    tifffile.imwrite(source, heights, extratags=tags, byteorder=byteorder, metadata=None, **options)
+    tifffile.imwrite(
+        source, heights, extratags=tags, byteorder=byteorder, metadata=None, compression=compression, **options
+    )
     with tifffile.TiffFile(source) as before, tifffile.TiffFile(round_trip(source, ".tif", "--max-error", 7)) as after:
         assert after.geotiff_metadata == before.geotiff_metadata
         for code in (270, 282, 283, 296, 305, 65000, 65001, *(tag[0] for tag in GEO_TAGS)):
@@ -177,31 +272,15 @@ def test_tags_that_a_crop_makes_untrue_are_dropped_aloud(source, tmp_path, capsy
         {"imagej": True, "byteorder": ">", "metadata": {"axes": "ZCYX", "Info": "lens", "Ranges": (0, 9, 1, 8)}},
     ],
 )
-def test_microscope_stacks_keep_their_axes_and_voxel_size(source, options, capsys):
+@pytest.mark.parametrize("compression", [None, "zlib"])
+def test_microscope_stacks_keep_their_axes_and_voxel_size(source, options, compression, capsys):
     stack = ramp((3, 2, 9, 11), "u2")
-    tifffile.imwrite(source, stack, **options)
+    tifffile.imwrite(source, stack, compression=compression, **options)
     with tifffile.TiffFile(source) as before, tifffile.TiffFile(round_trip(source)) as after:
         assert (after.ome_metadata, after.imagej_metadata) == (before.ome_metadata, before.imagej_metadata)
         assert (after.series[0].axes, after.pages.first.resolution) == ("ZCYX", before.pages.first.resolution)
         np.testing.assert_array_equal(after.asarray(), stack)
     assert not capsys.readouterr().err
-
-
-def test_pyramid_levels_are_dropped_aloud(source, capsys):
-    image = ramp((32, 32))
-    with tifffile.TiffWriter(source) as writer:
-        writer.write(image, subifds=1)
-        writer.write(image[::2, ::2], subfiletype=1)
-    np.testing.assert_array_equal(tifffile.imread(round_trip(source)), image)
-    assert "pyramid levels" in capsys.readouterr().err
-
-
-def test_pages_of_different_sizes_are_refused(source, capsys):
-    with tifffile.TiffWriter(source) as writer:
-        writer.write(ramp((8, 8)))
-        writer.write(ramp((8, 9)))
-    assert run("compress", source) == 1
-    assert "page 2 differs" in capsys.readouterr().err
 
 
 def test_a_stack_cut_anywhere_is_refused(source, capsys):

@@ -1,24 +1,25 @@
 """Compress images into .ond files.
 
-Reads PNG, JPEG, TIFF, PNM, BMP, WebP, GIF and .npy, whatever their names, and keeps their
-bit depth and metadata. With no target the result is lossless.
+Reads PNG, JPEG, TIFF, PNM, BMP, WebP, GIF, AVIF, JPEG XL, JPEG 2000, HEIC, OpenEXR, DICOM,
+FITS, NIfTI, MRC and .npy, whatever their names, and keeps their bit depth and metadata. With
+no target the result is lossless.
 """
 
 import argparse
-import dataclasses
 import math
 import warnings
-from typing import TYPE_CHECKING
-
-import ondelet as od
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 from ... import _choices
+from ..._formats import format_of_suffix, metadata
 from .. import _console, _methods, _options
 from .._batch import run_batch
 from .._job import Job, Result
 from .._plan import OTHER_FORMATS, Naming
 
 if TYPE_CHECKING:
+    from ..._formats.contents import Contents
     from ..._formats.picture import Picture
 
 EXAMPLE = """
@@ -44,6 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     target("--max-error", type=_options.number(0), metavar="E", help="change no sample by more than this")
     add = parser.add_argument
     add("--effort", choices=_choices.EFFORTS, default="default", help="time against size")
+    add("--max-run", type=_options.integer(1), metavar="N", help="code at most N images of a stack together")
     add("--tune", choices=_choices.TUNES, help="default: visual for 8-bit colour, unless the target is --psnr")
     add("--strip", action="store_true", help="drop metadata other than the colour profile and orientation")
     add("--bit-depth", type=_options.integer(1, 64), metavar="N", help="the bits in use (default: the source file's)")
@@ -63,61 +65,98 @@ def run(args: argparse.Namespace) -> int:
         raise _console.UsageError("--tune needs one of --quality, --bpp, --size and --psnr")
     if args.nodata is not None and is_free:
         raise _console.UsageError("--nodata is kept only by --max-error and --lossless")
-    options = {**target, "effort": args.effort, "tune": args.tune, "method": _methods.chosen(args)}
+    options = {
+        **target,
+        "effort": args.effort,
+        "max_run": args.max_run,
+        "tune": args.tune,
+        "method": _methods.chosen(args),
+    }
 
     def work(job: Job) -> Result:
-        picture = _prepare(job.read(), args, is_free)
-        if picture.source_format == "JPEG" and not (target or args.lossless):
+        from ..._formats import storing
+
+        contents = _prepared(job.read_contents(), args, options)
+        if contents.pictures[0].source_format == "JPEG" and not (target or args.lossless):
             warnings.warn(
                 "a lossless copy of a JPEG's pixels is larger than the JPEG: use --quality 70, or keep the JPEG",
                 stacklevel=1,
             )
-        source_bytes = job.source_bytes
-        remark = _remark_on_metadata(picture, args)
+        source_bytes, remark = job.source_bytes, None
+        if (budget := storing.byte_budget(contents, options)) is not None:
+            contents = storing.slimmed(contents, budget)
+            remark = _remark_on_metadata(contents, budget, args)
         try:
-            data = od.encode(
-                picture.samples, **picture.encode_options(), **options, threads=job.threads, progress=job.progress
-            )
+            data = storing.encode_contents(contents, **options, threads=job.threads, progress=job.progress)
         except ValueError as error:
             raise ValueError(f"{error}; {remark}") if remark else error from None
         if remark:
             warnings.warn(remark, stacklevel=1)
         with job.open_output() as file:
             file.write(data)
-        return _result(job, picture, source_bytes, len(data))
+        return _result(job, contents.pixels, source_bytes, len(data))
 
     return run_batch(args, work, Naming(".ond", allowed=(".ond",)), OTHER_FORMATS)
 
 
-def _prepare(picture: "Picture", args: argparse.Namespace, is_free: bool) -> "Picture":
-    from ..._formats import convert, metadata
-
-    picture = dataclasses.replace(
-        picture,
-        bit_depth=args.bit_depth or picture.bit_depth,
-        nodata=picture.nodata if args.nodata is None else args.nodata,
-        metadata=metadata.stripped(picture.metadata) if args.strip else picture.metadata,
+def _prepared(contents: "Contents", args: argparse.Namespace, options: dict[str, Any]) -> "Contents":
+    """What the flags and the target make of a file's contents."""
+    main, frame = contents.pictures[0], contents.frame
+    declared = [_declared(each, main, args) for each in contents.pictures]
+    pictures = [_for_target(each, args, options) for each in declared]
+    # A new TIFF can state a depth and a nodata value that the old one did not.
+    is_restated = (declared[0].depth, declared[0].nodata) != (main.depth, main.nodata)
+    is_restated &= bool(frame and not frame.losses and (found := format_of_suffix(frame.suffix)) and found.writable)
+    is_converted = any(
+        (old.samples.dtype, old.indices is None) != (new.samples.dtype, new.indices is None)
+        for old, new in zip(declared, pictures, strict=True)
     )
-    if is_free and picture.nodata is not None:
+    contents = replace(contents, pictures=pictures)
+    return contents.without_frame(is_wanted=args.strip) if args.strip or is_restated or is_converted else contents
+
+
+def _declared(picture: "Picture", main: "Picture", args: argparse.Namespace) -> "Picture":
+    """--bit-depth and --nodata hold for the main array, and for the others whose samples are like its."""
+    if picture is not main:
+        if picture.samples.dtype != main.samples.dtype or metadata.MASK in picture.role:
+            return picture
+        if args.bit_depth and picture.samples.dtype.kind in "iu" and picture.own_samples().max() >> args.bit_depth:
+            return picture.declared(None, args.nodata)
+        if args.nodata is None and picture.nodata is None and metadata.PREVIEW in picture.role:
+            picture = replace(picture, nodata=main.nodata)
+    return picture.declared(args.bit_depth, args.nodata)
+
+
+def _for_target(picture: "Picture", args: argparse.Namespace, options: dict[str, Any]) -> "Picture":
+    from ..._formats import convert, storing
+
+    if args.strip:
+        picture = replace(picture, metadata=metadata.stripped(picture.metadata))
+    slope = str(picture.metadata.get(metadata.SCALE, "1.0")).partition(" ")[0]
+    if args.max_error and slope != "1.0":
+        warnings.warn(f"--max-error bounds the stored values, which the file multiplies by {slope}", stacklevel=1)
+    if not storing.keeps_indices(options):
+        picture = picture.without_palette("only --lossless and --max-error keep a palette")
+    if not any(name in options for name in _FREE_TARGETS) or metadata.MASK in picture.role:
+        return picture
+    if picture.nodata is not None:
         metadata.warn_of_loss(f"samples of the nodata value {picture.nodata} will change; --max-error keeps them")
-        picture = dataclasses.replace(picture, nodata=None)
-    if is_free and picture.samples.dtype == bool:
-        picture = dataclasses.replace(picture, samples=convert.full_range(picture, "uint8"), bit_depth=None)
+        picture = replace(picture, nodata=None)
+    if picture.samples.dtype == bool:
+        picture = replace(picture, samples=convert.full_range(picture, "uint8"), bit_depth=None)
     return picture
 
 
-def _remark_on_metadata(picture: "Picture", args: argparse.Namespace) -> str | None:
+def _remark_on_metadata(contents: "Contents", budget: int, args: argparse.Namespace) -> str | None:
     """Metadata counts towards a size, and a camera's can leave little for the image."""
-    budget = args.max_bytes or (args.bpp or math.inf) * math.prod(picture.plane_shape) / 8
-    taken = sum(map(len, picture.metadata.values()))
+    taken = sum(len(value) for each in contents.pictures for value in each.encode_options()["metadata"].values())
     if not 4 * taken > budget:
         return None
     advice = "" if args.strip else "; --strip drops all but the colour profile and orientation"
     return f"metadata takes {_console.format_bytes(taken)} of the {_console.format_bytes(budget)} allowed{advice}"
 
 
-def _result(job: Job, picture: "Picture", source_bytes: int, size: int) -> Result:
-    pixels = math.prod(picture.plane_shape)
+def _result(job: Job, pixels: int, source_bytes: int, size: int) -> Result:
     bpp = 8 * size / pixels if pixels else math.nan
     sizes = f"{_console.format_bytes(source_bytes)} -> {_console.format_bytes(size)} ({size / source_bytes:.1%})"
     line = f"{job.name} -> {job.output}: {sizes}" + (f", {bpp:.3g} bpp" if pixels else "")

@@ -1,17 +1,18 @@
-"""Turn .ond files into PNG, TIFF, PNM, JPEG or .npy files.
+"""Turn .ond files into PNG, TIFF, PNM, JPEG or .npy files, or back into their source.
 
-The output's suffix chooses the format. Without one it is PNG, or TIFF, PNM or .npy for
-what PNG cannot hold. A warning names whatever the format has no place for.
+The output's suffix chooses the format. Without one, a DICOM, FITS, NIfTI or MRC file is
+restored, and anything else becomes PNG, or TIFF, PNM or .npy for what PNG cannot hold. A
+warning names whatever the format has no place for.
 """
 
 import argparse
 import re
-from fractions import Fraction
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import ondelet as od
 
-from ..._formats import ONDELET, metadata
+from ..._formats import ONDELET, RESTORED_SUFFIXES, WRITABLE_SUFFIXES, format_of_suffix, metadata
 from .. import _options
 from .._batch import run_batch
 from .._job import Job, Result
@@ -19,18 +20,31 @@ from .._plan import Naming
 
 if TYPE_CHECKING:
     from ..._codec.inspection import Info
+    from ..._formats.contents import Contents
 
 EXAMPLE = """
 ondelet decompress photo.ond -o photo.png
 ondelet decompress small/ -o previews/ --reduce 2 --format jpg
 ondelet decompress stack.ond -o detail.tif --index 7 --region 100:200,50:80
+ondelet decompress scan.ond -o scan.dcm
 """
+
+_SUFFIXES = tuple(dict.fromkeys(WRITABLE_SUFFIXES + RESTORED_SUFFIXES))
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     _options.add_inputs(parser, ".ond files")
-    _options.add_output(parser, "the input's name with the format's suffix", formats=True)
+    _options.add_output(parser, "the input's name with the format's suffix")
     add = parser.add_argument
+    add(
+        "--format",
+        type=str.lower,
+        choices=[suffix[1:] for suffix in _SUFFIXES],
+        metavar="SUFFIX",
+        help="png, tif, pnm, jpg, npy, ond, dcm, fits, nii, nii.gz or mrc, where OUT has no suffix to tell",
+    )
+    add("--series", type=_options.integer(0), metavar="N", help="this array of the file only; info lists them")
+    add("--indices", action="store_true", help="a palette image's indices, in place of its colours")
     add(
         "--index",
         type=_index,
@@ -63,50 +77,76 @@ def _region(text: str) -> tuple[slice, slice]:
 
 
 def run(args: argparse.Namespace) -> int:
-    from ..._formats import ond
-
     def work(job: Job) -> Result:
-        info = od.info(job.source, partial=args.partial)
-        samples = od.imread(
-            job.source_file,
-            index=args.index or None,
-            region=args.region,
-            reduce=args.reduce,
-            partial=args.partial,
-            max_memory=job.max_memory,
-            threads=job.threads,
-            progress=job.progress,
-        )
-        if not samples.size and 0 not in info.shape:
-            raise ValueError(f"--index and --region leave nothing of the shape {info.shape}")
-        picture = ond.picture_of(samples, info, _channel_axis(info, args.index))
-        job.write(picture.reshaped_from(ond.plane_shape(info), Fraction(1, 2 ** min(args.reduce, 64))))
-        damage = od.verify(job.source) if args.partial else []
+        contents = _read(job, args)
+        job.write_contents(contents)
+        samples, damage = contents.pictures[0].samples, od.verify(job.source) if args.partial else []
         line = f"{job.name} -> {job.output}" + (": from a damaged file" if damage else "")
         return Result([line], {"shape": samples.shape, "dtype": samples.dtype.name, "damage": damage}, bool(damage))
 
-    def suffix(job: Job) -> str:
-        info = od.info(job.source, partial=args.partial)
-        return _suffix_that_holds(info, ond.plane_shape(info), args.index)
-
-    return run_batch(args, work, Naming(suffix), [ONDELET])
+    return run_batch(args, work, Naming(lambda job: _default_suffix(job, args), allowed=_SUFFIXES), [ONDELET])
 
 
-def _channel_axis(info: "Info", index: tuple[int | slice, ...]) -> int | None:
-    """Each integer takes an axis away."""
-    if info.channel_axis is None:
-        return None
-    return info.channel_axis - sum(isinstance(entry, int) for entry in index[: info.channel_axis])
+def _is_whole(args: argparse.Namespace) -> bool:
+    return not (args.index or args.region or args.reduce or args.indices) and args.series is None
 
 
-def _suffix_that_holds(info: "Info", plane_shape: tuple[int, ...], index: tuple[int | slice, ...]) -> str:
-    axes = len(plane_shape) - sum(isinstance(entry, int) for entry in index)
-    if axes < 2 or 0 in info.shape:
+def _chosen(info: "Info", series: int | None) -> "Info":
+    if (series or 0) >= len(info.series):
+        raise ValueError(f"--series {series}: must be at most {len(info.series) - 1}")
+    return info.series[series or 0]
+
+
+def _read(job: Job, args: argparse.Namespace) -> "Contents":
+    from ..._formats import ond
+    from ..._formats.contents import Contents, warn_of_further
+    from ..._formats.picture import Picture
+
+    file, found = job.source_file, format_of_suffix(job.suffix)
+    options = {"partial": args.partial, "threads": job.threads, "progress": job.progress}
+    if _is_whole(args) and found and (found.holds_series or found.restored_as):
+        return ond.read(file, job.max_memory, **options)
+
+    info = od.info(job.source, partial=args.partial)
+    chosen = _chosen(info, args.series)
+    part = {"series": args.series or 0, "index": args.index, "region": args.region, "reduce": args.reduce}
+    picture = ond.read_part(file, chosen, job.max_memory, **part, **options)
+    if not picture.samples.size and 0 not in chosen.shape:
+        raise ValueError(f"--index and --region leave nothing of the shape {chosen.shape}")
+    if args.indices:
+        if picture.indices is None:
+            raise ValueError("--indices needs an image with a palette, and no --reduce")
+        picture = Picture(picture.indices, "grey", None, metadata=picture.without_palette().metadata)
+    if args.series is None:
+        warn_of_further([metadata.role(each.metadata) for each in info.series[1:]])
+    picture = replace(picture, metadata=metadata.without(picture.metadata, metadata.ROLE))
+    return Contents([picture], ond.read_frame(file, info, job.max_memory, partial=args.partial)).without_frame()
+
+
+def _default_suffix(job: Job, args: argparse.Namespace) -> str:
+    from ..._formats import ond
+
+    info = od.info(job.source, partial=args.partial)
+    chosen = _chosen(info, args.series)
+    frame = ond.read_frame(job.source_file, info, job.max_memory, partial=args.partial)
+    is_restorable = frame is not None and (found := format_of_suffix(frame.suffix)) and not found.writable
+    if frame and is_restorable and _is_whole(args):
+        return frame.suffix
+    axes = len(ond.plane_shape(chosen)) - sum(isinstance(entry, int) for entry in args.index)
+    if axes < 2 or 0 in chosen.shape:
         return ".npy"
-    is_plain = axes == 2 and info.dtype.name in ("bool", "uint8", "uint16") and info.color not in ("cmyk", "channels")
-    if not is_plain or info.nodata is not None or any(key.startswith("tiff:") for key in info.metadata):
+    has_further = _is_whole(args) and any(
+        metadata.PREVIEW not in metadata.role(each.metadata) for each in info.series[1:]
+    )
+    return ".tif" if is_restorable or has_further or axes > 2 else _suffix_that_holds(chosen)
+
+
+def _suffix_that_holds(image: "Info") -> str:
+    is_plain = image.dtype.name in ("bool", "uint8", "uint16") and image.color not in ("cmyk", "channels")
+    has_tags = any(key.startswith("tiff:") and key != metadata.TIFF_COLORMAP for key in image.metadata)
+    if not is_plain or image.nodata is not None or has_tags or metadata.is_ome(image.metadata):
         return ".tif"
-    if metadata.PNM_MAXVAL in info.metadata or (info.dtype != bool and info.bit_depth != 8 * info.dtype.itemsize):
-        fits_pnm = info.color in ("grey", "rgb") and info.metadata.keys() <= {metadata.PNM_MAXVAL, metadata.COMMENT}
+    if metadata.PNM_MAXVAL in image.metadata or (image.dtype != bool and image.bit_depth != 8 * image.dtype.itemsize):
+        fits_pnm = image.color in ("grey", "rgb") and image.metadata.keys() <= {metadata.PNM_MAXVAL, metadata.COMMENT}
         return ".pnm" if fits_pnm else ".tif"
     return ".png"

@@ -5,13 +5,17 @@ Of damage it finds only a wrong length or header; `ondelet verify` checks every 
 
 import argparse
 import math
+from typing import TYPE_CHECKING
 
 import ondelet as od
 
-from ..._formats import ONDELET
+from ..._formats import ONDELET, metadata
 from .. import _console, _options
 from .._batch import run_batch
 from .._job import Job, Result
+
+if TYPE_CHECKING:
+    from ..._codec.inspection import Info
 
 EXAMPLE = """
 ondelet info photo.ond
@@ -30,10 +34,11 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _describe(job: Job) -> Result:
-    from ..._formats import metadata, ond
+    from ..._formats import ond
 
     info, size = od.info(job.source), job.source_bytes
-    pixels = math.prod(ond.plane_shape(info))
+    frame = ond.read_frame(job.source_file, info, job.max_memory, partial=True)
+    pixels = sum(math.prod(ond.plane_shape(each)) for each in info.series if metadata.ROLE not in each.metadata)
     bpp = 8 * size / pixels if pixels else math.nan
     fidelity = "lossless" if info.lossless else f"error at most {info.max_error:g}" if info.max_error else "lossy"
     coder = f"method {info.method}" if info.method in od.methods.names() else "default coder"
@@ -43,6 +48,9 @@ def _describe(job: Job) -> Result:
         ("coding", f"{fidelity}, {coder}, format version {info.format_version}"),
         ("size", f"{size} bytes" + (f", {bpp:.3g} bpp" if pixels else "")),
         *([("nodata", str(info.nodata))] if info.nodata is not None else []),
+        *([("palette", f"{len(info.palette)} colours")] if info.palette is not None else []),
+        *((f"series {number}", _summary(each)) for number, each in enumerate(info.series[1:], 1)),
+        *([("restores", f"a {frame.suffix} file")] if frame else []),
         *((metadata.describe(key), _excerpt(value)) for key, value in info.metadata.items()),
     ]
     if fault := _fault_in_length(job):
@@ -59,12 +67,23 @@ def _describe(job: Job) -> Result:
         "format_version",
     )
     fields = {name: getattr(info, name) for name in names} | {"dtype": info.dtype.name, "bytes": size, "bpp": bpp}
+    fields["palette"] = info.palette
+    fields["restores"] = frame and frame.suffix
+    fields["series"] = [
+        {"shape": each.shape, "dtype": each.dtype.name, "color": each.color, "role": each.metadata.get(metadata.ROLE)}
+        for each in info.series
+    ]
     fields["metadata"] = {
         key: value if isinstance(value, str) else {"bytes": len(value)} for key, value in info.metadata.items()
     }
     return Result(
         [job.name, *(f"  {name:<12} {value}" for name, value in rows)], fields | {"fault": fault}, bool(fault)
     )
+
+
+def _summary(info: "Info") -> str:
+    role = [_excerpt(info.metadata[metadata.ROLE])] if metadata.ROLE in info.metadata else []
+    return ", ".join([" x ".join(map(str, info.shape)), info.dtype.name, info.color, *role])
 
 
 def _fault_in_length(job: Job) -> str | None:

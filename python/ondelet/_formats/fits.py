@@ -1,0 +1,88 @@
+"""FITS. Astropy reads the headers. Each image is an array of the stored values; tables stay in the frame."""
+
+import io
+from typing import Any, BinaryIO
+
+import numpy as np
+from astropy.io import fits
+
+from . import NoImageError
+from . import metadata as keys
+from .contents import Contents, framed
+from .frame import Layout, read_contiguous
+from .picture import Picture, check_memory
+
+_TYPES = {8: "u1", 16: ">i2", 32: ">i4", 64: ">i8", -32: ">f4", -64: ">f8"}
+_CARD_BYTES = 80
+_CHECKSUMS = (b"CHECKSUM=", b"DATASUM =")
+
+
+def read(file: BinaryIO, max_memory: int) -> Contents:
+    units = _units(file)
+    if any(isinstance(unit, fits.CompImageHDU) for unit in units):
+        file = _uncompressed(units, max_memory)
+        units = _units(file)
+    pictures: list[Picture] = []
+    layouts = []
+    for unit in filter(_is_image, units):
+        header, offset = unit.header, unit.fileinfo()["datLoc"]
+        stored = np.dtype(_TYPES[header["BITPIX"]])
+        samples = read_contiguous(file, offset, unit.shape, stored, max_memory, pictures)
+        slope, intercept, sign = header.get("BSCALE", 1), header.get("BZERO", 0), 2 ** (8 * stored.itemsize - 1)
+        blank = header.get("BLANK") if stored.kind != "f" else None
+        blank = blank if isinstance(blank, int) and np.iinfo(stored).min <= blank <= np.iinfo(stored).max else None
+        # FITS has integers of the other signedness by an offset, which inverts the highest bit.
+        flip = 0
+        if slope == 1 and intercept == {"i": sign, "u": -sign}.get(stored.kind):
+            flip, blank, intercept = int(intercept), blank if blank is None else blank + int(intercept), 0
+            samples = samples.view(f"{'u' if flip > 0 else 'i'}{stored.itemsize}")
+            samples ^= samples.dtype.type(flip)
+        pictures.append(Picture(samples, "grey", None, nodata=blank, metadata=keys.scale(slope, intercept)))
+        layouts.append(Layout.contiguous(offset, samples.shape, samples.dtype.newbyteorder(">"), flip))
+    if not pictures:
+        raise NoImageError("the FITS file holds no image")
+    tables = sum(unit.size > 0 and not _is_image(unit) for unit in units)
+    return framed(file, ".fits", pictures, layouts, [f"dropped the FITS file's {tables} tables"] if tables else [])
+
+
+def _units(file: BinaryIO) -> list[Any]:
+    file.seek(0)
+    return list(fits.open(_Unclosed(file), do_not_scale_image_data=True, memmap=False, lazy_load_hdus=False))
+
+
+class _Unclosed(io.RawIOBase):
+    """Astropy closes the file that it was given, and refuses one that is open for writing."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self.read, self.seek, self.tell = file.read, file.seek, file.tell  # type: ignore[method-assign]
+
+
+def _is_image(unit: Any) -> bool:
+    return bool(unit.is_image and not isinstance(unit, fits.GroupsHDU) and unit.shape and all(unit.shape))
+
+
+def _uncompressed(units: list[Any], max_memory: int) -> BinaryIO:
+    keys.warn_of_loss("the FITS file's images are compressed: they will come back uncompressed")
+    packed = [unit for unit in units if isinstance(unit, fits.CompImageHDU)]
+    check_memory((sum(unit.size for unit in packed),), np.uint8, max_memory)
+    plain = fits.HDUList()
+    for unit in units:
+        if isinstance(unit, fits.CompImageHDU):
+            image = fits.ImageHDU(unit.data, unit.header, do_not_scale_image_data=True)
+            image.header.update({key: unit.header[key] for key in ("BSCALE", "BZERO") if key in unit.header})
+            plain.append(image)
+        else:
+            plain.append(unit)
+    file = io.BytesIO()
+    plain.writeto(file, output_verify="ignore")
+    return file
+
+
+def declare_loss(file: BinaryIO, contents: Contents) -> None:
+    places = [unit.fileinfo() for unit in _units(file) if _is_image(unit)]
+    for place in (card for each in places for card in range(each["hdrLoc"], each["datLoc"], _CARD_BYTES)):
+        file.seek(place)
+        if file.read(_CARD_BYTES).startswith(_CHECKSUMS):
+            keys.warn_of_loss("the samples have changed: dropped CHECKSUM and DATASUM")
+            file.seek(place)
+            file.write(b" " * _CARD_BYTES)

@@ -1,0 +1,197 @@
+"""A file whose samples lie in it uncompressed, without those samples.
+
+A reader says where its pictures lie, in a `Layout` for each. `Frame.cut` keeps all other bytes, and `Frame.restore`
+puts the two together again. docs/files.md specifies how a frame is stored.
+"""
+
+import io
+import json
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, BinaryIO, NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from .._errors import DecodeError
+from . import metadata as keys
+from .metadata import Metadata
+from .picture import Picture, check_memory
+
+_BLOCK_BYTES = 1 << 22
+_LEAST_QUOTED_BYTES = 256
+
+
+class Block(NamedTuple):
+    """A rectangle of a picture's own samples, taken as rows of `Coding.width`, and where it lies in the file."""
+
+    offset: int
+    top: int
+    left: int
+    rows: int
+    columns: int
+    pitch: int  # bytes from one row to the next
+
+
+def blocks_of_rows(offset: int, top: int, rows: int, columns: int, pitch: int) -> Iterator[Block]:
+    """Whole rows that follow each other, in blocks that take little memory."""
+    step = max(_BLOCK_BYTES // pitch, 1)
+    for done in range(0, rows, step):
+        yield Block(offset + done * pitch, top + done, 0, min(step, rows - done), columns, pitch)
+
+
+class Coding(NamedTuple):
+    """How samples become bytes."""
+
+    dtype: str  # with its byte order
+    width: int
+    bits: int = 0  # If not 0, each sample takes so many, the highest first.
+    flip: int = 0  # the bits that are inverted
+    mirrored: bool = False  # Each byte has its bits in reverse.
+    swapped: bool = False  # Each two bytes have changed places.
+
+    def render(self, samples: NDArray[Any], block: Block) -> NDArray[np.uint8]:
+        part = samples.reshape(-1, self.width)[block.top :, block.left :][: block.rows, : block.columns]
+        if part.shape != (block.rows, block.columns):
+            raise ValueError("a block lies outside its array")
+        part = part ^ part.dtype.type(self.flip) if self.flip else part
+        stored = part.astype(np.dtype(self.dtype).newbyteorder(">" if self.bits else "|"), order="C").view(np.uint8)
+        if self.bits:
+            bits = np.unpackbits(stored.reshape(*part.shape, -1), axis=-1)[..., -self.bits :]
+            stored = np.packbits(bits.reshape(block.rows, -1), axis=-1)
+        if self.mirrored:
+            stored = np.packbits(np.unpackbits(stored, axis=-1), axis=-1, bitorder="little")
+        if block.pitch != stored.shape[1]:
+            stored = np.pad(stored, ((0, 0), (0, block.pitch - stored.shape[1])))
+        return (stored.view(np.uint16).byteswap().view(np.uint8) if self.swapped else stored).ravel()
+
+
+class Layout(NamedTuple):
+    coding: Coding
+    blocks: list[Block]
+    used_bits: int = 0  # If not 0, the bits above so many are no part of a sample.
+
+    @classmethod
+    def contiguous(cls, offset: int, shape: tuple[int, ...], dtype: DTypeLike, flip: int = 0) -> "Layout":
+        blocks = blocks_of_rows(offset, 0, math.prod(shape), 1, np.dtype(dtype).itemsize)
+        return cls(Coding(np.dtype(dtype).str, 1, flip=flip), list(blocks))
+
+    def sample_bits(self, block: Block) -> NDArray[np.uint8]:
+        """The block's bytes with every bit set that belongs to a sample."""
+        dtype = np.dtype(self.coding.dtype)
+        unsigned = np.dtype(f"{dtype.str[0]}u{dtype.itemsize}")
+        ones = np.full((block.rows, block.columns), 2 ** (self.used_bits or 8 * dtype.itemsize) - 1, unsigned)
+        coding = self.coding._replace(dtype=unsigned.str, width=block.columns, flip=0)
+        return coding.render(ones, block._replace(top=0, left=0))
+
+
+def read_contiguous(
+    file: BinaryIO, offset: int, shape: tuple[int, ...], dtype: DTypeLike, max_memory: int, held: Sequence[Picture] = ()
+) -> NDArray[Any]:
+    """Samples that follow each other, in this machine's byte order."""
+    if min(offset, *shape) < 0:
+        raise ValueError(f"the header is damaged: it gives the shape {shape} at byte {offset}")
+    check_memory(shape, dtype, max_memory, held)
+    needed = math.prod(shape) * np.dtype(dtype).itemsize
+    if (missing := offset + needed - file.seek(0, io.SEEK_END)) > 0:
+        raise ValueError(f"the file is cut short: {missing} bytes of its samples are missing")
+    samples = np.empty(shape, dtype)
+    file.seek(offset)
+    file.readinto(samples.reshape(-1).view(np.uint8))  # type: ignore[attr-defined]
+    return samples if samples.dtype.isnative else samples.byteswap(inplace=True).view(samples.dtype.newbyteorder())
+
+
+class _Gap(NamedTuple):
+    """Where a block was cut out."""
+
+    after: int  # bytes of the rest since the gap before
+    picture: int
+    has_padding: bool  # The next bytes of the rest are the block's own padding, to be put in by exclusive or.
+    block: Block
+
+
+@dataclass(frozen=True)
+class Frame:
+    suffix: str
+    rest: bytes
+    codings: list[Coding | None]
+    gaps: list[_Gap]
+    losses: list[str]  # the warnings for a copy that is made without the frame
+    is_altered: bool = False  # The samples may no longer be the source's.
+
+    @classmethod
+    def cut(
+        cls,
+        file: BinaryIO,
+        suffix: str,
+        pictures: Sequence[Picture],
+        layouts: Sequence[Layout | None],
+        losses: list[str],
+    ) -> "Frame | None":
+        """Proves of every block that its samples give the file's bytes. A picture without a layout stays in."""
+        samples = [each.own_samples() for each in pictures]
+        placed = [(block, number, each) for number, each in enumerate(layouts) if each for block in each.blocks]
+        rest, gaps = io.BytesIO(), []
+        file.seek(0)
+        for block, number, layout in sorted(placed, key=lambda each: each[:2]):
+            if (after := block.offset - file.tell()) < 0:
+                continue  # Blocks that are alike may share their bytes.
+            rest.write(file.read(after))
+            made = layout.coding.render(samples[number], block)
+            found = np.frombuffer(file.read(made.size), np.uint8)
+            has_padding = not np.array_equal(found, made)
+            if has_padding:
+                if found.size < made.size or ((found ^ made) & layout.sample_bits(block)).any():
+                    return None
+                rest.write((found ^ made).data)
+            gaps.append(_Gap(after, number, has_padding, block._replace(offset=0)))
+        rest.write(file.read())
+        return cls(suffix, rest.getvalue(), [each.coding if each else None for each in layouts], gaps, losses)
+
+    def restore(self, file: BinaryIO, pictures: Sequence[Picture]) -> None:
+        samples = [each.own_samples() for each in pictures]
+        rest = io.BytesIO(self.rest)
+        for after, number, has_padding, block in self.gaps:
+            file.write(rest.read(after))
+            try:
+                coding = self.codings[number]
+                if coding is None:
+                    raise ValueError("a block has no coding")
+                made = coding.render(samples[number], block)
+                if has_padding:
+                    made = made ^ np.frombuffer(rest.read(made.size), np.uint8)
+            except (ValueError, TypeError, IndexError, OverflowError) as error:
+                raise DecodeError(f"the source's header does not fit the samples ({error})") from error
+            file.write(made.data)
+        file.write(rest.read())
+
+    def to_bytes(self, metadata: Metadata) -> bytes:
+        """Long values that the main picture's `metadata` holds too, such as a colour profile, are left out."""
+        rest, quotes = self.rest, []
+        for key, value in keys.public(metadata).items():
+            if len(value) >= _LEAST_QUOTED_BYTES and len(parts := rest.split(keys.as_bytes(value))) > 1:
+                rest = b"".join(parts)
+                quotes.append((key, list(map(len, parts[:-1]))))
+        gaps = [(after, number, int(has_padding), *block[1:]) for after, number, has_padding, block in self.gaps]
+        head = [self.suffix, self.is_altered, self.losses, quotes, self.codings, gaps]
+        return json.dumps(head, separators=(",", ":")).encode() + b"\0" + rest
+
+    @classmethod
+    def from_bytes(cls, data: bytes, metadata: Metadata, max_memory: int) -> "Frame":
+        head, _, rest = data.partition(b"\0")
+        try:
+            suffix, is_altered, losses, quotes, codings, listed = json.loads(head)
+            gaps = [_Gap(after, number, bool(padded), Block(0, *block)) for after, number, padded, *block in listed]
+            largest = max((gap.block.rows * gap.block.pitch for gap in gaps), default=0)
+            quoted = sum(len(metadata[key]) * len(lengths) for key, lengths in quotes)
+            codings = [each and Coding(*each) for each in codings]
+            if any(each and np.dtype(each.dtype).kind not in "buif" for each in codings):
+                raise ValueError("samples must be numbers")
+        except (ValueError, TypeError, KeyError) as error:
+            raise DecodeError(f"the source's header is damaged ({error})") from error
+        check_memory((largest + quoted,), np.uint8, max_memory)
+        for key, lengths in reversed(quotes):
+            parts = io.BytesIO(rest)
+            rest = keys.as_bytes(metadata[key]).join(map(parts.read, [*lengths, -1]))
+        return cls(str(suffix), rest, codings, gaps, list(map(str, losses)), bool(is_altered))

@@ -1,0 +1,56 @@
+"""MRC and CCP4 maps. mrcfile interprets the header."""
+
+import math
+from typing import Any, BinaryIO
+
+import numpy as np
+from mrcfile import dtypes, utils
+
+from .contents import Contents, framed
+from .frame import Layout, read_contiguous
+from .picture import Picture
+
+_LARGEST_MODE = 101
+
+
+def read(file: BinaryIO, max_memory: int) -> Contents:
+    header = _header(file)
+    shape, dtype = tuple(map(int, utils.data_shape_from_header(header))), utils.data_dtype_from_header(header)
+    is_complex = dtype.kind == "c"
+    if is_complex:
+        shape, dtype = (*shape, 2), np.empty(0, dtype).real.dtype
+    offset = dtypes.HEADER_DTYPE.itemsize + int(header.nsymbt)
+    samples = read_contiguous(file, offset, shape, dtype, max_memory)
+    picture = Picture(samples, "channels", len(shape) - 1) if is_complex else Picture(samples, "grey", None)
+    return framed(file, ".mrc", [picture], [Layout.contiguous(offset, shape, dtype)])
+
+
+def _header(file: BinaryIO) -> Any:
+    """Many files have a wrong machine stamp, so the byte order is the one in which the header makes sense."""
+    file.seek(0)
+    data = bytearray(file.read(dtypes.HEADER_DTYPE.itemsize))
+    if len(data) < dtypes.HEADER_DTYPE.itemsize:
+        raise ValueError("the MRC file is cut short in its header")
+    both: Any = (
+        np.frombuffer(data, dtypes.HEADER_DTYPE.newbyteorder(order)).view(np.recarray).reshape(()) for order in "<>"
+    )
+    return min(
+        both, key=lambda each: (not 0 <= each.mode <= _LARGEST_MODE, not 0 < each.mapc < 4, int(each.nx) % 2**32)
+    )
+
+
+def declare_loss(file: BinaryIO, contents: Contents) -> None:
+    """Works the statistics out anew, where the header has them."""
+    header, picture = _header(file), contents.pictures[0]
+    if picture.channel_axis is not None or not picture.samples.size:
+        return
+    images = picture.samples.reshape(-1, *picture.samples.shape[-2:])
+    mean = images.mean(dtype=np.float64)
+    if header.dmean >= min(header.dmin, header.dmax):
+        header.dmean = mean
+    if header.dmax >= header.dmin:
+        header.dmin, header.dmax = images.min(), images.max()
+    if header.rms >= 0:
+        header.rms = math.sqrt(sum(np.square(each.astype(np.float64) - mean).sum() for each in images) / images.size)
+    file.seek(0)
+    file.write(header.tobytes())

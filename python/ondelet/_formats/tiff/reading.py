@@ -1,0 +1,167 @@
+"""From a TIFF file's pages to arrays."""
+
+import json
+import math
+from dataclasses import dataclass, field, replace
+from typing import Any, BinaryIO
+
+import numpy as np
+import tifffile
+from numpy.typing import NDArray
+from tifffile import COMPRESSION, PHOTOMETRIC
+
+from ..._errors import LimitError
+from .. import metadata as keys
+from ..contents import Contents
+from ..frame import Frame, Layout, read_contiguous
+from ..picture import Picture, check_memory
+from . import color, storage, tags
+from .storage import Storage
+
+
+@dataclass
+class _Stack:
+    """Pages that are alike, in the file's order, which its description counts on."""
+
+    role: str
+    below: int | None  # which SubIFD of its page each is
+    pages: list[Any] = field(default_factory=list)
+    numbers: list[int] = field(default_factory=list)
+    counts: list[int] = field(default_factory=list)  # ImageJ, MetaMorph and tifffile put many images behind one page.
+
+
+def read(file: BinaryIO, max_memory: int) -> Contents:
+    pictures: list[Picture] = []
+    layouts: list[Layout | None] = []
+    losses: list[str] = []
+    with tifffile.TiffFile(file, name="image.tif", _multifile=False) as tiff:
+        stacks = _stacks(tiff, losses)
+        for stack in stacks:
+            try:
+                samples = _samples(file, tiff, stack, max_memory, pictures)
+            except (ValueError, RuntimeError, KeyError) as error:
+                if keys.PREVIEW not in stack.role or isinstance(error, LimitError):
+                    raise
+                losses.append(f"dropped a thumbnail or pyramid level that cannot be read ({error})")
+                continue
+            pictures.append(_picture(stack, samples, losses))
+            layouts.append(storage.layout(stack.pages, stack.counts, samples.dtype))
+        is_uncompressed = all(page.compression == COMPRESSION.NONE for page in stacks[0].pages)
+
+    later = ["kept the first page's tags: dropped those of later pages"]
+    later *= any(keys.TIFF_PAGES in each.metadata for each in pictures)
+    if layouts[0] and (frame := Frame.cut(file, ".tif", pictures, layouts, losses + later)):
+        return Contents(
+            [replace(each, metadata=keys.without(each.metadata, keys.TIFF_PAGES)) for each in pictures], frame
+        )
+    if is_uncompressed:
+        losses.append("the samples lie in an unusual way, so the file will not come back byte for byte")
+    for loss in losses:
+        keys.warn_of_loss(loss)
+    return Contents(pictures)
+
+
+def _stacks(tiff: tifffile.TiffFile, losses: list[str]) -> list[_Stack]:
+    """The main one first."""
+    placed = _pages(tiff, losses)
+    # Slide scanners do not mark their levels. A series without a description is only guessed to be a level.
+    described = [series for series in tiff.series if series.kind != "generic"]
+    levels = {page.offset for series in described for level in series.levels[1:] for page in level.pages if page}
+    truncated = {each.keyframe.offset: each.size for each in described if each.is_truncated}
+    stacks: dict[object, _Stack] = {}
+    for number, below, page in placed:
+        role = " ".join([keys.MASK] * page.is_mask + [keys.PREVIEW] * (page.is_reduced or page.offset in levels))
+        look = page.photometric, page.extrasamples, None if page.colormap is None else page.colormap.tobytes()
+        key = role, below, page.shape, page.axes, page.dtype, page.bitspersample, look
+        stack = stacks.setdefault(key, _Stack(role, below))
+        stack.pages.append(page)
+        stack.numbers.append(number)
+        stack.counts.append(max(truncated.get(page.offset, _truncated_size(page)) // max(page.size, 1), 1))
+    main = min(stacks.values(), key=lambda stack: (keys.MASK in stack.role, keys.PREVIEW in stack.role))
+    main.role = ""
+    return [main, *(stack for stack in stacks.values() if stack is not main)]
+
+
+def _pages(tiff: tifffile.TiffFile, losses: list[str]) -> list[tuple[int, int | None, Any]]:
+    """Each page with its number and, for a SubIFD, its place below that page."""
+    top: list[Any] = [page.aspage() for page in tiff.pages]
+    if not top:
+        raise ValueError("the TIFF file holds no image")
+    # tifffile only logs a chain of pages that leads past the end of the file.
+    tiff.filehandle.seek(tiff.pages.next_page_offset or 0)
+    if tiff.filehandle.read(tiff.tiff.offsetsize) != bytes(tiff.tiff.offsetsize):
+        raise ValueError(f"the TIFF file is cut short or damaged after page {len(top)}")
+    placed: list[tuple[int, int | None, Any]] = []
+    for number, page in enumerate(top):
+        below = [each.aspage() for each in page.pages] if page.subifds else []
+        if page.is_reduced and any(each.photometric in (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW) for each in below):
+            raise ValueError("the first page is only a preview, as in a raw camera file: convert the file first")
+        if len(below) < len(page.subifds or ()) or any(each.subifds or not each.shape for each in below):
+            losses.append("dropped SubIFDs that are nested, damaged or no images")
+        placed += [(number, None, page), *((number, place, each) for place, each in enumerate(below) if each.shape)]
+    return placed
+
+
+def _truncated_size(page: Any) -> int:
+    """tifffile's own list of series ends at the first one that is truncated."""
+    try:
+        description = json.loads(page.shaped_description or "{}")
+        return int(math.prod(description["shape"])) if description.get("truncated") else 0
+    except (ValueError, TypeError, KeyError):
+        return 0
+
+
+def _samples(
+    file: BinaryIO, tiff: tifffile.TiffFile, stack: _Stack, max_memory: int, held: list[Picture]
+) -> NDArray[Any]:
+    first = stack.pages[0]
+    if first.dtype is None:
+        raise ValueError(f"cannot read TIFF samples of {first.bitspersample} bits in format {first.sampleformat}")
+    shape = (sum(stack.counts), *first.shape)
+    check_memory(shape, first.dtype, max_memory, held)
+    if color.has_palette(first):
+        check_memory((*shape, 3), np.uint8 if color.colormap_scale(first) else np.uint16, max_memory, held)
+    samples, done = np.empty(shape, first.dtype), 0
+    for page, number, count in zip(stack.pages, stack.numbers, stack.counts, strict=True):
+        out, done = samples[done : done + count], done + count
+        sizes = page.databytecounts if count == 1 else [out.nbytes]
+        ends = (offset + size for offset, size in zip(page.dataoffsets, sizes, strict=False))
+        if max(ends, default=math.inf) > tiff.filehandle.size:
+            raise ValueError(f"the TIFF file is cut short in page {number + 1}")
+        if count == 1:
+            page.asarray(out=out[0], maxworkers=1)
+        elif page.is_final:
+            stored = first.dtype.newbyteorder(tiff.byteorder)
+            out[...] = read_contiguous(file, page.dataoffsets[0], out.shape, stored, max_memory)
+        else:
+            raise ValueError(f"cannot read the {count} images behind page {number + 1}: they are not uncompressed")
+    return samples.reshape(_described_shape(tiff, stack, samples))
+
+
+def _described_shape(tiff: tifffile.TiffFile, stack: _Stack, samples: NDArray[Any]) -> tuple[int, ...]:
+    first, offsets = stack.pages[0], [page.offset for page in stack.pages]
+    for series in (level for each in tiff.series for level in each.levels if level.keyframe.offset == first.offset):
+        if series.size > samples.size and tiff.is_imagej:
+            raise ValueError("the TIFF file has fewer images than its description promises")
+        is_whole = series.size == samples.size and [page and page.offset for page in series.pages] == offsets
+        if is_whole and series.shape[-first.ndim :] == first.shape:
+            return series.shape
+    return samples.shape[len(samples) == 1 :]
+
+
+def _picture(stack: _Stack, samples: NDArray[Any], losses: list[str]) -> Picture:
+    page = stack.pages[0]
+    of_pages = [tags.of_page(each, losses) for each in stack.pages]
+    metadata, repeated = tags.merged(of_pages)
+    orientations = [int(each.tags.valueof(keys.ORIENTATION_TAG, 1)) for each in stack.pages]
+    stored = Storage.of_page(page)._replace(
+        colormap_scale=color.colormap_scale(page) if color.has_palette(page) else 257,
+        runs=storage.runs_of(stack.numbers),
+        below=stack.below,
+        orientations=orientations if len(set(orientations)) > 1 else None,
+        repeated=repeated or None,
+    )
+    metadata |= stored.entry() | ({keys.ROLE: stack.role} if stack.role else {})
+    axis = samples.ndim - page.ndim + page.axes.index("S") if "S" in page.axes else None
+    picture = Picture(samples, "channels", axis, nodata=tags.nodata(metadata, samples), metadata=metadata)
+    return color.interpreted(picture, page)

@@ -1,0 +1,169 @@
+"""How a TIFF file stored an array, so that a copy can store it likewise."""
+
+import io
+import itertools
+import json
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from tifffile import COMPRESSION, PREDICTOR
+
+from .. import metadata as keys
+from ..frame import Block, Coding, Layout, blocks_of_rows
+from ..metadata import Metadata
+
+_OF_BYTES = (5, 8, 32773, 32946, 34925, 50000)  # LZW, Deflate, PackBits, Deflate again, LZMA and Zstandard
+_JPEG_2000 = (33003, 33004, 33005, 34712)
+_FAX = {2: "tiff_ccitt", 3: "group3", 4: "group4"}
+_SNIFFED_BYTES = 256
+
+
+class Storage(NamedTuple):
+    order: str = ""  # of the bytes
+    is_big: bool = False
+    compression: int = COMPRESSION.NONE  # Deflate stands for one that may be lossy.
+    compressed: str = ""  # the samples that it was applied to, if it suits only some
+    has_predictor: bool = False
+    tile: list[int] | None = None
+    strip_rows: int | None = None
+    subfile_type: int = 0
+    colormap_scale: int = 257
+    runs: list[list[int]] | None = None  # the first and the count of each run of the array's pages in the file
+    below: int | None = None  # If the pages are those pages' SubIFDs: which of them.
+    orientations: list[int] | None = None  # of each page, if they differ
+    repeated: list[str] | None = None  # the keys of the tags that every page has
+
+    @classmethod
+    def of(cls, metadata: Metadata) -> "Storage":
+        fields = json.loads(metadata.get(keys.TIFF_STORAGE, "{}"))
+        return cls(**{name: value for name, value in fields.items() if name in cls._fields})
+
+    @classmethod
+    def of_page(cls, page: Any) -> "Storage":
+        compression = int(page.compression) if _is_lossless(page) else COMPRESSION.ADOBE_DEFLATE
+        is_general = compression in (COMPRESSION.NONE, *_OF_BYTES)
+        tile = [page.tilelength, page.tilewidth]
+        return cls(
+            order=page.parent.byteorder,
+            is_big=page.parent.is_bigtiff,
+            compression=compression,
+            compressed="" if is_general else f"{page.dtype.name} {page.samplesperpixel}",
+            has_predictor=page.predictor != PREDICTOR.NONE or compression != page.compression,
+            tile=tile if page.is_tiled and not any(side % 16 for side in tile) else None,
+            strip_rows=page.rowsperstrip if compression != COMPRESSION.NONE and not page.is_tiled else None,
+            subfile_type=int(page.subfiletype),
+        )
+
+    def entry(self) -> Metadata:
+        fields = {name: value for name, value in self._asdict().items() if value != self._field_defaults[name]}
+        return {keys.TIFF_STORAGE: json.dumps(fields, separators=(",", ":")).encode()}
+
+    def places(self, count: int) -> list[tuple[int, int]] | None:
+        """Each page's number in the file, and its SubIFD or -1; None unless there were `count` pages."""
+        if sum(length for _, length in self.runs or ()) != count:
+            return None
+        below = -1 if self.below is None else self.below
+        return [(first + step, below) for first, length in self.runs or () for step in range(length)]
+
+    def fitted(self, samples: NDArray[Any], channels: int) -> "Storage":
+        """With Deflate, if the samples are no longer ones that the compression takes."""
+        suits = self.compressed in ("", f"{samples.dtype.name} {channels}")
+        if self.compression == COMPRESSION.LERC:
+            suits = suits and bool(np.isfinite(samples).all())
+        return self if suits else self._replace(compression=COMPRESSION.ADOBE_DEFLATE)
+
+    def arguments(self, pages: NDArray[Any]) -> dict[str, Any]:
+        """For `TiffWriter.write`. It has no encoder for faxes, so those are handed over coded, under another name."""
+        if self.compression in _FAX:
+            coded = {"data": _faxes(pages, _FAX[self.compression]), "shape": pages.shape, "dtype": bool}
+            return coded | {"compression": COMPRESSION.ADOBE_DEFLATE, "rowsperstrip": pages.shape[1]}
+        options = {"data": pages, "compression": self.compression, "tile": self.tile, "rowsperstrip": self.strip_rows}
+        if self.compression == COMPRESSION.NONE and not self.tile:  # tifffile would copy an array whole.
+            options |= {"data": iter(pages), "shape": pages.shape, "dtype": pages.dtype}
+        if self.has_predictor and self.compression in _OF_BYTES and pages.dtype != bool:
+            options["predictor"] = PREDICTOR.FLOATINGPOINT if pages.dtype.kind == "f" else PREDICTOR.HORIZONTAL
+        if self.compression in (COMPRESSION.WEBP, *_JPEG_2000):
+            options["compressionargs"] = {"lossless" if self.compression == COMPRESSION.WEBP else "reversible": True}
+        return options
+
+
+def runs_of(numbers: list[int]) -> list[list[int]]:
+    groups = (list(run) for _, run in itertools.groupby(enumerate(numbers), lambda each: each[1] - each[0]))
+    return [[run[0][1], len(run)] for run in groups]
+
+
+def _is_lossless(page: Any) -> bool:
+    """Whether the page's compression lost nothing, and can be written."""
+    if page.compression in _FAX:
+        return not page.is_tiled
+    if page.compression not in (COMPRESSION.WEBP, *_JPEG_2000):
+        return page.compression in (COMPRESSION.NONE, COMPRESSION.PNG, COMPRESSION.LERC, *_OF_BYTES)
+    page.parent.filehandle.seek(max(page.dataoffsets))
+    start = page.parent.filehandle.read(_SNIFFED_BYTES)
+    if page.compression == COMPRESSION.WEBP:
+        return bool(start[12:16] == b"VP8L")
+    # The last byte of the coding style's fixed part is 1 for the reversible wavelet.
+    return bool(start.partition(b"\xff\x52")[2][11:12] == b"\1")
+
+
+def _faxes(pages: NDArray[Any], compression: str) -> Iterator[bytes]:
+    from PIL import Image, TiffImagePlugin
+
+    for page in pages:
+        file = io.BytesIO()
+        Image.fromarray(page).save(file, "TIFF", compression=compression, strip_size=page.size)
+        file.seek(0)
+        tags = TiffImagePlugin.TiffImageFile(file).tag_v2
+        yield file.getvalue()[tags[TiffImagePlugin.STRIPOFFSETS][0] :][: tags[TiffImagePlugin.STRIPBYTECOUNTS][0]]
+
+
+def layout(pages: list[Any], counts: list[int], dtype: np.dtype[Any]) -> Layout | None:
+    """Where the samples lie, if they are uncompressed. A page stands for `count` images that follow each other."""
+    first = pages[0]
+    bits, is_whole = first.bitspersample, first.bitspersample == 8 * dtype.itemsize
+    if not (is_whole or (isinstance(bits, int) and dtype.kind in "bu")):
+        return None
+    if any(page.compression != COMPRESSION.NONE or page.predictor != PREDICTOR.NONE for page in pages):
+        return None
+    planes, depth, rows, columns, channels = first.shaped
+    blocks: list[Block] = []
+    for page, count, before in zip(pages, counts, itertools.accumulate(counts, initial=0), strict=False):
+        top = before * planes * depth * rows
+        blocks += _tiles(page, top) if page.is_tiled else _strips(page, top, count)
+    stored = np.dtype(np.uint8) if dtype.kind == "b" else dtype.newbyteorder(first.parent.byteorder)
+    return Layout(
+        Coding(stored.str, columns * channels, 0 if is_whole else bits, mirrored=first.fillorder == 2), blocks
+    )
+
+
+def _strips(page: Any, top: int, count: int) -> Iterator[Block]:
+    planes, depth, rows, columns, channels = page.shaped
+    pitch = -(-columns * channels * page.bitspersample // 8)
+    if page.is_contiguous:
+        yield from blocks_of_rows(page.dataoffsets[0], top, count * planes * depth * rows, columns * channels, pitch)
+        return
+    starts = itertools.product(range(planes * depth), range(0, rows, page.rowsperstrip))
+    for (plane, row), offset, size in zip(starts, page.dataoffsets, page.databytecounts, strict=False):
+        if offset and size:
+            height = min(page.rowsperstrip, rows - row)
+            yield from blocks_of_rows(offset, top + plane * rows + row, height, columns * channels, pitch)
+
+
+def _tiles(page: Any, top: int) -> Iterator[Block]:
+    planes, depth, rows, columns, channels = page.shaped
+    pitch = -(-page.tilewidth * channels * page.bitspersample // 8)
+    corners = itertools.product(
+        range(planes),
+        range(0, depth, page.tiledepth),
+        range(0, rows, page.tilelength),
+        range(0, columns, page.tilewidth),
+    )
+    for (plane, z, row, column), offset, size in zip(corners, page.dataoffsets, page.databytecounts, strict=False):
+        height, width = min(page.tilelength, rows - row), min(page.tilewidth, columns - column)
+        for step in range(min(page.tiledepth, depth - z) if offset and size else 0):
+            first_row = top + (plane * depth + z + step) * rows + row
+            yield Block(
+                offset + step * page.tilelength * pitch, first_row, column * channels, height, width * channels, pitch
+            )
