@@ -35,7 +35,7 @@ _PLUGIN = "ondelet"
 def read(file: BinaryIO, max_memory: int) -> Contents:
     dataset = pydicom.dcmread(file, defer_size=_DEFERRED_BYTES, force=True)
     name = next((name for name in _PIXEL_ELEMENTS if name in dataset), None)
-    if name is None:
+    if name is None or not (dataset.get("Rows") and dataset.get("Columns") and dataset.get("BitsAllocated")):
         raise NoImageError("the DICOM file holds no image, or is cut short before it")
     syntax = dataset.file_meta.get("TransferSyntaxUID")
     if syntax and syntax.is_transfer_syntax and (syntax.is_compressed or syntax.is_deflated):
@@ -125,7 +125,7 @@ def _uncompressed(file: BinaryIO) -> BinaryIO:
     else:
         if syntax in _DECODERS and _PLUGIN not in (decoder := get_decoder(syntax)).available_plugins:
             decoder.add_plugin(_PLUGIN, (__name__, "decode_frame"))
-        dataset.decompress(generate_instance_uid=False)
+        dataset.decompress(decoding_plugin=_PLUGIN if syntax in _DECODERS else "", generate_instance_uid=False)
         if syntax in (uid.JPEGBaseline8Bit, uid.JPEGExtended12Bit):
             dataset.LossyImageCompression = "01"
     plain = io.BytesIO()

@@ -18,7 +18,7 @@ SIGNATURE = b"\x89PNG\r\n\x1a\n"
 GREY, PALETTE = 0, 3
 _SAMPLE_CHUNKS = (b"IHDR", b"IDAT", b"PLTE", b"tRNS", b"acTL", b"fcTL", b"fdAT")
 # A name that ends in a capital marks a chunk that depends on the image data. These are known to stay true.
-_KNOWN_CHUNKS = b"bKGD cHRM cICP cLLI gAMA iCCP mDCV pCAL sBIT sCAL sPLT sRGB sTER tIME"
+_KNOWN_CHUNKS = b"bKGD cHRM cICP cLLI gAMA iCCP mDCV pCAL sBIT sCAL sPLT sRGB sTER tIME tRNS"
 _XMP_KEYWORD = "XML:com.adobe.xmp"
 _LANGUAGE = "png:language:"
 _CHUNK_KEY = re.compile(r"png:([a-z][A-Za-z]{3})(?::(\d+))?")
