@@ -20,3 +20,7 @@ class LimitError(Error, ValueError):
     """The work would pass a limit on memory or size."""
 
     __module__ = "ondelet"
+
+
+class DamagedFileError(DecodeError, OSError):
+    """The callers of Pillow and imageio expect an OSError."""

@@ -68,7 +68,9 @@ def _arranged(arrays: list[_lazy.LazyArray], rgb: bool) -> Any:
     in_order = channels is None or (channels == first.ndim - 1 if rgb else channels < first.ndim - 2)
     if in_order and len(arrays) == 1 and first.ndim > 1:
         return first
-    from .dask import _dask_array, da  # napari itself needs Dask.
+    import dask.array as da  # napari itself needs it.
+
+    from .dask import _dask_array
 
     parts = [_dask_array(each, each.chunks) for each in arrays]
     if channels is not None and not in_order:

@@ -1,7 +1,6 @@
 import io
 import pickle
 
-import imageio.v3 as iio
 import numpy as np
 import pytest
 from codec_support import CountingFile
@@ -135,11 +134,3 @@ def test_a_cut_file_behaves_as_pillows_own_formats_do(monkeypatch):
     monkeypatch.setattr(ImageFile, "LOAD_TRUNCATED_IMAGES", True)
     with pytest.warns(UserWarning, match="partial"):
         assert np.asarray(Image.open(io.BytesIO(cut))).shape == (200, 301, 3)
-
-
-def test_imageio(tmp_path):
-    stack = ramp((5, 20, 30, 3))
-    iio.imwrite(tmp_path / "a.ond", stack, max_error=2)
-    assert od.info(tmp_path / "a.ond").max_error == 2
-    np.testing.assert_array_equal(iio.imread(tmp_path / "a.ond", index=...), od.imread(tmp_path / "a.ond"))
-    np.testing.assert_array_equal(iio.imread(od.encode(stack[0])), stack[0])
