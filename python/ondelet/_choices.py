@@ -19,7 +19,7 @@ PACKET_COSTS = ("entropy", "histogram", "log-energy", "lp", "rate-distortion")
 PACKET_SEARCHES = ("best", "full", "greedy")
 SPLIT_MODELS = ("gaussian", "laplacian")
 DIRECTIONLET_KINDS = ("anisotropic", "fully-separable", "cyclic", "unbalanced", "digital-lines")
-INTERPOLATIONS = ("lagrange", "adaptive")
+INTERPOLATIONS = ("lagrange", "adaptive", "cubic", "switched")
 
 DENOISE_METHODS = ("combined", "smooth", "oriented", "undecimated", "threshold")
 SAMPLING_MODELS = ("average", "decimate", "cdf9/7")

@@ -5,10 +5,16 @@ Pass either as ``method=``; `help` on a class lists its options.
 """
 
 import dataclasses as _dataclasses
+import numbers as _numbers
 import typing as _typing
 
 from . import _arguments
 from ._core import codec as _codec
+from ._core import methods as _core
+
+if _typing.TYPE_CHECKING:
+    from . import _method_choices
+    from ._codec import sources as _sources
 
 
 @_dataclasses.dataclass(frozen=True)
@@ -30,6 +36,16 @@ def _checked(field: _dataclasses.Field[_typing.Any], value: _typing.Any) -> bool
         return _arguments.real(field.name, value, least, most)
     if field.type is bool:
         return _arguments.flag(field.name, value)
+    # The library takes wavelets and lists of numbers as text, which also suits --set and JSON.
+    if field.name == "wavelet" and not isinstance(value, str):
+        from ._transforms.wavelet import as_wavelet
+
+        return _core.wavelet_text(as_wavelet(value)._core)
+    if field.name.startswith("mode_") and not isinstance(value, str):
+        entries = list(value) if isinstance(value, _typing.Iterable) else [value]
+        if not all(isinstance(entry, _numbers.Real) for entry in entries):
+            raise TypeError(f"{field.name}={value!r}: must be a number, or one for each mode")
+        return ",".join(map(str, entries))
     if not isinstance(value, str):
         raise TypeError(f"{field.name}={value!r}: must be a string")
     return _arguments.choice(field.name, value, field.metadata["choices"] or [value])
@@ -58,7 +74,7 @@ def _options_class(name: str, summary: str, options: "list[_codec._Option]") -> 
 
 _CLASSES = {declaration[0]: _options_class(*declaration) for declaration in _codec.published_methods()}
 globals().update({made.__name__: made for made in _CLASSES.values()})
-__all__ = ["names"]
+__all__ = ["choices", "names"]
 __all__ += [made.__name__ for made in _CLASSES.values()]
 
 if _typing.TYPE_CHECKING:
@@ -76,3 +92,35 @@ def names() -> list[str]:
     False
     """
     return list(_CLASSES)
+
+
+def choices(
+    data_or_path: "_sources.Data | _sources.File", *, image: int = 0, max_memory: int = 2**32
+) -> "_method_choices.MethodChoices":
+    """What a published coder chose, read from its file.
+
+    Parameters
+    ----------
+    data_or_path : bytes, str, path or binary file
+    image : int
+        Which image of a stack, counted with the last axis varying fastest.
+    max_memory : int
+        The bytes that the call may allocate.
+
+    Returns
+    -------
+    MethodChoices
+        With `method`, `shape`, `wavelet`, `levels`, `parameters`, `bands`, `tree`, `directions`, `anisotropic` and
+        `components`. Those that do not apply to the method are empty or None.
+
+    Examples
+    --------
+    >>> import numpy as np, ondelet as od
+    >>> image = (255 * np.tri(64)).astype(np.uint8)
+    >>> chosen = od.methods.choices(od.encode(image, method=od.methods.Hic(step=16, levels=1)))
+    >>> chosen.tree, chosen.parameters["step"]
+    (('LL', 'HL', 'LH', 'HH'), 16.0)
+    """
+    from . import _method_choices
+
+    return _method_choices.read(data_or_path, image, max_memory)

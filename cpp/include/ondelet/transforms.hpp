@@ -213,6 +213,8 @@ struct DirectionalLiftingOptions : ImageOptions {
   enum class Interpolation {
     lagrange,  ///< the wavelet's own steps, on samples interpolated along the direction
     adaptive,  ///< a cubic prediction, which leans to the smoother side at an edge; for cdf5/3 and bior2.x
+    cubic,     ///< the same, without regard to edges
+    switched,  ///< the same, but at an edge it extrapolates from the smoother side alone (equations 3.5 to 3.7)
   };
 
   Wavelet wavelet{"cdf5/3"};

@@ -4,15 +4,37 @@
 #include <functional>
 #include <limits>
 #include <queue>
+#include <unordered_map>
 
+#include "base/assert.hpp"
 #include "entropy/elias.hpp"
 
 namespace ondelet::entropy {
+namespace {
+
+/// Each symbol that occurs, rising, with its count.
+std::vector<std::pair<std::int32_t, Index>> histogram_of(const std::vector<std::int32_t>& symbols) {
+  // Most symbols are small, and are counted without hashing.
+  constexpr std::int32_t kSmall = 256;
+  std::array<Index, 2 * kSmall> small{};
+  std::unordered_map<std::int32_t, Index> large;
+  for (const std::int32_t symbol : symbols)
+    ++(symbol >= -kSmall && symbol < kSmall ? small[symbol + kSmall] : large[symbol]);
+  std::vector<std::pair<std::int32_t, Index>> counts(large.begin(), large.end());
+  for (std::int32_t symbol = -kSmall; symbol < kSmall; ++symbol) {
+    if (small[symbol + kSmall] > 0) counts.emplace_back(symbol, small[symbol + kSmall]);
+  }
+  std::sort(counts.begin(), counts.end());
+  return counts;
+}
+
+}  // namespace
 
 HuffmanCode HuffmanCode::fitted_to(const std::vector<std::int32_t>& symbols) {
-  std::map<std::int32_t, Index> counts;
-  for (const std::int32_t symbol : symbols) ++counts[symbol];
+  const std::vector<std::pair<std::int32_t, Index>> counts = histogram_of(symbols);
 
+  // Huffman's algorithm joins the two lightest trees until one is left. The leaves are the first nodes, and a parent
+  // comes after its children. A word is as long as its leaf is deep.
   using WeightAndNode = std::pair<Index, Index>;
   std::priority_queue<WeightAndNode, std::vector<WeightAndNode>, std::greater<>> lightest;
   Index nodes = 0;
@@ -31,37 +53,44 @@ HuffmanCode HuffmanCode::fitted_to(const std::vector<std::int32_t>& symbols) {
   for (Index node = nodes - 2; node >= 0; --node) depth[node] = depth[parent[node]] + 1;
 
   HuffmanCode code;
-  Index leaf = 0;
-  for (const auto& entry : counts) code.words_[entry.first].length = depth[leaf++];
+  for (const auto& entry : counts) {
+    code.symbols_.push_back(entry.first);
+    code.words_.push_back({depth[code.words_.size()]});
+    constexpr std::int64_t kMaxPlaces = 1 << 12;
+    const std::int64_t offset = std::int64_t{entry.first} - code.symbols_[0];
+    if (offset < kMaxPlaces) code.places_.resize(offset + 1, code.words_.size() - 1);
+  }
   code.assign_words();
   return code;
 }
 
+// In the order of length and then symbol, each word is the one before plus 1, with zeros appended up to its length.
 void HuffmanCode::assign_words() {
-  std::vector<std::pair<int, std::int32_t>> order;
+  std::vector<std::pair<int, std::size_t>> order;
   order.reserve(words_.size());
-  for (const auto& [symbol, word] : words_) order.emplace_back(word.length, symbol);
+  for (const Word& word : words_) order.emplace_back(word.length, order.size());
   std::sort(order.begin(), order.end());
+  short_bits_ = std::min(bit_width(words_.size()) + 2, 11);
+  short_words_.resize(std::size_t{1} << short_bits_);
   Word next;
-  for (const auto& [length, symbol] : order) {
+  for (const auto& [length, place] : order) {
     next = {length, next.bits << (length - next.length)};
     check_bitstream(next.bits >> length == 0, "a Huffman table has too many short words");
-    words_[symbol] = next;
+    words_[place] = next;
+    if (const int spare = short_bits_ - length; spare >= 0) {
+      std::fill_n(&short_words_[next.bits << spare], 1 << spare, ShortWord{symbols_[place], length});
+    }
     ++next.bits;
     ++count_of_length_[length];
-    by_word_.push_back(symbol);
+    by_word_.push_back(symbols_[place]);
   }
 }
 
 void HuffmanCode::write_table(BitWriter& writer) const {
   write_gamma(writer, words_.size() + 1);
-  std::int64_t last_symbol = 0;
-  int last_length = 0;
-  for (const auto& [symbol, word] : words_) {
-    write_gamma(writer, symbol == words_.begin()->first ? zigzag(symbol) + 1 : symbol - last_symbol);
-    write_gamma(writer, zigzag(word.length - last_length) + 1);
-    last_symbol = symbol;
-    last_length = word.length;
+  for (std::size_t i = 0; i < words_.size(); ++i) {
+    write_gamma(writer, i == 0 ? zigzag(symbols_[0]) + 1 : std::int64_t{symbols_[i]} - symbols_[i - 1]);
+    write_gamma(writer, zigzag(words_[i].length - (i == 0 ? 0 : words_[i - 1].length)) + 1);
   }
 }
 
@@ -74,7 +103,7 @@ HuffmanCode HuffmanCode::read_table(BitReader& reader, const std::function<void(
   HuffmanCode code;
   const std::int64_t count = read_small() - 1;
   check_bitstream(2 * count <= reader.bits_left(), "a Huffman table is longer than its data");
-  constexpr Index kBytesPerWord = 96;
+  constexpr Index kBytesPerWord = 160;
   reserve_memory(kBytesPerWord * count);
   std::int64_t symbol = 0;
   std::int64_t length = 0;
@@ -84,18 +113,20 @@ HuffmanCode HuffmanCode::read_table(BitReader& reader, const std::function<void(
     using Limits = std::numeric_limits<std::int32_t>;
     check_bitstream(symbol >= Limits::min() && symbol <= Limits::max() && length >= 0 && length <= kLongest,
                     "a Huffman table is out of range");
-    code.words_[static_cast<std::int32_t>(symbol)].length = static_cast<int>(length);
+    code.symbols_.push_back(static_cast<std::int32_t>(symbol));
+    code.words_.push_back({static_cast<int>(length)});
   }
   code.assign_words();
   return code;
 }
 
-void HuffmanCode::write(BitWriter& writer, std::int32_t symbol) const {
-  const Word& word = words_.at(symbol);
-  writer.bits(word.bits, word.length);
+std::size_t HuffmanCode::place_of(std::int32_t symbol) const {
+  const auto found = std::lower_bound(symbols_.begin(), symbols_.end(), symbol);
+  ONDELET_ASSERT(found != symbols_.end() && *found == symbol);
+  return found - symbols_.begin();
 }
 
-std::int32_t HuffmanCode::read(BitReader& reader) const {
+std::int32_t HuffmanCode::read_bit_by_bit(BitReader& reader) const {
   // The rank of the bits so far among the strings of their length that no shorter word begins.
   std::uint64_t rank = 0;
   std::uint64_t shorter = 0;

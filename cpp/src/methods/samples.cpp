@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/portable_math.hpp"
 #include "base/psnr.hpp"
 #include "base/rows.hpp"
 
@@ -115,5 +116,7 @@ double psnr_of(const container::EncodeJob& job, const Planes& planes) {
   }
   return psnr_floor(error, format.rows * format.cols * format.channels, format.bit_depth);
 }
+
+double mean_squared_error(double psnr) { return 255 * 255 / portable_exp2(std::min(psnr, 300.0) / 3.0103); }
 
 }  // namespace ondelet::methods

@@ -19,10 +19,16 @@ container::Coder lossy_method(int id, MethodInfo info, decltype(container::Coder
   coder.id = id;
   coder.version = 1;
   coder.info = std::move(info);
-  coder.targets = {Target::bytes, Target::psnr};
+  coder.targets = {Target::bytes, Target::psnr, Target::fixed};
   coder.encode = encode;
   coder.decode = decode;
   return coder;
+}
+
+void check_target(const EncodeJob& job, bool is_fixed, const char* options) {
+  const bool has_target = job.target != Target::fixed;
+  require(has_target || is_fixed, "the method needs a target: it takes bpp, max_bytes, psnr, or its option ", options);
+  require(!has_target || !is_fixed, "the method's option ", options, " takes the place of a target: give only one");
 }
 
 Index byte_budget(const EncodeJob& job) {
@@ -33,6 +39,7 @@ Index byte_budget(const EncodeJob& job) {
 }
 
 rd::Search step_search(const EncodeJob& job, double least, double most) {
+  require(job.target != Target::fixed, "the method needs a target: it takes bpp, max_bytes, psnr");
   rd::Search search;
   search.least = least;
   search.most = std::max(least, most);
@@ -66,15 +73,23 @@ EncodedStream steer(const EncodeJob& job, const TaskContext& context, const rd::
   return stream;
 }
 
-bool is_better(const EncodeJob& job, const EncodedStream& a, const EncodedStream& b, const PieceDecoder& decode,
-               const TaskContext& context) {
+bool is_better(const EncodeJob& job, const EncodedStream& a, const EncodedStream& b, double lambda,
+               const PieceDecoder& decode, const TaskContext& context) {
   const auto size = [](const EncodedStream& stream) { return static_cast<Index>(stream.pieces[0].size()); };
   if (job.target == Target::psnr) {
     return std::min(a.psnr, b.psnr) >= job.goal ? size(a) < size(b) : a.psnr > b.psnr;
   }
-  if (std::max(size(a), size(b)) > byte_budget(job)) return size(a) < size(b);
-  return psnr_of(job, decode(job.format, a.pieces[0], context.silent())) >
-         psnr_of(job, decode(job.format, b.pieces[0], context.silent()));
+  const auto psnr = [&](const EncodedStream& stream) {
+    return psnr_of(job, decode(job.format, stream.pieces[0], context.silent()));
+  };
+  if (job.target == Target::fixed) {
+    const auto samples = static_cast<double>(job.format.rows * job.format.cols * job.format.channels);
+    const auto cost = [&](const EncodedStream& stream) {
+      return samples * mean_squared_error(psnr(stream)) + lambda * 8 * static_cast<double>(size(stream));
+    };
+    return cost(a) < cost(b);
+  }
+  return std::max(size(a), size(b)) > byte_budget(job) ? size(a) < size(b) : psnr(a) > psnr(b);
 }
 
 void read_piece(const container::DecodeJob& job, Index bytes_per_sample, Cut cut,

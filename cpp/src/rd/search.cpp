@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 
+#include "base/assert.hpp"
 #include "base/portable_math.hpp"
 
 namespace ondelet::rd {
@@ -26,6 +27,8 @@ double secant(const Point& a, const Point& b) {
   return b.x - b.excess / slope;
 }
 
+/// The root of `excess`, which rises with x but in steps. Until there is a trial on each side of it, moves follow the
+/// secant, and grow at most fourfold. After that every trial lies strictly between the two, so the bracket shrinks.
 class Bracket {
  public:
   explicit Bracket(double slope) : slope_(slope) {}
@@ -46,6 +49,7 @@ class Bracket {
   double between() const {
     const double low = inside_.x;
     const double width = outside_.x - low;
+    ONDELET_ASSERT(width > 0);
     double x = secant(before_, last_);
     if (std::isnan(x) || x <= low || x >= low + width) x = secant(inside_, outside_);
     // Secants creep along the treads of a staircase; halving does not.

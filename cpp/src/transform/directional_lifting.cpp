@@ -43,7 +43,7 @@ class Level {
       : lifting_(*lifting.wavelet.lifting()),
         block_(lifting.block),
         // Each level doubles the low band.
-        smoothness_(lifting.adaptive ? std::ldexp(lifting.smoothness, level) : 0),
+        predictor_{lifting.interpolation, std::ldexp(lifting.smoothness, level)},
         image_(plane.crop(low_band_rect(plane.rows, plane.cols, level))),
         context_(context.silent()),
         progress_(context),
@@ -56,10 +56,10 @@ class Level {
   void analyze(LevelSlopes& slopes, const std::array<double, 2>* lagrangian) {
     transpose<T>(image_, first_.view());
     if (lagrangian) search(&first_, 1, horizontal(slopes), (*lagrangian)[0], slopes.horizontal);
-    first_.lift(horizontal(slopes), 1, smoothness_, context_);
+    first_.lift(horizontal(slopes), 1, predictor_, context_);
     for (const int half : {0, 1}) transpose<T>(alternate_rows(first_.view())[half], second_[half].view());
     if (lagrangian) search(second_.data(), 2, vertical(slopes), (*lagrangian)[1], slopes.vertical);
-    for (SlopedPlane<T>& half : second_) half.lift(vertical(slopes), 1, smoothness_, context_);
+    for (SlopedPlane<T>& half : second_) half.lift(vertical(slopes), 1, predictor_, context_);
     for_band_rows([](auto scale, T* lifted, T* band, double gain, Index count) { scale(band, lifted, gain, count); });
     progress_.report(1 - from_here_on_ / 4);
   }
@@ -68,10 +68,10 @@ class Level {
     for_band_rows(
         [](auto scale, T* lifted, T* band, double gain, Index count) { scale(lifted, band, 1 / gain, count); });
     for (const int half : {0, 1}) {
-      second_[half].lift(vertical(slopes), -1, smoothness_, context_);
+      second_[half].lift(vertical(slopes), -1, predictor_, context_);
       transpose<T>(second_[half].view(), alternate_rows(first_.view())[half]);
     }
-    first_.lift(horizontal(slopes), -1, smoothness_, context_);
+    first_.lift(horizontal(slopes), -1, predictor_, context_);
     transpose<T>(first_.view(), image_);
     progress_.report(from_here_on_);
   }
@@ -111,7 +111,7 @@ class Level {
 
   const Lifting& lifting_;
   Index block_;
-  double smoothness_;
+  Predictor predictor_;
   PlaneView<T> image_;
   TaskContext context_;
   TaskContext progress_;
@@ -144,18 +144,18 @@ void check(const DirectionalLifting& lifting) {
           "': directional lifting needs fixed lifting steps, as cdf5/3, cdf9/7, haar and bior2.x have");
   require(lifting.block >= 2 && lifting.block % 2 == 0 && lifting.block <= kLargestBlock, "block=", lifting.block,
           ": must be even, from 2 to ", kLargestBlock);
-  if (!lifting.adaptive) return;
+  if (lifting.interpolation == Interpolation::lagrange) return;
   const LiftingStep linear = predict_pair(-0.5);
   require(!steps->steps.empty() && steps->steps[0].kind == linear.kind && steps->steps[0].offset == linear.offset &&
               steps->steps[0].taps == linear.taps,
           "wavelet='", lifting.wavelet.name(),
-          "': adaptive interpolation replaces a linear prediction, such as that of cdf5/3");
+          "': cubic, switched or adaptive interpolation replaces a linear prediction, such as that of cdf5/3");
   require(lifting.smoothness >= 1e-30 && lifting.smoothness <= 1e30, "smoothness=", lifting.smoothness,
           ": must be from 1e-30 to 1e30");
 }
 
 Wavelet smooth_area_wavelet(const DirectionalLifting& lifting) {
-  if (!lifting.adaptive) return lifting.wavelet;
+  if (lifting.interpolation == Interpolation::lagrange) return lifting.wavelet;
   check(lifting);
   Lifting cubic = *lifting.wavelet.lifting();
   cubic.steps[0] = {LiftingStep::Kind::predict, -1, {1.0 / 16, -9.0 / 16, -9.0 / 16, 1.0 / 16}};

@@ -19,8 +19,8 @@ constexpr double kSmoothness = 2;
 struct DirectionalLifting {
   Wavelet wavelet{"cdf5/3"};
   Index block = 16;
-  /// Whether the paper's interpolating predictor takes the place of the first step.
-  bool adaptive = false;
+  /// All but `lagrange` take the place of the first step.
+  DirectionalLiftingOptions::Interpolation interpolation = DirectionalLiftingOptions::Interpolation::lagrange;
   double smoothness = kSmoothness;
 };
 

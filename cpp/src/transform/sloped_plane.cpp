@@ -36,10 +36,34 @@ constexpr std::array<std::array<double, kNodes>, kQuarters> kInterpolation = [] 
   return weights;
 }();
 
-/// The sample between b and c, from four along the direction (equations 3.2 to 3.7). The paper switches between its
-/// predictions. Blending them instead means that rounded or quantised samples cannot tip the inverse into another one.
+// These predict the sample between b and c, from the four along the direction. The quadratics through a, b, c and
+// through b, c, d give P1 = (6b + 3c - a) / 8 and P2 = (6c + 3b - d) / 8 (equations 3.2 and 3.3), and their mean is the
+// cubic through all four (3.4). The area is smooth if |P1 - P2| < δ.
+
 template <class T>
-T adaptive_prediction(T a, T b, T c, T d, T smoothness) {
+T cubic_prediction(T a, T b, T c, T d, T /*smoothness*/) {
+  return (9 * (b + c) - (a + d)) / 16;
+}
+
+/// Elsewhere the paper extrapolates from the side whose prediction is nearer its own neighbour (3.5 to 3.7). It leaves
+/// a tie open, which here takes the mean of both sides.
+template <class T>
+T switched_prediction(T a, T b, T c, T d, T smoothness) {
+  // Integer samples often lie exactly on a boundary, where the inverse's rounding would choose the other branch. So
+  // each boundary is moved by a small amount that is no dyadic fraction.
+  const T margin = smoothness / 997;
+  const T preference = std::abs(d - c) - std::abs(a - b);
+  const T before = (3 * b - a) / 2;
+  const T after = (3 * c - d) / 2;
+  const T one_sided = preference > margin ? before : preference < -margin ? after : (before + after) / 2;
+  const bool smooth = std::abs(3 * (b - c) - (a - d)) / 8 < smoothness - margin;
+  return smooth ? cubic_prediction(a, b, c, d, smoothness) : one_sided;
+}
+
+/// Moves from the cubic towards the quadratic of the flatter side, as |P1 - P2| grows from δ to 2δ. It is continuous,
+/// so quantised samples cannot tip the inverse into another prediction.
+template <class T>
+T blended_prediction(T a, T b, T c, T d, T smoothness) {
   const T before = (6 * b + 3 * c - a) / 8;
   const T after = (6 * c + 3 * b - d) / 8;
   const T gap = before - after;
@@ -47,8 +71,8 @@ T adaptive_prediction(T a, T b, T c, T d, T smoothness) {
   const T roughness = std::min(std::abs(gap) / smoothness, T{2}) - 1;
   const T rise_before = std::abs(a - b) * per_size;
   const T rise_after = std::abs(d - c) * per_size;
-  const T lean = (rise_after - rise_before) / (rise_after + rise_before + 1);
-  return (before + after + std::max(roughness, T{0}) * lean * gap) / 2;
+  const T balance = (rise_after - rise_before) / (rise_after + rise_before + 1);
+  return (before + after + std::max(roughness, T{0}) * balance * gap) / 2;
 }
 
 }  // namespace
@@ -101,21 +125,28 @@ void SlopedPlane<T>::apply(Stencil& stencil, T* out, const T* base, int sign, In
 }
 
 template <class T>
-void SlopedPlane<T>::predict_adaptively(const Run& run, int sign, double smoothness, Stencil& stencil,
+void SlopedPlane<T>::predict_adaptively(const Run& run, int sign, const Predictor& predictor, Stencil& stencil,
                                         Plane<T>& scratch) {
   for (Index k = 0; k < scratch.rows(); ++k) {
     add_sample(stencil, run, 2 * k - kAdaptiveReach, 1);
     apply(stencil, scratch.row(k), nullptr, 1, run.cols);
   }
   T* target = &view()(run.y, run.left);
-  for (Index x = 0; x < run.cols; ++x) {
-    target[x] -= static_cast<T>(sign) * adaptive_prediction(scratch(0, x), scratch(1, x), scratch(2, x), scratch(3, x),
-                                                            static_cast<T>(smoothness));
-  }
+  const auto subtract = [&, smoothness = static_cast<T>(predictor.smoothness)](auto predict) {
+    for (Index x = 0; x < run.cols; ++x) {
+      target[x] -=
+          static_cast<T>(sign) * predict(scratch(0, x), scratch(1, x), scratch(2, x), scratch(3, x), smoothness);
+    }
+  };
+  // Each lambda has its own type, so each loop is compiled with its prediction inline.
+  if (predictor.rule == Interpolation::cubic) subtract([](auto... values) { return cubic_prediction(values...); });
+  if (predictor.rule == Interpolation::switched)
+    subtract([](auto... values) { return switched_prediction(values...); });
+  if (predictor.rule == Interpolation::adaptive) subtract([](auto... values) { return blended_prediction(values...); });
 }
 
 template <class T>
-void SlopedPlane<T>::lift(const Blocks& blocks, int sign, double smoothness, const TaskContext& context) {
+void SlopedPlane<T>::lift(const Blocks& blocks, int sign, const Predictor& predictor, const TaskContext& context) {
   if (padded_.rows() < 2) return;
   const std::size_t count = lifting_->steps.size();
   for (std::size_t turn = 0; turn < count; ++turn) {
@@ -133,8 +164,8 @@ void SlopedPlane<T>::lift(const Blocks& blocks, int sign, double smoothness, con
         for (Index left = 0, right = 0; left < cols_; left = right) {
           while (right < cols_ && slope_at(right) == slope_at(left)) right = std::min(cols_, right + blocks.cols);
           const Run run{y, left, right - left, slope_at(left)};
-          if (which == 0 && smoothness > 0) {
-            predict_adaptively(run, sign, smoothness, stencil, scratch);
+          if (which == 0 && predictor.rule != Interpolation::lagrange) {
+            predict_adaptively(run, sign, predictor, stencil, scratch);
           } else {
             for (int k = 0; k < tap_count(step); ++k) add_sample(stencil, run, tap_distance(step, k), step.taps[k]);
             apply(stencil, &view()(y, left), &view()(y, left), sign, run.cols);

@@ -8,6 +8,15 @@
 
 namespace ondelet::transform {
 
+using Interpolation = DirectionalLiftingOptions::Interpolation;
+
+/// What takes the place of a wavelet's first step, unless the rule is `lagrange`.
+struct Predictor {
+  Interpolation rule;
+  /// The paper's δ.
+  double smoothness;
+};
+
 /// One pass of directional lifting, down the columns of a plane whose even and odd rows stay interleaved.
 template <class T>
 class SlopedPlane {
@@ -30,9 +39,8 @@ class SlopedPlane {
 
   PlaneView<T> view() { return padded_.view().crop({0, margin_, padded_.rows(), cols_}); }
 
-  /// Runs the steps if `sign` is 1, and undoes them if it is -1. With a positive `smoothness`, the first step is the
-  /// adaptive prediction.
-  void lift(const Blocks& blocks, int sign, double smoothness, const TaskContext& context);
+  /// Runs the steps if `sign` is 1, and undoes them if it is -1.
+  void lift(const Blocks& blocks, int sign, const Predictor& predictor, const TaskContext& context);
 
   /// Adds to each block's cost `weight` times its absolute errors of linear prediction along `slope` (equation 2.4).
   void add_errors(const Blocks& blocks, int slope, double weight, std::vector<double>& costs) const;
@@ -51,7 +59,7 @@ class SlopedPlane {
 
   void add_sample(Stencil& stencil, const Run& run, Index distance, double weight) const;
   void apply(Stencil& stencil, T* out, const T* base, int sign, Index count) const;
-  void predict_adaptively(const Run& run, int sign, double smoothness, Stencil& stencil, Plane<T>& scratch);
+  void predict_adaptively(const Run& run, int sign, const Predictor& predictor, Stencil& stencil, Plane<T>& scratch);
 
   const Lifting* lifting_;
   const kernels::LiftingKernels<T>* kernels_;

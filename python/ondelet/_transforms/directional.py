@@ -145,7 +145,9 @@ def directional_lifting(
         The side of a block, in the samples of each level. Even.
     interpolation
         "lagrange" runs the wavelet's steps on samples interpolated along the direction. "adaptive" also replaces the
-        linear prediction with a cubic one, which leans to the smoother side at an edge.
+        linear prediction with a cubic one, which leans to the smoother side at an edge. "cubic" does not lean.
+        "switched" is the paper's rule, which predicts an edge from one side alone: it is not continuous, so rounding
+        in float32 or any change to the coefficients can send the inverse to the other side.
     directions
         In place of the search: for each level, the finest first, slopes in multiples of 1/4 from -1 to 1, shaped
         ``(2, block rows, block columns)``. The first map is for the pass along the rows, in rows down per column. The

@@ -12,9 +12,9 @@ namespace ondelet::methods {
 /// learns of magnitudes carries over from band to band.
 class BandCoder {
  public:
-  static constexpr std::int32_t kLargest = (1 << 30) - 1;
+  static constexpr std::int32_t kMaxMagnitude = (1 << 30) - 1;
 
-  /// A reader fills the band with values within ±kLargest, and a writer must be given such. For `SymbolWriter`,
+  /// A reader fills the band with values within ±kMaxMagnitude, and a writer must be given such. For `SymbolWriter`,
   /// `SymbolReader` and `BitCounter`.
   template <class Io>
   void code(Io& io, PlaneView<std::int32_t> band, const TaskContext& context);

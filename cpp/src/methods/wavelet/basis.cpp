@@ -1,7 +1,10 @@
 #include "methods/wavelet/basis.hpp"
-#include "base/progress.hpp"
 
 #include <algorithm>
+#include <cmath>
+
+#include "base/check.hpp"
+#include "base/progress.hpp"
 
 namespace ondelet::methods {
 namespace {
@@ -86,6 +89,19 @@ std::vector<int> Basis::leaves() const {
   return leaves;
 }
 
+std::vector<CodedBand> Basis::described_leaves() const {
+  constexpr const char* kSplits[] = {"LL", "HL", "LH", "HH"};
+  std::vector<CodedBand> described;
+  for (const int leaf : leaves()) {
+    std::string name;
+    for (std::uint64_t path = bands_[leaf].path; path > 1; path /= 4) {
+      name.insert(0, std::string(path / 4 > 1 ? "/" : "") + kSplits[path % 4]);
+    }
+    described.push_back({name, bands_[leaf].area(), {}, {}});
+  }
+  return described;
+}
+
 std::vector<std::vector<int>> Basis::generations() const {
   std::vector<std::vector<int>> generations;
   for (int band = 0; band < size(); ++band) {
@@ -107,7 +123,7 @@ void Basis::unweigh(PlaneView<float> plane) const {
 
 CoefficientBuffer Basis::analyze(const Planes& planes, const TaskContext& context, const Inspector& inspect) const {
   CoefficientBuffer buffer({planes[0].rows(), planes[0].cols(), static_cast<Index>(planes.size())});
-  const TaskContext quiet = context.silent();
+  const TaskContext silent = context.silent();
   const std::vector<std::vector<int>> levels = generations();
   const Index steps = buffer.layout.channels * static_cast<Index>(levels.size());
   Index done = 0;
@@ -115,7 +131,7 @@ CoefficientBuffer Basis::analyze(const Planes& planes, const TaskContext& contex
     const PlaneView<float> plane = buffer.plane(channel);
     transform::copy_plane<float>(planes[channel], plane);
     for (const std::vector<int>& generation : levels) {
-      nth_part(inspect ? context : quiet, done++, steps)
+      nth_part(inspect ? context : silent, done++, steps)
           .parallel_for(static_cast<Index>(generation.size()), [&](Index i) {
             const Band& band = bands_[generation[i]];
             if (inspect) {
@@ -123,11 +139,15 @@ CoefficientBuffer Basis::analyze(const Planes& planes, const TaskContext& contex
               scale(weighted, band.packed.norm());
               inspect(generation[i], channel, weighted);
             }
-            if (band.first_child != 0) transform::split_in_place(wavelet_, plane, band.area(), quiet);
+            if (band.first_child != 0) transform::split_in_place(wavelet_, plane, band.area(), silent);
           });
     }
     weigh(plane);
   }
+  // No wavelet of the catalogue comes near this.
+  const auto in_range = [](float value) { return std::abs(value) < 0x1p32F; };
+  require(!wavelet_.name().empty() || std::all_of(buffer.values.begin(), buffer.values.end(), in_range),
+          "wavelet: its coefficients grow out of range; it needs fewer levels");
   return buffer;
 }
 

@@ -7,6 +7,7 @@
 #include "methods/samples.hpp"
 #include "methods/wavelet/coefficient_buffer.hpp"
 #include "methods/wavelet/forest.hpp"
+#include "ondelet/method_choices.hpp"
 #include "transform/pyramid.hpp"
 
 namespace ondelet::methods {
@@ -37,11 +38,14 @@ class Basis {
   static int low_band(int level) { return level == 0 ? 0 : 4 * level - 3; }
   /// Those that are not empty, from low frequencies to high.
   std::vector<int> leaves() const;
+  /// The same bands, with their names and areas.
+  std::vector<CodedBand> described_leaves() const;
 
   /// Given each band that is not empty, weighted, before it is split; perhaps on several threads at once.
   using Inspector = std::function<void(int band, Index channel, PlaneView<const float> values)>;
 
-  /// Progress is reported only with `inspect`, without which this is a small part of any method.
+  /// Progress is reported only with `inspect`, without which this is a small part of any method. It refuses a
+  /// wavelet whose coefficients grow out of range.
   CoefficientBuffer analyze(const Planes& planes, const TaskContext& context, const Inspector& inspect = {}) const;
   Planes synthesize(const CoefficientBuffer& buffer, const TaskContext& context) const;
 

@@ -5,22 +5,22 @@
 namespace ondelet::methods {
 
 BitPlanes::BitPlanes(const Forest& forest, const float* coefficients, float unit)
-    : value(forest.size()), tops_below(forest.size()) {
+    : value(forest.size()), descendant_planes(forest.size()) {
   // The largest float below 2^kMaxBitPlanes.
-  constexpr float kLargest = (1 << kMaxBitPlanes) - 64;
+  constexpr float kMax = (1 << kMaxBitPlanes) - 64;
   const float per_unit = 1 / unit;
   for (Node node = 0; node < forest.size(); ++node) {
-    value[node] =
-        static_cast<std::int32_t>(std::clamp(coefficients[forest.place[node]] * per_unit, -kLargest, kLargest));
+    value[node] = static_cast<std::int32_t>(std::clamp(coefficients[forest.place[node]] * per_unit, -kMax, kMax));
   }
+  // Children come after their parents, so one pass from the end gathers the top bits of all descendants.
   const auto tops_of = [&](Node first, Node end) {
     std::uint32_t tops = 0;
     for (Node node = first; node < end; ++node)
-      tops |= tops_below[node] | (1U << bit_width(std::abs(value[node]))) >> 1;
+      tops |= descendant_planes[node] | (1U << bit_width(std::abs(value[node]))) >> 1;
     return tops;
   };
   for (Node node = forest.size() - 1; node >= 0; --node) {
-    tops_below[node] = tops_of(forest.first_child[node], forest.first_child[node + 1]);
+    descendant_planes[node] = tops_of(forest.first_child[node], forest.first_child[node + 1]);
   }
   count = bit_width(tops_of(0, forest.roots));
 }

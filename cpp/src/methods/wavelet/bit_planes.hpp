@@ -17,7 +17,7 @@ struct BitPlanes {
   /// By node: the coefficient in units, rounded towards zero.
   LargeVector<std::int32_t> value;
   /// By node: bit p is set if the top bit of some descendant's magnitude is p.
-  LargeVector<std::uint32_t> tops_below;
+  LargeVector<std::uint32_t> descendant_planes;
   /// The planes that are not all zero.
   int count = 0;
 

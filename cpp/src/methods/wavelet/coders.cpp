@@ -5,8 +5,8 @@
 namespace ondelet::methods {
 
 std::vector<container::Coder> wavelet_coders() {
-  return {hic_method(16),       ezw_method(17), spiht_method(18),        cwp_method(19),
-          packet_rd_method(20), adl_method(21), directionlet_method(22), lifting_method(23)};
+  return {hic::method(16),       ezw_spiht::ezw(17), ezw_spiht::spiht(18),     cwp::method(19),
+          packet_rd::method(20), adl::method(21),    directionlet::method(22), designed_lifting::method(23)};
 }
 
 }  // namespace ondelet::methods

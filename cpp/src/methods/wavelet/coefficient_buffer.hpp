@@ -1,7 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <limits>
+#include <vector>
 
 #include "base/large_vector.hpp"
 #include "container/coder.hpp"
@@ -28,6 +30,20 @@ struct CoefficientLayout {
   Index size() const { return place(channels, 0, 1); }
   Index place(Index channel, Index y, Index x) const { return (channel * (rows + 1) + y + 1) * stride() + x + 1; }
 };
+
+/// Moves the boxes into one plane, which is as wide as the widest: in order, on shelves, and a cell apart.
+inline CoefficientLayout pack_boxes(std::vector<Rect>& boxes) {
+  Index width = 0;
+  for (const Rect& box : boxes) width = std::max(width, box.cols);
+  Rect shelf;
+  for (Rect& box : boxes) {
+    if (shelf.cols + box.cols > width) shelf = {shelf.bottom() + 1, 0, 0, 0};
+    box = {shelf.top, shelf.cols, box.rows, box.cols};
+    shelf.rows = std::max(shelf.rows, box.rows);
+    shelf.cols += box.cols + 1;
+  }
+  return {shelf.bottom(), width, 1};
+}
 
 /// The coefficients of all channels, at first zero.
 struct CoefficientBuffer {

@@ -13,7 +13,7 @@
 #include "rd/prune.hpp"
 #include "transform/costs.hpp"
 
-namespace ondelet::methods {
+namespace ondelet::methods::cwp {
 namespace {
 
 using container::EncodeJob;
@@ -81,7 +81,7 @@ Paths best_splits(const Settings& settings, const Planes& planes, const Cost& co
   Basis full(settings.wavelet, settings.levels, planes[0].rows(), planes[0].cols());
   grow_linked_bands(full, settings.levels, [](const Basis::Band&) { return true; });
   std::vector<double> costs(full.size());
-  full.analyze(planes, context, [&](int band, Index /*io*/, PlaneView<const float> values) {
+  full.analyze(planes, context, [&](int band, Index /*channel*/, PlaneView<const float> values) {
     if (!full.bands()[band].is_low()) costs[band] += transform::band_cost(cost, values);
   });
   return ConstrainedSearch(full, std::move(costs)).best_splits(settings.levels);
@@ -95,18 +95,18 @@ std::vector<LinkedBand> code_packets(Io& io, Basis& basis, int levels, const Pat
                            [&](const Basis::Band& band) { return io.bit(splits.count(band.path) != 0, model); });
 }
 
+/// Splits the octave bands of `basis` as the stream says.
+std::vector<LinkedBand> read_packets(container::ByteReader& header, const Settings& settings, Basis& basis) {
+  if ((settings.flags & kPacketsFlag) == 0) return grow_linked_bands(basis, settings.levels);
+  SymbolReader reader(read_counted(header));
+  return code_packets(reader, basis, settings.levels, {});
+}
+
 Planes rebuild(const StreamFormat& format, ByteView piece, const TaskContext& context) {
   container::ByteReader header(piece);
   const Settings settings = Settings::read(header);
   Basis basis(settings.wavelet, settings.levels, format.rows, format.cols);
-  std::vector<LinkedBand> bands;
-  if ((settings.flags & kPacketsFlag) != 0) {
-    SymbolReader reader(read_counted(header));
-    bands = code_packets(reader, basis, settings.levels, {});
-  } else {
-    bands = grow_linked_bands(basis, settings.levels);
-  }
-  const EmbeddedTrees trees(TreeCoder::spiht, settings, format, bands);
+  const EmbeddedTrees trees(TreeCoder::spiht, settings, format, read_packets(header, settings, basis));
   return basis.synthesize(decode_trees(format, trees, header.rest(), context), context);
 }
 
@@ -130,16 +130,18 @@ container::EncodedStream encode(const EncodeJob& job, const TaskContext& context
   cost.kind = kCostKinds[choice_of(job.options, "cost", kCosts)];
   cost.p = real_of(job.options, "p");
   const Basis octaves(settings.wavelet, settings.levels, job.format.rows, job.format.cols);
-  cost.step = 1.5 * estimate_rate(job, octaves.analyze(planes, context)).threshold;
+  const double threshold = last_threshold(job, octaves.analyze(planes, context));
+  cost.step = 1.5 * threshold;
 
   // No cost knows what the trees will really take, so the packets have to beat the plain basis in a real file.
   const Paths splits[] = {{}, best_splits(settings, planes, cost, context.part(0, 0.3))};
   const TaskContext coding = context.part(0.3, 1);
-  if (splits[1].empty()) return encode_with(job, settings, planes, {}, coding);
+  if (splits[1].empty() || !flag_of(job.options, "fallback"))
+    return encode_with(job, settings, planes, splits[1], coding);
   container::EncodedStream streams[2];
   coding.parallel_for(2,
                       [&](Index i) { streams[i] = encode_with(job, settings, planes, splits[i], context.silent()); });
-  return std::move(streams[is_better(job, streams[1], streams[0], rebuild, context)]);
+  return std::move(streams[is_better(job, streams[1], streams[0], lambda_at_threshold(threshold), rebuild, context)]);
 }
 
 void decode(const container::DecodeJob& job, const TaskContext& context) {
@@ -157,13 +159,23 @@ void decode(const container::DecodeJob& job, const TaskContext& context) {
 
 }  // namespace
 
-container::Coder cwp_method(int id) {
+void describe(const container::StreamFormat& format, ByteView piece, MethodChoices& choices) {
+  container::ByteReader header(piece);
+  const Settings settings = Settings::read(header);
+  describe_embedded(settings, choices);
+  Basis basis(settings.wavelet, settings.levels, format.rows, format.cols);
+  read_packets(header, settings, basis);
+  choices.bands = basis.described_leaves();
+}
+
+container::Coder method(int id) {
   const MethodInfo info{"cwp",
                         "SPIHT on a constrained wavelet packet basis (Linderhed 2004).",
                         {wavelet_option(), levels_option(), arithmetic_option(),
                          choice_option("cost", "the additive cost that the basis minimises", kCosts),
-                         real_option("p", "the power of the cost lp", 1, 0.1, 2)}};
-  return lossy_method(id, info, encode, decode);
+                         real_option("p", "the power of the cost lp", 1, 0.1, 2),
+                         fallback_option("the plain wavelet basis"), last_plane_option()}};
+  return wavelet_method(id, info, encode, decode);
 }
 
-}  // namespace ondelet::methods
+}  // namespace ondelet::methods::cwp

@@ -1,12 +1,11 @@
 #include "methods/wavelet/embedded.hpp"
 
 #include <cmath>
+#include <limits>
 
 #include "methods/options.hpp"
 #include "methods/stream.hpp"
 #include "methods/wavelet/rate_estimate.hpp"
-#include "methods/wavelet/set_partitioning.hpp"
-#include "methods/wavelet/zerotrees.hpp"
 
 namespace ondelet::methods {
 namespace {
@@ -21,7 +20,7 @@ constexpr double kTreesBegin = 0.25;
 constexpr double kTreesEnd = 0.8;
 
 /// The thresholds: powers of two times the finest step, of which at most kMaxBitPlanes are coded.
-struct Ladder {
+struct BitPlaneRange {
   static constexpr int kStoredBits = 6;
 
   int height = 0;
@@ -30,29 +29,21 @@ struct Ladder {
   float unit(const StreamFormat& format) const { return std::ldexp(finest_step(format), height - planes()); }
 };
 
-Ladder ladder_for(const StreamFormat& format, const CoefficientBuffer& buffer) {
+BitPlaneRange range_of(const StreamFormat& format, const CoefficientBuffer& buffer) {
   float peak = 0;
   for (const float value : buffer.values) peak = std::max(peak, std::abs(value));
   return {bit_width(static_cast<std::uint64_t>(std::min(peak / finest_step(format), 0x1p62)))};
 }
 
 template <class Io>
-SignificantList code_trees(Io& io, const EmbeddedTrees& trees, Ladder& ladder, const BitPlanes& truth,
+SignificantList code_trees(Io& io, const EmbeddedTrees& trees, BitPlaneRange& range, const BitPlanes& source,
                            const TaskContext& context) {
-  SignificantList significant;
   try {
-    ladder.height = static_cast<int>(io.bits(ladder.height, Ladder::kStoredBits));
-    if (trees.coder == TreeCoder::spiht) {
-      code_spiht(io, trees.forest, trees.layout, truth, ladder.planes(), significant);
-    } else {
-      ZerotreeModels models;
-      ZerotreeCoder<Io> coder(io, models, trees.forest, trees.layout, truth, significant, context);
-      for (int plane = ladder.planes() - 1; plane >= 0; --plane) coder.code_plane(plane);
-    }
+    range.height = static_cast<int>(io.bits(range.height, BitPlaneRange::kStoredBits));
   } catch (const EndOfStream&) {
-    context.checkpoint();
+    return {};
   }
-  return significant;
+  return code_bit_planes(io, {trees.coder, trees.forest, trees.layout}, source, range.planes(), context);
 }
 
 /// Gives prefixes of one stream, coding no more of it than they call for.
@@ -62,25 +53,35 @@ class GrowingStream {
                 TaskContext context)
       : trees_(trees),
         context_(std::move(context)),
-        ladder_(ladder_for(format, buffer)),
-        truth_(trees.forest, buffer.values.data(), ladder_.unit(format)) {}
+        range_(range_of(format, buffer)),
+        unit_(range_.unit(format)),
+        source_(trees.forest, buffer.values.data(), unit_) {}
 
   /// If more has to be coded, `reserve` bytes are.
   ByteView prefix(Index size, Index reserve) {
     if (size > limit_ && static_cast<Index>(bytes_.size()) == limit_) {
       limit_ = reserve;
       EmbeddedWriter writer(limit_, trees_.arithmetic, context_);
-      code_trees(writer, trees_, ladder_, truth_, context_);
+      code_trees(writer, trees_, range_, source_, context_);
       bytes_ = writer.finish();
     }
     return {bytes_.data(), std::clamp<Index>(size, 0, static_cast<Index>(bytes_.size()))};
   }
 
+  /// The prefix that ends with the plane of this threshold.
+  Bytes down_to(double threshold) {
+    EmbeddedWriter writer(std::numeric_limits<Index>::max(), trees_.arithmetic, context_);
+    writer.stop_after_plane(std::ilogb(threshold / unit_));
+    code_trees(writer, trees_, range_, source_, context_);
+    return writer.finish();
+  }
+
  private:
   const EmbeddedTrees& trees_;
   TaskContext context_;
-  Ladder ladder_;
-  BitPlanes truth_;
+  BitPlaneRange range_;
+  float unit_;
+  BitPlanes source_;
   Index limit_ = 0;
   Bytes bytes_;
 };
@@ -96,7 +97,23 @@ OptionInfo arithmetic_option() {
   return flag_option("arithmetic", "code the decisions arithmetically, rather than at one bit each", true);
 }
 
+OptionInfo last_plane_option() {
+  return fixed_option("threshold", "the last bit plane's threshold, rounded down to a power of two");
+}
+
+void describe_embedded(const Settings& settings, MethodChoices& choices) {
+  settings.describe(choices);
+  choices.parameters["arithmetic"] = (settings.flags & kArithmeticFlag) != 0;
+}
+
+double last_threshold(const EncodeJob& job, const CoefficientBuffer& buffer) {
+  const double given = real_of(job.options, "threshold");
+  return given > 0 ? std::ldexp(1.0, std::ilogb(given)) : estimate_rate(job, buffer).threshold;
+}
+
 Settings embedded_settings(const EncodeJob& job) {
+  check_target(job, real_of(job.options, "threshold") > 0, "threshold");
+  fixed_value(job, "threshold", finest_step(job.format));
   return Settings::of(job, flag_of(job.options, "arithmetic") ? kArithmeticFlag : 0);
 }
 
@@ -108,6 +125,7 @@ EncodedStream encode_embedded(const EncodeJob& job, const Bytes& header, const E
     const Index size = byte_budget(job) - static_cast<Index>(header.size());
     return {{joined(header, stream.prefix(size, size))}, 0};
   }
+  if (job.target == container::Target::fixed) return {{joined(header, stream.down_to(last_threshold(job, buffer)))}, 0};
   // The parameter is the reciprocal of the length.
   const double longest = 16.0 * static_cast<double>(buffer.values.size()) + 64;
   rd::Search search = step_search(job, 1 / longest, 2);
@@ -122,10 +140,10 @@ EncodedStream encode_embedded(const EncodeJob& job, const Bytes& header, const E
 CoefficientBuffer decode_trees(const StreamFormat& format, const EmbeddedTrees& trees, ByteView bytes,
                                const TaskContext& context) {
   EmbeddedReader reader(bytes, trees.arithmetic, context.part(kTreesBegin, kTreesEnd));
-  Ladder ladder;
-  const SignificantList significant = code_trees(reader, trees, ladder, {}, context);
+  BitPlaneRange range;
+  const SignificantList significant = code_trees(reader, trees, range, {}, context);
   CoefficientBuffer buffer(trees.layout);
-  significant.rebuild(trees.forest, ladder.unit(format), buffer.values.data());
+  significant.rebuild(trees.forest, range.unit(format), buffer.values.data());
   return buffer;
 }
 

@@ -3,15 +3,13 @@
 // What the embedded methods share: a header of their own, then a forest's bit planes, which may end anywhere.
 
 #include "methods/stream.hpp"
-#include "methods/wavelet/forest.hpp"
 #include "methods/wavelet/settings.hpp"
+#include "methods/wavelet/tree_coding.hpp"
 
 namespace ondelet::methods {
 
 /// The one of `Settings::flags` that all the embedded methods use.
 constexpr int kArithmeticFlag = 1;
-
-enum class TreeCoder { ezw, spiht };
 
 struct EmbeddedTrees {
   TreeCoder coder;
@@ -28,8 +26,14 @@ struct EmbeddedTrees {
 };
 
 OptionInfo arithmetic_option();
-/// From the options `wavelet`, `levels` and `arithmetic`.
+OptionInfo last_plane_option();
+/// From the options `wavelet`, `levels` and `arithmetic`. Also checks `threshold` against the target.
 Settings embedded_settings(const container::EncodeJob& job);
+/// What `embedded_settings` stored.
+void describe_embedded(const Settings& settings, MethodChoices& choices);
+
+/// The last bit plane's threshold if it is given, and else about the smallest magnitude that the target will send.
+double last_threshold(const container::EncodeJob& job, const CoefficientBuffer& buffer);
 
 /// The header and then the trees, cut where the job's target is met.
 container::EncodedStream encode_embedded(const container::EncodeJob& job, const Bytes& header,

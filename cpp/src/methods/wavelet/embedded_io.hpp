@@ -55,8 +55,13 @@ class EmbeddedWriter {
   std::uint32_t bits(std::uint32_t value, int count);
   Bytes finish();
 
+  /// Ends the stream with the bytes that settle this bit plane. What room they have left goes to the next.
+  void stop_after_plane(int plane) { last_plane_ = plane; }
+  void begin_plane(int plane);
+
  private:
   Index limit_;
+  int last_plane_ = 0;
   bool arithmetic_;
   StreamProgress progress_;
   entropy::RangeEncoder coder_;

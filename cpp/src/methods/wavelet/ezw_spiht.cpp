@@ -7,7 +7,7 @@
 #include "methods/wavelet/methods.hpp"
 #include "methods/wavelet/settings.hpp"
 
-namespace ondelet::methods {
+namespace ondelet::methods::ezw_spiht {
 namespace {
 
 struct OctaveTrees {
@@ -41,16 +41,24 @@ container::Coder row(int id, const char* name, const char* summary) {
   const auto decode = [](const container::DecodeJob& job, const TaskContext& context) {
     decode_embedded(job, rebuild<coder>, context);
   };
-  return lossy_method(id, {name, summary, {wavelet_option(), levels_option(), arithmetic_option()}}, encode<coder>,
-                      decode);
+  return wavelet_method(id,
+                        {name, summary, {wavelet_option(), levels_option(), arithmetic_option(), last_plane_option()}},
+                        encode<coder>, decode);
 }
 
 }  // namespace
 
-container::Coder ezw_method(int id) { return row<TreeCoder::ezw>(id, "ezw", "Embedded zerotrees (Shapiro 1993)."); }
+void describe(const container::StreamFormat& format, ByteView piece, MethodChoices& choices) {
+  container::ByteReader header(piece);
+  const Settings settings = Settings::read(header);
+  describe_embedded(settings, choices);
+  choices.bands = Basis(settings.wavelet, settings.levels, format.rows, format.cols).described_leaves();
+}
 
-container::Coder spiht_method(int id) {
+container::Coder ezw(int id) { return row<TreeCoder::ezw>(id, "ezw", "Embedded zerotrees (Shapiro 1993)."); }
+
+container::Coder spiht(int id) {
   return row<TreeCoder::spiht>(id, "spiht", "Set partitioning in hierarchical trees (Said and Pearlman 1996).");
 }
 
-}  // namespace ondelet::methods
+}  // namespace ondelet::methods::ezw_spiht

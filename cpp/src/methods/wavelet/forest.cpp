@@ -4,6 +4,8 @@
 #include <numeric>
 #include <utility>
 
+#include "base/assert.hpp"
+
 namespace ondelet::methods {
 namespace {
 
@@ -52,6 +54,8 @@ Forest forest_of_bands(const std::vector<LinkedBand>& bands, const CoefficientLa
     }
   }
   forest.roots = count;
+  // Breadth first: each round appends the children of one generation. `first_child` is set for the nodes before
+  // `linked`, where a node without children gets the first child of the next that has some.
   for (Node linked = 0; !parents.empty();) {
     for (const auto& [node, parent] : std::exchange(parents, {})) {
       while (linked <= node) forest.first_child[linked++] = count;
@@ -65,6 +69,7 @@ Forest forest_of_bands(const std::vector<LinkedBand>& bands, const CoefficientLa
       }
     }
   }
+  ONDELET_ASSERT(count == total);
   return forest;
 }
 
@@ -83,6 +88,7 @@ Forest forest_of_parents(const std::vector<Index>& parents, const std::vector<st
   std::vector<Node> order(count);
   auto end = std::copy_n(by_parent.begin(), forest.roots, order.begin());
   for (Node node = 0; node < count; ++node) {
+    ONDELET_ASSERT(node < end - order.begin());  // Every node descends from a root.
     const Node i = order[node];
     forest.first_child[node] = static_cast<Node>(end - order.begin());
     forest.place[node] = places[i];

@@ -14,7 +14,7 @@
 #include "methods/wavelet/settings.hpp"
 #include "transform/dct/dct.hpp"
 
-namespace ondelet::methods {
+namespace ondelet::methods::hic {
 namespace {
 
 using container::EncodeJob;
@@ -26,7 +26,7 @@ constexpr Index kLowBandBlock = 8;
 Assignment assignment_of(const Settings& settings) { return static_cast<Assignment>(settings.flags & 1); }
 
 /// The step q and the threshold T, as multiples of the root of λ.
-struct Shape {
+struct QuantizerRatios {
   double step = 2.85;
   double threshold = 1.75;
 };
@@ -81,9 +81,9 @@ class Encoder {
     return std::accumulate(costs.begin(), costs.end(), 0.0);
   }
 
-  Bytes encode(double root_lambda, const Shape& shape) {
-    const StoredStep step(shape.step * root_lambda);
-    const StoredStep threshold(shape.threshold * root_lambda);
+  Bytes encode(double root_lambda, const QuantizerRatios& ratios) {
+    const StoredStep step(ratios.step * root_lambda);
+    const StoredStep threshold(ratios.threshold * root_lambda);
     optimize({step.value(), threshold.value()}, root_lambda * root_lambda);
 
     SymbolWriter writer;
@@ -111,21 +111,22 @@ class Encoder {
 };
 
 /// The step and threshold of least Lagrangian cost, by a compass search. A `dead_zone` other than 0 fixes their ratio.
-Shape best_shape(Encoder& encoder, double root_lambda, Shape shape, double dead_zone, const TaskContext& context) {
+QuantizerRatios best_ratios(Encoder& encoder, double root_lambda, QuantizerRatios ratios, double dead_zone,
+                            bool holds_step, const TaskContext& context) {
   double left = 1;
-  const auto cost_of = [&](const Shape& trial) {
+  const auto cost_of = [&](const QuantizerRatios& trial) {
     context.report(1 - (left *= 0.85));
     return encoder.optimize(
         {static_cast<float>(trial.step * root_lambda), static_cast<float>(trial.threshold * root_lambda)},
         root_lambda * root_lambda);
   };
-  double least = cost_of(shape);
+  double least = cost_of(ratios);
   const auto moves = [&](double step_factor, double threshold_factor) {
-    const Shape trial{shape.step * step_factor, shape.threshold * threshold_factor};
+    const QuantizerRatios trial{ratios.step * step_factor, ratios.threshold * threshold_factor};
     const double cost = std::min(trial.step, trial.threshold) < 1 ? least : cost_of(trial);
     if (cost >= least) return false;
     least = cost;
-    shape = trial;
+    ratios = trial;
     return true;
   };
   const auto walk = [&](double step_factor, double threshold_factor) {
@@ -136,49 +137,75 @@ Shape best_shape(Encoder& encoder, double root_lambda, Shape shape, double dead_
   };
   for (const double factor : {1.08, 1.03}) {
     const double with_step = dead_zone > 0 ? factor : 1;
-    if (!walk(factor, with_step)) walk(1 / factor, 1 / with_step);
+    if (!holds_step && !walk(factor, with_step)) walk(1 / factor, 1 / with_step);
     if (dead_zone == 0 && !walk(1, factor)) walk(1, 1 / factor);
   }
-  return shape;
+  return ratios;
 }
 
-Planes rebuild(const container::StreamFormat& format, ByteView piece, const TaskContext& context) {
-  container::ByteReader header(piece);
-  const Settings settings = Settings::read(header);
-  const float step = StoredStep(header).value();
-  const DeadZoneQuantizer quantizer(step, StoredStep(header).value());
-  const Basis basis(settings.wavelet, settings.levels, format.rows, format.cols);
-  const Rect low = basis.bands()[Basis::low_band(settings.levels)].area();
+/// A piece, read as far as its high bands.
+struct HicStream {
+  container::ByteReader header;
+  Settings settings;
+  float step;
+  DeadZoneQuantizer quantizer;
+  Basis basis;
+  Rect low;
+  CoefficientBuffer buffer;
+  SymbolReader reader;
+  ClassCoder coder;
 
-  CoefficientBuffer buffer{CoefficientLayout(format)};
-  SymbolReader reader(header.rest());
-  code_low_bands(reader, buffer, low, step, context);
-  for (Index channel = 0; channel < format.channels; ++channel) {
-    transform::inverse_block_dct(buffer.plane(channel).crop(low), kLowBandBlock, context);
+  HicStream(const container::StreamFormat& format, ByteView piece, const TaskContext& context)
+      : header(piece),
+        settings(Settings::read(header)),
+        step(StoredStep(header).value()),
+        quantizer(step, StoredStep(header).value()),
+        basis(settings.wavelet, settings.levels, format.rows, format.cols),
+        low(basis.bands()[Basis::low_band(settings.levels)].area()),
+        buffer(CoefficientLayout(format)),
+        reader(header.rest()),
+        coder(assignment_of(settings)) {
+    code_low_bands(reader, buffer, low, step, context);
   }
-  ClassCoder coder(assignment_of(settings));
-  for_high_bands(basis, format.channels, [&](Index channel, const Rect& area) {
+};
+
+Planes rebuild(const container::StreamFormat& format, ByteView piece, const TaskContext& context) {
+  HicStream stream(format, piece, context);
+  for (Index channel = 0; channel < format.channels; ++channel) {
+    transform::inverse_block_dct(stream.buffer.plane(channel).crop(stream.low), kLowBandBlock, context);
+  }
+  for_high_bands(stream.basis, format.channels, [&](Index channel, const Rect& area) {
     context.checkpoint();
-    coder.read(reader, quantizer, buffer.plane(channel).crop(area));
+    const std::vector<std::int32_t> classes = stream.coder.read(stream.reader, {area.rows, area.cols});
+    dequantize(stream.quantizer, {classes.data(), area.rows, area.cols, area.cols},
+               stream.buffer.plane(channel).crop(area));
   });
-  return basis.synthesize(buffer, context);
+  return stream.basis.synthesize(stream.buffer, context);
 }
 
 container::EncodedStream encode(const EncodeJob& job, const TaskContext& context) {
   const double dead_zone = real_of(job.options, "dead_zone");
   require(dead_zone == 0 || dead_zone >= 0.5, "dead_zone=", dead_zone, ": must be 0, or at least 0.5");
+  check_target(job, real_of(job.options, "step") > 0 || real_of(job.options, "lagrangian") > 0, "step or lagrangian");
   Encoder encoder(job, context);
-  Shape shape;
-  if (dead_zone > 0) shape.threshold = dead_zone * shape.step;
+  QuantizerRatios ratios;
+  if (dead_zone > 0) ratios.threshold = dead_zone * ratios.step;
 
-  // The parameter is the root of λ. Its least value keeps every class below 2^30.
+  // The parameter is the root of λ. Its least value, which no step is under, keeps every class below 2^30.
   const RateEstimate expected = estimate_rate(job, encoder.buffer());
   const double least = std::max(finest_step(job.format) / 4, expected.norm * 0x1p-29);
+  if (job.target == container::Target::fixed) {
+    const double step = fixed_value(job, "step", least);
+    const double lambda = fixed_value(job, "lagrangian", least * least);
+    const double root_lambda = lambda > 0 ? std::sqrt(lambda) : step / ratios.step;
+    if (step > 0) ratios = {step / root_lambda, step / root_lambda * ratios.threshold / ratios.step};
+    return {{encoder.encode(root_lambda, best_ratios(encoder, root_lambda, ratios, dead_zone, step > 0, context))}, 0};
+  }
   rd::Search search = step_search(job, least, 2 * expected.norm + 1);
   search.guess = std::max(least, expected.threshold / 2.1);
-  shape = best_shape(encoder, search.guess, shape, dead_zone, context.part(0, 0.6));
+  ratios = best_ratios(encoder, search.guess, ratios, dead_zone, /*holds_step=*/false, context.part(0, 0.6));
   return steer(
-      job, context.part(0.6, 1), search, [&](double root_lambda) { return encoder.encode(root_lambda, shape); },
+      job, context.part(0.6, 1), search, [&](double root_lambda) { return encoder.encode(root_lambda, ratios); },
       [&](ByteView piece) { return rebuild(job.format, piece, context); });
 }
 
@@ -188,14 +215,40 @@ void decode(const container::DecodeJob& job, const TaskContext& context) {
 
 }  // namespace
 
-container::Coder hic_method(int id) {
+void describe(const container::StreamFormat& format, ByteView piece, MethodChoices& choices) {
+  HicStream stream(format, piece, {});
+  stream.settings.describe(choices);
+  choices.parameters = {{"assignment", kAssignments[static_cast<int>(assignment_of(stream.settings))]},
+                        {"step", double{stream.step}},
+                        {"dead_zone", double{stream.quantizer.threshold() / stream.step}}};
+  choices.bands = stream.basis.described_leaves();
+  for (CodedBand& band : choices.bands) band.steps.assign(format.channels, stream.step);
+  for (Index channel = 0; channel < format.channels; ++channel) {
+    for (auto band = choices.bands.begin() + 1; band != choices.bands.end(); ++band) {
+      const ClassLevels levels(band->area.rows, band->area.cols);
+      const std::vector<std::int32_t> classes = stream.coder.read(stream.reader, levels);
+      band->classes.resize(levels.root().level + 1);
+      auto next = classes.begin();
+      for (int level = 0; level <= levels.root().level; ++level) {
+        IndexClasses& each = band->classes[level];
+        each.rows = levels.rows(level);
+        each.cols = levels.cols(level);
+        for (Index i = 0; i < each.rows * each.cols; ++i) each.values.push_back(std::abs(*next++));
+      }
+    }
+  }
+}
+
+container::Coder method(int id) {
   const MethodInfo info{
       "hic",
       "A pruned hierarchy of quantisation index classes (Tamer 2009).",
       {wavelet_option(), levels_option(),
        choice_option("assignment", "the class of a pair of indices: their rounded length, or the larger", kAssignments),
-       real_option("dead_zone", "the quantiser's threshold as a share of its step; 0 searches for it", 0, 0, 4)}};
-  return lossy_method(id, info, encode, decode);
+       real_option("dead_zone", "the quantiser's threshold as a share of its step; 0 searches for it", 0, 0, 4),
+       fixed_option("step", "the quantiser's step q"),
+       fixed_option("lagrangian", "the squared error that a bit is worth")}};
+  return wavelet_method(id, info, encode, decode);
 }
 
-}  // namespace ondelet::methods
+}  // namespace ondelet::methods::hic

@@ -25,8 +25,8 @@ std::int32_t class_of_pair(Assignment assignment, std::int64_t a, std::int64_t b
   return static_cast<std::int32_t>((integer_root(4 * (a * a + b * b)) + 1) / 2);
 }
 
-// A class r > 0 is listed by its pairs' smaller index, and then by the larger. A circular one has r² − r < a² + b² ≤ r²
-// + r.
+// A class r > 0 is listed by its pairs' smaller index, and then by the larger. A circular one has
+// r² − r < a² + b² ≤ r² + r.
 
 std::int32_t count_of_smaller(Assignment assignment, std::int64_t r) {
   return static_cast<std::int32_t>(1 + (assignment == Assignment::max ? r : integer_root((r * r + r) / 2)));
@@ -38,6 +38,8 @@ std::pair<std::int64_t, std::int64_t> range_of_larger(Assignment assignment, std
   const std::int64_t rest = r * r - smaller * smaller;
   return {rest < r ? smaller : std::max(smaller, integer_root(rest - r) + 1), integer_root(rest + r)};
 }
+
+}  // namespace
 
 /// log2 N_r: the bits that name one pair of a class, if all are as likely.
 class PairBits {
@@ -70,8 +72,6 @@ class PairBits {
   std::array<double, kListed> listed_{};
 };
 
-}  // namespace
-
 ClassLevels::ClassLevels(Index rows, Index cols) : levels_{{rows, cols, 0, false}} {
   while (rows > 1 || cols > 1) {
     const Index first = levels_.back().first + rows * cols;
@@ -99,7 +99,10 @@ ClassTree::ClassTree(PlaneView<const float> band, Assignment assignment)
   }
 }
 
-/// To stop at a cell is to zero all under it. Costs are counted from that, so it costs nothing.
+/// To stop at a cell is to zero all under it. Costs are counted from that, so it costs nothing, and to go on costs
+///
+///     (c - ĉ)² - c² + λ          at a coefficient c that is rebuilt as ĉ, the one bit being its sign;
+///     λ log2 N_r + the children's  at a pair of class r, which has N_r members.
 struct ClassTree::Pruning {
   ClassTree& tree;
   const rd::DeadZoneQuantizer& quantizer;
@@ -143,19 +146,19 @@ double ClassTree::optimize(const rd::DeadZoneQuantizer& quantizer, double lambda
 }
 
 template <class Io>
-class ClassCoder::Descent {
+class ClassCoder::TreeWalk {
  public:
   /// `tree` is null in a reader.
-  Descent(ClassCoder& models, Io& io, const ClassTree* tree, ClassLevels levels)
+  TreeWalk(ClassCoder& models, Io& io, const ClassTree* tree, ClassLevels levels)
       : models_(models), io_(io), tree_(tree), levels_(std::move(levels)), sent_(levels_.cell_count()) {}
 
-  void run() { descend(levels_.root(), models_.root_.code(io_, truth(levels_.root()))); }
-
-  /// With its sign.
-  std::int32_t index(Index y, Index x) const { return sent_[y * levels_.cols(0) + x]; }
+  std::vector<std::int32_t> run() && {
+    descend(levels_.root(), models_.root_.code(io_, class_of(levels_.root())));
+    return std::move(sent_);
+  }
 
  private:
-  std::int32_t truth(const Cell& cell) const { return Io::kWrites ? tree_->class_of(cell) : 0; }
+  std::int32_t class_of(const Cell& cell) const { return Io::kWrites ? tree_->class_of(cell) : 0; }
 
   /// Cells above and to the left are sent before the one in hand.
   std::int32_t sent(const Cell& cell, int up, int left) const {
@@ -180,22 +183,24 @@ class ClassCoder::Descent {
 
   std::pair<std::int32_t, std::int32_t> code_pair(const Cell& cell, std::int32_t r, const Cell& first,
                                                   const Cell& second) {
-    const std::int32_t a = truth(first);
-    const std::int32_t b = truth(second);
+    const std::int32_t a = class_of(first);
+    const std::int32_t b = class_of(second);
     const int level = std::min(first.level, kLevels - 1);
     const int size = std::min(r - 1, kClasses - 1);
     const std::int32_t smaller =
         models_.smaller_[level][size].code(io_, std::min(a, b), count_of_smaller(models_.assignment_, r));
     const auto [least, most] = range_of_larger(models_.assignment_, r, smaller);
+    ONDELET_ASSERT(!Io::kWrites || (least <= std::max(a, b) && std::max(a, b) <= most));
     const auto larger =
         static_cast<std::int32_t>(least + models_.larger_[size].code(io_, std::max(a, b) - least, most - least + 1));
     if (larger == smaller) return {smaller, larger};
 
     // Large classes run on from the pair alongside this one, and from the cell before it.
     const int across = levels_.pairs_across(cell.level) ? 1 : 0;
-    const int lean = sign_of(std::abs(sent(second, across, 1 - across)) - std::abs(sent(first, across, 1 - across)));
+    const int direction =
+        sign_of(std::abs(sent(second, across, 1 - across)) - std::abs(sent(first, across, 1 - across)));
     const std::int64_t before = std::abs(sent(first, 1 - across, across));
-    AdaptiveBit& model = models_.second_is_larger_[level][lean + 1][before == 0 ? 0 : before < larger ? 1 : 2];
+    AdaptiveBit& model = models_.second_is_larger_[level][direction + 1][before == 0 ? 0 : before < larger ? 1 : 2];
     return io_.bit(b > a, model) ? std::pair{smaller, larger} : std::pair{larger, smaller};
   }
 
@@ -208,15 +213,11 @@ class ClassCoder::Descent {
 };
 
 void ClassCoder::write(SymbolWriter& writer, const ClassTree& tree) {
-  Descent<SymbolWriter>(*this, writer, &tree, tree.levels()).run();
+  TreeWalk<SymbolWriter>(*this, writer, &tree, tree.levels()).run();
 }
 
-void ClassCoder::read(SymbolReader& reader, const rd::DeadZoneQuantizer& quantizer, PlaneView<float> band) {
-  Descent<SymbolReader> descent(*this, reader, nullptr, {band.rows, band.cols});
-  descent.run();
-  for (Index y = 0; y < band.rows; ++y) {
-    for (Index x = 0; x < band.cols; ++x) band(y, x) = quantizer.value(descent.index(y, x));
-  }
+std::vector<std::int32_t> ClassCoder::read(SymbolReader& reader, const ClassLevels& levels) {
+  return TreeWalk<SymbolReader>(*this, reader, nullptr, levels).run();
 }
 
 }  // namespace ondelet::methods

@@ -83,11 +83,12 @@ class ClassCoder {
   explicit ClassCoder(Assignment assignment) : assignment_(assignment) {}
 
   void write(SymbolWriter& writer, const ClassTree& tree);
-  void read(SymbolReader& reader, const rd::DeadZoneQuantizer& quantizer, PlaneView<float> band);
+  /// The class of each cell, by its number. Those of level 0 are the indices, and have their signs.
+  std::vector<std::int32_t> read(SymbolReader& reader, const ClassLevels& levels);
 
  private:
   template <class Io>
-  class Descent;
+  class TreeWalk;
 
   static constexpr int kLevels = 6;
   static constexpr int kClasses = 10;

@@ -4,7 +4,7 @@
 #include <cstring>
 #include <vector>
 
-#include "base/portable_math.hpp"
+#include "methods/samples.hpp"
 
 namespace ondelet::methods {
 namespace {
@@ -44,8 +44,10 @@ RateEstimate estimate_rate(const container::EncodeJob& job, const CoefficientBuf
 
   const auto samples = static_cast<double>(buffer.layout.rows * buffer.layout.cols * buffer.layout.channels);
   const bool by_size = job.target == container::Target::bytes;
-  const double allowed = by_size ? 0 : samples * 255 * 255 / portable_exp2(std::min(job.goal, 300.0) / 3.0103);
+  const double allowed = by_size ? 0 : samples * mean_squared_error(job.goal);
   RateEstimate result{0, 0, std::sqrt(energy_below[last])};
+  // The threshold falls a bin at a time. What lies under it is lost whole, what lies above is left with the error of a
+  // uniform step of that size, and each octave costs every coefficient already sent one more bit.
   double sent = 0;
   double refinement_bits = 0;
   for (int bin = last - 1; bin >= first; --bin) {

@@ -17,6 +17,10 @@ struct RateEstimate {
 
 RateEstimate estimate_rate(const container::EncodeJob& job, const CoefficientBuffer& buffer);
 
+/// The slope of the rate-distortion curve of a bit-plane coder that ends at this threshold, in squared error a bit.
+constexpr double kLambdaPerSquaredThreshold = 0.17;
+inline double lambda_at_threshold(double threshold) { return kLambdaPerSquaredThreshold * threshold * threshold; }
+
 /// A step so fine that, once rounded, the samples come back exactly.
 double finest_step(const container::StreamFormat& format);
 

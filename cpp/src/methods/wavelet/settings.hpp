@@ -6,7 +6,7 @@
 
 #include "container/bytes.hpp"
 #include "container/coder.hpp"
-#include "ondelet/wavelet.hpp"
+#include "ondelet/method_choices.hpp"
 
 namespace ondelet::methods {
 
@@ -14,6 +14,16 @@ constexpr int kMaxLevels = 15;
 
 OptionInfo wavelet_option(std::string name = "cdf9/7");
 OptionInfo levels_option(int levels = 0);
+/// `baseline` is what the method is without its adaptation.
+OptionInfo fallback_option(const std::string& baseline);
+/// One that takes the place of a target if it is not 0.
+OptionInfo fixed_option(std::string name, const std::string& help);
+/// Its value, which must be 0 or at least `least`.
+double fixed_value(const container::EncodeJob& job, const std::string& name, double least);
+
+/// The row of a wavelet method. Its streams have version 2 if they store a wavelet's taps, and else version 1.
+container::Coder wavelet_method(int id, MethodInfo info, decltype(container::Coder::encode) encode,
+                                decltype(container::Coder::decode) decode);
 
 /// The option `levels`, with 0 resolved, and no more than the image allows.
 int levels_of(const container::EncodeJob& job);
@@ -27,6 +37,7 @@ struct Settings {
   static Settings of(const container::EncodeJob& job, int flags = 0);
   static Settings read(container::ByteReader& reader);
   void write(container::ByteWriter& writer) const;
+  void describe(MethodChoices& choices) const;
 };
 
 /// Side information: its length, then its bytes.

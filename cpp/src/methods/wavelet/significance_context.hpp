@@ -12,7 +12,7 @@ namespace ondelet::methods {
 class SignificanceContext {
  public:
   static constexpr int kActivities = 8;
-  static constexpr int kCrowds = 5;
+  static constexpr int kSplitClasses = 5;
 
   struct Cell {
     /// Over the significant neighbours, more for those that an edge of this band's direction would pass through.
@@ -37,18 +37,20 @@ class SignificanceContext {
     static constexpr std::uint8_t kClass[] = {0, 1, 2, 3, 3, 4, 4, 5, 5, 5, 6, 6, 6, 6, 7};
     return kClass[std::min<int>(cells_[place].weight, 14)];
   }
-  /// A class of `split_sets[type]`, below kCrowds.
-  int crowd(Index place, int type) const {
+  /// A class of `split_sets[type]`, below kSplitClasses.
+  int split_class(Index place, int type) const {
     static constexpr std::uint8_t kClass[] = {0, 1, 1, 2, 2, 3, 3, 3, 4};
     return kClass[std::min<int>(cells_[place].split_sets[type], 8)];
   }
 
   void mark_significant(Index place, BandKind kind, bool negative) {
-    const int lean = kind.packet != 0 ? 0 : (kind.orientation == transform::kLH) - (kind.orientation == transform::kHL);
+    const int direction =
+        kind.packet != 0 ? 0 : (kind.orientation == transform::kLH) - (kind.orientation == transform::kHL);
+    ONDELET_ASSERT(cells_[place].sign == 0);
     cells_[place].sign = negative ? -1 : 1;
     for (const Index side : {-1, 1}) {
-      cells_[place + side].weight += 3 + lean;
-      cells_[place + side * stride_].weight += 3 - lean;
+      cells_[place + side].weight += 3 + direction;
+      cells_[place + side * stride_].weight += 3 - direction;
       cells_[place + side * stride_ - 1].weight += 1;
       cells_[place + side * stride_ + 1].weight += 1;
     }
@@ -77,14 +79,16 @@ struct BandSignModels {
 
 /// Sends the sign of a coefficient that has just been found significant, and records it.
 template <class Io>
-void code_significant(Io& io, BandSignModels& signs, const Forest& forest, const BitPlanes& truth, Node node, int plane,
-                      SignificanceContext& around, SignificantList& significant) {
+void code_significant(Io& io, BandSignModels& signs, const Forest& forest, const BitPlanes& source, Node node,
+                      int plane, SignificanceContext& neighbourhood, SignificantList& significant) {
   const Index place = forest.place[node];
   const BandKind kind = forest.kind[node];
-  const std::int32_t value = Io::kWrites ? truth.value[node] : 1 << plane;
-  const bool negative = signs.of(kind).code(io, value < 0, around.sign_beside(place), around.sign_above(place));
+  const std::int32_t value = Io::kWrites ? source.value[node] : 1 << plane;
+  ONDELET_ASSERT(std::abs(value) >> plane == 1);
+  const bool negative =
+      signs.of(kind).code(io, value < 0, neighbourhood.sign_beside(place), neighbourhood.sign_above(place));
   significant.add(node, plane, negative, std::abs(value));
-  around.mark_significant(place, kind, negative);
+  neighbourhood.mark_significant(place, kind, negative);
 }
 
 }  // namespace ondelet::methods

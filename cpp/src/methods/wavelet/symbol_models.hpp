@@ -14,7 +14,7 @@ using entropy::BitCounter;
 using entropy::SymbolReader;
 using entropy::SymbolWriter;
 
-/// A number below 2^31 - 1,: Elias's gamma code of one more, its width and first bit learnt.
+/// A number below 2^31 - 1: Elias's gamma code of one more, its width and first bit learnt.
 class NumberModel {
  public:
   template <class Io>

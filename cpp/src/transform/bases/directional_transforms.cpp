@@ -144,9 +144,9 @@ Coefficients directional_lifting(const ArrayView& image, const DirectionalLiftin
                                  const Execution& execution) {
   const TaskContext context(execution);
   const Input input(image, Arrangement::of_images(image.shape, options.channel_axis));
-  const bool adaptive = options.interpolation == DirectionalLiftingOptions::Interpolation::adaptive;
+  const bool adaptive = options.interpolation != DirectionalLiftingOptions::Interpolation::lagrange;
   const double factor = !options.slopes || (adaptive && !options.smoothness) ? range_factor(input) : 1;
-  const DirectionalLifting lifting{options.wavelet, options.block, adaptive,
+  const DirectionalLifting lifting{options.wavelet, options.block, options.interpolation,
                                    options.smoothness.value_or(kSmoothness * factor)};
   check(lifting);
 

@@ -78,31 +78,26 @@ LatticeTrees::LatticeTrees(const Settings& settings, const LatticeChoice& lattic
   grow_forest();
 }
 
-/// Each coset of each band gets a box of its own. The boxes stand on shelves, a cell apart.
+/// Each coset of each band gets a box of its own.
 void LatticeTrees::lay_out() {
-  std::vector<Rect> boxes;
-  Index width = 0;
+  std::vector<Rect> bounds;
   for (const LatticeTransform::Leaf& leaf : transform_.leaves()) {
-    for (const transform::Grid& grid : leaf.grids) {
-      width = std::max(width, boxes.emplace_back(bounds_of(grid, leaf.generators)).cols);
-    }
+    for (const transform::Grid& grid : leaf.grids) bounds.push_back(bounds_of(grid, leaf.generators));
   }
-  const CoefficientLayout columns(0, width, 1);
-  Rect shelf;
-  auto box = boxes.begin();
+  std::vector<Rect> boxes = bounds;
+  layout_ = pack_boxes(boxes);
+  std::size_t i = 0;
   for (const LatticeTransform::Leaf& leaf : transform_.leaves()) {
     Index offset = leaf.offset;
     for (const transform::Grid& grid : leaf.grids) {
-      if (shelf.cols + box->cols > width) shelf = {shelf.bottom() + 1, 0, 0, 0};
+      const Index origin = layout_.place(0, boxes[i].top - bounds[i].top, boxes[i].left - bounds[i].left);
       for_coordinates(grid, leaf.generators, [&](Index u, Index v, Index index) {
-        places_[offset + index] = columns.place(0, shelf.top + v - box->top, shelf.cols + u - box->left);
+        places_[offset + index] = origin + v * layout_.stride() + u;
       });
-      shelf.rows = std::max(shelf.rows, box->rows);
-      shelf.cols += box++->cols + 1;
       offset += grid.size();
+      ++i;
     }
   }
-  layout_ = {shelf.bottom(), width, 1};
 }
 
 void LatticeTrees::grow_forest() {

@@ -18,9 +18,6 @@ struct SegmentModels {
   ChoiceModel<2> last_plane;
 };
 
-/// λ, for the threshold of the last bit plane.
-double price_of_a_bit(float unit);
-
 /// One channel of a segment, on its way to a file. `unit` is the threshold of bit plane 0.
 class SegmentEncoder {
  public:
@@ -41,7 +38,7 @@ class SegmentEncoder {
 
  private:
   const LatticeTrees& trees_;
-  BitPlanes truth_;
+  BitPlanes source_;
   Header header_;
   double cost_ = 0;
 };

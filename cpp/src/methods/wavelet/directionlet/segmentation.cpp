@@ -4,6 +4,7 @@
 #include <limits>
 #include <utility>
 
+#include "methods/wavelet/rate_estimate.hpp"
 #include "rd/prune.hpp"
 
 namespace ondelet::methods {
@@ -48,10 +49,12 @@ Segmentation grow_segments(Index rows, Index cols, const std::function<bool(int,
   return segments;
 }
 
-SegmentSearch::SegmentSearch(const Planes& planes, Settings settings, std::vector<int> candidates, int depth)
+SegmentSearch::SegmentSearch(const Planes& planes, Settings settings, std::vector<int> candidates, int depth,
+                             bool exhaustive)
     : planes_(planes),
       settings_(std::move(settings)),
       candidates_(std::move(candidates)),
+      exhaustive_(exhaustive),
       full_(grow_segments(planes[0].rows(), planes[0].cols(),
                           [&](int /*number*/, const SegmentNode& node) { return node.depth < depth; })) {}
 
@@ -61,11 +64,12 @@ Segmentation SegmentSearch::best(float unit, const SegmentModels& models, const 
   if (is_first_call) {
     trials_.resize(1);
     for (const int lattice : candidates_) {
-      if (is_first_kind(lattice)) trials_[0].push_back({lattice, 0});
+      if (exhaustive_ || is_first_kind(lattice)) trials_[0].push_back({lattice, 0});
     }
     trials_.resize(full_.size(), std::vector<Trial>(trials_[0]));
   }
-  measure(trials_, unit, models, context.part(0, 0.8));
+  measure(trials_, unit, models, context.part(0, exhaustive_ ? 1 : 0.8));
+  if (exhaustive_) return pruned(unit);
 
   std::vector<std::vector<Trial>> more(full_.size());
   for (std::size_t node = 0; node < full_.size() && is_first_call; ++node) {
@@ -98,7 +102,7 @@ void SegmentSearch::measure(std::vector<std::vector<Trial>>& trials, float unit,
         serial.checkpoint();
         const Rect& area = full_[node].area;
         const LatticeTrees& trees = plans.get(lattice, area);
-        trial.cost = price_of_a_bit(unit) * (lattice == 0 ? 1 : kBitsOfSkewedLattice);
+        trial.cost = lambda_at_threshold(unit) * (lattice == 0 ? 1 : kBitsOfSkewedLattice);
         for (const Plane<float>& plane : planes_) {
           trial.cost += SegmentEncoder(models, trees, trees.analyze(plane.view().crop(area)), unit, serial).cost();
         }
@@ -113,9 +117,9 @@ Segmentation SegmentSearch::pruned(float unit) const {
   const auto is_root = [](const SegmentNode& node) { return node.depth == 0; };
   const auto roots = static_cast<int>(std::count_if(full_.begin(), full_.end(), is_root));
   std::vector<rd::PrunedNode> nodes{{1, roots, std::numeric_limits<double>::infinity()}};
-  const double price = price_of_a_bit(unit);
+  const double lambda = lambda_at_threshold(unit);
   for (std::size_t i = 0; i < full_.size(); ++i) {
-    nodes.push_back({full_[i].first_child + 1, full_[i].first_child == 0 ? 0 : 4, trials_[i][0].cost + price, price});
+    nodes.push_back({full_[i].first_child + 1, full_[i].first_child == 0 ? 0 : 4, trials_[i][0].cost + lambda, lambda});
   }
   rd::prune(nodes);
 

@@ -11,7 +11,7 @@
 namespace ondelet::methods {
 
 /// Tiles have at most 512 samples a side, and a segment under 8 is not split.
-constexpr int kDeepestSegment = 7;
+constexpr int kMaxSegmentDepth = 7;
 
 struct SegmentNode {
   Rect area;
@@ -30,10 +30,11 @@ Segmentation grow_segments(Index rows, Index cols, const std::function<bool(int,
 class SegmentSearch {
  public:
   /// `candidates` are places in `lattices()`, in order. The planes must outlive the search.
-  SegmentSearch(const Planes& planes, Settings settings, std::vector<int> candidates, int depth);
+  SegmentSearch(const Planes& planes, Settings settings, std::vector<int> candidates, int depth, bool exhaustive);
 
-  /// Phases I to III for one λ. The thesis tries every lattice on every node. To save time, a node here tries the
-  /// anisotropic lattices only on the directions of its best isotropic one, and a later call only its best three.
+  /// Phases I to III for one λ. The thesis tries every lattice on every node. Unless the search is exhaustive, a node
+  /// tries the anisotropic lattices only on the directions of its best isotropic one, and a later call only its best
+  /// three.
   Segmentation best(float unit, const SegmentModels& models, const TaskContext& context);
 
  private:
@@ -51,6 +52,7 @@ class SegmentSearch {
   const Planes& planes_;
   Settings settings_;
   std::vector<int> candidates_;
+  bool exhaustive_;
   Segmentation full_;
   /// For each node of the full tree, the cheapest first.
   std::vector<std::vector<Trial>> trials_;

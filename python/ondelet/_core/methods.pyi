@@ -1,0 +1,6 @@
+from typing import Any
+
+from .transforms import Wavelet
+
+def wavelet_text(wavelet: Wavelet, /) -> str: ...
+def choices(file: memoryview, image: int, max_memory: int, /) -> dict[str, Any]: ...
