@@ -4,6 +4,10 @@
 #include "support.hpp"
 
 namespace ondelet::bindings {
+
+void bind_coding(py::module_& module);
+void bind_methods(py::module_& module);
+
 namespace {
 
 void raise_as(const char* name, const Error& error) {
@@ -37,6 +41,8 @@ void bind_all(py::module_& module) {
   add("transforms", bind_transforms);
   add("restore", bind_restore);
   add("emd", bind_emd);
+  add("coding", bind_coding);
+  add("methods", bind_methods);
 }
 
 }  // namespace

@@ -16,9 +16,9 @@ from ondelet import cli
 from ondelet._transforms.coefficients import Segment
 
 RECORD = Path(__file__).resolve().parents[1] / "tests/public_surface.txt"
-MODULES = ("cli", "dask", "methods", "plot", "zarr")
+MODULES = ("cli", "coding", "dask", "methods", "plot", "zarr")
 # The other classes of the namespace are results, whose constructors are ours to change.
-MADE_BY_USERS = ("ondelet.Wavelet", "ondelet.methods.", "ondelet.zarr.")
+MADE_BY_USERS = ("ondelet.Wavelet", "ondelet.coding.Arithmetic", "ondelet.methods.", "ondelet.zarr.")
 
 
 def of_function(name: str, function: Any) -> Iterator[str]:

@@ -7,3 +7,6 @@ endif()
 
 add_executable(ondelet_example example.cpp)
 target_link_libraries(ondelet_example PRIVATE ondelet::ondelet)
+
+add_executable(wavelet_coder wavelet_coder.cpp)
+target_link_libraries(wavelet_coder PRIVATE ondelet::ondelet)

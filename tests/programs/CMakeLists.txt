@@ -10,7 +10,8 @@ ondelet_configure(fuzz_decode)
 target_link_libraries(fuzz_decode PRIVATE ondelet -fsanitize=fuzzer)
 
 # This puts the example before the project's warnings and lint; the test below builds it as a user would.
-add_library(example OBJECT EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/examples/cpp/example.cpp)
+add_library(example OBJECT EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/examples/cpp/example.cpp
+                                            ${PROJECT_SOURCE_DIR}/examples/cpp/wavelet_coder.cpp)
 ondelet_configure(example)
 
 add_test(NAME golden COMMAND check_golden ${PROJECT_SOURCE_DIR}/tests/golden/files)

@@ -9,3 +9,4 @@ run(${CMAKE_COMMAND} -S ${SOURCE}/examples/cpp -B ${scratch}/build -G ${GENERATO
     -DCMAKE_PREFIX_PATH=${scratch}/prefix)
 run(${CMAKE_COMMAND} --build ${scratch}/build)
 run(${scratch}/build/ondelet_example)
+run(${scratch}/build/wavelet_coder)

@@ -1,5 +1,7 @@
 from . import codec as codec
+from . import coding as coding
 from . import emd as emd
+from . import methods as methods
 from . import restore as restore
 from . import transforms as transforms
 
