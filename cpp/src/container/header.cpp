@@ -15,6 +15,7 @@ constexpr std::uint64_t kMaxErrorTag = 3;
 constexpr std::uint64_t kNodataTag = 5;
 constexpr std::uint64_t kSeriesTag = 7;
 constexpr std::uint64_t kPaletteTag = 9;
+constexpr std::uint64_t kTransposedTag = 11;
 
 constexpr std::uint64_t kHasSections = 0x80;
 enum ChannelPlace { kNoChannels, kChannelsLast, kChannelsElsewhere };
@@ -62,6 +63,8 @@ void read_required_section(std::uint64_t tag, ByteReader content, Header& header
   } else if (tag == kNodataTag) {
     header.nodata = content.fixed(size_of(header.type));
     check_bitstream(header.type != SampleType::boolean || *header.nodata <= 1, "nodata is not a boolean");
+  } else if (tag == kTransposedTag) {
+    header.transposed = true;
   } else if (tag == kSeriesTag) {
     // So that their sum cannot overflow.
     Offset left = std::numeric_limits<Offset>::max() / 2;
@@ -151,6 +154,8 @@ StreamPlace Header::place_of_layer(Index layer) const {
   const Axes all = axes();
   StreamPlace place{
       layer, 0, 0, {type, bit_depth, color, all.images, all.rows, all.cols, all.channels, max_error, nodata}};
+  place.transposed = transposed;
+  if (transposed) std::swap(place.format.rows, place.format.cols);
   if (place.layer == 1) {
     place.first_channel = all.channels - 1;
     place.format.color = Color::grey;
@@ -195,6 +200,7 @@ void write_header(const Header& header, const std::vector<std::uint64_t>& skippa
     content.append(header.palette->entries);
     add_content(kPaletteTag, std::move(content));
   }
+  if (header.transposed) add_content(kTransposedTag, {});
   for (const std::uint64_t tag : skippable_tags) sections.varint(tag);
   if (count > kMaxSections) throw LimitError(text("a file holds at most ", kMaxSections, " sections, not ", count));
 

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "base/stack.hpp"
@@ -33,7 +34,22 @@ struct StreamPlace {
   Index layer = 0;
   Index first_image = 0;
   Index first_channel = 0;
+  /// As the coder sees it.
   StreamFormat format;
+  bool transposed = false;
+
+  /// The stream's channels of one of the array's images, as the coder sees them.
+  template <class Byte>
+  BasicImageView<Byte> view_of(const BasicImageView<Byte>& image) const {
+    BasicImageView<Byte> view = image.channel_range(first_channel, format.channels);
+    if (transposed) {
+      std::swap(view.rows, view.cols);
+      std::swap(view.row_stride, view.col_stride);
+    }
+    return view;
+  }
+  /// From an area of the array's images to the coder's, or back.
+  Rect turned(const Rect& area) const { return transposed ? Rect{area.left, area.top, area.cols, area.rows} : area; }
 };
 
 /// The colours that the samples of an indexed image stand for.
@@ -59,6 +75,8 @@ struct Header {
   std::optional<std::uint64_t> nodata;
   /// One; or, with an alpha that is not `lossless` already, two: the colours and then the alpha.
   std::vector<Layer> layers;
+  /// The streams hold each image with its rows and columns exchanged.
+  bool transposed = false;
   std::optional<Palette> palette;
   /// The lengths of the files of further arrays, which follow this one's body.
   std::vector<Offset> further_sizes;

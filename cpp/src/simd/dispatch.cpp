@@ -1,9 +1,13 @@
 #include "simd/dispatch.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cstdlib>
+#include <iterator>
 #include <string_view>
+
+#if defined(__aarch64__) && defined(__linux__)
+#include <sys/auxv.h>
+#endif
 
 #include "base/check.hpp"
 #include "ondelet/execution.hpp"
@@ -12,16 +16,22 @@ namespace ondelet {
 namespace kernels {
 namespace {
 
-constexpr std::array<std::string_view, 4> kLevelNames = {"baseline", "avx2", "avx512", "avx512-vnni"};
+/// By `CpuLevel`.
+#ifdef __aarch64__
+constexpr std::string_view kLevelNames[] = {"neon", "neon-dotprod", "avx2", "avx512", "avx512-vnni"};
+#else
+constexpr std::string_view kLevelNames[] = {"baseline", "avx2", "avx512", "avx512-vnni"};
+#endif
 
 CpuLevel capped_level() {
-  const char* cap = std::getenv("ONDELET_CPU");
-  if (cap == nullptr || *cap == '\0') return supported_level();
-  if (std::string_view(cap) == "neon") return CpuLevel::baseline;
-  const auto position = std::find(kLevelNames.begin(), kLevelNames.end(), cap) - kLevelNames.begin();
-  require(position < Index{kLevelNames.size()}, "ONDELET_CPU=", cap,
-          ": must be baseline, avx2, avx512, avx512-vnni or neon");
-  return std::min(supported_level(), static_cast<CpuLevel>(position));
+  const char* given = std::getenv("ONDELET_CPU");
+  const std::string_view cap = given == nullptr ? "" : given;
+  if (cap.empty()) return supported_level();
+  const auto* const found = std::find(std::begin(kLevelNames), std::end(kLevelNames), cap);
+  if (found != std::end(kLevelNames)) return std::min(supported_level(), static_cast<CpuLevel>(found - kLevelNames));
+  require(cap == "baseline" || cap == "neon" || cap == "neon-dotprod", "ONDELET_CPU=", cap,
+          ": must be baseline, avx2, avx512, avx512-vnni, neon or neon-dotprod");
+  return CpuLevel::baseline;
 }
 
 }  // namespace
@@ -38,6 +48,10 @@ CpuLevel supported_level() {
     return CpuLevel::avx2;
   }
   return __builtin_cpu_supports("avx512vnni") ? CpuLevel::avx512_vnni : CpuLevel::avx512;
+#elif defined(__ARM_FEATURE_DOTPROD)
+  return CpuLevel::neon_dotprod;
+#elif defined(__aarch64__) && defined(__linux__)
+  return (getauxval(AT_HWCAP) & HWCAP_ASIMDDP) != 0 ? CpuLevel::neon_dotprod : CpuLevel::baseline;
 #else
   return CpuLevel::baseline;
 #endif
@@ -50,13 +64,6 @@ CpuLevel active_level() {
 
 }  // namespace kernels
 
-std::string_view cpu_level() {
-  const std::string_view name = kernels::kLevelNames[static_cast<int>(kernels::active_level())];
-#ifdef __aarch64__
-  return name == "baseline" ? "neon" : name;
-#else
-  return name;
-#endif
-}
+std::string_view cpu_level() { return kernels::kLevelNames[static_cast<int>(kernels::active_level())]; }
 
 }  // namespace ondelet

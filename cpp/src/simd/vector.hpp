@@ -13,7 +13,7 @@
 namespace ondelet::kernels {
 
 constexpr CpuLevel kTarget = CpuLevel::ONDELET_TARGET;
-constexpr int kVectorBytes = kTarget == CpuLevel::baseline ? 16 : kTarget == CpuLevel::avx2 ? 32 : 64;
+constexpr int kVectorBytes = kTarget < CpuLevel::avx2 ? 16 : kTarget == CpuLevel::avx2 ? 32 : 64;
 
 template <class T, int bytes>
 struct VectorOf {

@@ -5,7 +5,7 @@
 #include <random>
 #include <vector>
 
-#include "codec/lossy/simd/network.hpp"
+#include "codec/lossy/model.hpp"
 #include "cpu_levels.hpp"
 
 namespace ondelet::kernels {
@@ -40,8 +40,6 @@ TEST_CASE("a layer gives its formula's outputs, wrapped sums included, for every
   for (int group = 0; group < groups; ++group) rows[group] = &inputs[group * stride];
   std::vector<Group> weights(groups * outputs);
   for (Group& group : weights) group = random_weights(random);
-  std::vector<Group> crossed = weights;
-  for (int i = 0; i < groups * outputs; i += 2) cross(crossed[i], crossed[i + 1]);
   const auto random_list = [&](int least, int most) {
     std::vector<std::int16_t> list(outputs);
     for (auto& item : list) item = static_cast<std::int16_t>(least + static_cast<int>(random() % (most - least)));
@@ -63,11 +61,11 @@ TEST_CASE("a layer gives its formula's outputs, wrapped sums included, for every
       expected[output / 4 * stride + x] |= byte << (8 * (output % 4));
     }
   }
-  const NetworkLayer layer{groups,        outputs,       weights.data(), crossed.data(),
-                           biases.data(), scales.data(), offsets.data()};
+  codec::lossy::Layer layer{outputs, std::vector<int>(groups), weights, {}, biases, scales, offsets, {}};
+  layer.prepare();
   for (const CpuLevel level : testing::cpu_levels()) {
     std::vector<Group> out(expected.size());
-    at_level<NetworkKernels>(level).layer(layer, rows.data(), kFirst, strips * kStrip, out.data(), stride);
+    at_level<NetworkKernels>(level).layer(layer.view(), rows.data(), kFirst, strips * kStrip, out.data(), stride);
     CHECK(out == expected);
   }
 }

@@ -65,17 +65,18 @@ Damage Decoding::decode_stream(Index number, const MutableStack& out, Index shar
   const std::optional<container::Palette>& palette = file_.header().palette;
   const StreamDecoder stream{stored_decoder(layer.method, layer.version), place.format, palette ? &*palette : nullptr,
                              palette && !options_.indices};
+  const container::StreamPlace shown = shown_.place(number);
   container::DecodeJob job;
-  job.format = stream.looks_up ? shown_.place(number).format : place.format;
+  job.format = shown.format;
   job.version = layer.version;
   job.pieces = &pieces;
   job.reduce = selection_.reduce();
-  job.region = selection_.region();
+  job.region = place.turned(selection_.region());
   job.images.reserve(place.format.images);
 
   for (Index image = 0; image < place.format.images; ++image) {
     const std::optional<Index> wanted = selection_.place_of(place.first_image + image);
-    job.images.push_back(out.image(wanted.value_or(0)).channel_range(place.first_channel, job.format.channels));
+    job.images.push_back(shown.view_of(out.image(wanted.value_or(0))));
     if (!wanted) job.images.back().data = nullptr;
   }
 

@@ -46,8 +46,9 @@ Info describe(const container::Header& stored) {
     info.palette = stored.palette->entries;
   }
   if (stored.stream_count() > 0) {
-    const container::StreamFormat format = stored.place(0).format;
-    const Rect tile = coder.first_tile ? coder.first_tile(format) : Rect{0, 0, format.rows, format.cols};
+    const container::StreamPlace place = stored.place(0);
+    const container::StreamFormat& format = place.format;
+    const Rect tile = place.turned(coder.first_tile ? coder.first_tile(format) : Rect{0, 0, format.rows, format.cols});
     info.tile = {format.images, tile.rows, tile.cols};
   }
   return info;

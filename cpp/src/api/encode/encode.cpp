@@ -3,6 +3,7 @@
 #include <string>
 
 #include "api/encode/encode_candidate.hpp"
+#include "api/encode/lossless_estimate.hpp"
 #include "api/encode/probe.hpp"
 #include "api/encode/request.hpp"
 #include "base/float_mode.hpp"
@@ -14,37 +15,58 @@ namespace {
 
 using container::Target;
 
-// With this share of the raw size to spend, a photograph may well fit without loss.
-constexpr double kGenerousShare = 0.5;
-// A lossy coder that leaves this much of a size unused has run out of things to code.
-constexpr double kUnusedShare = 0.1;
+// No lossy file is to be larger than the lossless one by more than this share.
+constexpr double kMaxExcess = 0.02;
+// The lossless file is made too when the lossy one reaches this share of its estimate, less a few bytes of headers.
+constexpr double kCloseShare = 0.55;
+constexpr double kHeaderBytes = 64;
+// Under a bound, one estimate serves for both files, and its errors cancel.
+constexpr double kCloseBoundedShare = 0.9;
+// Bytes that take fewer bits each are likely to be drawn, and rounding roughens their gradients.
+constexpr double kPlainBits = 1.5;
 
-bool exact_may_win(const Request& request) {
-  const Axes& axes = request.stack.axes();
-  const double raw_bytes = static_cast<double>(axes.samples()) * request.header.bit_depth / 8;
-  if (request.target == Target::bytes && request.goal >= kGenerousShare * raw_bytes) return true;
-  return looks_drawn(request.stack, axes.channels - (container::has_alpha(request.header.color) ? 1 : 0));
+bool is_drawn(const Request& request) {
+  const Index colors = request.stack.axes().channels - (container::has_alpha(request.header.color) ? 1 : 0);
+  return size_of(request.header.type) <= 2 && looks_drawn(request.stack, colors);
+}
+
+// Rounding breaks up smooth ramps, and cannot merge values that lie further apart than the bound.
+EncodeCandidate best_bounded_candidate(const Request& request, const TaskContext& context) {
+  if (request.stack.axes().samples() == 0) return {request, Target::max_error, context};
+  const LosslessEstimate estimate(request.stack);
+  const double step = 2 * request.header.max_error + (is_float(request.header.type) ? 0 : 1);
+  const double lossless_bytes = estimate.bytes();
+  const bool is_plain = size_of(request.header.type) == 1 &&
+                        8 * lossless_bytes < kPlainBits * static_cast<double>(request.stack.axes().samples());
+  const bool close =
+      estimate.bytes(step) + kHeaderBytes / 4 >= kCloseBoundedShare * lossless_bytes || is_plain || is_drawn(request);
+  EncodeCandidate bounded(request, Target::max_error, context.part(0, close ? 0.5 : 1));
+  if (!close && static_cast<double>(bounded.size()) < lossless_bytes) return bounded;
+  EncodeCandidate lossless(request, Target::lossless, close ? context.part(0.5, 1) : context.silent());
+  const bool exceeds = static_cast<double>(bounded.size()) > (1 + kMaxExcess) * static_cast<double>(lossless.size());
+  return exceeds ? std::move(lossless) : std::move(bounded);
 }
 
 // A lossless file meets any quality and PSNR, so it wins whenever it fits the size or is the smaller one.
 EncodeCandidate best_default_candidate(const Request& request, const TaskContext& context) {
-  if (request.target == Target::max_error) return {request, Target::max_error, context};
-  const auto exact_candidate = [&](const TaskContext& part) {
-    return EncodeCandidate(request, Target::lossless, part);
-  };
+  if (request.target == Target::max_error) return best_bounded_candidate(request, context);
   if (request.target == Target::lossless || request.header.type == SampleType::boolean ||
       request.stack.axes().samples() == 0) {
-    return exact_candidate(context);
+    return {request, Target::lossless, context};
   }
 
   const bool sized = request.target == Target::bytes;
+  const double close_size = kCloseShare * LosslessEstimate(request.stack).bytes() - kHeaderBytes;
   std::optional<EncodeCandidate> exact;
-  if (exact_may_win(request)) exact = exact_candidate(context.part(0, 0.5));
-  if (exact && sized && exact->meets_target()) return std::move(*exact);
+  if ((sized && request.goal >= close_size) || is_drawn(request)) {
+    exact.emplace(request, Target::lossless, context.part(0, 0.5));
+    if (sized && exact->meets_target()) return std::move(*exact);
+  }
 
   EncodeCandidate lossy(request, request.target, context.part(exact ? 0.5 : 0, 1));
-  const bool saturated = sized && static_cast<double>(lossy.size()) < (1 - kUnusedShare) * request.goal;
-  if (!exact && (saturated || !lossy.meets_target())) exact = exact_candidate(context.silent());
+  if (!exact && (static_cast<double>(lossy.size()) >= close_size || !lossy.meets_target())) {
+    exact.emplace(request, Target::lossless, context.silent());
+  }
   if (exact && (exact->size() <= lossy.size() || (exact->meets_target() && (sized || !lossy.meets_target())))) {
     return std::move(*exact);
   }

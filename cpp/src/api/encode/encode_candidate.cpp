@@ -25,6 +25,13 @@ std::vector<Index> numbers_from(Index first, Index end) {
   return numbers;
 }
 
+/// Coders pad and visit each row, so a tall and narrow image costs many times what its transpose does. Stacks of short
+/// ones are folded instead.
+bool is_column_like(const Axes& axes) {
+  constexpr Index kMaxCols = 16;
+  return axes.cols <= kMaxCols && axes.rows > (axes.images > 1 ? 16384 : 1024);
+}
+
 Index stored_size(const std::vector<Index>& piece_sizes) {
   return container::index_size(piece_sizes) + container::body_size(piece_sizes);
 }
@@ -36,6 +43,7 @@ EncodeCandidate::EncodeCandidate(const Request& request, Target target, const Ta
   header_.lossless = target == Target::lossless;
   if (target != Target::max_error) header_.max_error = 0;
   const Axes& axes = request.stack.axes();
+  header_.transposed = request.published == nullptr && is_column_like(axes);
   while (static_cast<Index>(coders_.size()) < header_.layer_count()) add_layer(context.silent());
   const Index count = header_.stream_count();
   if (count > container::kMaxPieces) {
@@ -58,10 +66,8 @@ void EncodeCandidate::add_layer(const TaskContext& context) {
   const bool is_alpha = !coders_.empty();
   const Target target = is_alpha ? Target::lossless : target_;
   const container::StreamPlace place = header_.place_of_layer(is_alpha ? 1 : 0);
-  const container::RunChoice stack{
-      place.format,
-      [&](Index i) { return request_->stack.image(i).channel_range(place.first_channel, place.format.channels); },
-      request_->effort, request_->max_run};
+  const container::RunChoice stack{place.format, [&](Index i) { return place.view_of(request_->stack.image(i)); },
+                                   request_->effort, request_->max_run};
   for (const container::Coder& coder : coders()) {
     const bool offered =
         request_->published != nullptr && !is_alpha
@@ -94,8 +100,7 @@ void EncodeCandidate::encode_streams(const std::vector<Index>& numbers, const st
     container::EncodeJob job;
     job.format = place.format;
     for (Index image = 0; image < place.format.images; ++image) {
-      job.images.push_back(
-          request_->stack.image(place.first_image + image).channel_range(place.first_channel, place.format.channels));
+      job.images.push_back(place.view_of(request_->stack.image(place.first_image + image)));
     }
     job.target = place.layer == 0 ? target_ : Target::lossless;
     job.goal = goal(place.format.images);

@@ -13,7 +13,7 @@ Channel::Channel(SymbolIo io, const container::StreamFormat& format, const std::
       cols_(format.cols),
       quantizer_(is_float(format.type) ? code_float_quantizer(io, format, images, number) : integer_quantizer(format)),
       first_plane_(planes.maxima.size()) {
-  Histogram histogram;
+  Histogram histogram(static_cast<Index>(images.size()) * rows_ * cols_);
   Row samples(cols_);
   Row keys(cols_);
   for (const ImageView& image : images) {
@@ -27,6 +27,7 @@ Channel::Channel(SymbolIo io, const container::StreamFormat& format, const std::
       keys.resize(cols_);
     }
   }
+  histogram.finish();
   has_verbatim_ = is_float(format.type) && io.flag(has_verbatim_);
   if (has_verbatim_) mask_model_ = pattern_model({rows_, cols_, format.images, {1}});
 

@@ -5,11 +5,14 @@
 
 #include "base/samples.hpp"
 #include "codec/exact/sample_quantizer.hpp"
+#include "codec/exact/simd/rounding.hpp"
+#include "simd/dispatch.hpp"
 
 namespace ondelet::codec::exact {
 namespace {
 
-constexpr std::uint64_t kZeroKey = std::uint64_t{1} << 63;
+using kernels::kZeroKey;
+
 constexpr int kMinExponent = -1074;
 constexpr int kMaxExponent = 1023;
 
@@ -26,6 +29,7 @@ class FloatType {
                        : type == SampleType::float32 ? 23
                                                      : 52) {}
 
+  SampleType type() const { return type_; }
   std::uint64_t sign() const { return std::uint64_t{1} << (width_ - 1); }
   std::uint64_t magnitude(std::uint64_t bits) const { return bits & (sign() - 1); }
   bool is_finite(std::uint64_t bits) const { return magnitude(bits) < infinity(); }
@@ -77,13 +81,29 @@ class FloatQuantizer final : public SampleQuantizer {
         nodata_(format.nodata) {}
 
   void to_keys(Row& samples, Row& keys) const override {
-    if (bound_ > 0) {
-      for (std::uint64_t& sample : samples) sample = within_bound(sample);
+    if (bound_ > 0 && spacing_ == step_ && type_.type() != SampleType::float16) {
+      const double nodata = nodata_ && type_.is_finite(*nodata_) ? type_.value_of(*nodata_) : std::nan("");
+      kernels::active<kernels::RoundingKernels>().round[type_.type() == SampleType::float64](
+          {step_, bound_, nodata}, static_cast<Index>(samples.size()), samples.data(), keys.data());
+    } else {
+      std::fill(keys.begin(), keys.end(), kVerbatim);
     }
-    std::transform(samples.begin(), samples.end(), keys.begin(), [this](std::uint64_t bits) { return key_of(bits); });
+    for (std::size_t x = 0; x < samples.size(); ++x) {
+      if (keys[x] != kVerbatim) continue;
+      if (bound_ > 0) samples[x] = within_bound(samples[x]);
+      keys[x] = key_of(samples[x]);
+    }
   }
 
   void to_samples(Row& keys) const override {
+    if (spacing_ != 0 && type_.type() == SampleType::float32) {
+      for (std::uint64_t& key : keys) {
+        const auto sample =
+            static_cast<float>(static_cast<double>(static_cast<std::int64_t>(key - kZeroKey)) * spacing_);
+        key = load_sample<std::uint32_t>(&sample);
+      }
+      return;
+    }
     for (std::uint64_t& key : keys) key = sample_at(static_cast<std::int64_t>(key - kZeroKey));
   }
 
@@ -150,16 +170,21 @@ Resolution resolution_of(const container::StreamFormat& format, const std::vecto
   Resolution found;
   Row samples(format.cols);
   std::uint64_t last = 0;
+  // Where no bit pattern is nodata, zero stands in: it is passed over anyway.
+  const std::uint64_t nodata = format.nodata.value_or(0);
   for (const ImageView& image : images) {
     for (Index y = 0; y < format.rows; ++y) {
       read_row(image, y, channel, samples);
       for (const std::uint64_t bits : samples) {
-        if (bits == last || !type.is_finite(bits) || type.magnitude(bits) == 0 || bits == format.nodata) continue;
+        if (bits == last || !type.is_finite(bits) || type.magnitude(bits) == 0 || bits == nodata) continue;
         last = bits;
         const int place = type.last_place(bits);
-        found.finest_bit = std::min(found.finest_bit, place + __builtin_ctzll(type.significand(bits)));
-        found.coarsest_place = std::max(found.coarsest_place, place);
-        found.coarser_than_bound += std::clamp(place - bound_place + 1, -8, 8);
+        if (format.max_error > 0) {
+          found.coarser_than_bound += std::clamp(place - bound_place + 1, -8, 8);
+        } else {
+          found.finest_bit = std::min(found.finest_bit, place + __builtin_ctzll(type.significand(bits)));
+          found.coarsest_place = std::max(found.coarsest_place, place);
+        }
       }
     }
   }

@@ -66,16 +66,34 @@ Entries KeyTable::sorted() const {
 }
 
 void Histogram::add(const Row& keys) {
+  if (keys.empty()) return;
+  const std::uint64_t size = window_.size();
+  if (!window_start_) window_start_ = keys[0] - size / 2;
+  const std::uint64_t start = *window_start_;
   for (const std::uint64_t key : keys) {
-    const Index known = counts.size();
-    if (known < HistogramPacking::kLongestList) {
-      counts.add(key, 1);
-      if (counts.size() == known) continue;
+    if (key - start < size) {
+      ++window_[key - start];
+    } else {
+      add(key, 1);
     }
-    if (stride != 1 && known > 0) stride = std::gcd(stride, key > least ? key - least : least - key);
-    least = std::min(least, key);
-    most = std::max(most, key);
   }
+}
+
+void Histogram::finish() {
+  for (std::size_t i = 0; i < window_.size(); ++i) {
+    if (window_[i] != 0) add(*window_start_ + i, window_[i]);
+  }
+}
+
+void Histogram::add(std::uint64_t key, std::uint32_t count) {
+  const Index known = counts.size();
+  if (known < HistogramPacking::kLongestList) {
+    counts.add(key, count);
+    if (counts.size() == known) return;
+  }
+  if (stride != 1 && known > 0) stride = std::gcd(stride, key > least ? key - least : least - key);
+  least = std::min(least, key);
+  most = std::max(most, key);
 }
 
 HistogramPacking::HistogramPacking(SymbolIo io, const Histogram& histogram) {
@@ -88,7 +106,14 @@ HistogramPacking::HistogramPacking(SymbolIo io, const Histogram& histogram) {
       for (const KeyTable::Entry& entry : entries) list_.push_back(entry.key);
       if (list_pays(entries, stride_, list_)) {
         last_symbol_ = list_.size() - 1;
-        for (std::size_t i = 0; i < list_.size(); ++i) symbols_.add(list_[i], i + 1);
+        if (histogram.most - least_ < kLongestList) dense_symbols_.resize(histogram.most - least_ + 1);
+        for (std::size_t i = 0; i < list_.size(); ++i) {
+          if (dense_symbols_.empty()) {
+            symbols_.add(list_[i], i + 1);
+          } else {
+            dense_symbols_[list_[i] - least_] = i;
+          }
+        }
       } else {
         list_ = std::vector<std::uint64_t>();
       }
@@ -112,7 +137,9 @@ HistogramPacking::HistogramPacking(SymbolIo io, const Histogram& histogram) {
 }
 
 void HistogramPacking::to_symbols(Row& keys) const {
-  if (!list_.empty()) {
+  if (!dense_symbols_.empty()) {
+    for (std::uint64_t& key : keys) key = key - least_ < dense_symbols_.size() ? dense_symbols_[key - least_] : 0;
+  } else if (!list_.empty()) {
     for (std::uint64_t& key : keys) key = std::max(symbols_.at(key), 1U) - 1;
   } else if (stride_ == 1) {
     for (std::uint64_t& key : keys) key = std::min(key - least_, last_symbol_);

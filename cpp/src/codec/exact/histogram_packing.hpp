@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "codec/exact/hash.hpp"
@@ -46,7 +47,15 @@ class KeyTable {
 };
 
 /// What the encoder has seen of a channel's keys.
-struct Histogram {
+class Histogram {
+ public:
+  /// For about this many keys.
+  explicit Histogram(Index samples) : window_(std::min<Index>(samples, 1 << 14)) {}
+
+  void add(const Row& keys);
+  /// Completes the fields below.
+  void finish();
+
   std::uint64_t least = ~std::uint64_t{0};
   std::uint64_t most = 0;
   /// The greatest common divisor of their differences.
@@ -54,7 +63,12 @@ struct Histogram {
   /// Complete only while it is small enough to be listed.
   KeyTable counts;
 
-  void add(const Row& keys);
+ private:
+  void add(std::uint64_t key, std::uint32_t count);
+
+  /// The counts of the keys around the first one, which most keys are, without hashing.
+  std::vector<std::uint32_t> window_;
+  std::optional<std::uint64_t> window_start_;
 };
 
 /// Numbers the keys that a channel uses with symbols from 0 up: evenly, or by a list where the histogram is sparse.
@@ -77,6 +91,8 @@ class HistogramPacking {
   std::vector<std::uint64_t> list_;
   /// One more than each listed key's symbol; the encoder's only.
   KeyTable symbols_;
+  /// In its place, the symbol of each key from `least_` on, if the keys lie close together.
+  std::vector<std::uint16_t> dense_symbols_;
 };
 
 }  // namespace ondelet::codec::exact

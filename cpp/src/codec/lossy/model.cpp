@@ -28,8 +28,7 @@ Layer read_layer(ByteReader& reader, int groups, bool skips) {
     layer.reads.push_back(group);
     layer.weights.insert(layer.weights.end(), weights.begin(), weights.end());
   }
-  layer.crossed = layer.weights;
-  for (std::size_t i = 0; i < layer.crossed.size(); i += 2) kernels::cross(layer.crossed[i], layer.crossed[i + 1]);
+  layer.prepare();
   for (auto* list : {&layer.biases, &layer.scales, &layer.offsets}) {
     *list = read_list<std::int16_t>(reader, layer.outputs, 2);
   }
@@ -60,6 +59,16 @@ void note_used_maps(const Network& network, int coded_plane, Model& model) {
 }
 
 }  // namespace
+
+void Layer::prepare() {
+  crossed = weights;
+  for (std::size_t i = 0; i < crossed.size(); i += 2) kernels::cross(crossed[i], crossed[i + 1]);
+  midpoint_sums.assign(outputs, 0);
+  for (std::size_t i = 0; i < 4 * weights.size(); ++i) {
+    std::int16_t& sum = midpoint_sums[i / 4 % outputs];
+    sum = static_cast<std::int16_t>(sum + 128 * static_cast<std::int8_t>(weights[i / 4] >> (8 * (i % 4))));
+  }
+}
 
 int Network::widest() const {
   int groups = input_groups();

@@ -55,6 +55,10 @@ struct Layer {
   std::vector<std::int16_t> biases;
   std::vector<std::int16_t> scales;
   std::vector<std::int16_t> offsets;
+  std::vector<std::int16_t> midpoint_sums;
+
+  /// Works out `crossed` and `midpoint_sums` from the weights.
+  void prepare();
 
   kernels::NetworkLayer view() const {
     return {static_cast<int>(reads.size()),
@@ -63,7 +67,8 @@ struct Layer {
             crossed.data(),
             biases.data(),
             scales.data(),
-            offsets.data()};
+            offsets.data(),
+            midpoint_sums.data()};
   }
 };
 

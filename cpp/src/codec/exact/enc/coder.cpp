@@ -4,6 +4,7 @@
 
 #include "codec/exact/decoder.hpp"
 #include "codec/exact/enc/piece_encoder.hpp"
+#include "codec/exact/enc/run_length.hpp"
 #include "codec/exact/folding.hpp"
 #include "codec/exact/format.hpp"
 #include "codec/exact/piece.hpp"
@@ -13,7 +14,8 @@ namespace {
 
 container::EncodedStream encode(const container::EncodeJob& job, const TaskContext& context) {
   const Tiling tiling = tiling_of(job.format);
-  return tiling.encode(job, working_memory(tiling.format_of(0)), context,
+  const container::StreamFormat first = tiling.format_of(0);
+  return tiling.encode(job, working_memory(first) + first.images * FoldedRun::image_bytes(first), context,
                        [&](const auto& format, const auto& images, const TaskContext& inner) {
                          return encode_piece(format, images, preset_for(job.effort), inner);
                        });
@@ -43,6 +45,7 @@ container::Coder coder() {
   container::Coder method{decoder()};
   method.efforts = {Effort::fast, Effort::normal, Effort::best};
   method.encode = encode;
+  method.run_length = run_length_for;
   return method;
 }
 

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "base/samples.hpp"
+#include "base/scratch.hpp"
 #include "codec/exact/enc/content.hpp"
 #include "codec/exact/piece.hpp"
 
@@ -105,8 +106,19 @@ Preset preset_for(Effort effort) {
   return {PieceMethod::learning_default, false};
 }
 
-Bytes encode_piece(const StreamFormat& format, const std::vector<ImageView>& images, const Preset& preset,
+Bytes encode_piece(const StreamFormat& format, const std::vector<ImageView>& originals, const Preset& preset,
                    const TaskContext& context) {
+  // The samples are read several times, and another thread may be writing the caller's.
+  const Index image_bytes = format.rows * format.cols * format.channels * size_of(format.type);
+  Scratch scratch;
+  std::vector<ImageView> images;
+  for (const ImageView& original : originals) {
+    const auto copy = MutableImageView::packed(scratch.take<std::uint8_t>(image_bytes), format.type, format.rows,
+                                               format.cols, format.channels);
+    copy_samples(original, copy);
+    images.push_back(copy.read_only());
+  }
+
   const Index pixels = format.images * format.rows * format.cols;
   // In a small piece, the ends of the learning model's sixteen lanes may cost more than it gains. And only a trial
   // shows whether a photograph's colours lie on a lattice, as a conversion between colour spaces leaves them.

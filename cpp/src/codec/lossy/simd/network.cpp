@@ -46,7 +46,7 @@ inline Groups packed(Pairs first, Pairs second) {
 template <int outputs, int vectors>
 [[gnu::always_inline]] inline void layer_block(const NetworkLayer& layer, const Group* const* inputs, int output,
                                                std::ptrdiff_t position, Group* out, std::ptrdiff_t out_stride) {
-  Sums<outputs, vectors> sums(layer.biases + output);
+  Sums<outputs, vectors> sums(layer, output);
   const Group* weights = sums.weights_of(layer) + output;
   const Group* const* end = inputs + layer.groups;
   do {

@@ -25,6 +25,8 @@ struct NetworkLayer {
   const std::int16_t* biases = nullptr;
   const std::int16_t* scales = nullptr;
   const std::int16_t* offsets = nullptr;
+  /// 128 times the sum of each output's weights, wrapped: what is lost by taking inputs as signed, from 128.
+  const std::int16_t* midpoint_sums = nullptr;
 };
 
 /// Lets two outputs share a 32-bit lane, the even one in its low half. `even` then weighs a group as it is, and `odd`
@@ -47,6 +49,6 @@ struct NetworkKernels {
 };
 
 template <>
-inline constexpr bool kUsesVnni<NetworkKernels> = true;
+inline constexpr bool kUsesDotProducts<NetworkKernels> = true;
 
 }  // namespace ondelet::kernels

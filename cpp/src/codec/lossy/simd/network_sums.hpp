@@ -2,6 +2,10 @@
 
 // The multiplications of a network's layer, as each instruction set does them best.
 
+#ifdef __ARM_FEATURE_DOTPROD
+#include <arm_neon.h>
+#endif
+
 #include "codec/lossy/simd/network.hpp"
 #include "codec/lossy/simd/strips.hpp"
 
@@ -27,7 +31,8 @@ template <int outputs, int vectors>
 struct Sums {
   Groups sums[outputs][vectors];
 
-  explicit Sums(const std::int16_t* biases) {
+  Sums(const NetworkLayer& layer, int first) {
+    const std::int16_t* const biases = layer.biases + first;
 #pragma GCC unroll 8
     for (int o = 0; o < outputs; ++o) {
       for (int v = 0; v < vectors; ++v) sums[o][v] = splat<Group>(biases[o]);
@@ -50,6 +55,42 @@ struct Sums {
     // With the intrinsic, g++ 12 copies every sum to another register and back.
     asm("vpdpbusd %2, %1, %0" : "+v"(sum) : "v"(inputs), "v"(weights));
     return sum;
+  }
+};
+
+#elif defined(__ARM_FEATURE_DOTPROD)
+
+/// The sums of some outputs, for some vectors of positions. NEON's dot product takes two signed bytes, so the inputs
+/// are counted from 128, and the sums start with what that leaves out.
+template <int outputs, int vectors>
+struct Sums {
+  int32x4_t sums[outputs][vectors];
+
+  Sums(const NetworkLayer& layer, int first) {
+#pragma GCC unroll 8
+    for (int o = 0; o < outputs; ++o) {
+      for (int v = 0; v < vectors; ++v)
+        sums[o][v] = vdupq_n_s32(layer.biases[first + o] + layer.midpoint_sums[first + o]);
+    }
+  }
+  static const Group* weights_of(const NetworkLayer& layer) { return layer.weights; }
+  void add(const Group* inputs, const Group* weights) {
+    int8x16_t x[vectors];
+    for (int v = 0; v < vectors; ++v) x[v] = bit_cast<int8x16_t>(load(inputs + v * kWordLanes) ^ 0x80808080U);
+#pragma GCC unroll 2
+    for (int o = 0; o < outputs; o += 4) {
+      const auto four = bit_cast<int8x16_t>(load(weights + o));
+#pragma GCC unroll 2
+      for (int v = 0; v < vectors; ++v) {
+        sums[o][v] = vdotq_laneq_s32(sums[o][v], x[v], four, 0);
+        sums[o + 1][v] = vdotq_laneq_s32(sums[o + 1][v], x[v], four, 1);
+        sums[o + 2][v] = vdotq_laneq_s32(sums[o + 2][v], x[v], four, 2);
+        sums[o + 3][v] = vdotq_laneq_s32(sums[o + 3][v], x[v], four, 3);
+      }
+    }
+  }
+  Pairs pair(int o, int v) const {
+    return bit_cast<Pairs>(vtrn1q_s16(bit_cast<int16x8_t>(sums[o][v]), bit_cast<int16x8_t>(sums[o + 1][v])));
   }
 };
 
@@ -84,7 +125,8 @@ template <int outputs, int vectors>
 struct Sums {
   Pairs sums[outputs / 2][vectors];
 
-  explicit Sums(const std::int16_t* biases) {
+  Sums(const NetworkLayer& layer, int first) {
+    const std::int16_t* const biases = layer.biases + first;
 #pragma GCC unroll 8
     for (int o = 0; o < outputs; o += 2) {
       for (int v = 0; v < vectors; ++v) sums[o / 2][v] = pair_at(biases + o);
