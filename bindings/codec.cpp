@@ -48,8 +48,8 @@ template <class Work>
 auto with_source(py::handle source, const Work& work) {
   if (PyObject_CheckBuffer(source.ptr()) != 0) return work(bytes_in(source));
   const Reader::ReadAt read_at = [source](std::int64_t offset, std::uint8_t* target, Index count) {
-    const py::gil_scoped_acquire held;
-    source.attr("read_at")(offset, py::memoryview::from_memory(target, count));
+    const HeldGil held;
+    call_python(source.attr("read_at"), offset, py::memoryview::from_memory(target, count));
   };
   return work(source.attr("size").cast<std::int64_t>(), read_at);
 }
@@ -102,7 +102,7 @@ py::tuple decode_array(const Reader& reader, const std::vector<std::array<Index,
   options.max_memory = max_memory;
   const std::optional<MutableArrayView> given = out ? std::optional(mutable_view_of(*out)) : std::nullopt;
   const auto allocate = [&](const std::vector<Index>& shape) {
-    const py::gil_scoped_acquire held;
+    const HeldGil held;
     out = py::array(dtype_of(indices ? *reader.info().index_type : reader.info().type), shape);
     return mutable_view_of(*out);
   };

@@ -27,6 +27,7 @@ Kept& kept() {
 }  // namespace
 
 Scratch::~Scratch() {
+  if (blocks_.empty()) return;  // The store may be what could not be allocated.
   Kept& store = kept();
   for (Block& block : blocks_) {
     if (block.size > kKeptBytes / 2) continue;

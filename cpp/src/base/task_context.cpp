@@ -11,6 +11,7 @@
 #include "base/check.hpp"
 #include "base/float_mode.hpp"
 #include "base/integers.hpp"
+#include "base/thread_memory.hpp"
 #include "base/thread_pool.hpp"
 
 namespace ondelet {
@@ -91,6 +92,7 @@ struct TaskContext::Loop {
 TaskContext::TaskContext() : call_(std::make_shared<Call>(Execution{})) {}
 
 TaskContext::TaskContext(const Execution& execution) : call_(std::make_shared<Call>(execution)) {
+  prepare_thread();
   require(execution.threads >= 0, "threads=", execution.threads, ": must not be negative");
   threads_ = std::min(execution.threads == 0 ? available_cores() : execution.threads, kMaxThreads);
 }
@@ -128,7 +130,10 @@ void TaskContext::parallel_for(Index count, const std::function<void(Index)>& ta
   if (helpers > 0) {
     try {
       Executor& executor = call_->execution.executor ? *call_->execution.executor : thread_pool(helpers);
-      for (int i = 0; i < helpers; ++i) executor.submit([loop] { loop->work(); });
+      const auto help = [loop] {
+        if (prepare_thread()) loop->work();
+      };
+      for (int i = 0; i < helpers; ++i) executor.submit(help);
     } catch (...) {
       refusal = std::current_exception();  // Thrown below, once the helpers that did start are done.
     }
