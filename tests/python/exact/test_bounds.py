@@ -78,8 +78,15 @@ def test_floats_keep_the_bound_and_their_special_values_and_never_drift(dtype, b
 @pytest.mark.parametrize("dtype", FLOATS)
 def test_what_a_float_becomes_does_not_depend_on_its_neighbours(dtype):
     image = awkward_floats(dtype)
-    parts = [stored(part, max_error=1.4e-5) for part in np.array_split(image, 12)]
-    assert np.concatenate(parts).tobytes() == stored(image, max_error=1.4e-5).tobytes()
+
+    def rounded(part):
+        # Noise far below the bound makes sure that the lossless file is not the smaller one.
+        padding = np.random.default_rng(0).uniform(0, 1e-5, 20 * len(part)).astype(dtype)
+        data = od.encode(np.concatenate([part, padding]), max_error=1.4e-5, effort="fast")
+        assert not od.info(data).lossless
+        return od.decode(data)[: len(part)]
+
+    assert np.concatenate([rounded(part) for part in np.array_split(image, 12)]).tobytes() == rounded(image).tobytes()
 
 
 def test_every_half_float_comes_back():

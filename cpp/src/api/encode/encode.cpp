@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cmath>
 #include <optional>
 #include <string>
@@ -20,8 +21,10 @@ constexpr double kMaxExcess = 0.02;
 // The lossless file is made too when the lossy one reaches this share of its estimate, less a few bytes of headers.
 constexpr double kCloseShare = 0.55;
 constexpr double kHeaderBytes = 64;
-// Under a bound, one estimate serves for both files, and its errors cancel.
-constexpr double kCloseBoundedShare = 0.9;
+// Under a bound one estimate serves for both files, and its errors cancel. They are close if rounding saves less than
+// both this share and these bits a sample.
+constexpr double kCloseSaving = 0.1;
+constexpr double kCloseBits = 0.4;
 // Bytes that take fewer bits each are likely to be drawn, and rounding roughens their gradients.
 constexpr double kPlainBits = 1.5;
 
@@ -36,10 +39,11 @@ EncodeCandidate best_bounded_candidate(const Request& request, const TaskContext
   const LosslessEstimate estimate(request.stack);
   const double step = 2 * request.header.max_error + (is_float(request.header.type) ? 0 : 1);
   const double lossless_bytes = estimate.bytes();
-  const bool is_plain = size_of(request.header.type) == 1 &&
-                        8 * lossless_bytes < kPlainBits * static_cast<double>(request.stack.axes().samples());
-  const bool close =
-      estimate.bytes(step) + kHeaderBytes / 4 >= kCloseBoundedShare * lossless_bytes || is_plain || is_drawn(request);
+  const double bytes_in_bit = static_cast<double>(request.stack.axes().samples()) / 8;
+  const double saved = lossless_bytes - estimate.bytes(step) - kHeaderBytes / 4;
+  const bool close = saved < std::min(kCloseSaving * lossless_bytes, kCloseBits * bytes_in_bit) ||
+                     (size_of(request.header.type) == 1 && lossless_bytes < kPlainBits * bytes_in_bit) ||
+                     is_drawn(request);
   EncodeCandidate bounded(request, Target::max_error, context.part(0, close ? 0.5 : 1));
   if (!close && static_cast<double>(bounded.size()) < lossless_bytes) return bounded;
   EncodeCandidate lossless(request, Target::lossless, close ? context.part(0.5, 1) : context.silent());

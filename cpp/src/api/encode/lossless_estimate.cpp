@@ -25,16 +25,18 @@ constexpr int kRepeatHashBits = 15;
 /// Straight lines between the powers of two, and the same on every CPU.
 double log2_from_bits(double value) { return static_cast<double>(load_sample<std::int64_t>(&value)) * 0x1p-52 - 1023; }
 
-/// Histogram packing makes neighbours of the values in use. Where a sample shows that they are few, their spacing is
-/// the median gap; elsewhere it is at most the smallest.
+/// Histogram packing makes neighbours of the values in use. Where most of a sample's values come more than once, it
+/// has seen nearly all, and their spacing is the median gap; elsewhere it is at most the smallest.
 double spacing_of(std::vector<double> values) {
   std::sort(values.begin(), values.end());
   std::vector<double> gaps;
+  std::size_t repeated = 0;
   for (std::size_t i = 1; i < values.size(); ++i) {
     if (values[i] > values[i - 1]) gaps.push_back(values[i] - values[i - 1]);
+    repeated += values[i] == values[i - 1] && (i == 1 || values[i] != values[i - 2]);
   }
   if (gaps.empty()) return 1;
-  const auto chosen = gaps.begin() + static_cast<Index>(10 * gaps.size() < 9 * values.size() ? gaps.size() / 2 : 0);
+  const auto chosen = gaps.begin() + static_cast<Index>(2 * repeated > gaps.size() ? gaps.size() / 2 : 0);
   std::nth_element(gaps.begin(), chosen, gaps.end());
   return *chosen;
 }
@@ -100,7 +102,8 @@ LosslessEstimate::LosslessEstimate(const Stack& stack)
 
 // A residual of r spacings costs about log2(1 + 3|r|) bits. Each channel takes the best of five predictors: the median
 // edge detector, a plane, a mean, the median with the residual of the channel before, and the image before.
-double LosslessEstimate::bits_per_sample(const std::vector<Stretch>& stretches, double step) const {
+LosslessEstimate::Cost LosslessEstimate::cost_of(const std::vector<Stretch>& stretches, double step) const {
+  if (stretches.empty()) return {};
   constexpr int kPredictors = 5;
   std::array<std::array<double, kPredictors>, kSampledChannels> bits{};
   const auto rounded = [step](double value) {
@@ -110,6 +113,8 @@ double LosslessEstimate::bits_per_sample(const std::vector<Stretch>& stretches, 
   std::array<double, kSampledChannels> units{};
   for (Index channel = 0; channel < channels_; ++channel) units[channel] = std::max(step, spacings_[channel]);
   double count = 0;
+  double changes = 1;
+  double repeats = 0;
   for (const Stretch& stretch : stretches) {
     std::bitset<1 << kRepeatHashBits> seen;
     std::uint64_t hash = 0;
@@ -123,6 +128,9 @@ double LosslessEstimate::bits_per_sample(const std::vector<Stretch>& stretches, 
         hash += ((word ^ word >> 32) + channel) * 0x9E3779B97F4A7C15U >> 7;
       }
       const std::size_t slot = hash * 0x9E3779B97F4A7C15U >> (64 - kRepeatHashBits);
+      const bool changed = rounded(pixel->value) != rounded(pixel->before);
+      changes += changed;
+      repeats += changed && seen[slot];
       if (seen[slot]) continue;
       seen.set(slot);
 
@@ -146,14 +154,14 @@ double LosslessEstimate::bits_per_sample(const std::vector<Stretch>& stretches, 
   }
   double total = 0;
   for (const auto& of_channel : bits) total += *std::min_element(of_channel.begin(), of_channel.end());
-  return total / count;
+  return {total / count, 1 - repeats / changes};
 }
 
 double LosslessEstimate::bytes(double step) const {
-  double bits = 64;
-  for (const auto& stretches : stretches_) {
-    if (!stretches.empty()) bits = std::min(bits, bits_per_sample(stretches, step));
-  }
+  const Cost across = cost_of(stretches_[0], step);
+  const Cost down = cost_of(stretches_[1], step);
+  // A row that repeats another costs nothing, and neither does such a column.
+  const double bits = std::min(across.bits_per_sample * down.new_share, down.bits_per_sample * across.new_share);
   return bits * static_cast<double>(samples_) / 8;
 }
 

@@ -27,7 +27,12 @@ class LosslessEstimate {
   /// Along a row or down a column, the channels varying fastest.
   using Stretch = std::vector<Sample>;
 
-  double bits_per_sample(const std::vector<Stretch>& stretches, double step) const;
+  struct Cost {
+    double bits_per_sample = 64;
+    /// Of the pixels that differ from the one before, those that repeat nothing.
+    double new_share = 1;
+  };
+  Cost cost_of(const std::vector<Stretch>& stretches, double step) const;
 
   Index samples_;
   Index channels_;

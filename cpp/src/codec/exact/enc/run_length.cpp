@@ -11,12 +11,12 @@ namespace {
 constexpr double kWorthJoining = 0.05;
 /// Images of so few pixels gain that much by sharing their headers and what the model has learnt.
 constexpr Index kMaxSmallPixels = 64 * 64;
-constexpr Index kTrialRows = 32;
+constexpr Index kTrialRows = 16;
 constexpr Index kMaxTrialCols = 128;
 constexpr Index kMaxTrialChannels = 4;
-constexpr Index kMaxTrials = 4;
+constexpr Index kMaxTrials = 8;
 /// There is one trial for so many of its own pixels in the stack. It codes them six times.
-constexpr Index kPixelsPerTrialPixel = 192;
+constexpr Index kPixelsPerTrialPixel = 128;
 
 ImageView half_turned(ImageView image) {
   image.data = image.at(image.rows - 1, image.cols - 1, 0);
@@ -36,7 +36,7 @@ Index run_length_for(const container::RunChoice& stack, const TaskContext& conte
   if (stack.max_run || whole.images <= 1 || whole.channels == 0 || pixels <= kMaxSmallPixels) return kMaxRun;
 
   container::StreamFormat crop = whole;
-  crop.rows = std::min(whole.rows, std::max(kTrialRows, kTrialRows * kMaxTrialCols / 2 / whole.cols));
+  crop.rows = std::min(whole.rows, std::max(kTrialRows, kTrialRows * kMaxTrialCols / whole.cols));
   crop.cols = std::min(whole.cols, kTrialRows * kMaxTrialCols / crop.rows);
   crop.channels = std::min(whole.channels, kMaxTrialChannels);
   const Preset preset = preset_for(stack.effort == Effort::best ? Effort::normal : stack.effort);
