@@ -269,7 +269,7 @@ class PatternModel final : public PlanesModel {
           return bit << 8 | std::min(size, 6) << 1 | (offset < 0);
         };
         const std::uint64_t node = hashed(8 + plane, split);
-        const std::uint64_t kind = std::min<std::size_t>(plane, 2) << 40;
+        const std::uint64_t kind = std::min<std::uint64_t>(plane, 2) << 40;
         const std::array<std::uint64_t, 6> features = {
             node,
             hashed(node, colour),
