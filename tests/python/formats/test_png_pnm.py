@@ -80,12 +80,12 @@ def test_chunks_keep_their_order_and_their_side_of_the_image(tmp_path, capsys):
 def test_an_animation_keeps_its_frames_and_timing(tmp_path, suffix, options, capsys):
     frames, source = ramp((3, 8, 9, 3)), tmp_path / f"in{suffix}"
     first, *rest = map(Image.fromarray, frames)
-    first.save(source, save_all=True, append_images=rest, duration=[100, 250, 70000], **options)
+    first.save(source, save_all=True, append_images=rest, duration=[100, 250, 60000], **options)
     with Image.open(round_trip(source, ".png")) as copy:
         assert copy.info["loop"] == 3
         played = [(np.asarray(frame), frame.info["duration"]) for frame in ImageSequence.Iterator(copy)]
     np.testing.assert_array_equal([frame for frame, _ in played], frames)
-    assert [duration for _, duration in played] == [100, 250, 70000]
+    assert [duration for _, duration in played] == [100, 250, 60000]
     assert not capsys.readouterr().err
     np.testing.assert_array_equal(tifffile.imread(round_trip(source, ".tif")), frames)
     assert "timing" in capsys.readouterr().err

@@ -212,10 +212,7 @@ def test_a_declared_depth_is_kept(source, tmp_path):
 
 def test_packed_samples_stay_packed(source):
     image = ramp((9, 12), "u2", 4095)
-    try:
-        tifffile.imwrite(source, image, bitspersample=12)
-    except NotImplementedError:
-        pytest.skip("this imagecodecs cannot pack bits")
+    tifffile.imwrite(source, image, bitspersample=12)
     copy = round_trip(source, None, "--strip")
     np.testing.assert_array_equal(tifffile.imread(copy), image)
     assert layout(copy) == layout(source)

@@ -16,7 +16,7 @@ from ..metadata import Metadata
 
 _OF_BYTES = (5, 8, 32773, 32946, 34925, 50000)  # LZW, Deflate, PackBits, Deflate again, LZMA and Zstandard
 _JPEG_2000 = (33003, 33004, 33005, 34712)
-_FAX = {2: "tiff_ccitt", 3: "group3", 4: "group4"}
+FAX = {2: "tiff_ccitt", 3: "group3", 4: "group4"}
 _SNIFFED_BYTES = 256
 
 
@@ -76,8 +76,8 @@ class Storage(NamedTuple):
 
     def arguments(self, pages: NDArray[Any]) -> dict[str, Any]:
         """For `TiffWriter.write`. It has no encoder for faxes, so those are handed over coded, under another name."""
-        if self.compression in _FAX:
-            coded = {"data": _faxes(pages, _FAX[self.compression]), "shape": pages.shape, "dtype": bool}
+        if self.compression in FAX:
+            coded = {"data": _faxes(pages, FAX[self.compression]), "shape": pages.shape, "dtype": bool}
             return coded | {"compression": COMPRESSION.ADOBE_DEFLATE, "rowsperstrip": pages.shape[1]}
         options = {"data": pages, "compression": self.compression, "tile": self.tile, "rowsperstrip": self.strip_rows}
         if self.compression == COMPRESSION.NONE and not self.tile:  # tifffile would copy an array whole.
@@ -96,7 +96,7 @@ def runs_of(numbers: list[int]) -> list[list[int]]:
 
 def _is_lossless(page: Any) -> bool:
     """Whether the page's compression lost nothing, and can be written."""
-    if page.compression in _FAX:
+    if page.compression in FAX:
         return not page.is_tiled
     if page.compression not in (COMPRESSION.WEBP, *_JPEG_2000):
         return page.compression in (COMPRESSION.NONE, COMPRESSION.PNG, COMPRESSION.LERC, *_OF_BYTES)

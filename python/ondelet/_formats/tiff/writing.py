@@ -19,7 +19,7 @@ from ..exif import Dialect, Directory
 from ..metadata import Metadata
 from ..picture import Picture
 from . import camera, color, tags
-from .storage import Storage
+from .storage import FAX, Storage
 
 _MOST_CLASSIC_BYTES = 2**32 - 2**26
 _SUBFILE_TYPE, _COMPRESSION, _PHOTOMETRIC, _COLORMAP, _EXTRA_SAMPLES = 254, 259, 262, 320, 338
@@ -117,12 +117,12 @@ def _describe_samples(array: _Array, picture: Picture, channels: int) -> None:
     array.options |= {"photometric": given, "extrasamples": (extra if is_allowed else (0,) * count) or None}
     array.corrections |= {} if given == photometric else {_PHOTOMETRIC: (photometric,)}
     array.corrections |= {} if is_allowed else {_EXTRA_SAMPLES: extra}
-    if array.storage.compression in (COMPRESSION.CCITTRLE, COMPRESSION.CCITTFAX3, COMPRESSION.CCITTFAX4):
+    if array.storage.compression in FAX:
         array.corrections[_COMPRESSION] = (array.storage.compression,)
 
     if array.pages.dtype.kind == "u" and picture.depth <= 16 and picture.peak < np.iinfo(array.pages.dtype).max:
         was_packed = picture.metadata.get(keys.TIFF_DEPTH) == str(picture.depth)
-        if was_packed and array.storage.compression == COMPRESSION.NONE and _can_pack_bits():
+        if was_packed and array.storage.compression == COMPRESSION.NONE:
             array.options["bitspersample"] = picture.depth
         else:
             array.metadata[0].setdefault(color.MAX_SAMPLE_VALUE, str(picture.peak))
@@ -132,17 +132,6 @@ def _subfile_type(picture: Picture, storage: Storage) -> int:
     if not picture.role:
         return storage.subfile_type & FILETYPE.PAGE
     return storage.subfile_type if storage.order else FILETYPE.REDUCEDIMAGE * (keys.PREVIEW in picture.role)
-
-
-def _can_pack_bits() -> bool:
-    """Older releases of imagecodecs only unpack them."""
-    import imagecodecs
-
-    try:
-        imagecodecs.packints_encode(np.zeros(8, np.uint8), 4)
-    except NotImplementedError:
-        return False
-    return True
 
 
 def _byte_order(metadata: Metadata) -> str:
