@@ -3,7 +3,7 @@
 This module imports nothing, so that the command line's help can list them at once.
 """
 
-EFFORTS = ("fast", "default", "best")
+EFFORTS = ("fast", "default", "best", "fastest")
 TUNES = ("psnr", "visual")
 COLORS = ("grey", "grey-alpha", "rgb", "rgba", "cmyk", "channels")
 

@@ -16,7 +16,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "python"))
 import ond_format
 from codec_support import ALL_TYPES, chirp, encode_if_taken, noise, photo, scene
 
-EFFORTS = ("fast", "default", "best")
+EFFORTS = ("fast", "default", "best", "fastest")
 
 
 def samples(dtype, rows=20, cols=24, channels=None):
@@ -80,8 +80,23 @@ def exact_cases():
     yield "tiles", np.tile(scene(52, 52) > 0.5, (10, 10)), {}
 
 
+def fastest_exact_cases():
+    """The fastest effort has a coder of its own, so it takes the other efforts' cases too."""
+    for name, array, options in exact_cases():
+        if "effort" not in options:
+            yield name, array, options
+    field = (100 * scene(40, 70)).astype("f4")
+    yield "mask", np.stack([np.where(field > level, np.nan, field) for level in (60, 60, 62)]), {"max_error": 0.01}
+    yield "fine-grid", samples("f8"), {"max_error": 1e-10}
+    yield "float-palette", np.sqrt(photo(48, 48) // 8, dtype="f4"), {}
+    yield "fixed-point", (photo(20, 24) / 4).astype("f4"), {}
+    yield "widened", field.astype("f8"), {}
+    yield "loud", photo(80, 80).astype("u2") * 200 + noise((80, 80), "u1"), {}
+    yield "columns", photo(100, 3), {}
+
+
 def lossy_cases():
-    for effort in EFFORTS:
+    for effort in EFFORTS[:3]:
         yield f"{effort}-grey", photo(72, 80), {"effort": effort, "quality": 85}
         yield f"{effort}-rgb-visual", photo(67, 93, 3), {"effort": effort, "quality": 60}
         yield f"{effort}-rgb-psnr", photo(48, 40, 3), {"effort": effort, "psnr": 44}
@@ -150,6 +165,8 @@ def cases():
     for family, members in families.items():
         for name, array, options in members:
             yield f"{family}.{name}", array, options
+    for name, array, options in fastest_exact_cases():
+        yield f"exact.fastest-{name}", array, {"effort": "fastest", **options}
     yield from side_information_cases()
 
 

@@ -38,15 +38,14 @@ bool within_one(const Decoded& decoded, const Bytes& expected) {
   });
 }
 
-void print_new_hash(const Decoded& decoded, const Info& facts, int turn) {
+void print_new_hash(const Decoded& decoded, const Info& facts, Effort effort, int turn) {
   EncodeOptions options;
   options.channel_axis = facts.channel_axis;
   options.color = facts.color;
   options.bit_depth = facts.bit_depth;
   options.nodata = facts.nodata;
   options.max_error = facts.max_error;
-  // Emulation is slow, so each file gets one effort and one target, and the files between them get all.
-  options.effort = static_cast<Effort>(turn % 3);
+  options.effort = effort;
   if (!facts.max_error) {
     if (turn / 3 % 3 == 0) options.psnr = 35;
     if (turn / 3 % 3 == 1) options.max_bytes = 200 + decoded.samples.size() / 8;
@@ -55,6 +54,8 @@ void print_new_hash(const Decoded& decoded, const Info& facts, int turn) {
   const Bytes file = encode(decoded.view(), options);
   std::cout << ' ' << file.size() << ':' << std::hash<std::string>()({file.begin(), file.end()});
 }
+
+bool is_fastest(const fs::path& path) { return path.stem().string().find(".fastest-") != std::string::npos; }
 
 bool check(fs::path path, int turn) try {
   const Bytes file = contents(path);
@@ -68,7 +69,9 @@ bool check(fs::path path, int turn) try {
                         : decoded.samples == expected;
   if (!good) throw Error("other pixels than those stored");
   std::cout << path.stem().string();
-  if (!published) print_new_hash(decoded, facts, turn);
+  // Emulation is slow, so each file gets one effort and one target, and the files between them get all.
+  if (!published)
+    print_new_hash(decoded, facts, is_fastest(path) ? Effort::fastest : static_cast<Effort>(turn % 3), turn);
   std::cout << '\n';
   return true;
 } catch (const Error& error) {
@@ -88,8 +91,8 @@ int main(int count, char** arguments) {
     }
   }
   std::size_t good = 0;
-  int turn = 0;
-  for (const auto& [name, path] : paths) good += ondelet::check(path, turn++) ? 1 : 0;
+  int turns[2] = {};
+  for (const auto& [name, path] : paths) good += ondelet::check(path, turns[ondelet::is_fastest(path)]++) ? 1 : 0;
   std::cerr << good << " of " << paths.size() << " files give their pixels on " << ondelet::cpu_level() << '\n';
   return good == paths.size() && good > 0 ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -9,7 +9,7 @@ from hypothesis.extra import numpy as npst
 import ondelet as od
 
 seeded = settings(max_examples=120, derandomize=True, deadline=None, database=None)
-efforts = st.sampled_from(["fast", "default", "best"])
+efforts = st.sampled_from(["fastest", "fast", "default", "best"])
 
 
 @st.composite

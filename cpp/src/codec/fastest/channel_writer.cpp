@@ -1,0 +1,118 @@
+#include "codec/fastest/channel_writer.hpp"
+
+#include <algorithm>
+#include <cstring>
+
+#include "base/samples.hpp"
+#include "simd/dispatch.hpp"
+
+namespace ondelet::codec::fastest {
+namespace {
+
+/// The keys that are turned into samples at a time.
+constexpr Index kKeysAtOnce = 1024;
+
+template <class Bits>
+void fill_absent(const std::uint8_t* __restrict absent, Index count, std::uint64_t bits,
+                 std::uint8_t* __restrict samples) {
+  for (Index i = 0; i < count; ++i) {
+    const auto sample = load_sample<Bits>(samples + i * sizeof(Bits));
+    store_sample<Bits>(samples + i * sizeof(Bits), sample ^ ((sample ^ bits) & (Bits{0} - absent[i])));
+  }
+}
+
+class ChannelWriter {
+ public:
+  ChannelWriter(const Sheet& sheet, const ChannelHeader& header, const DecodedKeys& keys)
+      : kernels_(kernels::active<kernels::fastest::SampleKernels>()), sheet_(sheet), header_(header), keys_(keys) {}
+
+  /// The keys from `first` on.
+  void write(Index first, Index count, std::uint8_t* out, Index stride) {
+    const int bytes = header_.numbering.bytes;
+    for (Index done = 0; done < count; done += kKeysAtOnce) {
+      const Index part = std::min(kKeysAtOnce, count - done);
+      std::uint8_t* const samples = stride == bytes ? out + done * stride : samples_;
+      convert(first + done, part, samples);
+      if (header_.masked) {
+        restore_absent(first + done, part, samples);
+      } else {
+        restore_verbatim(first + done, part, samples);
+      }
+      if (stride != bytes) kernels_.scatter(samples, bytes, part, out + done * stride, stride);
+    }
+  }
+
+ private:
+  void convert(Index first, Index count, std::uint8_t* samples) {
+    const Numbering& numbering = header_.numbering;
+    if (keys_.high != nullptr) {
+      for (Index i = 0; i < count; ++i) joined_[i] = std::uint64_t{keys_.high[first + i]} << 32 | keys_.low[first + i];
+      kernels_.from_64(numbering, joined_, count, samples);
+    } else if (keys_.low != nullptr) {
+      kernels_.from_32(numbering, keys_.low + first, count, samples);
+    } else if (header_.palette.empty()) {
+      kernels_.from_16(numbering, keys_.narrow + first, count, samples);
+    } else {
+      kernels_.look_up(header_.palette.data(), static_cast<int>(header_.palette.size()), keys_.narrow + first, count,
+                       unpacked_);
+      kernels_.from_32(numbering, unpacked_, count, samples);
+    }
+  }
+
+  std::vector<Verbatim>::const_iterator verbatim_after(Index place) const {
+    return std::upper_bound(header_.verbatim.begin(), header_.verbatim.end(), place,
+                            [](Index at, const Verbatim& entry) { return at < entry.from; });
+  }
+
+  void restore_verbatim(Index first, Index count, std::uint8_t* samples) const {
+    const int bytes = header_.numbering.bytes;
+    for (auto entry = verbatim_after(first - 1); entry != header_.verbatim.end() && entry->from < first + count;
+         ++entry) {
+      std::memcpy(samples + (entry->from - first) * bytes, &entry->bits, bytes);
+    }
+  }
+
+  /// In stretches that stay within one row of the mask and one run of a verbatim value.
+  void restore_absent(Index first, Index count, std::uint8_t* samples) const {
+    const int bytes = header_.numbering.bytes;
+    const auto fill = bytes == 2   ? fill_absent<std::uint16_t>
+                      : bytes == 4 ? fill_absent<std::uint32_t>
+                                   : fill_absent<std::uint64_t>;
+    const std::vector<Verbatim>& runs = header_.verbatim;
+    auto next = verbatim_after(first);
+    for (Index at = first, end = 0; at < first + count; at = end) {
+      const Index row = at / sheet_.cols;
+      end = std::min({first + count, (row + 1) * sheet_.cols, next == runs.end() ? sheet_.keys() : next->from});
+      fill(keys_.mask->row(row / sheet_.rows, row % sheet_.rows) + at % sheet_.cols, end - at, next[-1].bits,
+           samples + (at - first) * bytes);
+      if (next != runs.end() && end == next->from) ++next;
+    }
+  }
+
+  const kernels::fastest::SampleKernels& kernels_;
+  const Sheet& sheet_;
+  const ChannelHeader& header_;
+  const DecodedKeys& keys_;
+  alignas(64) std::uint64_t joined_[kKeysAtOnce + 8];
+  alignas(64) std::uint32_t unpacked_[kKeysAtOnce + 8];
+  alignas(64) std::uint8_t samples_[8 * kKeysAtOnce];
+};
+
+}  // namespace
+
+void write_channel(const StreamFormat& piece, const Sheet& sheet, const ChannelHeader& header, const DecodedKeys& keys,
+                   const Rect& wanted, const std::vector<MutableImageView>& images, Index channel) {
+  ChannelWriter writer(sheet, header, keys);
+  for (Index number = 0; number < piece.images; ++number) {
+    const MutableImageView& image = images[number];
+    if (image.data == nullptr) continue;
+    const Index first = (number * piece.rows + wanted.top) * piece.cols + wanted.left;
+    const bool one_run = wanted.cols == piece.cols && image.row_stride == image.cols * image.col_stride;
+    for (Index y = 0; y < (one_run ? 1 : wanted.rows); ++y) {
+      writer.write(first + y * piece.cols, (one_run ? wanted.rows : 1) * wanted.cols, image.at(y, 0, channel),
+                   image.col_stride);
+    }
+  }
+}
+
+}  // namespace ondelet::codec::fastest

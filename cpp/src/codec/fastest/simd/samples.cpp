@@ -1,0 +1,132 @@
+#include "codec/fastest/simd/samples.hpp"
+
+#include <type_traits>
+
+#include "codec/fastest/simd/floats.hpp"
+
+namespace ondelet::kernels {
+namespace fastest {
+namespace {
+
+/// The sample of each key of `Numbering::cells`: the cell's centre, or the level nearest to it that the key stands for.
+/// It computes in an unsigned T at least as wide as the keys.
+template <class T>
+class CellSample {
+ public:
+  explicit CellSample(const Numbering& numbering)
+      : step_(2 * numbering.grid.radius + 1),
+        offset_(numbering.grid.radius - numbering.grid.phase),
+        first_(numbering.grid.phase > numbering.grid.radius),
+        last_(numbering.grid.last),
+        top_(numbering.top),
+        bias_(numbering.bias),
+        nodata_(numbering.grid.nodata),
+        nodata_key_(numbering.grid.has_nodata ? numbering.grid.nodata_key : ~T{}),
+        below_(numbering.grid.has_nodata ? nodata_ - 1 : top_) {}
+
+  T operator()(T key) const {
+    const T cell = key > nodata_key_ ? key - 2 : key;
+    const T centre = cell < first_ ? 0 : cell > last_ ? top_ : cell * step_ + offset_;
+    const T level = key < nodata_key_ ? min(centre, below_) : key > nodata_key_ ? max<T>(centre, nodata_ + 1) : nodata_;
+    return min(level, top_) - bias_;
+  }
+
+ private:
+  T step_, offset_, first_, last_, top_, bias_, nodata_, nodata_key_, below_;
+};
+
+template <class Bits, class Key>
+void from_multiples(const Numbering& numbering, const Key* keys, std::ptrdiff_t count, std::uint8_t* samples) {
+  const auto convert = [keys, base = numbering.base, spacing = numbering.spacing](std::ptrdiff_t i) {
+    const Longs key = to_longs<Key>(load<Key, sizeof(Few<Key>)>(keys + i)) + base;
+    return nearest<Bits>((bit_cast<Doubles>((key & kFractionMask) | kUnitLastPlace) - kRounder) * spacing);
+  };
+  std::ptrdiff_t i = 0;
+  for (; i + kDoubles <= count; i += kDoubles) store(samples + i * sizeof(Bits), convert(i));
+  if (i == count) return;
+  const Few<Bits> rest = convert(i);
+  __builtin_memcpy(samples + i * sizeof(Bits), &rest, (count - i) * sizeof(Bits));
+}
+
+template <class Bits, class Key>
+void to_samples(const Numbering& numbering, const Key* __restrict keys, std::ptrdiff_t count,
+                std::uint8_t* __restrict samples) {
+  // The keys of 8-bit samples have 16 bits.
+  using Whole = std::conditional_t<sizeof(Bits) == 1, std::uint16_t, Bits>;
+  const auto each = [&, base = static_cast<Whole>(numbering.base)](auto sample_of) {
+    for (std::ptrdiff_t i = 0; i < count; ++i) {
+      store(samples + i * sizeof(Bits), static_cast<Bits>(sample_of(static_cast<Whole>(keys[i] + base))));
+    }
+  };
+  if (numbering.kind == Numbering::levels) {
+    const auto top = static_cast<Whole>(numbering.top);
+    each([top, bias = static_cast<Whole>(numbering.bias)](Whole key) { return min(key, top) - bias; });
+  } else if (numbering.kind == Numbering::cells) {
+    each(CellSample<std::conditional_t<sizeof(Bits) == 8, std::uint64_t, std::uint32_t>>(numbering));
+  } else if constexpr (sizeof(Bits) > 1) {
+    if (numbering.kind == Numbering::multiples) return from_multiples<Bits>(numbering, keys, count, samples);
+    constexpr Bits kSign = Bits{1} << (8 * sizeof(Bits) - 1);
+    const int shift = numbering.shift;
+    each([shift, negative = static_cast<Bits>(~std::uint64_t{0} << shift)](Bits key) {
+      const auto turned = static_cast<Bits>(key << shift);
+      return turned ^ (static_cast<std::make_signed_t<Bits>>(turned) < 0 ? kSign : negative);
+    });
+  }
+}
+
+template <class Key>
+void from_keys(const Numbering& numbering, const Key* keys, std::ptrdiff_t count, std::uint8_t* samples) {
+  const auto convert = numbering.bytes == 1   ? to_samples<std::uint8_t, Key>
+                       : numbering.bytes == 2 ? to_samples<std::uint16_t, Key>
+                       : numbering.bytes == 4 ? to_samples<std::uint32_t, Key>
+                                              : to_samples<std::uint64_t, Key>;
+  convert(numbering, keys, count, samples);
+}
+
+void look_up(const std::uint32_t* palette, int size, const std::uint16_t* places, std::ptrdiff_t count,
+             std::uint32_t* __restrict keys) {
+  const auto last = static_cast<std::uint16_t>(size - 1);
+  for (std::ptrdiff_t i = 0; i < count; ++i) keys[i] = min(places[i], last);
+#pragma GCC unroll 8
+  for (std::ptrdiff_t i = 0; i < count; ++i) keys[i] = palette[keys[i]];
+}
+
+template <int bytes>
+void scatter_of(const std::uint8_t* samples, std::ptrdiff_t count, std::uint8_t* out, std::ptrdiff_t stride) {
+#pragma GCC unroll 8
+  for (std::ptrdiff_t i = 0; i < count; ++i) __builtin_memcpy(out + i * stride, samples + i * bytes, bytes);
+}
+
+void scatter(const std::uint8_t* samples, int bytes, std::ptrdiff_t count, std::uint8_t* out, std::ptrdiff_t stride) {
+  const auto copy = bytes == 1   ? scatter_of<1>
+                    : bytes == 2 ? scatter_of<2>
+                    : bytes == 4 ? scatter_of<4>
+                                 : scatter_of<8>;
+  copy(samples, count, out, stride);
+}
+
+template <int channels>
+void interleave_of(const std::uint8_t* __restrict planes, std::ptrdiff_t apart, std::ptrdiff_t count,
+                   std::uint8_t* __restrict pixels) {
+  for (std::ptrdiff_t i = 0; i < count; ++i) {
+    for (int channel = 0; channel < channels; ++channel) pixels[channels * i + channel] = planes[channel * apart + i];
+  }
+}
+
+void interleave(const std::uint8_t* planes, std::ptrdiff_t apart, int channels, std::ptrdiff_t count,
+                std::uint8_t* pixels) {
+  (channels == 3 ? interleave_of<3> : interleave_of<4>)(planes, apart, count, pixels);
+}
+
+constexpr SampleKernels kKernels{
+    from_keys<std::uint16_t>, from_keys<std::uint32_t>, from_keys<std::uint64_t>, look_up, scatter, interleave};
+
+}  // namespace
+}  // namespace fastest
+
+template <>
+const fastest::SampleKernels& compiled<fastest::SampleKernels, kTarget>() {
+  return fastest::kKernels;
+}
+
+}  // namespace ondelet::kernels
