@@ -38,6 +38,13 @@ for extra in ("plot", "zarr", "dask"):
     else:
         sys.exit(f"{extra} is installed without being asked for")
 """
+USE_HDF5 = """
+import h5py, ondelet.hdf5
+with h5py.File("a.h5", "w") as file:
+    file.create_dataset("x", data=range(1000), **ondelet.hdf5.Ondelet())
+with h5py.File("a.h5") as file:
+    assert file["x"][999] == 999 and file["x"].id.get_storage_size() < 1000
+"""
 
 
 def run(*command: object, cwd: Path | None = None) -> str:
@@ -78,7 +85,8 @@ def compress_a_file(programs: Path) -> None:
 def build_packages(work: Path) -> None:
     """the sdist, and from it, without the system's Eigen, the repaired wheel"""
     tools = environment(work / "tools", "build", "auditwheel", "patchelf")
-    shutil.rmtree(DIST, ignore_errors=True)
+    for old in (*DIST.glob("*.tar.gz"), *DIST.glob("*linux*.whl")):
+        old.unlink()
     run(tools / "python", "-m", "build", "--sdist", "--outdir", DIST, ROOT, cwd=work)
     settings = pip_settings(CMAKE_SETTINGS | NO_SYSTEM_EIGEN)
     log = run(tools / "pip", "wheel", "-v", "--no-deps", "--no-cache-dir", *settings, only(DIST, "*.tar.gz"), cwd=work)
@@ -92,11 +100,13 @@ def use_wheel(work: Path) -> None:
     wheel = only(DIST, "*manylinux*.whl")
     with zipfile.ZipFile(wheel) as archive:
         names = set(archive.namelist())
-    if missing := {"ondelet/py.typed", "ondelet/_core/__init__.pyi"} - names:
+    if missing := {"ondelet/py.typed", "ondelet/_core/__init__.pyi", "ondelet/_hdf5_plugin/libondelet_hdf5.so"} - names:
         sys.exit(f"the wheel lacks {missing}")
     if stray := [name for name in names if not name.startswith("ondelet") or name.endswith((".a", ".hpp"))]:
         sys.exit(f"the wheel holds {stray}")
-    compress_a_file(environment(work / "from-sdist", wheel))
+    programs = environment(work / "from-sdist", wheel, "h5py")
+    compress_a_file(programs)
+    run(programs / "python", "-c", USE_HDF5, cwd=work)
 
 
 def use_git(work: Path) -> None:
@@ -112,7 +122,7 @@ def cmake_build(source: Path, build: Path, **settings: object) -> None:
 
 
 def use_from_cpp(work: Path) -> None:
-    """the C++ example by find_package, static and shared, and by add_subdirectory"""
+    """the C and C++ examples by find_package, static and shared, and the latter by add_subdirectory"""
     run("tar", "-xf", only(DIST, "*.tar.gz"), "-C", work)
     source = only(work, "ondelet-*/")
     example = shutil.copytree(source / "examples/cpp", work / "example")
@@ -122,6 +132,8 @@ def use_from_cpp(work: Path) -> None:
         only(work / kind, f"**/{library}")
         cmake_build(example, work / f"example-{kind}", CMAKE_PREFIX_PATH=work / kind)
         run_example(work / f"example-{kind}")
+        cmake_build(source / "examples/c", work / f"c-example-{kind}", CMAKE_PREFIX_PATH=work / kind)
+        run_example(work / f"c-example-{kind}")
     (work / "CMakeLists.txt").write_text(
         "cmake_minimum_required(VERSION 3.20)\n"
         "project(host LANGUAGES CXX)\n"
@@ -145,7 +157,9 @@ def use_oldest(work: Path) -> None:
         *(project["optional-dependencies"][extra][0] for extra in ("plot", "zarr", "dask")),
     ]
     pins = [floor.replace(">=", "==") for floor in floors]
-    programs = environment(work / "oldest", only(DIST, "*.whl"), *pins, "distributed", "imageio", "pytest", "xarray")
+    programs = environment(
+        work / "oldest", only(DIST, "*manylinux*.whl"), *pins, "distributed", "imageio", "pytest", "xarray"
+    )
     tests = [ROOT / "tests/python" / name for name in PLUG_IN_TESTS]
     print(" ".join(pins), run(programs / "python", "-m", "pytest", "-q", *tests, cwd=work).splitlines()[-1], sep="\n")
 

@@ -19,7 +19,7 @@ if _typing.TYPE_CHECKING:
 else:
     # A topic is imported when one of its names is first used, so that `ondelet --help` does not wait for NumPy.
     _TOPICS = ("._codec", "._transforms", "._restore", "._emd")
-    _SUBMODULES = ("cli", "coding", "dask", "pillow", "plot", "zarr")
+    _SUBMODULES = ("cli", "coding", "dask", "hdf5", "pillow", "plot", "zarr")
 
     def _topics() -> _typing.Iterator[tuple[object, list[str]]]:
         yield _importlib.import_module("._core", __name__), ["cpu_level"]

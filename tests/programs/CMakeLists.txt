@@ -19,3 +19,9 @@ add_test(NAME installed_example
          COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -DBUILD=${PROJECT_BINARY_DIR}
                  -DGENERATOR=${CMAKE_GENERATOR} -DCOMPILER=${CMAKE_CXX_COMPILER}
                  -P ${CMAKE_CURRENT_SOURCE_DIR}/installed_example.cmake)
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  add_test(NAME installed_c
+           COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR} -DBUILD=${PROJECT_BINARY_DIR}
+                   -DGENERATOR=${CMAKE_GENERATOR} -DLIBDIR=${CMAKE_INSTALL_LIBDIR}
+                   -P ${CMAKE_CURRENT_SOURCE_DIR}/installed_c.cmake)
+endif()

@@ -1,0 +1,35 @@
+# Installs from BUILD, builds and runs the C example against that copy by CMake and by pkg-config, and checks what the
+# library and the HDF5 filter export.
+set(scratch ${BUILD}/installed_c)
+file(REMOVE_RECURSE ${scratch})
+macro(run)
+  execute_process(COMMAND ${ARGN} OUTPUT_VARIABLE output OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+endmacro()
+run(${CMAKE_COMMAND} --install ${BUILD} --prefix ${scratch}/prefix)
+set(libraries ${scratch}/prefix/${LIBDIR})
+
+run(${CMAKE_COMMAND} -S ${SOURCE}/examples/c -B ${scratch}/build -G ${GENERATOR} -DCMAKE_PREFIX_PATH=${scratch}/prefix)
+run(${CMAKE_COMMAND} --build ${scratch}/build)
+run(${scratch}/build/ondelet_c_example)
+
+set(ENV{PKG_CONFIG_PATH} ${libraries}/pkgconfig)
+run(pkg-config --cflags --libs ondelet)
+separate_arguments(flags UNIX_COMMAND ${output})
+run(cc -std=c99 -pedantic -Wall -Wextra -Werror ${SOURCE}/examples/c/example.c ${flags} -o ${scratch}/example)
+run(${CMAKE_COMMAND} -E env LD_LIBRARY_PATH=${libraries} ${scratch}/example)
+
+function(check_exports library)
+  run(nm --dynamic --defined-only --format=just-symbols ${libraries}/${library})
+  string(REPLACE "\n" ";" found "${output}")
+  list(SORT found)
+  list(SORT ARGN)
+  if(NOT found STREQUAL ARGN)
+    message(FATAL_ERROR "${library} exports ${found}, not ${ARGN}")
+  endif()
+endfunction()
+
+file(STRINGS ${SOURCE}/capi/include/ondelet/ondelet.h lines REGEX "^ONDELET_API")
+string(REGEX MATCHALL "ondelet_[a-z_]+\\(" functions "${lines}")
+string(REPLACE "(" "" functions "${functions}")
+check_exports(libondelet_c.so.1 ${functions})
+check_exports(hdf5/plugin/libondelet_hdf5.so H5PLget_plugin_info H5PLget_plugin_type)
