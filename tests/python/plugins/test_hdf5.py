@@ -18,10 +18,6 @@ h5py = pytest.importorskip("h5py")
 FILTER = 53070
 WIDE = ["i2", "u2", "i4", "u4", "i8", "u8", "f2", "f4", "f8"]
 NUMBERS = ["i1", "u1", *(order + kind for order in "<>" for kind in WIDE)]
-    "i1",
-    "u1",
-    *(order + kind for order in "<>" for kind in ["i2", "u2", "i4", "u4", "i8", "u8", "f2", "f4", "f8"]),
-]
 RECORD = np.dtype([("time", ">i8"), ("value", "<f4"), ("name", "S3")])
 
 
