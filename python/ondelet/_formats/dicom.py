@@ -123,8 +123,6 @@ def _uncompressed(file: BinaryIO) -> BinaryIO:
     if syntax.is_deflated:
         dataset.file_meta.TransferSyntaxUID = uid.ExplicitVRLittleEndian
     else:
-        if syntax in _DECODERS and _PLUGIN not in (decoder := get_decoder(syntax)).available_plugins:
-            decoder.add_plugin(_PLUGIN, (__name__, "decode_frame"))
         dataset.decompress(decoding_plugin=_PLUGIN if syntax in _DECODERS else "", generate_instance_uid=False)
         if syntax in (uid.JPEGBaseline8Bit, uid.JPEGExtended12Bit):
             dataset.LossyImageCompression = "01"
@@ -152,6 +150,10 @@ def decode_frame(data: bytes, runner: Any) -> bytearray:
         runner.set_option("planar_configuration", 0)
         samples = samples if samples.shape[-1] == runner.samples_per_pixel else np.moveaxis(samples, 0, -1)
     return bytearray(samples.astype(f"<{samples.dtype.kind}{runner.bits_allocated // 8}").tobytes())
+
+
+for _syntax in _DECODERS:
+    get_decoder(_syntax).add_plugin(_PLUGIN, (__name__, decode_frame.__name__))
 
 
 def declare_loss(file: BinaryIO, contents: Contents) -> None:

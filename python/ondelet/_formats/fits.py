@@ -1,9 +1,11 @@
 """FITS. Astropy reads the headers. Each image is an array of the stored values; tables stay in the frame."""
 
 import io
+from contextlib import suppress
 from typing import Any, BinaryIO
 
 import numpy as np
+from astropy import log, logger
 from astropy.io import fits
 
 from . import NoImageError
@@ -15,6 +17,10 @@ from .picture import Picture, check_memory
 _TYPES = {8: "u1", 16: ">i2", 32: ">i4", 64: ">i8", -32: ">f4", -64: ">f8"}
 _CARD_BYTES = 80
 _CHECKSUMS = (b"CHECKSUM=", b"DATASUM =")
+
+# Astropy takes its warnings away from Python, and prints them itself.
+with suppress(logger.LoggingError):
+    log.disable_warnings_logging()
 
 
 def read(file: BinaryIO, max_memory: int) -> Contents:

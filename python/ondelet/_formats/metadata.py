@@ -50,7 +50,7 @@ LAYOUT = frozenset(
 )
 COLOUR_PROFILE = frozenset(
     {ICC, CICP, "png:iCCP", "png:gAMA", "png:cHRM", "png:sRGB", "png:mDCV", "png:cLLI", "exr:chromaticities"}
-    | {"tiff:529:RATIONAL", "tiff:532:RATIONAL"}
+    | {TIFF_COLORMAP, "tiff:529:RATIONAL", "tiff:532:RATIONAL"}
 )
 _MEANING = frozenset({DURATIONS, LOOPS, SCALE})
 

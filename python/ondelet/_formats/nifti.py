@@ -1,6 +1,6 @@
 """NIfTI-1 and NIfTI-2 in one file. NiBabel reads the header. The axes are in the file's order, with x last."""
 
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import nibabel
 import numpy as np
@@ -15,7 +15,7 @@ _SECOND_VERSION = b"n+2"
 
 def read(file: BinaryIO, max_memory: int) -> Contents:
     start = file.read(nibabel.Nifti2Header.template_dtype.itemsize)
-    kind = nibabel.Nifti2Header if start[4:7] == _SECOND_VERSION else nibabel.Nifti1Header
+    kind: Any = nibabel.Nifti2Header if start[4:7] == _SECOND_VERSION else nibabel.Nifti1Header
     if len(start) < kind.template_dtype.itemsize:
         raise ValueError("the NIfTI file is cut short in its header")
     header = kind(start[: kind.template_dtype.itemsize], check=False)

@@ -123,18 +123,21 @@ def _name_output(job: Job, many: bool, args: argparse.Namespace, naming: Naming)
         job.suffix = chosen or _default_suffix(job, naming)
         name = "stdin" if job.name == STANDARD_STREAM else Path(job.name).name or "image"
         place = Path(job.name) if given is None else Path(given, job.subfolder, name)
-        stem = place.name[: len(place.name) - len(suffix_of(place.name))] + naming.tag
-        if (
-            (found := format_of_suffix(job.suffix))
-            and not found.writable
-            and format_of_suffix(suffix_of(stem)) == found
-        ):
-            stem = stem[: -len(suffix_of(stem))]  # scan.nii.ond gives scan.nii
-        job.output = str(place.parent / (stem + job.suffix))
+        job.output = str(place.parent / (_stem(job, place.name, naming.tag) + job.suffix))
         return
     elif suffix := suffix_of(given):
         chosen = _agreed_suffix(given, suffix, chosen, naming)
     job.output, job.suffix = given, chosen or _default_suffix(job, naming)
+
+
+def _stem(job: Job, name: str, tag: str) -> str:
+    suffix = suffix_of(name)
+    # The files of a scan are often told apart only by the number after their last dot.
+    is_numbered = suffix[1:].isdecimal() and (found := _format_in_folder(Path(job.name))) and found.yields
+    stem = (name if is_numbered else name[: len(name) - len(suffix)]) + tag
+    found = format_of_suffix(job.suffix)
+    is_doubled = found and not found.writable and found == format_of_suffix(suffix_of(stem))  # as from scan.nii.ond
+    return stem[: -len(suffix_of(stem))] if is_doubled else stem
 
 
 def _agreed_suffix(given: str, suffix: str, chosen: str | None, naming: Naming) -> str | None:

@@ -99,6 +99,29 @@ def test_the_whole_is_restored_by_default_and_a_part_is_a_tiff(source, tmp_path,
     assert "dropped" in capsys.readouterr().err
 
 
+def test_the_numbered_files_of_a_scan_keep_their_numbers(tmp_path):
+    (tmp_path / "scan").mkdir()
+    for number, image in enumerate(VOLUME[:2]):
+        write_dicom(tmp_path / f"scan/1.2.{number}", image)
+    assert run("compress", tmp_path / "scan", "-o", tmp_path / "stored") == 0
+    assert run("decompress", tmp_path / "stored", "-o", tmp_path / "back") == 0
+    for number in range(2):
+        assert (tmp_path / f"back/1.2.{number}.dcm").read_bytes() == (tmp_path / f"scan/1.2.{number}").read_bytes()
+
+
+def test_damage_to_the_frame_is_found_and_leaves_the_samples(tmp_path):
+    write_dicom(tmp_path / "in.dcm", PatientComments=np.random.default_rng(0).bytes(5000).hex())
+    assert run("compress", tmp_path / "in.dcm") == 0
+    data = bytearray((tmp_path / "in.ond").read_bytes())
+    data[2000] ^= 1
+    (tmp_path / "in.ond").write_bytes(data)
+    assert run("verify", tmp_path / "in.ond") == 1
+    assert run("decompress", tmp_path / "in.ond", "-o", tmp_path / "copy.dcm") == 1
+    assert run("decompress", tmp_path / "in.ond", "--partial") == 1
+    assert not (tmp_path / "copy.dcm").exists()
+    np.testing.assert_array_equal(tifffile.imread(tmp_path / "in.tif"), VOLUME)
+
+
 def test_the_frame_takes_lossy_samples(source):
     copy = round_trip(source, suffix(source), "--max-error", 20)
     samples = SOURCES[suffix(source)][1](copy)

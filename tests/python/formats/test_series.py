@@ -112,7 +112,7 @@ def test_a_mask_stays_exact(source, flags):
 
 
 @pytest.mark.parametrize(("make", "count"), [(pyramid, 1), (masked_overviews, 2), (thumbnail_first, 1)])
-@pytest.mark.parametrize("flags", [["--size", 1500], ["--bpp", 4]])
+@pytest.mark.parametrize("flags", [["--size", 1500], ["--bpp", 4], ["--bpp", 4, "--method", "spiht"]])
 def test_a_size_holds_for_the_whole_file_and_costs_the_previews(source, make, count, flags, capsys):
     arrays = make(source)
     copy = round_trip(source, None, *flags)

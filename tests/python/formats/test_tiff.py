@@ -149,10 +149,40 @@ def test_a_copy_is_compressed_and_tiled_as_its_source(source, shape, dtype, opti
     np.testing.assert_array_equal(tifffile.imread(copy), tifffile.imread(source))
 
 
+@pytest.mark.parametrize("compression", [5, 8, 32773])
+@pytest.mark.parametrize(
+    ("bits", "photometric", "tile"), [(4, 0, None), (2, 3, (16, 16)), (12, 1, (16, 16)), (1, 3, None)]
+)
+def test_packed_samples_stay_packed_and_compressed(source, bits, photometric, tile, compression):
+    image = ramp((16, 16) if tile else (9, 11), "u1" if bits < 8 else "u2", 2**bits - 1)
+    rows = np.packbits(
+        np.unpackbits(image.astype(">u2")[..., None].view("u1"), -1)[..., -bits:].reshape(len(image), -1), -1
+    )
+    colors = np.arange(3 * 2**bits) * 257
+    options = {"extratags": [(320, "H", colors.size, colors.tolist(), True)]} if photometric == 3 else {}
+    segments = iter([bytes(tifffile.TIFF.COMPRESSORS[compression](rows))])
+    tifffile.imwrite(
+        source, segments, shape=image.shape, dtype=image.dtype, compression=compression, tile=tile, **options
+    )
+    with tifffile.TiffFile(source, mode="r+") as tiff:
+        tiff.pages.first.tags[258].overwrite(bits)
+        tiff.pages.first.tags[262].overwrite(photometric)
+    with tifffile.TiffFile(round_trip(source)) as copy:
+        page = copy.pages.first
+        assert (page.bitspersample, page.photometric, page.compression, page.tile) == (
+            bits,
+            photometric,
+            compression,
+            tile,
+        )
+        np.testing.assert_array_equal(page.asarray(), image)
+        assert photometric != 3 or page.colormap.ravel().tolist() == colors.tolist()
+
+
 @pytest.mark.parametrize("compression", ["group3", "group4", "tiff_ccitt"])
 def test_a_fax_stays_a_fax(source, compression):
     first, second = map(Image.fromarray, ramp((2, 30, 45)) > 128)
-    first.save(source, compression=compression, save_all=True, append_images=[second])
+    first.save(source, compression=compression, save_all=True, append_images=[second], strip_size=50)
     with Image.open(round_trip(source)) as copy:
         copy.seek(1)
         assert copy.info["compression"] == compression

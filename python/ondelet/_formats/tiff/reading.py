@@ -156,6 +156,7 @@ def _picture(stack: _Stack, samples: NDArray[Any], losses: list[str]) -> Picture
     orientations = [int(each.tags.valueof(keys.ORIENTATION_TAG, 1)) for each in stack.pages]
     stored = Storage.of_page(page)._replace(
         colormap_scale=color.colormap_scale(page) if color.has_palette(page) else 257,
+        index_bits=page.bitspersample if color.has_palette(page) and page.bitspersample % 8 else 0,
         runs=storage.runs_of(stack.numbers),
         below=stack.below,
         orientations=orientations if len(set(orientations)) > 1 else None,

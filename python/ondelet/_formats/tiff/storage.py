@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from tifffile import COMPRESSION, PREDICTOR
+from tifffile import COMPRESSION, PREDICTOR, TIFF
 
 from .. import metadata as keys
 from ..frame import Block, Coding, Layout, blocks_of_rows
@@ -30,6 +30,7 @@ class Storage(NamedTuple):
     strip_rows: int | None = None
     subfile_type: int = 0
     colormap_scale: int = 257
+    index_bits: int = 0  # of a palette image, if they are packed
     runs: list[list[int]] | None = None  # the first and the count of each run of the array's pages in the file
     below: int | None = None  # If the pages are those pages' SubIFDs: which of them.
     orientations: list[int] | None = None  # of each page, if they differ
@@ -56,6 +57,10 @@ class Storage(NamedTuple):
             subfile_type=int(page.subfiletype),
         )
 
+    @property
+    def can_pack(self) -> bool:
+        return self.compression in (COMPRESSION.NONE, *_OF_BYTES)
+
     def entry(self) -> Metadata:
         fields = {name: value for name, value in self._asdict().items() if value != self._field_defaults[name]}
         return {keys.TIFF_STORAGE: json.dumps(fields, separators=(",", ":")).encode()}
@@ -74,12 +79,24 @@ class Storage(NamedTuple):
             suits = suits and bool(np.isfinite(samples).all())
         return self if suits else self._replace(compression=COMPRESSION.ADOBE_DEFLATE)
 
-    def arguments(self, pages: NDArray[Any]) -> dict[str, Any]:
-        """For `TiffWriter.write`. It has no encoder for faxes, so those are handed over coded, under another name."""
-        if self.compression in FAX:
-            coded = {"data": _faxes(pages, FAX[self.compression]), "shape": pages.shape, "dtype": bool}
-            return coded | {"compression": COMPRESSION.ADOBE_DEFLATE, "rowsperstrip": pages.shape[1]}
+    def arguments(self, pages: NDArray[Any], *, is_interleaved: bool, bits: int) -> dict[str, Any]:
+        """For `TiffWriter.write`. If `bits` is not 0, the samples are packed.
+
+        tifffile writes no faxes and compresses no packed samples. It gets those coded, as if they were something else.
+        """
         options = {"data": pages, "compression": self.compression, "tile": self.tile, "rowsperstrip": self.strip_rows}
+        if self.compression in FAX or (bits and self.compression != COMPRESSION.NONE):
+            planes = pages if is_interleaved else pages.reshape(-1, *pages.shape[-2:], 1)
+            coded = (self._coded(segment, bits) for segment in self._segments(planes))
+            options |= {
+                "data": coded,
+                "shape": pages.shape,
+                "dtype": pages.dtype,
+                "rowsperstrip": self.strip_rows or planes.shape[1],
+            }
+            return options | {"compression": COMPRESSION.ADOBE_DEFLATE if self.compression in FAX else self.compression}
+        if bits:
+            return options | {"bitspersample": bits}
         if self.compression == COMPRESSION.NONE and not self.tile:  # tifffile would copy an array whole.
             options |= {"data": iter(pages), "shape": pages.shape, "dtype": pages.dtype}
         if self.has_predictor and self.compression in _OF_BYTES and pages.dtype != bool:
@@ -87,6 +104,30 @@ class Storage(NamedTuple):
         if self.compression in (COMPRESSION.WEBP, *_JPEG_2000):
             options["compressionargs"] = {"lossless" if self.compression == COMPRESSION.WEBP else "reversible": True}
         return options
+
+    def _segments(self, planes: NDArray[Any]) -> Iterator[NDArray[Any]]:
+        """Each strip or tile, as rows of samples."""
+        _, rows, columns, _ = planes.shape
+        height, width = self.tile or (self.strip_rows or rows, columns)
+        for plane, top, left in itertools.product(planes, range(0, rows, height), range(0, columns, width)):
+            part = plane[top : top + height, left : left + width]
+            if self.tile:
+                part = np.pad(part, ((0, height - part.shape[0]), (0, width - part.shape[1]), (0, 0)))
+            yield np.ascontiguousarray(part).reshape(len(part), -1)
+
+    def _coded(self, segment: NDArray[Any], bits: int) -> bytes:
+        if self.compression not in FAX:
+            import imagecodecs
+
+            packed = np.frombuffer(imagecodecs.packints_encode(segment, bits, runlen=segment.shape[1]), np.uint8)
+            return bytes(TIFF.COMPRESSORS[self.compression](packed.reshape(len(segment), -1)))
+        from PIL import Image, TiffImagePlugin
+
+        file = io.BytesIO()
+        Image.fromarray(segment).save(file, "TIFF", compression=FAX[self.compression], strip_size=segment.size)
+        file.seek(0)
+        tags = TiffImagePlugin.TiffImageFile(file).tag_v2
+        return file.getvalue()[tags[TiffImagePlugin.STRIPOFFSETS][0] :][: tags[TiffImagePlugin.STRIPBYTECOUNTS][0]]
 
 
 def runs_of(numbers: list[int]) -> list[list[int]]:
@@ -96,27 +137,14 @@ def runs_of(numbers: list[int]) -> list[list[int]]:
 
 def _is_lossless(page: Any) -> bool:
     """Whether the page's compression lost nothing, and can be written."""
-    if page.compression in FAX:
-        return not page.is_tiled
     if page.compression not in (COMPRESSION.WEBP, *_JPEG_2000):
-        return page.compression in (COMPRESSION.NONE, COMPRESSION.PNG, COMPRESSION.LERC, *_OF_BYTES)
+        return page.compression in (COMPRESSION.NONE, COMPRESSION.PNG, COMPRESSION.LERC, *_OF_BYTES, *FAX)
     page.parent.filehandle.seek(max(page.dataoffsets))
     start = page.parent.filehandle.read(_SNIFFED_BYTES)
     if page.compression == COMPRESSION.WEBP:
         return bool(start[12:16] == b"VP8L")
     # The last byte of the coding style's fixed part is 1 for the reversible wavelet.
     return bool(start.partition(b"\xff\x52")[2][11:12] == b"\1")
-
-
-def _faxes(pages: NDArray[Any], compression: str) -> Iterator[bytes]:
-    from PIL import Image, TiffImagePlugin
-
-    for page in pages:
-        file = io.BytesIO()
-        Image.fromarray(page).save(file, "TIFF", compression=compression, strip_size=page.size)
-        file.seek(0)
-        tags = TiffImagePlugin.TiffImageFile(file).tag_v2
-        yield file.getvalue()[tags[TiffImagePlugin.STRIPOFFSETS][0] :][: tags[TiffImagePlugin.STRIPBYTECOUNTS][0]]
 
 
 def layout(pages: list[Any], counts: list[int], dtype: np.dtype[Any]) -> Layout | None:

@@ -11,7 +11,7 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 import tifffile
 from numpy.typing import NDArray
-from tifffile import COMPRESSION, DATATYPE, FILETYPE, PHOTOMETRIC
+from tifffile import DATATYPE, FILETYPE, PHOTOMETRIC
 
 from .. import metadata as keys
 from ..contents import Contents
@@ -22,7 +22,7 @@ from . import camera, color, tags
 from .storage import FAX, Storage
 
 _MOST_CLASSIC_BYTES = 2**32 - 2**26
-_SUBFILE_TYPE, _COMPRESSION, _PHOTOMETRIC, _COLORMAP, _EXTRA_SAMPLES = 254, 259, 262, 320, 338
+_SUBFILE_TYPE, _BITS, _COMPRESSION, _PHOTOMETRIC, _COLORMAP, _EXTRA_SAMPLES = 254, 258, 259, 262, 320, 338
 _SAMPLES_OF_PHOTOMETRIC = {PHOTOMETRIC.SEPARATED: 4} | dict.fromkeys((2, 6, 8, 9, 10), 3)  # RGB, YCbCr and the Labs
 _OME_PLANES = re.compile(r"<(?:\w+:)?TiffData\b([^>]*?)(?:/>|>\s*</)")
 
@@ -38,6 +38,7 @@ class _Array:
     options: dict[str, Any]
     tags: list[tags.Tag]  # on every page
     corrections: dict[int, tuple[int, ...]]  # tifffile refuses some values, which are put in afterwards.
+    bits: int = 0  # if the samples are packed
 
 
 class _Page(NamedTuple):
@@ -77,7 +78,7 @@ def _array(picture: Picture) -> _Array:
     array = _Array(pages, samples.shape, storage, [_metadata(picture, own)], {"planarconfig": planar}, [], {})
     _describe_samples(array, picture, channels)
     if table is not None:
-        colormap = color.colormap(table, storage.colormap_scale, 256**own.itemsize)
+        colormap = color.colormap(table, storage.colormap_scale, 2 ** (array.bits or 8 * own.itemsize))
         array.tags.append((_COLORMAP, DATATYPE.SHORT, colormap.size, colormap.ravel().tolist(), False))
     if subfile_type := _subfile_type(picture, storage):
         array.tags.append((_SUBFILE_TYPE, DATATYPE.LONG, 1, subfile_type, False))
@@ -120,12 +121,15 @@ def _describe_samples(array: _Array, picture: Picture, channels: int) -> None:
     if array.storage.compression in FAX:
         array.corrections[_COMPRESSION] = (array.storage.compression,)
 
-    if array.pages.dtype.kind == "u" and picture.depth <= 16 and picture.peak < np.iinfo(array.pages.dtype).max:
+    if picture.palette is not None:
+        array.bits = array.storage.index_bits * array.storage.can_pack
+    elif array.pages.dtype.kind == "u" and picture.peak < np.iinfo(array.pages.dtype).max:
         was_packed = picture.metadata.get(keys.TIFF_DEPTH) == str(picture.depth)
-        if was_packed and array.storage.compression == COMPRESSION.NONE:
-            array.options["bitspersample"] = picture.depth
-        else:
+        if was_packed and array.storage.can_pack and 8 * (array.pages.itemsize // 2) < picture.depth <= 16:
+            array.bits = picture.depth
+        elif picture.depth <= 16:
             array.metadata[0].setdefault(color.MAX_SAMPLE_VALUE, str(picture.peak))
+    array.corrections |= {_BITS: (array.bits,) * channels} if array.bits else {}
 
 
 def _subfile_type(picture: Picture, storage: Storage) -> int:
@@ -218,8 +222,10 @@ def _write_run(
         options["extratags"].append((keys.ORIENTATION_TAG, DATATYPE.SHORT, 1, turn, False))
     # tifffile writes no pointers to directories, so the unused code before each keeps its place.
     options["extratags"] += [(code - 1, DATATYPE.LONG, 1, 0, True) for code in directories]
-    pages = array.pages[start : start + count]
-    options |= array.storage.arguments(pages if array.options["planarconfig"] else pages.reshape(pages.shape[:3]))
+    pages, planar = array.pages[start : start + count], array.options["planarconfig"]
+    options |= array.storage.arguments(
+        pages if planar else pages.reshape(pages.shape[:3]), is_interleaved=planar == "contig", bits=array.bits
+    )
     writer.write(**options, **array.options, subifds=subifds, software=False, metadata=None, maxworkers=1)
     keys.warn_of_dropped("TIFF cannot hold all the metadata", left)
     return directories
