@@ -46,8 +46,9 @@ def slimmed(contents: Contents, budget: int) -> Contents:
     found = contents.frame and format_of_suffix(contents.frame.suffix)
     if found and found.writable and _overhead(_attachments(contents, 0)) > _SHARE_OF_LAYOUT * budget:
         contents = contents.without_frame()
-    for key in (keys.TIFF_PAGES, keys.TIFF_STORAGE, keys.PNG_ORDER):
+    for key in (keys.TIFF_COLORMAP, keys.TIFF_PAGES, keys.TIFF_STORAGE, keys.PNG_ORDER):
         taken = sum(_overhead(_attachments(contents, number)) for number in range(len(contents.pictures)))
+        taken += sum(len(each.metadata.get(keys.TIFF_COLORMAP, "")) for each in contents.pictures)
         if taken > _SHARE_OF_LAYOUT * budget and any(key in each.metadata for each in contents.pictures):
             keys.warn_of_dropped("the size leaves little room", [key])
             pictures = [replace(each, metadata=keys.without(each.metadata, key)) for each in contents.pictures]

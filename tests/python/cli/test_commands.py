@@ -82,12 +82,12 @@ def test_psnr_counts_from_the_sources_bit_depth(folder):
     assert 40 <= od.psnr(image, od.imread("deep.ond"), peak=4095) < 41
 
 
-def test_a_jpeg_without_a_target_gets_advice(capsys):
+@pytest.mark.parametrize("flags", ["", "--lossless", "--quality 100", "--max-error 1", "--psnr 55", "--size 1kB"])
+def test_a_jpeg_that_grows_gets_advice(folder, flags, capsys):
     Image.fromarray(PHOTO).save("a.jpg")
-    assert run("compress", "a.jpg") == 0
-    assert "larger than the JPEG: use --quality" in capsys.readouterr().err
-    assert run("compress", "a.jpg", "--force", "--quality", 70) == 0
-    assert not capsys.readouterr().err
+    assert run("compress", "a.jpg", *flags.split()) == 0
+    has_grown = (folder / "a.ond").stat().st_size > (folder / "a.jpg").stat().st_size
+    assert ("larger than the JPEG" in capsys.readouterr().err) == has_grown == (flags != "--size 1kB")
 
 
 @pytest.mark.parametrize("name", ["A.PNG", "wrong.JPEG", "no suffix", "写真 1.png", "-dash.png"])

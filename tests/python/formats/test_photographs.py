@@ -25,6 +25,10 @@ def save_photo(path, orientation=6, **options):
     return path
 
 
+def losses(capsys):
+    return [line for line in capsys.readouterr().err.splitlines() if "larger than the JPEG" not in line]
+
+
 def upright(path):
     return np.asarray(ImageOps.exif_transpose(Image.open(path))).astype(int)
 
@@ -45,7 +49,7 @@ def test_exif_profile_and_xmp_reach_each_format(tmp_path, source, suffixes, caps
     if source == "in.jpg":
         assert image.info["dpi"] == pytest.approx((300, 300), abs=0.01)
     assert np.abs(upright(copy) - upright(tmp_path / source)).max() <= (12 if suffixes == [".jpg"] else 0)
-    assert not capsys.readouterr().err
+    assert not losses(capsys)
 
 
 @pytest.mark.parametrize("orientation", range(1, 9))
@@ -135,7 +139,7 @@ def test_cmyk_stays_cmyk_where_it_can(tmp_path, capsys):
         copy = Image.open(round_trip(tmp_path / "in.jpg", suffix, "--lossless"))
         assert copy.mode == "CMYK"
         assert np.abs(np.asarray(copy).astype(int) - source).max() <= tolerance
-    assert not capsys.readouterr().err
+    assert not losses(capsys)
     np.testing.assert_array_equal(Image.open(round_trip(tmp_path / "in.jpg", ".png")), source.convert("RGB"))
     assert "cannot hold CMYK" in capsys.readouterr().err
 
@@ -202,4 +206,4 @@ def test_a_comment_that_ends_as_a_c_string_reaches_a_png(tmp_path, capsys):
     Image.new("L", (8, 8)).save(tmp_path / "a.jpg", comment=b"made by a C program\0")
     with Image.open(round_trip(tmp_path / "a.jpg", ".png", "--lossless")) as copy:
         assert copy.info["Comment"] == "made by a C program"
-    assert not capsys.readouterr().err
+    assert not losses(capsys)

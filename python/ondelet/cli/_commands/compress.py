@@ -77,11 +77,6 @@ def run(args: argparse.Namespace) -> int:
         from ..._formats import storing
 
         contents = _prepared(job.read_contents(), args, options)
-        if contents.pictures[0].source_format == "JPEG" and not (target or args.lossless):
-            warnings.warn(
-                "a lossless copy of a JPEG's pixels is larger than the JPEG: use --quality 70, or keep the JPEG",
-                stacklevel=1,
-            )
         source_bytes, remark = job.source_bytes, None
         if (budget := storing.byte_budget(contents, options)) is not None:
             contents = storing.slimmed(contents, budget)
@@ -92,6 +87,11 @@ def run(args: argparse.Namespace) -> int:
             raise ValueError(f"{error}; {remark}") if remark else error from None
         if remark:
             warnings.warn(remark, stacklevel=1)
+        if contents.pictures[0].source_format == "JPEG" and len(data) > source_bytes:
+            advice = "use --quality 70" if args.quality is None else "use a lower --quality"
+            warnings.warn(
+                f"this copy of a JPEG's pixels is larger than the JPEG: {advice}, or keep the JPEG", stacklevel=1
+            )
         with job.open_output() as file:
             file.write(data)
         return _result(job, contents.pixels, source_bytes, len(data))
