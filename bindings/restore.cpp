@@ -18,6 +18,8 @@ DenoiseOptions denoise_options(const py::tuple& fields) {
   if (!fields[1].is_none()) options.noise = view_of(fields[1].cast<py::array>());
   options.effort = static_cast<Effort>(fields[2].cast<int>());
   if (!fields[3].is_none()) options.method = static_cast<DenoiseMethod>(fields[3].cast<int>());
+  options.wavelet = fields[4].cast<std::optional<Wavelet>>();
+  options.prior = static_cast<DenoisePrior>(fields[5].cast<int>());
   return options;
 }
 
@@ -86,20 +88,21 @@ HintOptions hint_options(const py::tuple& fields) {
           fields[3].cast<std::optional<int>>(),
           fields[4].cast<int>(),
           static_cast<InitialEstimate>(fields[5].cast<int>()),
-          fields[6].cast<bool>()};
+          fields[6].cast<bool>(),
+          fields[7].cast<bool>()};
 }
 
 void bind_upscale(py::module_& module) {
-  module.def("downscale",
-             [](const py::array& image, py::array out, int factor, int model, int threads, py::handle progress) {
-               without_gil(threads, progress, [&, in = view_of(image), to = mutable_view_of(out)](auto& run) {
-                 downscale(in, to, factor, static_cast<SamplingModel>(model), run);
-               });
-             });
+  module.def("downscale", [](const py::array& image, py::array out, int factor, int model, bool alpha, int threads,
+                             py::handle progress) {
+    without_gil(threads, progress, [&, in = view_of(image), to = mutable_view_of(out)](auto& run) {
+      (alpha ? downscale_with_alpha : downscale)(in, to, factor, static_cast<SamplingModel>(model), run);
+    });
+  });
   module.def("upscale", [](const py::array& small, py::array out, int factor, int model, int method,
-                           const py::dict& quadratic, int threads, py::handle progress) {
+                           const py::dict& quadratic, bool alpha, int threads, py::handle progress) {
     const UpscaleOptions options{factor, static_cast<SamplingModel>(model), static_cast<UpscaleMethod>(method),
-                                 quadratic_options(quadratic)};
+                                 quadratic_options(quadratic), alpha};
     without_gil(threads, progress,
                 [&, in = view_of(small), to = mutable_view_of(out)](auto& run) { upscale(in, to, options, run); });
   });
@@ -113,7 +116,7 @@ void bind_upscale(py::module_& module) {
   module.def("hints_info", [](const py::array& small, std::string_view hints) {
     const HintsInfo info =
         without_gil(1, py::none(), [&, in = view_of(small)](auto& /*run*/) { return hints_info(in, bytes_in(hints)); });
-    return py::make_tuple(info.factor, static_cast<int>(info.model), info.rows, info.cols);
+    return py::make_tuple(info.factor, static_cast<int>(info.model), info.rows, info.cols, info.alpha);
   });
   module.def("upscale_with_hints",
              [](const py::array& small, std::string_view hints, py::array out, int threads, py::handle progress) {

@@ -6,7 +6,10 @@
 #include <string_view>
 #include <tuple>
 
+#include "ondelet/cwt.hpp"
+#include "ondelet/dct.hpp"
 #include "ondelet/lifting_design.hpp"
+#include "ondelet/upscale.hpp"
 #include "support.hpp"
 
 namespace ondelet::bindings {
@@ -30,7 +33,9 @@ SlopeMap map_of(const Quarters& quarters) {
 
 Quarters quarters_of(const SlopeMap& map) { return Quarters({map.rows, map.cols}, map.quarters.data()); }
 
-void read_separable(const py::kwargs& given, SeparableOptions& options) {
+template <class Options>
+void read_separable(const py::kwargs& given, Options& options) {
+  read_option(given, "complex", options.complex);
   read_option(given, "wavelet", options.wavelet);
   read_option(given, "levels", options.levels);
   read_option(given, "axes", options.axes);
@@ -39,13 +44,24 @@ void read_separable(const py::kwargs& given, SeparableOptions& options) {
 
 template <class Options>
 void read_image(const py::kwargs& given, Options& options) {
+  read_option(given, "complex", options.complex);
   read_option(given, "wavelet", options.wavelet);
   read_option(given, "levels", options.levels);
   read_option(given, "channel_axis", options.channel_axis);
 }
 
-DwtOptions dwt_options(const py::kwargs& given) {
-  DwtOptions options;
+struct PredictedDwtOptions : DwtOptions {
+  std::optional<UpscaleMethod> prediction;
+};
+
+Coefficients any_dwt(const ArrayView& x, const PredictedDwtOptions& options, const Execution& execution) {
+  return options.prediction ? dwt_with_prediction(x, options, *options.prediction, execution)
+                            : dwt(x, options, execution);
+}
+
+PredictedDwtOptions dwt_options(const py::kwargs& given) {
+  PredictedDwtOptions options;
+  if (given.contains("prediction")) read_option(given, "prediction", options.prediction);
   read_separable(given, options);
   read_option(given, "integer", options.integer);
   read_option(given, "undecimated", options.undecimated);
@@ -69,9 +85,9 @@ PacketOptions packet_options(const py::kwargs& given) {
     return options;
   }
   options.custom_cost = [cost](const ArrayView& band) {
-    const py::gil_scoped_acquire held;
+    const HeldGil held;
     // A copy, which the function may keep.
-    return cost(py::array(dtype_of(band.type), band.shape, band.data)).cast<double>();
+    return call_python(cost, py::array(dtype_of(band.type), band.shape, band.data)).cast<double>();
   };
   return options;
 }
@@ -85,6 +101,7 @@ DirectionletOptions directionlet_options(const py::kwargs& given) {
   read_option(given, "adaptive", options.adaptive);
   read_option(given, "depth", options.depth);
   read_option(given, "threshold", options.threshold);
+  if (given.contains("bands")) read_option(given, "bands", options.bands);
   options.directions = directions_of(given["directions"].cast<Directions>());
   for (const auto& [area, directions] : given["segments"].cast<std::vector<SegmentTuple>>()) {
     options.segments.push_back({{area[0], area[1], area[2], area[3]}, directions_of(directions)});
@@ -152,7 +169,7 @@ py::list bands_of(const py::object& owner) {
 }
 
 void bind_coefficients(py::module_& module) {
-  const py::call_guard<py::gil_scoped_release> released;
+  const py::call_guard<ReleasedGil> released;
   py::class_<Coefficients>(module, "Coefficients")
       .def("size", &Coefficients::size)
       .def("choices", choices_of)
@@ -161,6 +178,11 @@ void bind_coefficients(py::module_& module) {
            [](const Coefficients& self, std::size_t band) {
              const std::vector<Index> positions = self.positions(band);
              return py::array_t<Index>(static_cast<Index>(positions.size()), positions.data());
+           })
+      .def("copy", [](const Coefficients& self) { return self; })
+      .def("repeat",
+           [](const Coefficients& self, const py::array& x, int threads, const py::object& progress) {
+             return without_gil(threads, progress, [&, in = view_of(x)](auto& run) { return self.repeat(in, run); });
            })
       .def("inverse",
            [](const Coefficients& self, int threads, const py::object& progress) {
@@ -171,9 +193,9 @@ void bind_coefficients(py::module_& module) {
            })
       .def("keep_largest", &Coefficients::keep_largest, released)
       .def(
-          "threshold",
-          [](const Coefficients& self, double threshold, int shrinkage) {
-            return self.threshold(threshold, static_cast<Coefficients::Shrinkage>(shrinkage));
+          "threshold_bands",
+          [](const Coefficients& self, const std::vector<double>& thresholds, int shrinkage) {
+            return self.threshold_bands(thresholds, static_cast<Coefficients::Shrinkage>(shrinkage));
           },
           released);
 }
@@ -191,6 +213,16 @@ py::object lifting_of(const Wavelet& wavelet) {
   for (const LiftingStep& step : wavelet.lifting()->steps)
     steps.emplace_back(static_cast<int>(step.kind), step.offset, step.taps);
   return py::make_tuple(steps, wavelet.lifting()->low_gain, wavelet.lifting()->high_gain);
+}
+
+/// In PyWavelets' order.
+py::list functions_of(const Wavelet& wavelet, int level) {
+  const WaveletFunctions all = wavelet_functions(wavelet, level);
+  py::list arrays;
+  for (const std::vector<double>* values : {&all.dual_phi, &all.dual_psi, &all.phi, &all.psi, &all.x}) {
+    if (!values->empty()) arrays.append(py::array_t<double>(static_cast<Index>(values->size()), values->data()));
+  }
+  return arrays;
 }
 
 void bind_wavelet(py::module_& module) {
@@ -211,17 +243,21 @@ void bind_wavelet(py::module_& module) {
              const FilterBank& bank = self.filters();
              return Filters{bank.dec_lo, bank.dec_hi, bank.rec_lo, bank.rec_hi};
            })
+      .def("functions", functions_of)
       .def("lifting", lifting_of);
 }
 
 void bind_design(py::module_& module) {
   module.def("ar_autocorrelation", ar_autocorrelation);
   module.def("fit_ar", fit_ar);
-  module.def("image_autocorrelation", [](const std::vector<py::array>& images, Index lags) {
+  module.def("image_autocorrelation", [](const std::vector<py::array>& images, const std::vector<py::array>& masks,
+                                         Index lags) {
     std::vector<PlaneView<const double>> planes(images.size());
     std::transform(images.begin(), images.end(), planes.begin(), plane_of<const double>);
-    const py::gil_scoped_release released;
-    return image_autocorrelation(planes, lags);
+    std::vector<PlaneView<const std::uint8_t>> regions(masks.size());
+    std::transform(masks.begin(), masks.end(), regions.begin(), plane_of<const std::uint8_t>);
+    const ReleasedGil released;
+    return masks.empty() ? image_autocorrelation(planes, lags) : masked_autocorrelation(planes, regions, lags);
   });
   module.def("design_predict", design_predict);
   module.def("design_update",
@@ -230,13 +266,37 @@ void bind_design(py::module_& module) {
              });
 }
 
+void bind_cwt_and_dct(py::module_& module) {
+  py::class_<ContinuousWavelet>(module, "ContinuousWavelet")
+      .def(py::init<std::string_view, int>())
+      .def_static("from_samples", &ContinuousWavelet::from_samples)
+      .def("is_complex", &ContinuousWavelet::is_complex)
+      .def("center_frequency", &ContinuousWavelet::center_frequency);
+  module.def("cwt", [](const py::array& x, py::array out, const ContinuousWavelet& wavelet,
+                       const std::vector<double>& scales, bool complex, int threads, py::handle progress) {
+    without_gil(threads, progress, [&, in = view_of(x), to = mutable_view_of(out)](auto& run) {
+      cwt(in, to, {wavelet, scales, complex}, run);
+    });
+  });
+  module.def("dct", [](const py::array& x, py::array out, int threads, py::handle progress, const py::kwargs& given) {
+    DctOptions options;
+    read_option(given, "axes", options.axes);
+    read_option(given, "block", options.block);
+    read_option(given, "inverse", options.inverse);
+    read_option(given, "complex", options.complex);
+    without_gil(threads, progress,
+                [&, in = view_of(x), to = mutable_view_of(out)](auto& run) { dct(in, to, options, run); });
+  });
+}
+
 }  // namespace
 
 void bind_transforms(py::module_& module) {
   bind_wavelet(module);
   bind_coefficients(module);
   bind_design(module);
-  bind_transform(module, "dwt", dwt_options, dwt);
+  bind_cwt_and_dct(module);
+  bind_transform(module, "dwt", dwt_options, any_dwt);
   bind_transform(module, "packets", packet_options, packets);
   bind_transform(module, "directionlets", directionlet_options, directionlets);
   bind_transform(module, "directional_lifting", directional_lifting_options, directional_lifting);

@@ -32,17 +32,39 @@ def test_each_effort_improves_on_the_last_and_all_on_scikit_image():
     assert best > default + 0.2
 
 
-def test_thresholding_is_that_of_pywavelets_stationary_transform():
-    image = noisy(GREY, 20)
-    low, *levels = pywt.swt2(image, "haar", 4, trim_approx=True)
+@pytest.mark.parametrize(("wavelet", "margin"), [("haar", 16), ("db2", 46), ("sym4", 106)])
+def test_thresholding_is_that_of_pywavelets_stationary_transform(wavelet, margin):
+    image = noisy(data.camera()[:256, 128:384].astype(float), 20)
+    low, *levels = pywt.swt2(image, wavelet, 4, trim_approx=True)
     kept = [tuple(pywt.threshold(band, 3 * 20, "hard") for band in level) for level in levels]
-    inner = np.s_[16:-16, 16:-16]
-    ours = od.denoise(image, sigma=20, method="threshold")
+    inner = np.s_[margin:-margin, margin:-margin]
+    ours = od.denoise(image, sigma=20, method="threshold", wavelet=wavelet)
     # A coefficient within rounding of the threshold may fall either way.
-    assert np.mean(np.abs(ours - pywt.iswt2([low, *kept], "haar"))[inner] > 1e-3) < 0.01
+    assert np.mean(np.abs(ours - pywt.iswt2([low, *kept], wavelet))[inner] > 1e-2) < 0.02
 
 
-def direct_gsm(image, sigma):
+def test_stripes_gain_from_the_packets_and_from_a_long_wavelet():
+    y, x = np.indices(GREY.shape)
+    stripes = GREY + 25 * np.sin(np.where(y < 80, 1.3 * x + 0.9 * y, 2.0 * y - 0.7 * x) + x * y / 900)
+    image = noisy(stripes, 20)
+    haar, default, long = (psnr(stripes, od.denoise(image, sigma=20, wavelet=w)) for w in ("haar", None, "sym6"))
+    assert min(default, long) > haar + 0.4
+    np.testing.assert_array_equal(
+        *(od.denoise(image, **each) for each in ({"wavelet": "haar"}, {"method": "combined"}))
+    )
+
+
+@pytest.mark.parametrize("wavelet", ["db3", "cdf5/3", od.Wavelet.from_lifting([("predict", [-0.5, -0.5])])])
+def test_a_model_keeps_its_wavelet_and_prior(wavelet):
+    image = noisy(GREY[:9, :].repeat(2, 1), 20)
+    options = {"sigma": 20, "wavelet": wavelet, "prior": "jeffreys", "effort": "fast"}
+    model = pickle.loads(pickle.dumps(od.noise_model(image, **options)))
+    whole = od.denoise(image, **options)
+    assert np.std(whole - GREY[:9].repeat(2, 1)) < 14
+    np.testing.assert_array_equal(od.denoise(image[:, : 40 + model.overlap], model=model)[:, :40], whole[:, :40])
+
+
+def direct_gsm(image, sigma, prior):
     """Algorithm 6.1 by equations 6.8 to 6.11, without the diagonalisation, on a periodic image."""
 
     def at(x, down, across):
@@ -78,11 +100,14 @@ def direct_gsm(image, sigma):
         cw = pure[key] @ pure[key].T
         cw += 1e-5 * cw.diagonal().mean() * np.eye(len(cw))  # A Haar parent is a sum of its neighbours.
         values, vectors = linalg.eigh(y @ y.T / image.size, cw)
-        values = np.maximum(values - 1, 0) + 0.002
-        cu = cw @ vectors @ np.diag(values / values.mean() + 0.002) @ vectors.T @ cw
-        solved = [(linalg.solve(z * cu + cw, y), z * cu + cw) for z in (0, 0.4, 3.5, 35, 1e3, 1e6, 1e12)]
+        values, scales, weight = np.maximum(values - 1, 0), np.exp(np.arange(-20.5, 4, 2)), 1
+        if prior != "jeffreys":
+            mean = values.mean() + 0.002
+            values, scales, weight = (values + 0.002) / mean + 0.002, (0, 0.4, 3.5, 35, 1e3, 1e6, 1e12), 15 * mean**-0.3
+        cu = cw @ vectors @ np.diag(values) @ vectors.T @ cw
+        solved = [(linalg.solve(z * cu + cw, y), z * cu + cw) for z in scales]
         log_p = np.array([-((y * s).sum(0) + np.linalg.slogdet(c)[1]) / 2 for s, c in solved])
-        log_p[0] += np.log(15 * values.mean() ** -0.3)
+        log_p[0] += np.log(weight)
         p = np.exp(log_p - log_p.max(0))
         noise[key] = np.average([cw[0] @ s for s, _ in solved], 0, p).reshape(image.shape)
     total = np.zeros_like(image)
@@ -91,11 +116,12 @@ def direct_gsm(image, sigma):
     return image - total
 
 
-def test_the_estimator_is_the_theses_equations():
+@pytest.mark.parametrize("prior", ["spike-and-slab", "jeffreys"])
+def test_the_estimator_is_the_theses_equations(prior):
     # With its mirror images, an image is one period of what the denoiser sees.
     image = noisy(GREY[:97, :97], 20)
-    expected = direct_gsm(np.pad(image, (0, 95), "reflect"), 20)
-    model = od.noise_model(np.pad(image, (0, 96), "reflect"), sigma=20, method="undecimated")
+    expected = direct_gsm(np.pad(image, (0, 95), "reflect"), 20, prior)
+    model = od.noise_model(np.pad(image, (0, 96), "reflect"), sigma=20, method="undecimated", prior=prior)
     assert np.std(od.denoise(image, model=model) - expected[:97, :97]) < 0.1
 
 
@@ -274,6 +300,8 @@ def test_progress_rises_to_one_and_can_stop_the_call():
         ({"noise": COLOR}, ValueError, "noise has 3 channels"),
         ({"noise": GREY[:4, :4]}, ValueError, "noise has 16 pixels"),
         ({"effort": "slow"}, ValueError, "effort='slow'"),
+        ({"wavelet": "db11"}, ValueError, "at most 20"),
+        ({"prior": "flat"}, ValueError, "prior='flat'"),
         ({"image": GREY > 0}, TypeError, "dtype bool"),
         ({"image": 3.0}, ValueError, "at least one axis"),
         ({"image": np.ma.masked_less(GREY, 100)}, ValueError, "masked"),
@@ -287,7 +315,13 @@ def test_bad_arguments_are_named(arguments, error, message):
 
 def test_a_model_refuses_what_contradicts_it():
     model = od.noise_model(GREY, sigma=3, effort="fast")
-    for arguments in ({"sigma": 3}, {"effort": "best"}, {"method": "smooth"}):
+    for arguments in (
+        {"sigma": 3},
+        {"effort": "best"},
+        {"method": "smooth"},
+        {"wavelet": "db2"},
+        {"prior": "jeffreys"},
+    ):
         with pytest.raises(ValueError, match="the model already holds it"):
             od.denoise(GREY, model=model, **arguments)
     with pytest.raises(ValueError, match="must have the model's 1"):

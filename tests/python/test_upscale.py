@@ -11,7 +11,7 @@ from skimage import data
 
 import ondelet as od
 
-MODELS = ("average", "decimate", "cdf9/7")
+MODELS = ("average", "decimate", "cdf9/7", "cdf5/3")
 GREY = data.camera()[60:188, 180:308].astype(float)
 COLOR = data.astronaut()[60:156, 170:266]
 ROWS, COLS = np.indices((96, 96))
@@ -328,3 +328,54 @@ def test_bad_upscale_arguments_are_named(arguments, message):
 def test_bad_hint_arguments_are_named(arguments, message):
     with pytest.raises(ValueError, match=message):
         od.upscale_hints(**{"image": GREY, "small": GREY[::2, ::2]} | arguments)
+
+
+def disc(color, hidden, dtype=np.uint8):
+    alpha = np.clip(18 - np.hypot(*(np.indices((48, 48)) - 23.3)), 0, 1)
+    return np.dstack([np.where(alpha[..., None] > 0, color, hidden), 255 * alpha]).round().astype(dtype)
+
+
+def fringe(image, color):
+    """The largest error of a colour, as far as it shows."""
+    return (abs(image[..., :3].astype(float) - color) * np.clip(image[..., 3:] / 255, 0, 1)).max()
+
+
+@pytest.mark.parametrize("model", ["average", "decimate", "cdf9/7", "cdf5/3"])
+@pytest.mark.parametrize("dtype", [np.uint8, np.float32])
+def test_hidden_colours_leave_no_fringe(model, dtype):
+    color = (200, 30, 128)
+    image = disc(color, (0, 255, 0), dtype)
+    small = od.downscale(image, model=model, alpha=True)
+    hints = od.upscale_hints(image, small, model=model, alpha=True, max_bytes=200)
+    for result in (small, od.upscale(image, model=model, alpha=True), od.upscale(small, hints=hints)):
+        assert fringe(result, color) < 2
+    assert fringe(od.upscale(image, model=model), color) > 10
+    np.testing.assert_array_equal(small[..., 3], od.downscale(image[..., 3], model=model))
+
+
+def test_shrinking_with_alpha_is_the_weighted_mean():
+    image = np.random.default_rng(0).uniform(0.1, 1, (2, 2, 8, 6))
+    color, alpha = image.reshape(2, 2, 4, 2, 3, 2).swapaxes(0, 1)
+    small = od.downscale(image, alpha=True, channel_axis=1)
+    np.testing.assert_allclose(small[:, 0], (color * alpha).sum((2, 4)) / alpha.sum((2, 4)))
+    smooth = od.upscale(small, alpha=True, channel_axis=1)
+    np.testing.assert_allclose(od.downscale(smooth, alpha=True, channel_axis=1), small)
+
+
+def test_an_even_alpha_changes_nothing():
+    image = np.random.default_rng(0).integers(0, 256, (12, 12, 4), np.uint8)
+    for level in (0, 255):
+        image[..., 3] = level
+        for resize in (od.downscale, od.upscale):
+            np.testing.assert_array_equal(resize(image, alpha=True), resize(image))
+
+
+def test_alpha_is_refused_where_it_cannot_apply():
+    image = disc((9, 9, 9), 0)
+    with pytest.raises(ValueError, match="at least 2 channels"):
+        od.downscale(image[..., 0], alpha=True)
+    with pytest.raises(ValueError, match="bounds and alpha"):
+        od.upscale(image, alpha=True, bounds=(0, 9))
+    small = od.downscale(image)
+    with pytest.raises(ValueError, match="made for alpha=False"):
+        od.upscale(small, alpha=True, hints=od.upscale_hints(image, small, max_bytes=60))

@@ -12,6 +12,7 @@
 #include "ondelet/array.hpp"
 #include "ondelet/effort.hpp"
 #include "ondelet/execution.hpp"
+#include "ondelet/wavelet.hpp"
 
 namespace ondelet {
 
@@ -28,6 +29,14 @@ enum class DenoiseMethod {
   threshold,
 };
 
+/// On the multiplier z of the signal's local variance.
+enum class DenoisePrior {
+  /// Even in log z where the signal shows through the noise, with a weight at zero for where it does not.
+  spike_and_slab,
+  /// The thesis's 1/z (equation 6.5).
+  jeffreys,
+};
+
 struct DenoiseOptions {
   /// The noise's standard deviation in the image's units: one for all channels, one for each, or none to estimate it.
   /// A channel whose noise is 0 is left as it is.
@@ -36,8 +45,12 @@ struct DenoiseOptions {
   std::optional<ArrayView> noise;
   /// `best` adds Wiener passes over groups of similar patches.
   Effort effort = Effort::normal;
-  /// By default `undecimated` at `Effort::fast`, and otherwise `combined`.
+  /// By default `undecimated` at `Effort::fast`, and otherwise `combined` mixed with an estimate from wavelet
+  /// packets. Giving a method or a wavelet leaves the packets out, as the thesis does.
   std::optional<DenoiseMethod> method;
+  /// One of up to 20 taps, for every step of every transform. By default Haar's.
+  std::optional<Wavelet> wavelet;
+  DenoisePrior prior = DenoisePrior::spike_and_slab;
 };
 
 namespace restore {

@@ -3,6 +3,7 @@
 // Lifting steps that are optimal for a signal's autocorrelation (Solé and Salembier 2007, sections 5 and 6). An
 // autocorrelation lists the lags 0, 1, 2 and so on. No result depends on the CPU.
 
+#include <cstdint>
 #include <optional>
 #include <vector>
 
@@ -17,6 +18,11 @@ std::vector<double> ar_autocorrelation(const std::vector<double>& coefficients, 
 /// That of a class of images along rows and columns, each image less its mean, with 1 at lag 0. Constant images count
 /// as white noise.
 std::vector<double> image_autocorrelation(const std::vector<PlaneView<const double>>& images, Index lags = 64);
+
+/// The same for one region of each image, such as the background (section 7.3.2): the samples whose mask is not zero.
+/// An empty region counts as white noise too.
+std::vector<double> masked_autocorrelation(const std::vector<PlaneView<const double>>& images,
+                                           const std::vector<PlaneView<const std::uint8_t>>& masks, Index lags = 64);
 
 /// The one or two coefficients of the autoregressive model that matches the first lags.
 std::vector<double> fit_ar(const std::vector<double>& autocorrelation, int order);

@@ -2,6 +2,9 @@
 
 // Every transform gives the one Coefficients type. float32 input gives float32 coefficients and any other float64,
 // unless the transform is an integer one.
+//
+// With the option `complex`, an array has a further, last axis of 2 for real and imaginary parts, as an array of
+// std::complex does. Its bands and its inverse have that axis too, and no other option counts it.
 
 #include <array>
 #include <cstdint>
@@ -9,6 +12,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "ondelet/array.hpp"
@@ -61,6 +65,20 @@ struct Choices {
   double smoothness = 0;
 };
 
+/// Samples of a wavelet's scaling function and wavelet function, at the places `x`.
+struct WaveletFunctions {
+  std::vector<double> x;
+  /// Those of synthesis.
+  std::vector<double> phi;
+  std::vector<double> psi;
+  /// Those of analysis. Empty for an orthogonal wavelet, whose own serve for both.
+  std::vector<double> dual_phi;
+  std::vector<double> dual_psi;
+};
+
+/// By the cascade algorithm, with 2^level samples to a unit, as PyWavelets' `wavefun` gives them.
+WaveletFunctions wavelet_functions(const Wavelet& wavelet, int level = 8);
+
 struct Band {
   /// A letter for each filter, L or H. A separable split has one for each axis, starting from the last, so that "HL"
   /// responds to vertical edges. A packet's name lists its splits: "LL/HL".
@@ -99,9 +117,13 @@ class Coefficients {
   /// A band that lies on a skewed lattice has one axis in place of the image's two, after any others.
   MutableArrayView data(std::size_t band);
   ArrayView data(std::size_t band) const;
+  /// The number of the band with this level and name, if there is one.
+  std::optional<std::size_t> find(int level, std::string_view name) const;
   /// For directionlets, the pixel at which each of the band's coefficients stands, as row * columns + column.
   std::vector<Index> positions(std::size_t band) const;
 
+  /// The same transform, with the same choices, of another array of this shape and a type that gives `type()`.
+  Coefficients repeat(const ArrayView& x, const Execution& execution = {}) const;
   /// `out` has `shape()` and `type()`.
   void inverse(const MutableArrayView& out, const Execution& execution = {}) const;
 
@@ -109,6 +131,8 @@ class Coefficients {
   Coefficients keep_largest(Index count) const;
   /// Zeroes values of at most `threshold`; soft shrinkage moves the others that far towards zero. Low bands are spared.
   Coefficients threshold(double threshold, Shrinkage shrinkage = Shrinkage::soft) const;
+  /// The same, with a threshold for each of `bands()`.
+  Coefficients threshold_bands(const std::vector<double>& thresholds, Shrinkage shrinkage = Shrinkage::soft) const;
 
  private:
   friend class transform::Input;
@@ -132,6 +156,7 @@ struct DwtOptions : SeparableOptions {
   bool integer = false;
   /// Every band has the input's shape. Borders are whole-sample if the filters have that symmetry, else circular.
   bool undecimated = false;
+  bool complex = false;
 };
 
 Coefficients dwt(const ArrayView& x, const DwtOptions& options = {}, const Execution& execution = {});
@@ -169,6 +194,8 @@ struct PacketOptions : SeparableOptions {
   double margin = 0.01;
   /// The names of the leaves, in place of a search.
   std::optional<std::vector<std::string>> tree;
+  /// A search takes the two parts as it does two planes.
+  bool complex = false;
 };
 
 Coefficients packets(const ArrayView& x, const PacketOptions& options = {}, const Execution& execution = {});
@@ -185,8 +212,9 @@ struct DirectionletOptions : ImageOptions {
     anisotropic,      ///< each level takes `steps` along two directions; {1, 1} is the skewed standard transform
     fully_separable,  ///< all levels along the first direction, and then all along the second
     cyclic,           ///< each level takes one step along each of two or more directions
-    unbalanced,       ///< iterates two directions, and splits each detail band once along two more
+    unbalanced,       ///< iterates two directions, and then splits the low band once along two more
     digital_lines,    ///< a 1-D transform along the digital lines of each direction, side by side
+    sequence,         ///< each level takes a step along each direction, in any order and with repeats
   };
 
   Wavelet wavelet{"cdf9/7"};
@@ -203,6 +231,10 @@ struct DirectionletOptions : ImageOptions {
   /// The search minimises the sum of |value| * norm. Given a threshold t, it minimises the squared error of keeping
   /// what is above t, plus t^2 for each coefficient kept.
   std::optional<double> threshold;
+  /// For a sequence, the one band of a level that each direction splits: "", "L", "H", "LH" and so on. Without them,
+  /// each step splits every band so far. The next level starts from the band that is low-pass only.
+  std::vector<std::string> bands;
+  bool complex = false;
 };
 
 Coefficients directionlets(const ArrayView& image, const DirectionletOptions& options = {},
@@ -228,6 +260,7 @@ struct DirectionalLiftingOptions : ImageOptions {
   std::optional<double> smoothness;
   /// In place of a search, which runs on the mean of the planes.
   std::optional<std::vector<LevelSlopes>> slopes;
+  bool complex = false;
 };
 
 Coefficients directional_lifting(const ArrayView& image, const DirectionalLiftingOptions& options = {},

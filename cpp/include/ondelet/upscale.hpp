@@ -9,6 +9,7 @@
 
 #include "ondelet/array.hpp"
 #include "ondelet/execution.hpp"
+#include "ondelet/transforms.hpp"
 
 namespace ondelet {
 
@@ -20,11 +21,18 @@ enum class SamplingModel {
   decimate,
   /// The low band of the 9/7 wavelet, scaled to keep the mean.
   cdf97,
+  /// That of the 5/3 wavelet.
+  cdf53,
 };
 
 /// Rows and columns are divided by `factor`, rounded up.
 void downscale(const ArrayView& image, const MutableArrayView& out, int factor = 2,
                SamplingModel model = SamplingModel::average, const Execution& execution = {});
+
+/// The same, for an image whose last channel is an opacity that its colours have not been multiplied by. They are
+/// weighted by it, so that hidden ones leave no fringe.
+void downscale_with_alpha(const ArrayView& image, const MutableArrayView& out, int factor = 2,
+                          SamplingModel model = SamplingModel::average, const Execution& execution = {});
 
 enum class UpscaleMethod {
   /// Solé and Salembier's interpolation, adapted to the patches round each pixel (their equation 7).
@@ -74,12 +82,20 @@ struct UpscaleOptions {
   SamplingModel model = SamplingModel::average;
   UpscaleMethod method = UpscaleMethod::quadratic;
   QuadraticOptions quadratic;
+  /// As for `downscale_with_alpha`. It excludes `bounds`.
+  bool alpha = false;
 };
 
 /// Rows and columns are multiplied by the factor. For all methods but `bilinear` and `bicubic`, `downscale` with the
 /// same model gives `small` back, as far as rounding and bounds allow.
 void upscale(const ArrayView& small, const MutableArrayView& out, const UpscaleOptions& options = {},
              const Execution& execution = {});
+
+/// `dwt` with a second prediction step, which takes from the details of each level those of its low band's
+/// interpolation (Solé and Salembier's equations 29 and 30). It needs one or two axes, and the wavelet cdf5/3, cdf9/7
+/// or haar. Borders are whole-sample.
+Coefficients dwt_with_prediction(const ArrayView& x, const DwtOptions& options = {},
+                                 UpscaleMethod prediction = UpscaleMethod::quadratic, const Execution& execution = {});
 
 /// Which coefficients share one of Tamer's filters. The numbers are stored in hints.
 enum class HintMethod {
@@ -111,6 +127,8 @@ struct HintOptions {
   InitialEstimate initial = InitialEstimate::bicubic;
   /// False gives the thesis's own filters: all of them, of one size, on top of zero-fill, in single precision.
   bool quantize = true;
+  /// As for `downscale_with_alpha`.
+  bool alpha = false;
 };
 
 /// Filters that help to enlarge `small` back to `image`, whose sides it has divided by 2, 4 or 8 and rounded up.
@@ -123,6 +141,7 @@ struct HintsInfo {
   /// Of the image that they restore.
   Index rows = 0;
   Index cols = 0;
+  bool alpha = false;
 };
 
 /// Throws `DecodeError` for damaged hints, and `ArgumentError` for hints made for another small image.

@@ -13,6 +13,7 @@ struct Offset {
   Index across = 0;
 
   Offset operator-() const { return {-down, -across}; }
+  Offset operator+(const Offset& other) const { return {down + other.down, across + other.across}; }
   Offset operator*(Index factor) const { return {down * factor, across * factor}; }
   bool operator==(const Offset& other) const { return down == other.down && across == other.across; }
 };
@@ -48,14 +49,14 @@ class PlaneRegion {
 };
 
 struct Term {
-  const PlaneRegion* field;
+  const PlaneRegion* region;
   Offset offset;
 };
 
 /// The sum of the taps times the terms, over `area`. Taps past the last term are ignored.
 PlaneRegion weighted_sum(const std::vector<Term>& terms, const std::vector<double>& taps, const Rect& area);
-/// `weighted_sum` of one field.
-PlaneRegion filtered(const PlaneRegion& field, const std::vector<Offset>& offsets, const std::vector<double>& taps,
+/// `weighted_sum` of one region.
+PlaneRegion filtered(const PlaneRegion& region, const std::vector<Offset>& offsets, const std::vector<double>& taps,
                      const Rect& area);
 
 /// Cuts an area into as few tiles as are at most `rows` x `cols`, all of much the same size.

@@ -121,7 +121,7 @@ class Level {
   Pair<SlopedPlane<T>> second_;
 };
 
-void check(const std::vector<LevelSlopes>& slopes, Index rows, Index cols, Index block) {
+void check_slopes(const std::vector<LevelSlopes>& slopes, Index rows, Index cols, Index block) {
   const std::vector<LevelSlopes> flat = flat_slopes(rows, cols, block, static_cast<int>(slopes.size()));
   for (std::size_t level = 0; level < slopes.size(); ++level) {
     const SlopeMap& wanted = flat[level].horizontal;
@@ -187,7 +187,7 @@ template <class T>
 void analyze_along_slopes(const DirectionalLifting& lifting, const std::vector<LevelSlopes>& slopes, PlaneView<T> plane,
                           const TaskContext& context) {
   check(lifting);
-  check(slopes, plane.rows, plane.cols, lifting.block);
+  check_slopes(slopes, plane.rows, plane.cols, lifting.block);
   int level = 0;
   for (LevelSlopes given : slopes) Level<T>(lifting, level++, plane, context).analyze(given, nullptr);
 }
@@ -196,7 +196,7 @@ template <class T>
 void synthesize_along_slopes(const DirectionalLifting& lifting, const std::vector<LevelSlopes>& slopes,
                              PlaneView<T> plane, const TaskContext& context) {
   check(lifting);
-  check(slopes, plane.rows, plane.cols, lifting.block);
+  check_slopes(slopes, plane.rows, plane.cols, lifting.block);
   for (auto level = static_cast<int>(slopes.size()) - 1; level >= 0; --level) {
     Level<T>(lifting, level, plane, context).synthesize(slopes[level]);
   }
@@ -213,5 +213,6 @@ void synthesize_along_slopes(const DirectionalLifting& lifting, const std::vecto
 // NOLINTEND(bugprone-macro-parentheses)
 ONDELET_INSTANTIATE(float)
 ONDELET_INSTANTIATE(double)
+#undef ONDELET_INSTANTIATE
 
 }  // namespace ondelet::transform

@@ -1,6 +1,5 @@
 #include "ondelet/lifting_design.hpp"
 
-#include <Eigen/Core>
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -8,6 +7,7 @@
 #include <utility>
 
 #include "base/check.hpp"
+#include "base/matrix.hpp"
 #include "lifting/steps.hpp"
 
 namespace ondelet {
@@ -82,25 +82,18 @@ double covariance(const std::vector<double>& autocorrelation, const Functional& 
 /// The taps of least expected squared error. Equations 32, 36, 40 and 46 are all these normal equations.
 std::vector<double> least_squares(const std::vector<double>& autocorrelation, const std::vector<Residual>& errors) {
   const auto taps = static_cast<Index>(errors.front().free.size());
-  Eigen::MatrixXd system = Eigen::MatrixXd::Zero(taps, taps + 1);
+  Matrix products(taps, taps);
+  Matrix targets(taps, 1);
   for (const Residual& error : errors) {
     for (Index i = 0; i < taps; ++i) {
-      for (Index j = 0; j < taps; ++j) system(i, j) += covariance(autocorrelation, error.free[i], error.free[j]);
-      system(i, taps) -= covariance(autocorrelation, error.free[i], error.fixed);
+      for (Index j = i; j < taps; ++j) products(i, j) += covariance(autocorrelation, error.free[i], error.free[j]);
+      targets(i, 0) -= covariance(autocorrelation, error.free[i], error.fixed);
     }
   }
-  // Gauss-Jordan by whole rows has no sums whose order could vary. The matrix is positive definite, so needs no pivots.
-  const double least_pivot = 1e-13 * autocorrelation[0];
-  for (Index i = 0; i < taps; ++i) {
-    const double pivot = system(i, i);
-    require(pivot > least_pivot, "autocorrelation: is not positive definite, so no step is the best");
-    system.row(i) /= pivot;
-    for (Index j = 0; j < taps; ++j) {
-      const double factor = system(j, i);
-      if (j != i) system.row(j) -= factor * system.row(i);
-    }
-  }
-  return {system.col(taps).begin(), system.col(taps).end()};
+  const Solution solution = solve(std::move(products), std::move(targets));
+  require(solution.min_pivot > 1e-13 * autocorrelation[0],
+          "autocorrelation: is not positive definite, so no step is the best");
+  return {&solution.x(0, 0), &solution.x(0, 0) + taps};
 }
 
 void check(const std::vector<double>& autocorrelation) {
@@ -138,30 +131,76 @@ Wavelet with_step(Lifting lifting, LiftingStep step, std::vector<double> taps) {
 
 void check_lags(Index lags) { require(lags >= 1 && lags <= kMaxLags, "lags=", lags, ": must be from 1 to ", kMaxLags); }
 
-/// Half the mean squared difference of samples `lag` apart along rows and columns, as a sum and a count.
-void add_differences(PlaneView<const double> image, Index lag, double& sum, double& count) {
-  for (Index y = 0; y < image.rows; ++y) {
-    const double* row = image.row(y);
-    for (Index x = lag; x < image.cols; ++x) sum += (row[x] - row[x - lag]) * (row[x] - row[x - lag]);
-    if (y < lag) continue;
-    const double* above = image.row(y - lag);
-    for (Index x = 0; x < image.cols; ++x) sum += (row[x] - above[x]) * (row[x] - above[x]);
+/// A sum of squares, and how many terms it has.
+struct Squares {
+  double sum = 0;
+  Index count = 0;
+
+  void add(double value) {
+    sum += value * value;
+    ++count;
   }
-  count += 2.0 * static_cast<double>(image.rows * std::max<Index>(image.cols - lag, 0) +
-                                     image.cols * std::max<Index>(image.rows - lag, 0));
+};
+
+/// Of the differences of samples `lag` apart along rows and columns. `inside(y, x)` says which samples count.
+template <class Inside>
+void add_differences(PlaneView<const double> image, const Inside& inside, Index lag, Squares& squares) {
+  for (Index y = 0; y < image.rows; ++y) {
+    for (Index x = lag; x < image.cols; ++x) {
+      if (inside(y, x) && inside(y, x - lag)) squares.add(image(y, x) - image(y, x - lag));
+    }
+    for (Index x = 0; x < image.cols && y >= lag; ++x) {
+      if (inside(y, x) && inside(y - lag, x)) squares.add(image(y, x) - image(y - lag, x));
+    }
+  }
 }
 
-double squared_deviation(PlaneView<const double> image) {
-  double mean = 0;
+template <class Inside>
+Squares deviations(PlaneView<const double> image, const Inside& inside) {
+  const auto for_each_sample = [&](const auto& visit) {
+    for (Index y = 0; y < image.rows; ++y) {
+      for (Index x = 0; x < image.cols; ++x) {
+        if (inside(y, x)) visit(image(y, x));
+      }
+    }
+  };
+  // Summed about the first sample, so that the mean of a constant is exact.
+  double first = 0;
   double sum = 0;
-  for (Index y = 0; y < image.rows; ++y) {
-    for (Index x = 0; x < image.cols; ++x) mean += image(y, x) - image(0, 0);
+  Index count = 0;
+  for_each_sample([&](double sample) {
+    if (count++ == 0) first = sample;
+    sum += sample - first;
+  });
+  Squares squares;
+  for_each_sample([&, mean = first + sum / static_cast<double>(std::max<Index>(count, 1))](double sample) {
+    squares.add(sample - mean);
+  });
+  return squares;
+}
+
+/// The designs hang on how far each lag falls short of lag 0. Sums of products would bury that under the effect of the
+/// borders, so it is measured directly, from differences. `region(i)` gives image i's `inside`.
+template <class Region>
+std::vector<double> measured_lags(const std::vector<PlaneView<const double>>& images, const Region& region,
+                                  Index lags) {
+  check_lags(lags);
+  Squares spread;
+  for (std::size_t i = 0; i < images.size(); ++i) {
+    const Squares own = deviations(images[i], region(i));
+    spread = {spread.sum + own.sum, spread.count + own.count};
   }
-  mean = image(0, 0) + mean / static_cast<double>(image.size());
-  for (Index y = 0; y < image.rows; ++y) {
-    for (Index x = 0; x < image.cols; ++x) sum += (image(y, x) - mean) * (image(y, x) - mean);
+  require(std::isfinite(spread.sum), "images: must be finite");
+  std::vector<double> result(lags);
+  result[0] = 1;
+  for (Index lag = 1; lag < lags && spread.sum > 0; ++lag) {
+    Squares differences;
+    for (std::size_t i = 0; i < images.size(); ++i) add_differences(images[i], region(i), lag, differences);
+    if (differences.count == 0) break;
+    const double variogram = differences.sum / static_cast<double>(2 * differences.count);
+    result[lag] = std::max(-1.0, 1 - variogram / (spread.sum / static_cast<double>(spread.count)));
   }
-  return sum;
+  return result;
 }
 
 }  // namespace
@@ -180,29 +219,21 @@ std::vector<double> ar_autocorrelation(const std::vector<double>& coefficients, 
   return result;
 }
 
-// The designs hang on how far each lag falls short of lag 0. Sums of products would bury that under the effect of the
-// borders, so it is measured directly, from differences.
 std::vector<double> image_autocorrelation(const std::vector<PlaneView<const double>>& images, Index lags) {
-  check_lags(lags);
-  double deviation = 0;
-  double samples = 0;
-  for (const PlaneView<const double>& image : images) {
-    if (image.empty()) continue;
-    deviation += squared_deviation(image);
-    samples += static_cast<double>(image.size());
-  }
-  require(samples > 0, "images: must hold at least one sample");
-  require(std::isfinite(deviation), "images: must be finite");
-  std::vector<double> result(lags);
-  result[0] = 1;
-  for (Index lag = 1; lag < lags && deviation > 0; ++lag) {
-    double sum = 0;
-    double count = 0;
-    for (const PlaneView<const double>& image : images) add_differences(image, lag, sum, count);
-    if (count == 0) break;
-    result[lag] = std::max(-1.0, 1 - sum / count / (deviation / samples));
-  }
-  return result;
+  require(std::any_of(images.begin(), images.end(), [](const auto& image) { return !image.empty(); }),
+          "images: must hold at least one sample");
+  return measured_lags(
+      images, [](std::size_t /*image*/) { return [](Index /*y*/, Index /*x*/) { return true; }; }, lags);
+}
+
+std::vector<double> masked_autocorrelation(const std::vector<PlaneView<const double>>& images,
+                                           const std::vector<PlaneView<const std::uint8_t>>& masks, Index lags) {
+  const auto fits = [](const auto& image, const auto& mask) {
+    return image.rows == mask.rows && image.cols == mask.cols;
+  };
+  require(std::equal(images.begin(), images.end(), masks.begin(), masks.end(), fits),
+          "masks: there must be one of each image's size");
+  return measured_lags(images, [&](std::size_t image) { return masks[image]; }, lags);
 }
 
 std::vector<double> fit_ar(const std::vector<double>& autocorrelation, int order) {

@@ -254,5 +254,6 @@ ONDELET_INSTANTIATE(float)
 ONDELET_INSTANTIATE(double)
 ONDELET_INSTANTIATE(std::int32_t)
 ONDELET_INSTANTIATE(std::int64_t)
+#undef ONDELET_INSTANTIATE
 
 }  // namespace ondelet::transform

@@ -145,5 +145,6 @@ void merge_undecimated(const Filtering& filtering, Direction step, const Pair<Pl
 // NOLINTEND(bugprone-macro-parentheses)
 ONDELET_INSTANTIATE(float)
 ONDELET_INSTANTIATE(double)
+#undef ONDELET_INSTANTIATE
 
 }  // namespace ondelet::transform

@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 from .._arguments import Progress
 
 _Array: TypeAlias = NDArray[Any]
-_DenoiseOptions: TypeAlias = tuple[list[float], _Array | None, int, int | None]
-_HintOptions: TypeAlias = tuple[int, int, int | None, int | None, int, int, bool]
+_DenoiseOptions: TypeAlias = tuple[list[float], _Array | None, int, int | None, object, int]
+_HintOptions: TypeAlias = tuple[int, int, int | None, int | None, int, int, bool, bool]
 
 class NoiseModel:
     def __init__(self, image: _Array, options: _DenoiseOptions, threads: int, progress: Progress, /) -> None: ...
@@ -18,7 +18,9 @@ class NoiseModel:
 
 def windows(images: int, rows: int, cols: int, /) -> list[tuple[int, int, int, int, int]]: ...
 def denoise(image: _Array, out: _Array, options: _DenoiseOptions, threads: int, progress: Progress, /) -> None: ...
-def downscale(image: _Array, out: _Array, factor: int, model: int, threads: int, progress: Progress, /) -> None: ...
+def downscale(
+    image: _Array, out: _Array, factor: int, model: int, alpha: bool, threads: int, progress: Progress, /
+) -> None: ...
 def upscale(
     small: _Array,
     out: _Array,
@@ -26,6 +28,7 @@ def upscale(
     model: int,
     method: int,
     quadratic: dict[str, Any],
+    alpha: bool,
     threads: int,
     progress: Progress,
     /,
@@ -33,5 +36,5 @@ def upscale(
 def upscale_hints(
     image: _Array, small: _Array, options: _HintOptions, threads: int, progress: Progress, /
 ) -> bytes: ...
-def hints_info(small: _Array, hints: bytes, /) -> tuple[int, int, int, int]: ...
+def hints_info(small: _Array, hints: bytes, /) -> tuple[int, int, int, int, bool]: ...
 def upscale_with_hints(small: _Array, hints: bytes, out: _Array, threads: int, progress: Progress, /) -> None: ...

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._arguments import ChannelAxis, Progress, execution, pixel_axes, position, real, resolve_channel_axis
-from .._choices import DENOISE_METHODS, EFFORTS
+from .._choices import DENOISE_METHODS, DENOISE_PRIORS, EFFORTS
 from .._core import restore as core
+from .._transforms.wavelet import WaveletLike, as_wavelet
 from ._images import Images
 
 Sigma: TypeAlias = float | Sequence[float] | NDArray[Any] | None
@@ -53,6 +54,8 @@ def noise_model(
     noise: ArrayLike | None = None,
     effort: str = "default",
     method: str | None = None,
+    wavelet: WaveletLike | None = None,
+    prior: str | None = None,
     channel_axis: ChannelAxis = "auto",
     threads: int | None = None,
     progress: Progress = None,
@@ -63,7 +66,7 @@ def noise_model(
     ----------
     image : array_like
         An image or a stack. Of a Dask, Zarr or HDF5 array only about a million pixels are read.
-    sigma, effort, method, channel_axis, threads, progress
+    sigma, effort, method, wavelet, prior, channel_axis, threads, progress
         As for `denoise`.
     noise : array_like, optional
         In place of `sigma`, a sample of the noise alone, such as a dark frame, with the image's channels on the same
@@ -86,7 +89,7 @@ def noise_model(
     """
     images = _sampled(image, channel_axis)
     sample = None if noise is None else Images("noise", noise, channel_axis).view
-    options = _sigmas(sigma), sample, *_choices(effort, method)
+    options = _sigmas(sigma), sample, *_choices(effort, method, wavelet, prior)
     return NoiseModel(core.NoiseModel(images.view, options, *execution(threads, progress)))
 
 
@@ -96,6 +99,8 @@ def denoise(
     sigma: Sigma = None,
     effort: str = "default",
     method: str | None = None,
+    wavelet: WaveletLike | None = None,
+    prior: str | None = None,
     model: NoiseModel | None = None,
     channel_axis: ChannelAxis = "auto",
     threads: int | None = None,
@@ -111,13 +116,19 @@ def denoise(
         The noise's standard deviation in the image's own units, for all channels or for each. A channel with 0 is
         left as it is. By default it is estimated.
     effort : {"default", "fast", "best"}
-        "default" is the thesis's method, "fast" uses one of its six transforms, and "best" adds Wiener passes over
-        groups of similar patches.
+        "default" is the thesis's method mixed with an estimate from wavelet packets, "fast" (or "fastest") uses one of
+        its six transforms, and "best" adds Wiener passes over groups of similar patches.
     method : {"combined", "smooth", "oriented", "undecimated", "threshold"}, optional
-        Another of the thesis's estimates, in place of the effort's own.
+        One of the thesis's estimates, in place of the effort's own.
+    wavelet : str or Wavelet, optional
+        One of up to 20 taps, for every step of every transform. By default Haar's, which suits edges; a longer one,
+        such as "sym8", suits stripes. Giving it, or `method`, leaves the packets out, as the thesis does.
+    prior : {"spike-and-slab", "jeffreys"}, optional
+        On the local variance of the signal. "jeffreys" is the thesis's 1/z (equation 6.5); the default adds a weight
+        at zero.
     model : NoiseModel, optional
         From `noise_model`, for correlated noise or for one block of a larger image. It takes the place of `sigma`,
-        `effort` and `method`.
+        `effort`, `method`, `wavelet` and `prior`.
     channel_axis : int, None or "auto"
         By default the last of three or more axes, if it has at most 4 entries.
     threads : int, optional
@@ -139,12 +150,12 @@ def denoise(
     True
     """
     images = Images("image", image, channel_axis)
-    options = _sigmas(sigma), None, *_choices(effort, method)
+    options = _sigmas(sigma), None, *_choices(effort, method, wavelet, prior)
     out = images.empty()
     if model is None:
         core.denoise(images.view, images.view_of(out), options, *execution(threads, progress))
     else:
-        check_model(model, sigma, effort, method)
+        check_model(model, sigma, effort, method, wavelet=wavelet, prior=prior)
         model._state.denoise(images.view, images.view_of(out), *execution(threads, progress))
     return images.finished(out)
 
@@ -158,15 +169,22 @@ def _sigmas(sigma: Any) -> list[float]:
     return [real("sigma", value, 0) for value in values]
 
 
-def _choices(effort: str, method: str | None) -> tuple[int, int | None]:
-    return position("effort", effort, EFFORTS), None if method is None else position("method", method, DENOISE_METHODS)
+def _choices(
+    effort: str, method: str | None, wavelet: WaveletLike | None, prior: str | None
+) -> tuple[int, int | None, object, int]:
+    return (
+        position("effort", effort, EFFORTS),
+        None if method is None else position("method", method, DENOISE_METHODS),
+        None if wavelet is None else as_wavelet(wavelet)._core,
+        0 if prior is None else position("prior", prior, DENOISE_PRIORS),
+    )
 
 
-def check_model(model: object, sigma: Sigma, effort: str, method: str | None) -> None:
+def check_model(model: object, sigma: Sigma, effort: str, method: str | None, **others: object) -> None:
     if not isinstance(model, NoiseModel):
         raise TypeError(f"model={model!r}: must come from noise_model")
     other_effort = None if effort in ("default", EFFORTS[model._state.effort()]) else effort
-    for name, value in (("sigma", sigma), ("effort", other_effort), ("method", method)):
+    for name, value in (("sigma", sigma), ("effort", other_effort), ("method", method), *others.items()):
         if value is not None:
             raise ValueError(f"{name}={value!r}: the model already holds it, so give it to noise_model")
 

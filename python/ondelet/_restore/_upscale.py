@@ -19,6 +19,7 @@ def downscale(
     *,
     factor: int = 2,
     model: str = "average",
+    alpha: bool = False,
     channel_axis: ChannelAxis = "auto",
     threads: int | None = None,
     progress: Progress = None,
@@ -31,8 +32,11 @@ def downscale(
         An image or a stack, of any integer or float type.
     factor : {2, 4, 8}
         Rows and columns are divided by it, rounded up.
-    model : {"average", "decimate", "cdf9/7"}
-        At each halving: the means of 2×2 blocks, the even rows and columns, or the 9/7 wavelet's low band.
+    model : {"average", "decimate", "cdf9/7", "cdf5/3"}
+        At each halving: the means of 2×2 blocks, the even rows and columns, or the low band of that wavelet.
+    alpha : bool
+        The last channel is opacity, which the colours have not been multiplied by. They are then weighted by it, so
+        that hidden ones leave no fringe.
     channel_axis, threads, progress
         As for `denoise`.
 
@@ -51,7 +55,8 @@ def downscale(
     factor = _factor(factor)
     out = images.empty((-(-images.rows // factor), -(-images.cols // factor)))
     sampling = position("model", model, SAMPLING_MODELS)
-    core.downscale(images.view, images.view_of(out), factor, sampling, *execution(threads, progress))
+    run = execution(threads, progress)
+    core.downscale(images.view, images.view_of(out), factor, sampling, flag("alpha", alpha), *run)
     return images.finished(out)
 
 
@@ -72,6 +77,7 @@ def upscale(
     distance: float | None = None,
     energy: float | None = None,
     smoothness: float | None = None,
+    alpha: bool = False,
     channel_axis: ChannelAxis = "auto",
     threads: int | None = None,
     progress: Progress = None,
@@ -86,7 +92,7 @@ def upscale(
         An image or a stack, of any integer or float type.
     factor : {2, 4, 8}, optional
         By default 2, or that of the hints.
-    model : {"average", "decimate", "cdf9/7"}, optional
+    model : {"average", "decimate", "cdf9/7", "cdf5/3"}, optional
         How `small` was made; see `downscale`. By default "average", which suits a camera, or that of the hints.
     method : {"quadratic", "quadratic-global", "bilinear", "bicubic", "zero-fill"}
         "quadratic" adapts to the patches round each pixel; "quadratic-global" is the best fixed filter for a class.
@@ -109,6 +115,8 @@ def upscale(
         Weights patches by a Gaussian of their distance, with this deviation in pixels.
     energy, smoothness : float, optional
         The weights of the penalties on a patch's energy and on its differences. They matter from about 0.003.
+    alpha : bool
+        As for `downscale`. Hints hold their own.
     channel_axis, threads, progress
         As for `denoise`.
 
@@ -128,6 +136,7 @@ def upscale(
     True
     """
     images = Images("small", small, channel_axis)
+    alpha = flag("alpha", alpha)
     place = position("method", method, UPSCALE_METHODS)
     given = {
         "bounds": bounds,
@@ -145,7 +154,7 @@ def upscale(
     if hints is not None:
         if given or method != "quadratic":
             raise ValueError(f"{next(iter(given), 'method')} is given with hints, which fix the method and its options")
-        return _with_hints(images, hints, factor, model, execution(threads, progress))
+        return _with_hints(images, hints, factor, model, alpha, execution(threads, progress))
 
     for name in given:
         if method != "quadratic" and not (method == "quadratic-global" and name in _GLOBAL_OPTIONS):
@@ -156,7 +165,8 @@ def upscale(
     if "patch" in options:
         options.setdefault("window", options["patch"] + 4)
     out = images.empty((images.rows * factor, images.cols * factor))
-    core.upscale(images.view, images.view_of(out), factor, sampling, place, options, *execution(threads, progress))
+    run = execution(threads, progress)
+    core.upscale(images.view, images.view_of(out), factor, sampling, place, options, alpha, *run)
     return images.finished(out)
 
 
@@ -171,6 +181,7 @@ def upscale_hints(
     taps: int = 7,
     initial: str = "bicubic",
     quantize: bool = True,
+    alpha: bool = False,
     channel_axis: ChannelAxis = "auto",
     threads: int | None = None,
     progress: Progress = None,
@@ -183,7 +194,7 @@ def upscale_hints(
         The original.
     small : array_like
         Exactly what `upscale` will be given, after any lossy coding. Its shape sets the factor.
-    model : {"average", "decimate", "cdf9/7"}
+    model : {"average", "decimate", "cdf9/7", "cdf5/3"}
         How `small` was made.
     method : {"block", "context"}
         Which coefficients share a filter: those of a square block, or a window of those with like magnitudes.
@@ -198,6 +209,8 @@ def upscale_hints(
         decimation or by the quadratic spline wavelet.
     quantize : bool
         False gives the thesis's own filters: all of them, of one size, on top of zero-fill, in single precision.
+    alpha : bool
+        As for `downscale`.
     channel_axis, threads, progress
         As for `denoise`.
 
@@ -222,6 +235,7 @@ def upscale_hints(
         integer("taps", taps),
         position("initial", initial, INITIAL_ESTIMATES),
         flag("quantize", quantize),
+        flag("alpha", alpha),
     )
     large, reduced = Images("image", image, channel_axis), Images("small", small, channel_axis)
     return core.upscale_hints(large.view, reduced.view, options, *execution(threads, progress))
@@ -247,16 +261,22 @@ def _quadratic_option(name: str, value: Any, channel_axis: ChannelAxis) -> Any:
         return tuple(float(bound) if bound in (-np.inf, np.inf) else real(name, bound) for bound in value)
     if name == "initial":
         return 1 + position(name, value, UPSCALE_METHODS[1:])
+    if name == "patch" and integer(name, value) not in (4, 6, 8):  # Before the window is derived from it.
+        raise ValueError(f"patch={value}: must be 4, 6 or 8")
     return integer(name, value) if name in ("iterations", "patch", "window") else real(name, value)
 
 
 def _with_hints(
-    images: Images, hints: Any, factor: int | None, model: str | None, run: tuple[int, Progress]
+    images: Images, hints: Any, factor: int | None, model: str | None, alpha: bool, run: tuple[int, Progress]
 ) -> NDArray[Any]:
     if not isinstance(hints, bytes | bytearray | memoryview):
         raise TypeError(f"hints has type {type(hints).__name__}: must be the bytes from upscale_hints")
-    own_factor, own_model, rows, cols = core.hints_info(images.view, bytes(hints))
-    for name, value, own in (("factor", factor, own_factor), ("model", model, SAMPLING_MODELS[own_model])):
+    own_factor, own_model, rows, cols, own_alpha = core.hints_info(images.view, bytes(hints))
+    for name, value, own in (
+        ("factor", factor, own_factor),
+        ("model", model, SAMPLING_MODELS[own_model]),
+        ("alpha", alpha or None, own_alpha),
+    ):
         if value is not None and value != own:
             raise ValueError(f"{name}={value!r}: the hints were made for {name}={own!r}")
     out = images.empty((rows, cols))

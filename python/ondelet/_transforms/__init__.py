@@ -1,4 +1,6 @@
 from .coefficients import Band, Coefficients
+from .continuous import cwt
+from .cosine import dct
 from .design import ar_autocorrelation, autocorrelation, design_predict, design_update
 from .directional import directional_lifting, directionlets
 from .separable import dwt, packets
@@ -10,6 +12,8 @@ __all__ = [
     "Wavelet",
     "ar_autocorrelation",
     "autocorrelation",
+    "cwt",
+    "dct",
     "design_predict",
     "design_update",
     "directional_lifting",

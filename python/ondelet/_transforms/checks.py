@@ -1,5 +1,6 @@
 """Checks of the arguments that the transforms share."""
 
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _arguments
 from .._choices import MODES
+from . import parts
 
 
 def mode(value: str | None) -> int | None:
@@ -50,3 +52,22 @@ def samples(name: str, value: ArrayLike) -> NDArray[Any]:
     if array.ndim == 0 or array.size == 0:
         raise ValueError(f"{name} has shape {array.shape}: must have at least one axis, and not be empty")
     return array
+
+
+def real_or_complex(name: str, value: ArrayLike) -> NDArray[Any]:
+    array = np.asanyarray(value)
+    if array.dtype.kind != "c":
+        return samples(name, array)
+    samples(name, array.real)
+    return parts.joined(_arguments.native_array(name, parts.split(np.asarray(array))))
+
+
+def warn_unless_finite(name: str, array: NDArray[Any], stacklevel: int = 3) -> None:
+    """A transform without a search takes NaN and infinities, but cannot keep them in their places."""
+    if array.dtype.kind in "fc" and (count := array.size - np.count_nonzero(finite := np.isfinite(array))):
+        first = tuple(int(i) for i in np.unravel_index(np.argmin(finite), array.shape))
+        warnings.warn(
+            f"{name} has {count} NaN or infinite values, the first at {first}: the transform spreads them to other "
+            "samples, so fill them first",
+            stacklevel=stacklevel,
+        )

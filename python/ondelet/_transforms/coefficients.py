@@ -1,19 +1,24 @@
 """The one result of every transform."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from .. import _arguments
 from .._choices import MODES, SHRINKAGES
 from .._core import transforms as core
-from . import pywt_layout
+from . import checks, parts, pywt_layout
 from .plan import Plan
 from .wavelet import Wavelet, WaveletLike
 
 Directions = tuple[tuple[int, int], ...]
+BandKey = tuple[int, str] | str
 QUARTERS = 4
+_MAX_LISTED_BANDS = 12
+# Past this many samples, it pays to look for NaN in the low band, where every sample has a share.
+_MIN_LARGE_SIZE = 2**16
 
 
 class Segment(NamedTuple):
@@ -53,6 +58,8 @@ class Band:
     ) -> None:
         self._owner, self._plan, self._index = owner, plan, index
         self._data, self.name, self.level, self.norm, self.low = fields
+        if plan.is_complex:
+            self._data = parts.joined(self._data)
 
     @property
     def data(self) -> NDArray[Any]:
@@ -62,6 +69,10 @@ class Band:
     @data.setter
     def data(self, values: Any) -> None:
         self._data[...] = values
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        array: NDArray[Any] = self._data.astype(self._data.dtype if dtype is None else dtype, copy=bool(copy))
+        return array
 
     @property
     def positions(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
@@ -97,6 +108,9 @@ class Coefficients:
     >>> c = od.dwt(np.arange(35.0).reshape(5, 7), levels=1)
     >>> c.size, [(band.name, band.data.shape) for band in c.bands]
     (35, [('LL', (3, 4)), ('HL', (3, 3)), ('LH', (2, 4)), ('HH', (2, 3))])
+    >>> c[1, "HH"] = 0
+    >>> c[1, "HH"]
+    <Band 'HH', level 1, shape (2, 3)>
     >>> c.keep_largest(12).inverse().shape
     (5, 7)
     """
@@ -105,6 +119,7 @@ class Coefficients:
     _core: core.Coefficients
     _plan: Plan
     _bands: tuple[Band, ...] = ()
+    __iter__ = None  # Keys are not positions: go through `bands`.
 
     def __init__(self) -> None:
         raise TypeError("Coefficients come from a transform, or from Coefficients.from_pywt")
@@ -118,7 +133,17 @@ class Coefficients:
     @classmethod
     def _computed(cls, plan: Plan, x: NDArray[Any], threads: int | None, progress: _arguments.Progress) -> Self:
         made = plan.run(x, threads, progress)
-        return cls._of(made, plan.settled(made.choices()))
+        self = cls._of(made, plan.settled(made.choices()))
+        shortcut = x.size >= _MIN_LARGE_SIZE and plan.wavelet.name and "axes" in plan.options
+        if not (shortcut and np.isfinite(self.bands[0].data).all()):
+            checks.warn_unless_finite("x" if "axes" in plan.options else "image", x, 4)
+        return self
+
+    def _repeated(self, x: NDArray[Any], threads: int | None, progress: _arguments.Progress) -> Self:
+        """The same transform of another array of the input's shape and type."""
+        made = self._core.repeat(parts.split(x), *_arguments.execution(threads, progress))
+        checks.warn_unless_finite("x", x, 4)
+        return self._of(made, self._plan)
 
     @classmethod
     def _restored(cls, plan: Plan, arrays: list[NDArray[Any]]) -> Self:
@@ -136,6 +161,25 @@ class Coefficients:
         if not self._bands:
             self._bands = tuple(Band(self._core, self._plan, i, each) for i, each in enumerate(self._core.bands()))
         return self._bands
+
+    def __getitem__(self, key: BandKey) -> Band:
+        """The band of a level and a name, as ``c[1, "HH"]``; or of a name that only one has, as ``c["LL/HL"]``."""
+        found = [band for band in self.bands if key in (band.name, (band.level, band.name))]
+        if len(found) != 1:
+            keys = [repr((band.level, band.name)) for band in (found or self.bands)]
+            listed = ", ".join(keys[:_MAX_LISTED_BANDS]) + ", ..." * (len(keys) > _MAX_LISTED_BANDS)
+            raise KeyError(f"{key!r} names {'several bands' if found else 'no band'}: there are {listed}")
+        return found[0]
+
+    def __setitem__(self, key: BandKey, values: Any) -> None:
+        self[key].data = values
+
+    def copy(self) -> Self:
+        """Coefficients with the same values, in memory of their own."""
+        return self._of(self._core.copy(), self._plan)
+
+    def __copy__(self) -> Self:
+        return self.copy()
 
     @property
     def size(self) -> int:
@@ -169,7 +213,7 @@ class Coefficients:
         return tuple(self._plan.options["tree"]) if self._plan.transform == "packets" else None
 
     @property
-    def directions(self) -> Directions | list[Segment] | list[NDArray[np.float64]] | None:
+    def directions(self) -> Directions | dict[str, tuple[int, int]] | list[Segment] | list[NDArray[np.float64]] | None:
         """For `directionlets` and `directional_lifting`, the directions, as their `directions` takes them."""
         options = self._plan.options
         if self._plan.transform == "directional_lifting":
@@ -177,6 +221,8 @@ class Coefficients:
         if self._plan.transform != "directionlets":
             return None
         segments = self._segments()
+        if options.get("bands"):
+            return dict(zip(options["bands"], segments[0].directions, strict=True))
         return segments if options["segments"] else segments[0].directions
 
     def _segments(self) -> list[Segment]:
@@ -187,19 +233,49 @@ class Coefficients:
 
     def inverse(self, *, threads: int | None = None, progress: _arguments.Progress = None) -> NDArray[Any]:
         """The array that these coefficients stand for, in the input's shape and the coefficients' type."""
-        return self._core.inverse(*_arguments.execution(threads, progress))
+        array = self._core.inverse(*_arguments.execution(threads, progress))
+        return parts.joined(array) if self._plan.is_complex else array
 
     def keep_largest(self, n: int) -> Self:
         """New coefficients that keep the `n` of greatest ``abs(value) * norm``, with the others zero."""
         return self._of(self._core.keep_largest(min(_arguments.integer("n", n, 0, 2**63), self.size)), self._plan)
 
-    def threshold(self, t: float, *, mode: str = "soft") -> Self:
+    def threshold(self, t: float | Iterable[float] | Mapping[Any, float], *, mode: str = "soft") -> Self:
         """New coefficients with those of size at most `t` zero. The low band is spared.
 
-        With `mode` "soft" the others move `t` towards zero, and with "hard" they stay.
+        Parameters
+        ----------
+        t
+            One number; or one for each level, the finest first; or a mapping from levels, or from keys such as
+            ``(1, "HH")``, which count before their level. Bands that a mapping leaves out stay as they are.
+        mode
+            With "soft" the other coefficients move `t` towards zero, and with "hard" they stay.
+
+        Examples
+        --------
+        >>> import ondelet as od
+        >>> c = od.dwt([7, 5, 2, 2], "haar", levels=2).threshold([2, 1])
+        >>> c[1, "H"].data.tolist(), c[2, "H"].data.round(6).tolist()
+        ([0.0, 0.0], [3.0])
         """
         shrinkage = _arguments.position("mode", mode, SHRINKAGES)
-        return self._of(self._core.threshold(_arguments.real("t", t, 0), shrinkage), self._plan)
+        return self._of(self._core.threshold_bands(self._thresholds(t), shrinkage), self._plan)
+
+    def _thresholds(self, t: Any) -> list[float]:
+        """One for each band."""
+        if not np.iterable(t):
+            return [_arguments.real("t", t, 0)] * len(self.bands)
+        if not isinstance(t, Mapping):
+            t = dict(enumerate(checks.items("t", t, f"one number for each of {self.levels} levels", self.levels), 1))
+        by_band = {self[key]: value for key, value in t.items() if isinstance(key, tuple | str)}
+        if any(band.low for band in by_band):
+            raise ValueError("t: names the low band, which is always spared")
+        by_level = {
+            _arguments.integer("t: level", key, 1, self.levels): value
+            for key, value in t.items()
+            if not isinstance(key, tuple | str)
+        }
+        return [_arguments.real("t", by_band.get(band, by_level.get(band.level, 0)), 0) for band in self.bands]
 
     def to_pywt(self) -> list[Any] | dict[str, NDArray[Any]]:
         """Copies of the bands, laid out as PyWavelets has them.
@@ -256,6 +332,7 @@ class Coefficients:
                     f"coeffs: a band of level {band.level} has shape {values.shape}, but this wavelet, "
                     f"shape={plan.shape} and mode={self.mode!r} give {band.data.shape}"
                 )
+            checks.warn_unless_finite(f"coeffs: the band {band.name!r} of level {band.level}", values)
             band.data = values
         return self
 

@@ -1,6 +1,7 @@
 """Lifting steps that are optimal for an autocorrelation (Solé and Salembier 2007, sections 5 and 6)."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -31,9 +32,25 @@ def ar_autocorrelation(coefficients: ArrayLike, *, lags: int = 64) -> NDArray[np
     return np.array(core.ar_autocorrelation(given, _arguments.integer("lags", lags, 1)))
 
 
+def _planes(array: NDArray[Any], channels: int | None, dtype: type) -> list[NDArray[Any]]:
+    array = array[np.newaxis] if channels is None else np.moveaxis(array, channels, 0)
+    array = array[:, np.newaxis] if array.ndim == 2 else np.atleast_2d(array)
+    return list(np.ascontiguousarray(array, dtype).reshape(-1, *array.shape[-2:]))
+
+
+def _region(mask: Any, shape: tuple[int, ...], channels: int | None) -> NDArray[Any]:
+    region = _arguments.native_array("mask", mask)
+    if region.dtype != bool:
+        raise TypeError(f"mask has dtype {region.dtype}: must be bool")
+    if region.shape not in (shape, _arguments.pixel_shape(shape, channels)):
+        raise ValueError(f"mask has shape {region.shape}: must have the image's {shape}, with or without its channels")
+    return region if channels is None or region.shape == shape else np.expand_dims(region, channels)
+
+
 def autocorrelation(
     images: ArrayLike | Sequence[NDArray[np.generic]],
     *,
+    mask: ArrayLike | Sequence[NDArray[np.bool_]] | None = None,
     order: int | None = None,
     lags: int = 32,
     channel_axis: _arguments.ChannelAxis = "auto",
@@ -44,6 +61,9 @@ def autocorrelation(
     ----------
     images
         An array, or a list of arrays of any sizes. Each plane's mean is taken out.
+    mask
+        Booleans of the image's shape, with or without its channels; or a list, one for each image. Only the samples
+        where it is true count, such as a background's or a foreground's (section 7.3.2), and the others may be NaN.
     order
         1 or 2 gives the autocorrelation of the autoregressive model that fits.
     lags
@@ -59,18 +79,26 @@ def autocorrelation(
     """
     lags = _arguments.integer("lags", lags, 1)
     is_class = isinstance(images, list | tuple) and all(isinstance(image, np.ndarray) for image in images)
-    planes = []
-    for image in images if is_class and isinstance(images, list | tuple) else [images]:
+    listed = list(images) if is_class and isinstance(images, list | tuple) else [images]
+    masks = [mask] * len(listed)
+    if is_class and mask is not None:
+        masks = checks.items("mask", mask, f"a list of {len(listed)} arrays, one for each image", len(listed))
+    planes, regions = [], []
+    for image, given in zip(listed, masks, strict=True):
         array = checks.samples("images", image)
-        _arguments.require_finite("images", array)
         channels = _arguments.resolve_channel_axis(channel_axis, array.shape)
-        array = array[np.newaxis] if channels is None else np.moveaxis(array, channels, 0)
-        array = array[:, np.newaxis] if array.ndim == 2 else np.atleast_2d(array)
-        planes += list(np.ascontiguousarray(array, np.float64).reshape(-1, *array.shape[-2:]))
+        if mask is not None:
+            region = np.broadcast_to(_region(given, array.shape, channels), array.shape)
+            array = np.where(region, array, 0)
+            regions += _planes(region, channels, np.uint8)
+        _arguments.require_finite("images", array)
+        planes += _planes(array, channels, np.float64)
+    if regions and not any(region.any() for region in regions):
+        raise ValueError("mask: must be true for at least one sample")
     if order is None:
-        return np.array(core.image_autocorrelation(planes, lags))
+        return np.array(core.image_autocorrelation(planes, regions, lags))
     order = _arguments.integer("order", order, 1, 2)
-    return ar_autocorrelation(core.fit_ar(core.image_autocorrelation(planes, order + 1), order), lags=lags)
+    return ar_autocorrelation(core.fit_ar(core.image_autocorrelation(planes, regions, order + 1), order), lags=lags)
 
 
 def _base(base: WaveletLike | None) -> core.Wavelet | None:

@@ -1,6 +1,6 @@
 """Transforms of images that follow directions other than the axes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -34,7 +34,7 @@ def directionlets(
     image: ArrayLike,
     wavelet: WaveletLike = "cdf9/7",
     *,
-    directions: str | Iterable[Sequence[Any]] = ((1, 0), (0, 1)),
+    directions: str | Iterable[Sequence[Any]] | Mapping[str, Sequence[int]] = ((1, 0), (0, 1)),
     kind: str = "anisotropic",
     steps: Sequence[int] = (2, 1),
     levels: int | None = None,
@@ -60,8 +60,10 @@ def directionlets(
     kind
         "anisotropic" takes `steps` along two directions at each level. "fully-separable" takes all levels along the
         first and then all along the second. "cyclic" takes a step along each of 2 to 8 directions. "unbalanced"
-        iterates two directions and splits each detail band once along two more. "digital-lines" sets side by side a 1-D
-        transform along the digital lines of each direction.
+        iterates two directions, and then splits the low band once along two more. "digital-lines" sets side by side a
+        1-D transform along the digital lines of each direction. "sequence" takes up to 8 steps at each level, in any
+        order and with repeats; or, if `directions` is a mapping such as ``{"": (1, 0), "L": (0, 1), "H": (1, 1)}``, it
+        splits each named band along its own direction.
     steps
         ``(1, 1)`` is the skewed standard transform.
     levels
@@ -85,7 +87,12 @@ def directionlets(
     >>> [band.name for band in c.bands if np.median(abs(band.data)) < 1e-9]
     ['HL', 'HH']
     """
-    array = checks.samples("image", image)
+    array = checks.real_or_complex("image", image)
+    bands = []
+    if isinstance(directions, Mapping):
+        bands, directions = list(directions), list(directions.values())
+        if not all(isinstance(band, str) and band.isascii() for band in bands):
+            raise TypeError(f"directions has the keys {bands}: must be the names of bands, such as '' and 'LH'")
     adaptive = isinstance(directions, str) and _arguments.choice("directions", directions, ["adaptive"]) == "adaptive"
     given = [] if adaptive else checks.items("directions", directions, "some pairs of integers, or 'adaptive'")
     segmented = bool(given) and isinstance(given[0], Sequence) and len(given[0]) == _SEGMENT_FIELDS
@@ -98,6 +105,7 @@ def directionlets(
         "directions": _directions("candidates", candidates)
         if adaptive or segmented
         else _directions("directions", given),
+        "bands": bands,
         "segments": [_segment(each) for each in given] if segmented else [],
         "adaptive": adaptive,
         "depth": _arguments.integer("depth", depth),
@@ -168,7 +176,7 @@ def directional_lifting(
     >>> float(c.directions[0][0, 1, 1])
     0.5
     """
-    array = checks.samples("image", image)
+    array = checks.real_or_complex("image", image)
     prices = None if lagrangian is None else checks.items("lagrangian", lagrangian, "two numbers", 2)
     options: dict[str, Any] = {
         "levels": checks.levels(levels),

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _arguments
+from .._choices import UPSCALE_METHODS
 from .._core import transforms as core
-from . import checks
+from . import checks, parts
 from .wavelet import Wavelet, WaveletLike, as_wavelet
 
 
@@ -23,10 +24,15 @@ class Plan:
 
     def run(self, x: NDArray[Any], threads: int | None, progress: _arguments.Progress) -> core.Coefficients:
         transform = getattr(core, self.transform)
+        run = _arguments.execution(threads, progress)
         result: core.Coefficients = transform(
-            x, *_arguments.execution(threads, progress), wavelet=self.wavelet._core, **self.options
+            parts.split(x), *run, wavelet=self.wavelet._core, complex=self.is_complex, **self.options
         )
         return result
+
+    @property
+    def is_complex(self) -> bool:
+        return self.dtype.kind == "c"
 
     def blank(self) -> core.Coefficients:
         """Coefficients of the same layout, all zero."""
@@ -66,14 +72,17 @@ def dwt_plan(
     *,
     integer: bool = False,
     undecimated: bool = False,
+    prediction: str | None = None,
 ) -> Plan:
-    options = {
+    options: dict[str, Any] = {
         "levels": checks.levels(levels),
         "axes": checks.axes(axes),
         "mode": checks.mode(mode),
         "integer": _arguments.flag("integer", integer),
         "undecimated": _arguments.flag("undecimated", undecimated),
     }
+    if prediction is not None:
+        options["prediction"] = _arguments.position("prediction", prediction, UPSCALE_METHODS)
     return Plan("dwt", as_wavelet(wavelet), shape, dtype, options)
 
 

@@ -32,6 +32,8 @@ def require_equivalent(plan: Plan) -> None:
     if plan.transform not in ("dwt", "packets") or plan.options.get("integer"):
         kind = "an integer transform" if plan.transform == "dwt" else plan.transform
         raise ValueError(f"PyWavelets has no equivalent of {kind}")
+    if "prediction" in plan.options:
+        raise ValueError("PyWavelets has no equivalent of a second prediction")
     mode, levels = MODES[plan.options["mode"]], plan.options["levels"]
     if mode not in OWN_MODES or levels == 0:
         return
@@ -114,7 +116,7 @@ def parsed(
     if is_tree and (shape is None or undecimated or not coeffs):
         raise ValueError("coeffs: a dictionary is taken as packets, which need bands and a shape, and are decimated")
     arrays, dimensions = (_packet_arrays(coeffs, len(chosen or shape)), 0) if is_tree else _pyramid_arrays(coeffs)
-    arrays = {key: checks.samples("coeffs", values) for key, values in arrays.items()}
+    arrays = {key: checks.real_or_complex("coeffs", values) for key, values in arrays.items()}
     dtype = np.result_type(*{values.dtype for values in arrays.values()})
     if is_tree:
         return packet_plan(shape, dtype, wavelet, None, axes, mode, [name for name, _ in arrays]), arrays

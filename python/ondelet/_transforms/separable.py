@@ -1,5 +1,6 @@
 """The wavelet transform and wavelet packets, along any axes."""
 
+import functools
 import numbers
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -11,7 +12,16 @@ from .._choices import PACKET_COSTS, PACKET_SEARCHES, SPLIT_MODELS
 from . import checks
 from .coefficients import Coefficients
 from .plan import dwt_plan, packet_plan
-from .wavelet import WaveletLike
+from .wavelet import WaveletLike, as_wavelet
+
+# Up to this many samples, laying a transform out takes about as long as running it.
+_MAX_SMALL_SIZE = 2**12
+
+
+@functools.lru_cache(maxsize=32, typed=True)
+def _earlier_result(*_call: object) -> list[Coefficients]:
+    """A place for the result of a small call, whose layout serves the next one like it."""
+    return []
 
 
 def dwt(
@@ -23,6 +33,7 @@ def dwt(
     mode: str | None = None,
     integer: bool = False,
     undecimated: bool = False,
+    prediction: str | None = None,
     threads: int | None = None,
     progress: _arguments.Progress = None,
 ) -> Coefficients:
@@ -31,7 +42,8 @@ def dwt(
     Parameters
     ----------
     x
-        Any shape. float32 stays float32, and other types become float64.
+        Any shape, real or complex. Single precision stays, and other types become double. NaN and infinities spread
+        to their neighbours, and give a warning.
     wavelet
         A name from `wavelist`, a `Wavelet`, or a ``pywt.Wavelet``.
     levels
@@ -45,6 +57,10 @@ def dwt(
         Maps integers to integers reversibly, by rounding each lifting step: int32 for up to 16 bits, else int64.
     undecimated
         Every band keeps the shape of `x`. The mode is None or a periodic one.
+    prediction
+        A method of `upscale`, such as "quadratic". A second prediction step then takes from the details of each level
+        those of its low band's interpolation (Solé and Salembier 2007, equations 29 and 30). It needs one or two axes,
+        and "cdf5/3", "cdf9/7" or "haar"; borders are whole-sample.
     threads
         The most threads to use; by default the cores of this process. The result does not depend on it.
     progress
@@ -58,9 +74,20 @@ def dwt(
     >>> c.size == x.size, np.allclose(c.inverse(), x)
     (True, True)
     """
-    array = checks.samples("x", x)
-    plan = dwt_plan(array.shape, array.dtype, wavelet, levels, axes, mode, integer=integer, undecimated=undecimated)
-    return Coefficients._computed(plan, array, threads, progress)
+    array = checks.real_or_complex("x", x)
+    layout = array.shape, array.dtype, as_wavelet(wavelet), levels, axes, mode
+    earlier: list[Coefficients] = []
+    if array.size <= _MAX_SMALL_SIZE and prediction is None and (axes is None or type(axes) in (int, tuple)):
+        try:  # noqa: SIM105 (contextlib.suppress is slower)
+            earlier = _earlier_result(*layout, integer, undecimated)
+        except TypeError:  # What cannot be hashed is refused below, by its name.
+            pass
+    if earlier:
+        return earlier[0]._repeated(array, threads, progress)
+    plan = dwt_plan(*layout, integer=integer, undecimated=undecimated, prediction=prediction)
+    result = Coefficients._computed(plan, array, threads, progress)
+    earlier.append(result)
+    return result
 
 
 def _checked_cost(cost: Callable[[NDArray[Any]], float]) -> Callable[[NDArray[Any]], float]:
@@ -96,7 +123,7 @@ def packets(
     Parameters
     ----------
     x, wavelet, axes, mode, threads, progress
-        As for `dwt`. The planes of any other axes share one tree.
+        As for `dwt`. The planes of any other axes share one tree, and so do the real and the imaginary part.
     levels
         The greatest depth. By default that of `dwt`, but for a full tree of at most 4096 leaves.
     cost
@@ -121,7 +148,7 @@ def packets(
     >>> od.packets(np.cos(np.pi * np.arange(16)), "haar", levels=3).tree
     ('L', 'H/L/L', 'H/L/H', 'H/H')
     """
-    array = checks.samples("x", x)
+    array = checks.real_or_complex("x", x)
     options = {
         "search": _arguments.position("search", search, PACKET_SEARCHES),
         "cost": _checked_cost(cost) if callable(cost) else _arguments.position("cost", cost, PACKET_COSTS),

@@ -1,5 +1,6 @@
 """Wavelets: the catalogue, and the user's own."""
 
+import functools
 import math
 from collections.abc import Iterable, Sequence
 from typing import Any, Protocol, Self, TypeAlias
@@ -161,6 +162,29 @@ class Wavelet:
         lifting = self._core.lifting()
         return lifting and lifting[1:]
 
+    def wavefun(self, level: int = 8) -> tuple[NDArray[np.float64], ...]:
+        """Its scaling and wavelet functions, by the cascade algorithm, as ``pywt.Wavelet.wavefun`` gives them.
+
+        Parameters
+        ----------
+        level
+            The samples are ``2**-level`` apart.
+
+        Returns
+        -------
+        tuple of numpy.ndarray
+            ``(phi, psi, x)`` for an orthogonal wavelet. For a biorthogonal one, those of analysis and then of
+            synthesis: ``(phi_d, psi_d, phi_r, psi_r, x)``.
+
+        Examples
+        --------
+        >>> import ondelet as od
+        >>> phi, psi, x = od.Wavelet("db2").wavefun(6)
+        >>> float(x[-1]), round(float(phi.sum() * x[1]), 6)
+        (3.0, 1.0)
+        """
+        return tuple(self._core.functions(_arguments.integer("level", level)))
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Wavelet) and self._recipe == other._recipe
 
@@ -185,11 +209,14 @@ class _HasFilterBank(Protocol):
 WaveletLike: TypeAlias = str | Wavelet | _HasFilterBank
 
 
+_named = functools.cache(Wavelet)
+
+
 def as_wavelet(wavelet: WaveletLike, name: str = "wavelet") -> Wavelet:
     if isinstance(wavelet, Wavelet):
         return wavelet
     if isinstance(wavelet, str):
-        return Wavelet(wavelet)
+        return _named(wavelet)
     if hasattr(wavelet, "filter_bank"):
         return Wavelet.from_filters(*wavelet.filter_bank)
     raise TypeError(f"{name}={wavelet!r}: must be a name, an ondelet.Wavelet or a pywt.Wavelet")

@@ -36,15 +36,20 @@ def image_shape(c: Coefficients) -> tuple[int, int]:
     return (sides[0], sides[1]) if len(sides) == 2 else (1, sides[0])
 
 
-def _is_along_lines(c: Coefficients) -> bool:
-    return c._plan.options.get("kind") == DIRECTIONLET_KINDS.index("digital-lines")
+def _is_kind(c: Coefficients, kind: str) -> bool:
+    return c._plan.options.get("kind") == DIRECTIONLET_KINDS.index(kind)
+
+
+def drawable(values: NDArray[Any]) -> NDArray[np.float64]:
+    """Complex values are drawn by their magnitudes."""
+    return (np.abs(values) if values.dtype.kind == "c" else values).astype(np.float64)
 
 
 def _areas(c: Coefficients) -> list[Tile]:
     """One for each segment; or side by side, one for each direction of digital lines."""
     rows, cols = image_shape(c)
     segments = c._segments()
-    if _is_along_lines(c):
+    if _is_kind(c, "digital-lines"):
         return [Tile(0, i * cols, rows, cols) for i in range(len(segments[0].directions))]
     return [Tile(*segment[:4]) for segment in segments] or [Tile(0, 0, rows, cols)]
 
@@ -56,7 +61,7 @@ def _halvings(c: Coefficients, name: str, level: int, letters_in_level: int) -> 
         yield from ((letter, i < len(across)) for i, letter in enumerate(across + down))
         return
     splits = name.split("/") if c.tree else ["L" * letters_in_level] * (level - 1) + [name]
-    anisotropic = c._plan.options.get("kind") == DIRECTIONLET_KINDS.index("anisotropic")
+    anisotropic = _is_kind(c, "anisotropic")
     for split in splits:
         for i, letter in enumerate(split):
             yield letter, i < c._plan.options["steps"][0] if anisotropic else i % 2 == 0
@@ -69,7 +74,8 @@ def tiles(c: Coefficients) -> Iterator[tuple[Band, Tile, Tile]]:
     for band in c.bands:
         part, _, name = band.name.rpartition(":")
         if band.low:
-            letters_in_level = len(name)
+            # The unbalanced construction's last two steps belong to no earlier level.
+            letters_in_level = 2 if _is_kind(c, "unbalanced") else len(name)
         area = tile = areas[int(part or 0)]
         for letter, across in _halvings(c, name, band.level, letters_in_level):
             tile = tile.half(letter, across)
@@ -78,7 +84,7 @@ def tiles(c: Coefficients) -> Iterator[tuple[Band, Tile, Tile]]:
 
 def _shown(band: Band) -> NDArray[Any]:
     """The mean over any other axes: of the values of a low band, and else of their sizes."""
-    planes = np.nan_to_num(band._planes().astype(np.float64), posinf=0, neginf=0)
+    planes = np.nan_to_num(drawable(band._planes()), posinf=0, neginf=0)
     values: NDArray[Any] = (planes if band.low else np.abs(planes) * band.norm).mean(0)
     return values
 

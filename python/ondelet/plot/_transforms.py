@@ -1,7 +1,7 @@
 """Pictures of wavelet transforms."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,13 +12,16 @@ from numpy.typing import ArrayLike
 from .. import _arguments
 from .._codec import psnr
 from .._transforms import Coefficients
+from .._transforms.continuous import ContinuousCoefficients
+from .._transforms.parts import split
 from . import _mosaic
 
-__all__ = ["approximation", "directions", "packet_tree", "subbands"]
+__all__ = ["approximation", "directions", "packet_tree", "scalogram", "subbands"]
 
 _Line = list[tuple[float, float]]
 _MOST_LABELS = 32
 _USUAL_SHARES = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1)
+_MAX_COLUMNS = 2048
 _COLOURS = ("tab:orange", "tab:cyan", "tab:green", "tab:pink")
 
 
@@ -28,9 +31,19 @@ def _checked(c: Any, name: str = "c") -> Coefficients:
     return c
 
 
-def _image_axes(rows: float, cols: float, title: str) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(7, 0.5 + 7 * min(max(rows / cols, 0.2), 1.5)), layout="constrained")
-    return figure, figure.add_subplot(xticks=[], yticks=[], title=title, xlim=(0, cols), ylim=(rows, 0))
+def _axes(ax: Axes | None, size: tuple[float, float], **settings: Any) -> tuple[Figure, Axes]:
+    """The caller's axes and their figure, or else new ones."""
+    if ax is None:
+        ax = Figure(figsize=size, layout="constrained").add_subplot()
+    elif not isinstance(ax, Axes):
+        raise TypeError(f"ax={ax!r}: must be Matplotlib axes")
+    ax.set(**settings)
+    return cast(Figure, ax.figure.figure), ax
+
+
+def _image_axes(ax: Axes | None, rows: float, cols: float, title: str) -> tuple[Figure, Axes]:
+    size = (7, 0.5 + 7 * min(max(rows / cols, 0.2), 1.5))
+    return _axes(ax, size, xticks=[], yticks=[], title=title, xlim=(0, cols), ylim=(rows, 0))
 
 
 def _outline(tile: _mosaic.Tile) -> _Line:
@@ -42,12 +55,12 @@ def _title(c: Coefficients) -> str:
     return f"{c._plan.transform.replace('_', ' ')}, {c.wavelet.name or 'own wavelet'}, {c.levels} levels"
 
 
-def _traces(c: Coefficients) -> Figure:
-    figure = Figure(figsize=(10, 1 + 0.6 * min(len(c.bands), _MOST_LABELS)), layout="constrained")
-    axes = figure.add_subplot(title=_title(c), xlabel="sample", yticks=[])
+def _traces(c: Coefficients, ax: Axes | None) -> Figure:
+    size = (10, 1 + 0.6 * min(len(c.bands), _MOST_LABELS))
+    figure, axes = _axes(ax, size, title=_title(c), xlabel="sample", yticks=[])
     length = _mosaic.image_shape(c)[1]
     for row, band in enumerate(c.bands):
-        values = band._planes()[0].astype(np.float64)
+        values = _mosaic.drawable(band._planes()[0])
         places = (np.arange(values.size) + 0.5) * length / values.size
         axes.plot(places, 0.45 * values / (np.abs(values).max() or 1) - row, linewidth=0.7, color="tab:blue")
     if len(c.bands) <= _MOST_LABELS:
@@ -55,10 +68,11 @@ def _traces(c: Coefficients) -> Figure:
     return figure
 
 
-def subbands(c: Coefficients) -> Figure:
+def subbands(c: Coefficients, *, ax: Axes | None = None) -> Figure:
     """Draw the bands: of an image as a mosaic of their sizes on one scale, and of a signal as traces.
 
-    Of several planes the mean is drawn, and of several signals the first.
+    Of several planes the mean is drawn, and of several signals the first. Like the other plots, it draws into `ax` if
+    that is given, and returns the figure.
 
     Examples
     --------
@@ -67,16 +81,16 @@ def subbands(c: Coefficients) -> Figure:
     'dwt, cdf9/7, 2 levels'
     """
     if len(_checked(c)._plan.axes) == 1:
-        return _traces(c)
+        return _traces(c, ax)
     picture, (rows, cols) = _mosaic.mosaic(c)
-    figure, axes = _image_axes(rows, cols, _title(c))
+    figure, axes = _image_axes(ax, rows, cols, _title(c))
     axes.imshow(picture, cmap="gray", vmin=0, vmax=1, extent=(0, cols, rows, 0))
     outlines = [_outline(tile) for _, _, tile in _mosaic.tiles(c)]
     axes.add_collection(LineCollection(outlines, colors=_COLOURS[0], linewidths=0.3))
     return figure
 
 
-def packet_tree(c: Coefficients) -> Figure:
+def packet_tree(c: Coefficients, *, ax: Axes | None = None) -> Figure:
     """Draw the tree of `packets`, with its low-pass branches to the left.
 
     Examples
@@ -93,12 +107,11 @@ def packet_tree(c: Coefficients) -> Figure:
         for depth in range(len(path) + 1):
             below.setdefault(path[:depth], []).append(place)
     points = {path: ((places[0] + places[-1]) / 2, float(len(path))) for path, places in below.items()}
-    figure = Figure(figsize=(10, 4), layout="constrained")
-    axes = figure.add_subplot(title=f"{_title(c)}, {len(leaves)} leaves", ylabel="level", xticks=[])
+    figure, axes = _axes(ax, (10, 4), title=f"{_title(c)}, {len(leaves)} leaves", ylabel="level", xticks=[])
     axes.add_collection(LineCollection([[points[path[:-1]], points[path]] for path in points if path], linewidths=0.7))
     axes.plot(range(len(leaves)), [band.level for band in c.bands], ".", color=_COLOURS[0])
     axes.set_yticks(range(c.levels + 1))
-    axes.invert_yaxis()
+    axes.yaxis.set_inverted(True)
     if len(leaves) <= _MOST_LABELS:
         axes.set_xticks(range(len(leaves)), leaves, rotation=90)
     return figure
@@ -125,7 +138,7 @@ def _blocks(c: Coefficients, level: int) -> Iterator[tuple[_mosaic.Tile, Iterabl
         yield tile, [(1, slope), (2 * vertical[row, col], 1)]
 
 
-def directions(c: Coefficients, *, level: int = 1) -> Figure:
+def directions(c: Coefficients, *, level: int = 1, ax: Axes | None = None) -> Figure:
     """Draw the directions of `directionlets` or `directional_lifting` over the image, the first of a block longest.
 
     Parameters
@@ -133,6 +146,7 @@ def directions(c: Coefficients, *, level: int = 1) -> Figure:
     c : Coefficients
     level : int
         Which level of directional lifting; 1 is the finest.
+    ax : matplotlib.axes.Axes, optional
 
     Examples
     --------
@@ -143,8 +157,9 @@ def directions(c: Coefficients, *, level: int = 1) -> Figure:
         raise ValueError(f"c is from {c._plan.transform}: only directionlets and directional lifting have directions")
     blocks = list(_blocks(c, _arguments.integer("level", level, 1, c.levels)))
     rows, cols = _mosaic.image_shape(c)
-    image = np.moveaxis(c.inverse(), c._plan.axes, range(len(c._plan.axes))).reshape(rows, cols, -1).mean(-1)
-    figure, axes = _image_axes(rows, cols, _title(c))
+    planes = np.moveaxis(_mosaic.drawable(c.inverse()), c._plan.axes, range(len(c._plan.axes)))
+    image = planes.reshape(rows, cols, -1).mean(-1)
+    figure, axes = _image_axes(ax, rows, cols, _title(c))
     axes.imshow(image, cmap="gray", extent=(0, cols, rows, 0))
     axes.add_collection(LineCollection([_outline(tile) for tile, _ in blocks], colors="0.5", linewidths=0.3))
     strokes = [(i, _stroke(tile, *way, 0.5 if i else 0.9)) for tile, ways in blocks for i, way in enumerate(ways)]
@@ -154,7 +169,11 @@ def directions(c: Coefficients, *, level: int = 1) -> Figure:
 
 
 def approximation(
-    c: Coefficients | Mapping[str, Coefficients], *, shares: ArrayLike = _USUAL_SHARES, peak: float | None = None
+    c: Coefficients | Mapping[str, Coefficients],
+    *,
+    shares: ArrayLike = _USUAL_SHARES,
+    peak: float | None = None,
+    ax: Axes | None = None,
 ) -> Figure:
     """Draw the PSNR of `Coefficients.keep_largest` against how many are kept.
 
@@ -165,6 +184,7 @@ def approximation(
         The numbers kept, as shares of the input's samples.
     peak : float, optional
         By default the range of each input.
+    ax : matplotlib.axes.Axes, optional
 
     Examples
     --------
@@ -178,15 +198,46 @@ def approximation(
     kept = np.array([_arguments.real("shares", share, 0, 1) for share in np.ravel(shares)])
     if peak is not None and _arguments.real("peak", peak) <= 0:
         raise ValueError(f"peak={peak}: must be positive")
-    figure = Figure(figsize=(7, 4.5), layout="constrained")
-    axes = figure.add_subplot(xscale="log", xlabel="coefficients kept (% of the samples)", ylabel="PSNR (dB)")
+    figure, axes = _axes(ax, (7, 4.5), xscale="log", xlabel="coefficients kept (% of the samples)", ylabel="PSNR (dB)")
+    lines = []
     for label, each in labelled.items():
-        image = _checked(each, f"c[{label!r}]").inverse().astype(np.float64)
+        samples = _checked(each, f"c[{label!r}]").inverse()
+        image = split(samples).astype(np.float64)
         top = peak or float(np.ptp(image)) or 1
-        curve = [psnr(image, each.keep_largest(round(share * image.size)).inverse(), peak=top) for share in kept]
-        axes.plot(100 * kept, curve, marker=".")
+        counts = [round(share * samples.size) for share in kept]
+        curve = [psnr(image, split(each.keep_largest(count).inverse()), peak=top) for count in counts]
+        lines += axes.plot(100 * kept, curve, marker=".", label=str(label))
     # Labels are the user's text, and not mathematics.
-    for text in axes.legend(axes.lines, [str(label) for label in labelled]).get_texts():
+    for text in axes.legend(lines, [str(label) for label in labelled]).get_texts():
         text.set_parse_math(False)
     axes.grid(alpha=0.3, which="both")
+    return figure
+
+
+def scalogram(c: ContinuousCoefficients, *, ax: Axes | None = None) -> Figure:
+    """Draw the magnitude of `cwt` against time and frequency, on a logarithmic axis; of several signals, the mean.
+
+    Where a long signal has more samples than the picture has columns, each column shows the greatest of its own.
+
+    Examples
+    --------
+    >>> import numpy as np, ondelet as od, ondelet.plot
+    >>> chirp = np.sin(np.linspace(0, 20, 1000) ** 2)
+    >>> ondelet.plot.scalogram(od.cwt(chirp, sampling_period=0.001)).axes[0].get_xlim()[1].round(1).item()
+    1.0
+    """
+    if not isinstance(c, ContinuousCoefficients):
+        raise TypeError(f"c is a {type(c).__name__}: must be the result of cwt")
+    frequencies, rows = np.unique(c.frequencies, return_index=True)
+    values = np.moveaxis(c.values, c.axis, -1)
+    length = values.shape[-1]
+    edges = np.linspace(0, length, min(length, _MAX_COLUMNS) + 1).astype(int)
+    picture = [np.maximum.reduceat(abs(values[row]).reshape(-1, length).mean(0), edges[:-1]) for row in rows]
+    octaves = np.log2(frequencies)
+    # Each row reaches halfway to its neighbours, and as far on its open side.
+    padded = np.pad(octaves, 1, "reflect", reflect_type="odd") if octaves.size > 1 else octaves + np.arange(-1, 2)
+    figure, axes = _axes(ax, (9, 4.5), xlabel="time", ylabel="frequency", yscale="log")
+    times, heights = (edges - 0.5) * c.sampling_period, np.exp2((padded[:-1] + padded[1:]) / 2)
+    shown = axes.pcolormesh(times, heights, picture, cmap="magma", vmin=0, rasterized=True)
+    axes.figure.colorbar(shown, ax=axes, label="magnitude")
     return figure

@@ -113,3 +113,28 @@ def test_a_refusal_names_its_cause_and_writes_nothing(line, status, message, cap
     assert main(line.split()) == status
     assert message in capsys.readouterr().err
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_denoise_takes_a_wavelet_and_a_prior(capsys):
+    assert (
+        main(["denoise", "photo.png", "-o", "a.png", "--effort", "fast", "--wavelet", "db2", "--prior", "jeffreys"])
+        == 0
+    )
+    expected = od.denoise(PHOTO, effort="fast", wavelet="db2", prior="jeffreys")
+    np.testing.assert_array_equal(imagecodecs.imread("a.png"), expected)
+    assert main(["denoise", "photo.png", "--wavelet", "dd2"]) == 2
+    assert "did you mean" in capsys.readouterr().err
+
+
+def test_resizing_leaves_no_fringe_round_what_is_transparent():
+    logo = np.zeros((40, 40, 4), np.uint8)
+    logo[np.hypot(*(np.indices((40, 40)) - 20)) < 13] = (90, 160, 240, 255)
+    Image.fromarray(logo).save("logo.png")
+    assert main(["downscale", "logo.png", "-o", "a.png", "--hints", "a.hints"]) == 0
+    assert (
+        main(["upscale", "a.png", "-o", "b.png"])
+        == main(["upscale", "a.png", "-o", "c.png", "--hints", "a.hints"])
+        == 0
+    )
+    for result in map(imagecodecs.imread, ("a.png", "b.png", "c.png")):
+        assert (abs(result[..., :3] - np.array([90, 160, 240])) * (result[..., 3:] / 255)).max() < 1

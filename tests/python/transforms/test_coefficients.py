@@ -3,10 +3,12 @@
 import copy
 import itertools
 import pickle
+import re
 from functools import partial
 
 import numpy as np
 import pytest
+import pywt
 
 import ondelet as od
 
@@ -31,6 +33,9 @@ BASES = {
     "skewed 10/18": partial(od.directionlets, directions=DIAGONALS, kind="fully-separable", wavelet="10/18"),
     "cyclic": partial(od.directionlets, directions=FOUR, kind="cyclic"),
     "unbalanced": partial(od.directionlets, directions=FOUR, kind="unbalanced", wavelet="cdf5/3"),
+    "sequence": partial(od.directionlets, directions=[(1, 1), (1, 0), (1, 0), (1, 1)], kind="sequence"),
+    "named bands": partial(od.directionlets, directions={"": (1, 0), "H": (1, 1), "HL": (0, 1)}, kind="sequence"),
+    "predicted": partial(od.dwt, wavelet="cdf5/3", prediction="quadratic"),
     "adaptive": partial(od.directionlets, directions="adaptive", depth=1),
     "digital line": partial(od.directionlets, directions=[(-2, 5)], kind="digital-lines"),
 }
@@ -79,14 +84,14 @@ def test_threads_change_no_bit(name):
 
 @every
 def test_results_pickle_and_copy(name):
-    c = EVERY[name](noise(33, 40, 3), levels=1).threshold(0.5)
-    for twin in (pickle.loads(pickle.dumps(c)), copy.deepcopy(c)):
+    c = EVERY[name](noise(33, 40) if name == "predicted" else noise(33, 40, 3), levels=1).threshold(0.5)
+    for twin in (pickle.loads(pickle.dumps(c)), copy.deepcopy(c), copy.copy(c), c.copy()):
         np.testing.assert_array_equal(twin.inverse(), c.inverse())
         assert not np.shares_memory(twin.bands[0].data, c.bands[0].data)
     np.testing.assert_array_equal(pickle.loads(pickle.dumps(c.bands[-1])).data, c.bands[-1].data)
 
 
-@pytest.mark.parametrize("name", sorted(set(EVERY) - {"adaptive", "skewed db2", "skewed 10/18"}))
+@pytest.mark.parametrize("name", sorted(set(EVERY) - {"adaptive", "predicted", "skewed db2", "skewed 10/18"}))
 def test_norms_are_those_of_the_synthesis_functions(name):
     side = 384 if name in ("cyclic", "steep") else 128
     c = EVERY[name](np.zeros((side, side)), levels=1 if name in ("steep", "cyclic", "undecimated cyclic") else 2)
@@ -162,6 +167,86 @@ def test_thresholds_spare_the_low_band():
     expected = {"soft": np.sign(details) * np.maximum(abs(details) - 0.7, 0), "hard": details * (abs(details) > 0.7)}
     for mode, shrunk in expected.items():
         np.testing.assert_array_equal(values(c.threshold(0.7, mode=mode)), [*values(c)[:low], *shrunk])
+
+
+def test_thresholds_go_by_level_or_by_band():
+    c = od.dwt(noise(20, 30), levels=2)
+    for t, expected in (
+        ([0.2, 0.9], lambda band: (0.2, 0.9)[band.level - 1]),
+        (np.array([0.2, 0.9]), lambda band: (0.2, 0.9)[band.level - 1]),
+        ({2: 0.5}, lambda band: 0.5 * (band.level == 2)),
+        ({(1, "HH"): 2, 1: 0.1}, lambda band: 0 if band.level == 2 else 2 if band.name == "HH" else 0.1),
+    ):
+        for shrunk, band in zip(c.threshold(t).bands[1:], c.bands[1:], strict=True):
+            np.testing.assert_allclose(shrunk.data, pywt.threshold(band.data, expected(band)))
+    for t, message in (([1], "each of 2 levels"), ({3: 1}, "level=3"), ({(2, "LL"): 1}, "spared"), ([1, -1], "t=-1")):
+        with pytest.raises(ValueError, match=message):
+            c.threshold(t)
+
+
+def test_bands_are_found_by_their_keys():
+    c = od.dwt(noise(20, 30), levels=2)
+    assert [c[band.level, band.name] for band in c.bands] == list(c.bands)
+    c[1, "HH"] = 3
+    np.testing.assert_array_equal(c[1, "HH"], np.full((10, 15), 3.0), strict=True)
+    assert od.packets(noise(16), tree=["L/L", "L/H", "H"])["L/H"].level == 2
+    for key, message in (((3, "HH"), r"no band: there are \(2, 'LL'\)"), ("HH", "several bands"), (0, "no band")):
+        with pytest.raises(KeyError, match=message):
+            c[key]
+
+
+@every
+@pytest.mark.parametrize("dtype", [np.complex64, ">c16"])
+def test_complex_input_inverts(name, dtype):
+    x = (noise(19, 24) + 1j * noise(24, 19).T).astype(dtype)[::-1]
+    c = pickle.loads(pickle.dumps(EVERY[name](x, levels=1)))
+    assert (c.shape, c.size) == (x.shape, values(c).size)
+    assert c.inverse().dtype == values(c).dtype == x.dtype.newbyteorder("=")
+    np.testing.assert_allclose(c.inverse(), x, atol=1e-4)
+    if not re.search("best|greedy|lifting|adaptive", name):
+        parts = [values(EVERY[name](part, levels=1)) for part in (x.real, x.imag)]
+        np.testing.assert_array_equal(values(c), parts[0] + 1j * parts[1])
+
+
+def test_complex_coefficients_are_those_of_pywavelets_and_shrink_by_magnitude():
+    x = noise(2, 30, 41) + 1j * noise(41, 30).T
+    c, theirs = od.dwt(x, "db2", levels=2, mode="smooth", axes=(1, 2)), pywt.wavedec2(x, "db2", "smooth", 2)
+    np.testing.assert_allclose(c.to_pywt()[2], theirs[2], atol=1e-12)
+    np.testing.assert_allclose(od.Coefficients.from_pywt(theirs, "db2", shape=x.shape, mode="smooth").inverse(), x)
+    for mode in ("soft", "hard"):
+        np.testing.assert_allclose(c.threshold(1, mode=mode)[1, "HH"], pywt.threshold(theirs[2][2], 1, mode))
+    largest = abs(values(c)) >= np.sort(abs(values(c)))[-50]
+    np.testing.assert_array_equal(values(c.keep_largest(50)), values(c) * largest)
+
+
+def test_a_small_call_owes_nothing_to_the_one_before():
+    first = od.dwt(noise(64), "db3", levels=2, mode="zero")
+    first.bands[0].data = np.nan
+    x = noise(128)[::-2]
+    second = od.dwt(x, "db3", levels=2, mode="zero")
+    np.testing.assert_allclose(values(second), np.concatenate(pywt.wavedec(x, "db3", "zero", 2)), atol=1e-12)
+    assert np.isnan(first.bands[0].data).all()
+    for levels in (2.0, [2]):
+        with pytest.raises(TypeError, match="levels"):
+            od.dwt(x, "db3", levels=levels, mode="zero")
+
+
+@pytest.mark.parametrize("name", [name for name in EVERY if not re.search("best|greedy|lifting|adaptive|pred", name)])
+@pytest.mark.parametrize(("shape", "bad"), [((9, 12), np.nan), ((257, 256), np.inf)])
+def test_a_transform_without_a_search_warns_of_nan(name, shape, bad):
+    x = np.ones(shape)
+    x[5, -1] = bad
+    for _ in range(2):
+        with pytest.warns(UserWarning, match=rf"1 NaN or infinite values, the first at \(5, {shape[1] - 1}\)") as said:
+            EVERY[name](x, levels=1)
+        assert [each.filename for each in said] == [__file__]
+
+
+def test_given_slopes_and_foreign_coefficients_warn_of_nan_too():
+    with pytest.warns(UserWarning, match="image has 1 NaN"):
+        od.directional_lifting([[1, np.nan, 3]], directions=[0])
+    with pytest.warns(UserWarning, match="'H' of level 1 has 1 NaN"):
+        od.Coefficients.from_pywt([[1, 2], [np.nan, 0]], "haar")
 
 
 @pytest.mark.parametrize("name", ["best packets", "greedy packets", "lifting", "adaptive"])

@@ -77,3 +77,28 @@ def test_rows_columns_and_channels_count_alike():
 def test_bad_designs_are_refused(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_mask_fits_each_region_on_its_own():
+    rng = np.random.default_rng(0)
+    rough, smooth = rng.normal(size=(40, 30, 3)), rng.normal(size=(40, 50, 3)).cumsum(0).cumsum(1) + 500
+    image = np.hstack([rough, smooth])
+    right = np.broadcast_to(np.arange(80) >= 30, (40, 80))
+    np.testing.assert_allclose(od.autocorrelation(image, mask=right), od.autocorrelation(smooth))
+    image[right] = np.nan
+    np.testing.assert_allclose(od.autocorrelation(image, mask=np.isfinite(image)), od.autocorrelation(rough))
+    both = od.autocorrelation([image, smooth], mask=[~right, np.ones((40, 50), bool)], order=2)
+    np.testing.assert_allclose(both, od.autocorrelation([rough, smooth], order=2))
+
+
+@pytest.mark.parametrize(
+    ("mask", "error", "message"),
+    [
+        (np.ones((4, 5)), TypeError, "must be bool"),
+        (np.ones((5, 4), bool), ValueError, "mask has shape"),
+        (np.zeros((4, 5), bool), ValueError, "at least one"),
+    ],
+)
+def test_a_bad_mask_is_refused(mask, error, message):
+    with pytest.raises(error, match=message):
+        od.autocorrelation(np.ones((4, 5)), mask=mask)

@@ -31,6 +31,7 @@ def middle(band, side, reach):
         ({"directions": ((1, 2), (1, -1)), "kind": "fully-separable", "levels": 2}, lambda name: name.split(",")),
         ({"directions": FOUR, "kind": "cyclic", "levels": 1}, list),
         ({"directions": FOUR, "kind": "unbalanced", "levels": 2}, lambda name: name.ljust(4)),
+        ({"directions": [(1, 1), (0, 1), (1, 1), (-1, 1)], "kind": "sequence", "levels": 1}, list),
     ],
 )
 def test_directional_vanishing_moments(options, letters, wavelet, undecimated):
@@ -60,6 +61,59 @@ def test_fully_separable_is_all_rows_and_then_all_columns():
     ]
     for band, data in zip(od.directionlets(x, kind="fully-separable", levels=3).bands, expected, strict=True):
         np.testing.assert_allclose(band.data, data, atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("sequence", "options"),
+    [([(1, 1), (1, 1), (-1, 2)], {"directions": [(1, 1), (-1, 2)]}), (FOUR, {"directions": FOUR, "kind": "cyclic"})],
+)
+def test_a_sequence_holds_the_named_constructions(sequence, options):
+    x = noise(40, 51)
+    bands = od.directionlets(x, directions=sequence, kind="sequence", levels=2).bands
+    for band, expected in zip(bands, od.directionlets(x, levels=2, **options).bands, strict=True):
+        assert (band.name, band.norm) == (expected.name, expected.norm)
+        np.testing.assert_array_equal(band.data, expected.data)
+
+
+def test_each_named_band_is_split_along_its_own_direction():
+    x = noise(24, 41)
+    splits = {"": (1, 0), "L": (0, 1), "H": (1, 0), "HH": (0, 1)}
+    c = od.directionlets(x, directions=splits, kind="sequence", levels=1)
+    expected = {"": x}
+    for name, (_, down) in splits.items():
+        halves = od.dwt(expected.pop(name), levels=1, axes=0 if down else 1).bands
+        expected |= {name + band.name: band.data for band in halves}
+    assert c.directions == splits
+    assert [band.name for band in c.bands] == sorted(expected, key=lambda name: name.replace("L", "A"))
+    for name, values in expected.items():
+        np.testing.assert_allclose(c[name].data, values, atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("directions", "kind", "message"),
+    [
+        ({"L": (1, 0)}, "sequence", "no band 'L' unless '' is split"),
+        ({"": (1, 0), "X": (0, 1)}, "sequence", "letters L and H"),
+        ({"": (0, 0)}, "sequence", "must not be zero"),
+        ([(1, 0)] * 9, "sequence", "1 to 8"),
+        ({"": (1, 0), "L": (0, 1)}, "cyclic", "only kind='sequence'"),
+    ],
+)
+def test_a_bad_sequence_is_refused(directions, kind, message):
+    with pytest.raises(ValueError, match=message):
+        od.directionlets(noise(9, 9), directions=directions, kind=kind)
+
+
+def test_the_unbalanced_construction_splits_only_the_last_low_band():
+    x = noise(64, 80)
+    c, standard = od.directionlets(x, directions=FOUR, kind="unbalanced", levels=2), od.dwt(x, levels=2)
+    assert [band.name for band in c.bands[:4]] == ["LLLL", "LLLH", "LLHL", "LLHH"]
+    assert len(c.bands) == len(standard.bands) + 3
+    for band in standard.bands[1:]:
+        np.testing.assert_allclose(c[band.level, band.name].data, band.data, atol=1e-12)
+    diagonal = od.directionlets(standard.bands[0].data, directions=FOUR[2:], steps=(1, 1), levels=1)
+    for band in diagonal.bands:
+        np.testing.assert_allclose(np.sort(c["LL" + band.name].data), np.sort(band.data), atol=1e-12)
 
 
 def test_a_skewed_step_is_a_transform_of_each_line():

@@ -161,8 +161,10 @@ def test_bad_input_is_refused():
     for x, message in (([0.5, 1], "floats"), (np.array([2**63, 1], np.uint64), "int64")):
         with pytest.raises(ValueError, match=message):
             od.dwt(x, integer=True)
-    with pytest.raises(TypeError, match="complex"):
-        od.dwt([1j])
+    with pytest.raises(ValueError, match="integer"):
+        od.dwt([1j], integer=True)
+    with pytest.raises(TypeError, match="dtype"):
+        od.dwt(["a"])
 
 
 def test_what_pywavelets_lacks_is_refused():

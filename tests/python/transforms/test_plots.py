@@ -3,6 +3,7 @@ import json
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from PIL import Image
 
 import ondelet as od
@@ -23,7 +24,9 @@ IMAGE = np.random.default_rng(0).integers(0, 256, (48, 64, 3), np.uint8)
         lambda: od.directionlets(IMAGE, directions=[(0, 0, 48, 32, FOUR[:2]), (0, 32, 48, 32, FOUR[2:])], levels=2),
         lambda: od.directionlets(IMAGE, kind="fully-separable", levels=2),
         lambda: od.directionlets(IMAGE, directions=FOUR, kind="cyclic"),
-        lambda: od.directionlets(IMAGE, directions=FOUR, kind="unbalanced"),
+        lambda: od.directionlets(IMAGE, directions=FOUR, kind="unbalanced", levels=2),
+        lambda: od.directionlets(IMAGE, directions={"": (1, 1), "H": (1, 0)}, kind="sequence", levels=2),
+        lambda: od.dwt(IMAGE[..., 0] * 1j),
         lambda: od.directionlets(IMAGE, directions=FOUR[1:3], kind="digital-lines"),
     ],
 )
@@ -70,6 +73,35 @@ def test_approximation_curves_hold_the_psnr_and_plain_labels():
     assert figure.axes[0].get_legend().get_texts()[0].get_text() == r"_$\nonsense$"
 
 
+def test_a_scalogram_is_brightest_where_the_tone_is():
+    t = np.arange(6000) / 1000
+    signal = np.sin(2 * np.pi * 40 * t) * np.exp(-(((t - 4) / 0.2) ** 2))
+    axes = plot.scalogram(od.cwt(np.c_[signal, signal], axis=0, sampling_period=0.001)).axes[0]
+    mesh = axes.collections[0]
+    row, col = np.unravel_index(mesh.get_array().argmax(), mesh.get_array().shape)
+    assert tuple(mesh.get_coordinates()[row : row + 2, col : col + 2].mean((0, 1))) == pytest.approx((4, 40), rel=0.05)
+    assert axes.get_yscale() == "log"
+    assert plot.scalogram(od.cwt([1], 2)).axes[0].collections[0].get_array().shape == (1, 1)
+
+
+def test_every_plot_draws_into_the_axes_that_it_is_given():
+    grey = IMAGE[..., 0]
+    drawn = [
+        (plot.subbands, od.dwt(grey)),
+        (plot.subbands, od.dwt(grey[0] * 1j)),
+        (plot.packet_tree, od.packets(grey)),
+        (plot.directions, od.directionlets(grey * 1j)),
+        (plot.approximation, od.dwt(grey * 1j)),
+        (plot.scalogram, od.cwt(grey[0])),
+    ]
+    figure = Figure()
+    for (draw, c), ax in zip(drawn, figure.subfigures(1, 2)[0].subplots(len(drawn)), strict=True):
+        assert draw(c, ax=ax) is figure
+        assert ax.has_data()
+    with pytest.raises(TypeError, match="ax="):
+        plot.subbands(od.dwt(grey), ax=figure)
+
+
 def test_what_cannot_be_drawn_is_refused():
     for draw, message in (
         (plot.subbands, "3 axes"),
@@ -100,6 +132,7 @@ def test_the_command_draws_beside_its_input_once(photo, tmp_path, capsys):
     ("flags", "expected"),
     [
         ("--wavelet cdf5/3 --integer --levels 2", lambda: od.dwt(IMAGE, "cdf5/3", levels=2, axes=(0, 1), integer=True)),
+        ("--prediction bicubic", lambda: od.dwt(IMAGE, axes=(0, 1), prediction="bicubic")),
         ("--transform packets --cost lp", lambda: od.packets(IMAGE, cost="lp", axes=(0, 1))),
         ("--transform directionlets --directions 1,1:-1,1", lambda: od.directionlets(IMAGE, directions=FOUR[2:])),
         ("--transform directional-lifting --block 8", lambda: od.directional_lifting(IMAGE, block=8)),

@@ -84,3 +84,17 @@ def test_wavelets_pickle_and_print():
 def test_bad_wavelets_are_refused(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+@pytest.mark.parametrize("name", sorted(set(pywt.wavelist(kind="discrete")) - {"dmey"}))
+def test_the_functions_are_those_of_pywavelets(name):
+    for level in (1, 5):
+        for ours, theirs in zip(od.Wavelet(name).wavefun(level), pywt.Wavelet(name).wavefun(level), strict=True):
+            np.testing.assert_allclose(ours, theirs, atol=1e-7, strict=True)
+
+
+def test_the_scaling_function_of_linear_prediction_is_the_hat():
+    *_, phi, _, x = od.Wavelet.from_lifting(od.Wavelet("cdf5/3").steps).wavefun()
+    np.testing.assert_allclose(phi, np.maximum(0, 1 - abs(x - x[phi.argmax()])), atol=1e-12)
+    with pytest.raises(ValueError, match="level=0"):
+        od.Wavelet("haar").wavefun(0)

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cmath>
+#include <utility>
 
 #include "base/portable_math.hpp"
 #include "simd/dispatch.hpp"
@@ -12,14 +13,36 @@ namespace {
 using kernels::ScaleMixture;
 using Rows = std::array<const float*, ScaleMixture::kMaxNeighbours>;
 
-// The grid of z, as ratios of signal to noise. Jeffreys' prior is even in log z, so all that lies below the second
-// point, where the noise hides the signal, falls to the first. The top points keep stars and hot pixels whole.
-constexpr std::array<double, ScaleMixture::kScales> kScales = {0, 0.4, 3.5, 35, 1e3, 1e6, 1e12};
-// The first point's weight beside each other's. The more signal a band has, the less of it is hidden.
-double prior_of_zero(double signal_to_noise) { return 15 * std::pow(signal_to_noise, -0.3); }
 // No direction of a neighbourhood is taken to be wholly free of signal.
 constexpr double kMinEigenvalue = 0.002;
 constexpr float kThresholdDeviations = 3;
+
+/// A discrete prior on z, and the eigenvalues of the covariance that z multiplies.
+struct ScaleGrid {
+  std::vector<double> scales;
+  /// The first point's weight beside each other's.
+  double first_weight;
+  std::vector<double> eigenvalues;
+};
+
+/// Equation 6.5 is even in ln z. It is cut off at the small z_min that the thesis asks for.
+ScaleGrid jeffreys_grid(std::vector<double> eigenvalues) {
+  constexpr double kLogMin = -20.5;
+  constexpr double kLogStep = 2;
+  ScaleGrid grid{{}, 1, std::move(eigenvalues)};
+  for (int i = 0; i < ScaleMixture::kMaxScales; ++i) grid.scales.push_back(std::exp(kLogMin + kLogStep * i));
+  return grid;
+}
+
+/// Here z is a ratio of signal to noise. All of Jeffreys' prior that lies below the second point, where the noise hides
+/// the signal, falls to the first: the more signal a band has, the less that is. The top points keep stars and hot
+/// pixels whole.
+ScaleGrid spike_and_slab_grid(std::vector<double> eigenvalues) {
+  double mean = 0;
+  for (double& value : eigenvalues) mean += (value += kMinEigenvalue) / static_cast<double>(eigenvalues.size());
+  for (double& value : eigenvalues) value = value / mean + kMinEigenvalue;
+  return {{0, 0.4, 3.5, 35, 1e3, 1e6, 1e12}, 15 * std::pow(mean, -0.3), std::move(eigenvalues)};
+}
 
 /// One band, with what it takes to list a coefficient's neighbours.
 struct Neighbourhoods {
@@ -39,8 +62,8 @@ struct Neighbourhoods {
 
 /// Calls `visit(level's number, neighbourhoods)` for each band but the low ones, holding two levels at a time.
 template <class Visit>
-void for_each_band(const Frame& frame, const PlaneRegion& field, const Visit& visit) {
-  Bands bands = analyze(frame[0], field);
+void for_each_band(const Frame& frame, const PlaneRegion& region, const Visit& visit) {
+  Bands bands = analyze(frame[0], region);
   for (std::size_t j = 0; j < frame.size(); ++j) {
     Bands next = j + 1 < frame.size() ? analyze(frame[j + 1], bands[0]) : Bands();
     for (int b = 1; b < frame[j].bands(); ++b) {
@@ -87,15 +110,15 @@ PlaneRegion band_noise(const Neighbourhoods& neighbourhoods, const BandModel& mo
 
 }  // namespace
 
-std::vector<Matrix> band_covariances(const Frame& frame, const PlaneRegion& field, const Rect& area, Index row_step) {
+std::vector<Matrix> band_covariances(const Frame& frame, const PlaneRegion& region, const Rect& area, Index row_step) {
   std::vector<Matrix> covariances;
-  for_each_band(frame, field, [&](std::size_t /*level*/, const Neighbourhoods& neighbourhoods) {
+  for_each_band(frame, region, [&](std::size_t /*level*/, const Neighbourhoods& neighbourhoods) {
     covariances.push_back(covariance(neighbourhoods, area, row_step));
   });
   return covariances;
 }
 
-BandModel band_model(const Matrix& noisy, Matrix noise) {
+BandModel band_model(const Matrix& noisy, Matrix noise, DenoisePrior prior) {
   const Index size = noisy.rows();
   const auto count = static_cast<double>(size);
   // Neighbours can be copies of each other, and a band can be empty: in an image of one row, both happen.
@@ -103,21 +126,19 @@ BandModel band_model(const Matrix& noisy, Matrix noise) {
   // The columns of `vectors` are the rows of M⁻¹, so M = C_w `vectors` (equation 6.12).
   auto [lambda, vectors] = eigensystem(noisy, noise);
   const Matrix m = noise * vectors;
-  double mean = 0;
-  for (double& value : lambda) {
-    value = std::max(value - 1, 0.0) + kMinEigenvalue;  // C_u = C_y - C_w (equation 6.9).
-    mean += value / count;
-  }
+  for (double& value : lambda) value = std::max(value - 1, 0.0);  // C_u = C_y - C_w (equation 6.9).
+  const ScaleGrid grid = prior == DenoisePrior::jeffreys ? jeffreys_grid(lambda) : spike_and_slab_grid(lambda);
 
   BandModel model{};
   model.deviation = static_cast<float>(std::sqrt(noise(0, 0)));
   ScaleMixture& mixture = model.mixture;
   mixture.size = static_cast<int>(size);
-  mixture.log_prior[0] = static_cast<float>(std::log2(prior_of_zero(mean)));
+  mixture.scales = static_cast<int>(grid.scales.size());
+  mixture.log_prior[0] = static_cast<float>(std::log2(grid.first_weight));
   for (Index n = 0; n < size; ++n) {
     for (Index k = 0; k < size; ++k) mixture.whitening[n][k] = static_cast<float>(vectors(k, n));
-    for (int z = 0; z < ScaleMixture::kScales; ++z) {
-      const double noise_share = 1 / (kScales[z] * (lambda[n] / mean + kMinEigenvalue) + 1);
+    for (int z = 0; z < mixture.scales; ++z) {
+      const double noise_share = 1 / (grid.scales[z] * grid.eigenvalues[n] + 1);
       mixture.log_prior[z] += static_cast<float>(std::log2(noise_share) / 2);
       mixture.log_weight[n][z] = static_cast<float>(-noise_share / (2 * kLn2));
       mixture.noise_weight[n][z] = static_cast<float>(noise_share * m(0, n));  // y_c less equation 6.14.

@@ -5,8 +5,9 @@
 #include <vector>
 
 #include "base/task_context.hpp"
+#include "ondelet/denoise.hpp"
+#include "restore/covariance.hpp"
 #include "restore/denoise/frame.hpp"
-#include "restore/matrix.hpp"
 #include "restore/simd/denoise.hpp"
 
 namespace ondelet::restore {
@@ -18,11 +19,11 @@ struct BandModel {
 };
 
 /// For each band but the low ones, the finest level first: the mean of y yᵀ over the neighbourhoods y that are centred
-/// in `area`, on every `row_step`th row. The field reaches `analysis_reach` further.
-std::vector<Matrix> band_covariances(const Frame& frame, const PlaneRegion& field, const Rect& area, Index row_step);
+/// in `area`, on every `row_step`th row. The region reaches `analysis_reach` further.
+std::vector<Matrix> band_covariances(const Frame& frame, const PlaneRegion& region, const Rect& area, Index row_step);
 
 /// From the covariances of the noisy image and of the noise.
-BandModel band_model(const Matrix& noisy, Matrix noise);
+BandModel band_model(const Matrix& noisy, Matrix noise, DenoisePrior prior);
 
 enum class Shrinkage { scale_mixture, threshold };
 

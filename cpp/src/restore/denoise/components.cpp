@@ -2,9 +2,9 @@
 
 #include <cmath>
 
+#include "restore/covariance.hpp"
 #include "restore/denoise/noise_level.hpp"
 #include "restore/images.hpp"
-#include "restore/matrix.hpp"
 
 namespace ondelet::restore {
 namespace {
@@ -41,10 +41,10 @@ Component lone_channel(const std::vector<ImageView>& windows, Index channel) {
 }
 
 std::vector<PlaneRegion> read_windows(const Component& component, const std::vector<ImageView>& windows) {
-  std::vector<PlaneRegion> fields;
-  fields.reserve(windows.size());
-  for (const ImageView& window : windows) fields.push_back(read_component(component, window, whole(window)));
-  return fields;
+  std::vector<PlaneRegion> regions;
+  regions.reserve(windows.size());
+  for (const ImageView& window : windows) regions.push_back(read_component(component, window, whole(window)));
+  return regions;
 }
 
 double deviation_of_noise(const Component& component, const std::vector<ImageView>& windows,
@@ -61,9 +61,9 @@ Matrix difference_covariance(const std::vector<Component>& channels, const std::
   for (const ImageView& window : windows) {
     Plane<float> differences(count, window.rows * window.cols);
     for (Index c = 0; c < count; ++c) {
-      const PlaneRegion field = read_component(channels[c], window, whole(window).grown(kDistance));
+      const PlaneRegion region = read_component(channels[c], window, whole(window).grown(kDistance));
       for (Index y = 0; y < window.rows; ++y) {
-        std::transform(field.at(y, 0), field.at(y, window.cols), field.at(y + kDistance, kDistance),
+        std::transform(region.at(y, 0), region.at(y, window.cols), region.at(y + kDistance, kDistance),
                        differences.row(c) + y * window.cols, std::minus<>());
       }
     }
@@ -83,7 +83,7 @@ Component scaled_to_noise(Component component, double deviation) {
 PlaneRegion read_component(const Component& component, const ImageView& image, const Rect& area) {
   const Rect inside = area.intersected(whole(image));
   const ImageView part = image.crop(inside);
-  PlaneRegion field(area);
+  PlaneRegion region(area);
   std::vector<double> samples(inside.cols);
   std::vector<double> sums(inside.cols);
   for (Index y = 0; y < inside.rows; ++y) {
@@ -96,10 +96,10 @@ PlaneRegion read_component(const Component& component, const ImageView& image, c
         sums[x] += std::min(std::max(term, -kLargestValue), kLargestValue);
       }
     }
-    std::copy(sums.begin(), sums.end(), field.at(inside.top + y, inside.left));
+    std::copy(sums.begin(), sums.end(), region.at(inside.top + y, inside.left));
   }
-  field.mirror_borders(image.rows, image.cols);
-  return field;
+  region.mirror_borders(image.rows, image.cols);
+  return region;
 }
 
 Component centred_on(Component component, const std::vector<ImageView>& windows) {
@@ -160,8 +160,8 @@ Decorrelation decorrelate(const std::vector<ImageView>& windows, const std::vect
 double power(const Component& component, const std::vector<ImageView>& windows) {
   double sum = 0;
   for (const ImageView& window : windows) {
-    const PlaneRegion field = read_component(component, window, whole(window));
-    for (Index y = 0; y < window.rows; ++y) sum += row_products({field.at(y, 0), 1, window.cols, 0})(0, 0);
+    const PlaneRegion region = read_component(component, window, whole(window));
+    for (Index y = 0; y < window.rows; ++y) sum += row_products({region.at(y, 0), 1, window.cols, 0})(0, 0);
   }
   return sum / static_cast<double>(static_cast<Index>(windows.size()) * windows[0].rows * windows[0].cols);
 }

@@ -116,14 +116,14 @@ class TileDenoiser {
 /// A bound on the memory that one thread takes for tiles of this size.
 Index bytes_for_tile(const Statistics& statistics, const Rect& tile) {
   constexpr Index kBandsHeld = 36;
-  constexpr Index kFieldsPerPlane = 5;
+  constexpr Index kRegionsPerPlane = 5;
   const Rect grouped = tile.grown(kGroupReach * statistics.settings.group_passes);
   const Rect transformed =
       Rect{0, 0, std::min(grouped.rows, kTransformSide), std::min(grouped.cols, kTransformSide)}.grown(
           statistics.estimator().reach());
   const Index planes = std::min(statistics.settings.channels, kMaxMixed);
   return Index{sizeof(float)} *
-         (kBandsHeld * transformed.rows * transformed.cols + kFieldsPerPlane * planes * grouped.rows * grouped.cols);
+         (kBandsHeld * transformed.rows * transformed.cols + kRegionsPerPlane * planes * grouped.rows * grouped.cols);
 }
 
 /// The same call, on no more threads than the working memory allows.

@@ -10,6 +10,9 @@ constexpr int kSmoothLevels = 4;
 // Each halves its own direction twice, so they reach as far.
 constexpr int kOrientedLevels = 2;
 
+// Haar's wavelet suits edges and the packets suit stripes. Photographs gain most from about this mixture.
+constexpr double kPacketShare = 0.4;
+
 // Equation 6.20.
 constexpr std::array<Offset, 4> kDirections = {{{0, 1}, {1, 1}, {1, 0}, {1, -1}}};
 
@@ -38,26 +41,39 @@ PlaneRegion roughness(const PlaneRegion& noisy, const PlaneRegion& noise, Offset
 
 }  // namespace
 
-DirectionalEstimator::DirectionalEstimator(DenoiseMethod method, bool white) : method_(method) {
+DirectionalEstimator::DirectionalEstimator(DenoiseMethod method, const Wavelet& wavelet, bool white, bool packets)
+    : method_(method) {
   const bool plain = method == DenoiseMethod::undecimated || method == DenoiseMethod::threshold;
+  const int levels = kSmoothLevels + (white ? 0 : 1);
   smooth_frames_ = plain ? 1 : method == DenoiseMethod::oriented ? 0 : 2;
-  for (std::size_t i = 0; i < smooth_frames_; ++i) {
-    frames_.push_back(isotropic_frame(kDirections[i], kSmoothLevels + (white ? 0 : 1)));
+  oriented_frames_ = plain || method == DenoiseMethod::smooth ? 0 : kDirections.size();
+  for (std::size_t i = 0; i < smooth_frames_; ++i) frames_.push_back(isotropic_frame(kDirections[i], levels, wavelet));
+  for (std::size_t i = 0; i < oriented_frames_; ++i) {
+    frames_.push_back(oriented_frame(kDirections[i], kOrientedLevels, wavelet));
   }
-  if (plain || method == DenoiseMethod::smooth) return;
-  for (const Offset direction : kDirections) frames_.push_back(oriented_frame(direction, kOrientedLevels));
+  if (packets) frames_.push_back(packet_frame(levels));
 }
 
 Index DirectionalEstimator::reach() const {
   Index reach = 0;
   for (std::size_t i = 0; i < frames_.size(); ++i) {
-    reach = std::max(reach, noise_reach(frames_[i]) + (i < smooth_frames_ ? 0 : kHighPassReach));
+    const bool oriented = i >= smooth_frames_ && i < smooth_frames_ + oriented_frames_;
+    reach = std::max(reach, noise_reach(frames_[i]) + (oriented ? kHighPassReach : 0));
   }
   return reach;
 }
 
 PlaneRegion DirectionalEstimator::noise(const DirectionalModel& model, const PlaneRegion& noisy, const Rect& area,
                                         const TaskContext& context) const {
+  PlaneRegion result = directionlet_noise(model, noisy, area, context);
+  if (frames_.size() == smooth_frames_ + oriented_frames_) return result;
+  const PlaneRegion packets =
+      frame_noise(frames_.back(), model.bands.back(), Shrinkage::scale_mixture, noisy, area, context);
+  return weighted_sum({{&result, {}}, {&packets, {}}}, {1 - kPacketShare, kPacketShare}, area);
+}
+
+PlaneRegion DirectionalEstimator::directionlet_noise(const DirectionalModel& model, const PlaneRegion& noisy,
+                                                     const Rect& area, const TaskContext& context) const {
   const Shrinkage shrinkage = method_ == DenoiseMethod::threshold ? Shrinkage::threshold : Shrinkage::scale_mixture;
   PlaneRegion result(area, 0);
   for (std::size_t i = 0; i < smooth_frames_; ++i) {
@@ -69,7 +85,7 @@ PlaneRegion DirectionalEstimator::noise(const DirectionalModel& model, const Pla
       for (Index x = 0; x < area.cols; ++x) out[x] += share * row[x];
     }
   }
-  if (smooth_frames_ == frames_.size()) return result;
+  if (oriented_frames_ == 0) return result;
 
   PlaneRegion dominant(area, 0);
   PlaneRegion least(area, HUGE_VALF);

@@ -19,10 +19,11 @@ struct DirectionalModel {
 
 class DirectionalEstimator {
  public:
-  /// Noise that is not white is stronger at coarse scales, and gets one more level.
-  DirectionalEstimator(DenoiseMethod method, bool white);
+  /// Noise that is not white is stronger at coarse scales, and gets one more level. `packets` mixes in the estimate
+  /// of `packet_frame`.
+  DirectionalEstimator(DenoiseMethod method, const Wavelet& wavelet, bool white, bool packets);
 
-  /// The smooth ones, and then the oriented ones.
+  /// The smooth ones, the oriented ones, and then any of packets.
   const std::vector<Frame>& frames() const { return frames_; }
   /// The farthest pixel that a result depends on.
   Index reach() const;
@@ -32,9 +33,13 @@ class DirectionalEstimator {
                     const TaskContext& context) const;
 
  private:
+  PlaneRegion directionlet_noise(const DirectionalModel& model, const PlaneRegion& noisy, const Rect& area,
+                                 const TaskContext& context) const;
+
   DenoiseMethod method_;
   std::vector<Frame> frames_;
   std::size_t smooth_frames_ = 0;
+  std::size_t oriented_frames_ = 0;
 };
 
 }  // namespace ondelet::restore

@@ -86,7 +86,7 @@ std::vector<PlaneRegion> group_noise(const std::vector<GroupPlane>& planes, int 
                             area.cols + kBefore + PatchGroup::kRadius}
                            .intersected(image);
   PatchGroup group{};
-  group.size = pass == 0 ? PatchGroup::kFewestPatches : PatchGroup::kMaxPatches;
+  group.size = pass == 0 ? PatchGroup::kMinPatches : PatchGroup::kMaxPatches;
   std::vector<const float*> references(planes.size());
   std::array<float, std::size_t{PatchGroup::kMaxPatches} * PatchGroup::kMaxPatches> correlation{};
   for (Index y = round_up(corners.top, kGroupSpacing); y < corners.bottom(); y += kGroupSpacing) {

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <optional>
 
-#include "restore/matrix.hpp"
+#include "restore/covariance.hpp"
 
 namespace ondelet::restore {
 namespace {
@@ -15,7 +15,7 @@ constexpr Index kPatchesPerDimension = 50;
 constexpr Index kMaxPatches = 40000;
 constexpr Index kRun = 1024;
 constexpr Index kMaxFlatPerNoisy = 50;
-// Fields come in units of their typical sample or of their noise. Beside a patch this strong, such as one round a hot
+// Regions come in units of their typical sample or of their noise. Beside a patch this strong, such as one round a hot
 // pixel or a fill value, single precision would lose the rest.
 constexpr double kOutlyingVariance = 1e6;
 constexpr double kNoiseDeviations = 3;

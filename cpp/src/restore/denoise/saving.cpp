@@ -10,7 +10,7 @@ namespace ondelet::restore {
 namespace {
 
 /// Changes whenever the layout or the meaning of a model does.
-constexpr std::uint64_t kLayout = 1;
+constexpr std::uint64_t kLayout = 2;
 
 template <class T>
 void put(container::ByteWriter& writer, const T* items, std::size_t count) {
@@ -41,6 +41,10 @@ Bytes save_statistics(const Statistics& statistics) {
   container::ByteWriter writer;
   writer.varint(kLayout);
   put(writer, &statistics.settings, 1);
+  const FilterBank& bank = statistics.wavelet.filters();
+  writer.varint(bank.dec_lo.size());
+  for (const auto* taps : {&bank.dec_lo, &bank.dec_hi, &bank.rec_lo, &bank.rec_hi})
+    put(writer, taps->data(), taps->size());
   for (const std::vector<PlaneStatistics>& run : statistics.runs) {
     writer.varint(run.size());
     for (const PlaneStatistics& plane : run) {
@@ -65,6 +69,13 @@ Statistics load_statistics(ByteView bytes) {
   check_bitstream(settings.channels >= 0 && settings.channels / kMaxMixed < bytes.size && settings.group_passes >= 0 &&
                       settings.group_passes <= kGroupPasses,
                   "the noise model's settings are out of range");
+  FilterBank bank;
+  const Index length = reader.bounded(2, kMaxDenoisingTaps, "the noise model's wavelet has the wrong length");
+  for (auto* taps : {&bank.dec_lo, &bank.dec_hi, &bank.rec_lo, &bank.rec_hi}) {
+    taps->resize(length);
+    get(reader, taps->data(), taps->size());
+  }
+  statistics.wavelet = Wavelet::from_filters(bank);
   const DirectionalEstimator estimator = statistics.estimator();
   statistics.runs.resize(ceil_div(settings.channels, kMaxMixed));
   for (std::vector<PlaneStatistics>& run : statistics.runs) {

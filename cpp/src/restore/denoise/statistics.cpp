@@ -51,9 +51,9 @@ Covariances covariances_in(const std::vector<Frame>& frames, const Component& co
     for (Index tile = begin; tile < end; ++tile) {
       context.checkpoint();
       const Rect area = tiling[tile % tiling.count()];
-      const PlaneRegion field = read_component(component, windows[tile / tiling.count()], area.grown(reach));
+      const PlaneRegion region = read_component(component, windows[tile / tiling.count()], area.grown(reach));
       for (std::size_t f = 0; f < frames.size(); ++f) {
-        add(parts[begin / grain][f], band_covariances(frames[f], field, area, row_step),
+        add(parts[begin / grain][f], band_covariances(frames[f], region, area, row_step),
             static_cast<double>(area.rows * area.cols) / static_cast<double>(pixels));
       }
     }
@@ -95,14 +95,41 @@ Covariances white_noise_covariances(const std::vector<Frame>& frames, Index rows
   return covariances;
 }
 
-DirectionalModel directional_model(const Covariances& noisy, const Covariances& noise, double noisy_power) {
+DirectionalModel directional_model(const Covariances& noisy, const Covariances& noise, double noisy_power,
+                                   DenoisePrior prior) {
   DirectionalModel model;
   model.bands.resize(noisy.size());
   for (std::size_t f = 0; f < noisy.size(); ++f) {
-    for (std::size_t b = 0; b < noisy[f].size(); ++b) model.bands[f].push_back(band_model(noisy[f][b], noise[f][b]));
+    for (std::size_t b = 0; b < noisy[f].size(); ++b)
+      model.bands[f].push_back(band_model(noisy[f][b], noise[f][b], prior));
   }
   model.grey_level = static_cast<float>(std::sqrt(std::max(noisy_power, 1.0)) / kGreyLevelsPerDeviation);
   return model;
+}
+
+struct Preset {
+  DenoiseMethod method;
+  bool packets;
+  int group_passes;
+};
+
+Preset preset_of(Effort effort) {
+  switch (effort) {
+    case Effort::fastest:
+    case Effort::fast:
+      return {DenoiseMethod::undecimated, false, 0};
+    case Effort::normal:
+      return {DenoiseMethod::combined, true, 0};
+    case Effort::best:
+      return {DenoiseMethod::combined, true, kGroupPasses};
+  }
+  throw ArgumentError(text("effort=", static_cast<int>(effort), ": is not an effort"));
+}
+
+void check_wavelet(const Wavelet& wavelet) {
+  const auto taps = static_cast<Index>(wavelet.filters().dec_lo.size());
+  require(taps <= kMaxDenoisingTaps, "wavelet: has ", taps, " taps, but denoising takes at most ", kMaxDenoisingTaps);
+  require(!wavelet.varying_update(), "wavelet: a space-varying update needs an integer transform");
 }
 
 /// One for each channel, or none.
@@ -151,8 +178,11 @@ Statistics estimate_statistics(const ArrayView& image, const DenoiseOptions& opt
   Statistics statistics;
   Statistics::Settings& settings = statistics.settings;
   settings.effort = options.effort;
-  settings.method =
-      options.method.value_or(options.effort == Effort::fast ? DenoiseMethod::undecimated : DenoiseMethod::combined);
+  const Preset preset = preset_of(options.effort);
+  settings.method = options.method.value_or(preset.method);
+  settings.packets = preset.packets && !options.method && !options.wavelet;
+  if (options.wavelet) statistics.wavelet = *options.wavelet;
+  check_wavelet(statistics.wavelet);
   settings.white = !noise;
   settings.channels = stack.axes().channels;
   statistics.runs.resize(ceil_div(stack.axes().channels, kMaxMixed));
@@ -162,7 +192,7 @@ Statistics estimate_statistics(const ArrayView& image, const DenoiseOptions& opt
   // In a narrower image, most of the similar patches would be mirror images of each other.
   const ImageView window = windows_of(stack, 0)[0];
   const bool has_groups = std::min(window.rows, window.cols) >= kernels::PatchGroup::kRadius;
-  settings.group_passes = options.effort == Effort::best && has_groups ? kGroupPasses : 0;
+  settings.group_passes = has_groups ? preset.group_passes : 0;
   const std::vector<Frame> frames = statistics.estimator().frames();
   const Covariances white = noise ? Covariances() : white_noise_covariances(frames, window.rows, window.cols);
 
@@ -185,7 +215,7 @@ Statistics estimate_statistics(const ArrayView& image, const DenoiseOptions& opt
         if (settings.group_passes > 0) plane.autocorrelation = autocorrelation(centred, noise_windows);
       }
       plane.directional = directional_model(covariances_in(frames, component, windows, context.silent()),
-                                            noise ? measured : white, power(component, windows));
+                                            noise ? measured : white, power(component, windows), options.prior);
       planes.push_back(std::move(plane));
       context.report(static_cast<double>(first + static_cast<Index>(planes.size())) /
                      static_cast<double>(stack.axes().channels));

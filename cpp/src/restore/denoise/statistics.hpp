@@ -2,6 +2,7 @@
 
 // What a `NoiseModel` holds, and how it is estimated.
 
+#include <cstdint>
 #include <vector>
 
 #include "ondelet/denoise.hpp"
@@ -10,6 +11,9 @@
 #include "restore/denoise/groups.hpp"
 
 namespace ondelet::restore {
+
+/// The margin of a tile grows with the filters, and its memory with the square of that.
+constexpr Index kMaxDenoisingTaps = 20;
 
 struct PlaneStatistics {
   Component component{};
@@ -22,15 +26,19 @@ struct Statistics {
     Effort effort;
     DenoiseMethod method;
     int group_passes;
-    int white;
+    std::int16_t white;
+    std::int16_t packets;
     Index channels;
     double sigma;
   };
   Settings settings{};
+  Wavelet wavelet{"haar"};
   /// For each run of `kMaxMixed` channels.
   std::vector<std::vector<PlaneStatistics>> runs;
 
-  DirectionalEstimator estimator() const { return {settings.method, settings.white != 0}; }
+  DirectionalEstimator estimator() const {
+    return {settings.method, wavelet, settings.white != 0, settings.packets != 0};
+  }
 };
 
 Statistics estimate_statistics(const ArrayView& image, const DenoiseOptions& options, const TaskContext& context);

@@ -18,9 +18,8 @@ Floats two_to_the(Floats power) {
   return bit_cast<Floats>(whole << 23) * (1.0F + rest * (0.6951F + rest * (0.2276F + rest * 0.0773F)));
 }
 
-template <int size>
+template <int size, int kScales>
 void mixture_noise_of(const ScaleMixture& mixture, const float* const* neighbours, float* noise, Size count) {
-  constexpr int kScales = ScaleMixture::kScales;
   for (Size start = 0; start < count; start += kWidth) {
     const Size at = min(start, count - kWidth);
     Floats y[size];
@@ -58,7 +57,12 @@ void mixture_noise_of(const ScaleMixture& mixture, const float* const* neighbour
 }
 
 void mixture_noise(const ScaleMixture& mixture, const float* const* neighbours, float* noise, Size count) {
-  const auto run = mixture.size <= 10 ? mixture_noise_of<10> : mixture_noise_of<ScaleMixture::kMaxNeighbours>;
+  using Mixture = ScaleMixture;
+  ONDELET_ASSERT(count >= kWidth && (mixture.scales == Mixture::kMinScales || mixture.scales == Mixture::kMaxScales));
+  const auto run = mixture.scales == Mixture::kMaxScales
+                       ? mixture_noise_of<Mixture::kMaxNeighbours, Mixture::kMaxScales>
+                   : mixture.size <= 10 ? mixture_noise_of<10, Mixture::kMinScales>
+                                        : mixture_noise_of<Mixture::kMaxNeighbours, Mixture::kMinScales>;
   run(mixture, neighbours, noise, count);
 }
 
@@ -187,7 +191,7 @@ void group_noise(const PatchGroup& group, const float* pilot, const float* noisy
   const float load_of_noise = strength * kArea;
   for (int k = 0; k < size; ++k) gram[k * size + k] += kRidge * gram[k * size + k] + (correlation ? 0 : load_of_noise);
   for (int i = 0; correlation && i < size * size; ++i) gram[i] += load_of_noise * correlation[i];
-  (size == kMax ? invert<kMax> : invert<PatchGroup::kFewestPatches>)(gram);
+  (size == kMax ? invert<kMax> : invert<PatchGroup::kMinPatches>)(gram);
   if (correlation) multiply(gram, correlation, size, size, size, scratch);
   float* filter = correlation ? scratch : gram;
   float* noise = correlation ? gram : scratch;

@@ -8,22 +8,25 @@ namespace ondelet::kernels {
 /// past `size` are zero.
 struct ScaleMixture {
   static constexpr int kMaxNeighbours = 14;
-  static constexpr int kScales = 7;
+  static constexpr int kMinScales = 7;
+  static constexpr int kMaxScales = 13;
 
   int size;
+  /// How many values of z there are: one of the two above.
+  int scales;
   /// M⁻¹, which takes a neighbourhood y to v.
   float whitening[kMaxNeighbours][kMaxNeighbours];
   /// log2 p(z | y) is, but for a constant, `log_prior` plus the sum of `log_weight` * v².
-  float log_prior[kScales];
-  float log_weight[kMaxNeighbours][kScales];
+  float log_prior[kMaxScales];
+  float log_weight[kMaxNeighbours][kMaxScales];
   /// Given z, the noise in the centre coefficient is the sum of `noise_weight` * v.
-  float noise_weight[kMaxNeighbours][kScales];
+  float noise_weight[kMaxNeighbours][kMaxScales];
 };
 
 /// Square patches that look alike, the first being the one that they were matched to.
 struct PatchGroup {
   static constexpr int kSide = 8;
-  static constexpr int kFewestPatches = 32;
+  static constexpr int kMinPatches = 32;
   static constexpr int kMaxPatches = 48;
   /// Matches lie from -kRadius to kRadius - 1 pixels away along each axis.
   static constexpr int kRadius = 16;

@@ -10,7 +10,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "restore/matrix.hpp"
+#include "base/matrix.hpp"
 #include "restore/plane_region.hpp"
 #include "restore/upscale/sampling.hpp"
 

@@ -55,7 +55,7 @@ Samples Doubler::operator()(SamplesView small, const Scale& scale, const TaskCon
   for (int i = 0; i < iterations_; ++i) {
     // A type's own range is left to the projection below, which costs a small part of solving every patch inside it.
     large = local_->improve(small, large, bounds_ ? bounds : std::nullopt, nth_part(context, i, iterations_));
-    if (i + 1 < iterations_ && model_ == SamplingModel::cdf97) large = constrained(model_, small, large, context);
+    if (i + 1 < iterations_ && has_overlapping_filters(model_)) large = constrained(model_, small, large, context);
   }
   large = constrained(model_, small, large, context);
   if (bounds) keep_within(*bounds, model_, small, large, context);

@@ -143,7 +143,7 @@ Interpolator GlobalClass::interpolator() const {
   std::vector<Variable> variables = constraints_of(kSide);
   for (Index i = 0; i < 4; ++i) variables.push_back({Variable::kPixel, {kSide - 1 + i / 2, kSide - 1 + i % 2}});
   const Matrix all = covariance(variables, kKnown);
-  const Matrix filters = solve(all.block({0, 0, kKnown, kKnown}), all.block({0, kKnown, kKnown, 4}));
+  const Matrix filters = solve(all.block({0, 0, kKnown, kKnown}), all.block({0, kKnown, kKnown, 4})).x;
   Interpolator interpolator;
   for (Index i = 0; i < 4; ++i) {
     interpolator[i].radius = kInterpolatorRadius;

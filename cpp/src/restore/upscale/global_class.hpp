@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "restore/matrix.hpp"
+#include "base/matrix.hpp"
 #include "restore/plane_region.hpp"
 #include "restore/upscale/linear.hpp"
 

@@ -4,6 +4,7 @@
 #include "base/float_mode.hpp"
 #include "restore/images.hpp"
 #include "restore/progress.hpp"
+#include "restore/upscale/alpha.hpp"
 #include "restore/upscale/doubler.hpp"
 #include "restore/upscale/filter_coding.hpp"
 #include "restore/upscale/hints_file.hpp"
@@ -20,10 +21,26 @@ constexpr double kErrorsPerBit = 4;
 // In the container: those of the piece and of its stream.
 constexpr Index kLengthFields = 2;
 
-Channels read_channels(const ImageView& image, const Scale& scale) {
+/// Weights and weighted colours must overshoot alike, so with alpha neither is held to the type's range.
+Scale scale_of(const ImageView& small, bool has_alpha) { return has_alpha ? Scale(small).unbounded() : Scale(small); }
+
+Channels read_channels(const ImageView& image, const Scale& scale, bool has_alpha) {
   Channels channels;
   for (Index c = 0; c < image.channels; ++c) channels.push_back(scale.read(image, c));
+  for (Index c = 0; has_alpha && c + 1 < image.channels; ++c) {
+    channels[c] = premultiplied(std::move(channels[c]), channels.back(), scale.opaque());
+  }
   return channels;
+}
+
+void write_channels(Channels channels, const ImageView& small, const Scale& scale, bool has_alpha,
+                    const MutableImageView& out) {
+  for (Index c = 0; c < out.channels; ++c) {
+    if (has_alpha && c + 1 < out.channels) {
+      channels[c] = unpremultiplied(std::move(channels[c]), channels.back(), scale.opaque(), scale.read(small, c));
+    }
+    scale.write(std::move(channels[c]), out, c);
+  }
 }
 
 /// One band of each channel.
@@ -160,6 +177,7 @@ Bytes upscale_hints(const ArrayView& image, const ArrayView& small, const HintOp
   const Axes& axes = originals.axes();
   require(axes.samples() > 0, "image has the shape ", shape_text(image.shape), ": must not be empty");
   HintsFile hints{checked(options), octaves_between(axes, reduced.axes(), image, small), axes.rows, axes.cols, 0, {}};
+  check_alpha(options.alpha, axes.channels);
   require_finite("image", originals);
   require_finite("small", reduced);
   hints.fingerprint = fingerprint_of(reduced);
@@ -176,16 +194,16 @@ Bytes upscale_hints(const ArrayView& image, const ArrayView& small, const HintOp
   const TaskContext context(execution);
   const Doubler doubled(base_options(hints.options));
   for (Index number = 0; number < axes.images; ++number) {
-    const Scale scale(reduced.image(number));
+    const Scale scale = scale_of(reduced.image(number), options.alpha);
     std::vector<Channels> pyramid;
-    pyramid.push_back(read_channels(originals.image(number), scale));
+    pyramid.push_back(read_channels(originals.image(number), scale, options.alpha));
     while (static_cast<int>(pyramid.size()) < hints.octaves) {
       Channels half;
       for (const Samples& channel : pyramid.back())
         half.push_back(std::move(split(options.model, channel, context)[0]));
       pyramid.push_back(std::move(half));
     }
-    Channels current = read_channels(reduced.image(number), scale);
+    Channels current = read_channels(reduced.image(number), scale, options.alpha);
     for (int i = 0; i < hints.octaves; ++i, pyramid.pop_back()) {
       const Index next = number * hints.octaves + i;
       const TaskContext part = octave_part(nth_part(context, number, axes.images), i, hints.octaves);
@@ -204,7 +222,7 @@ Bytes upscale_hints(const ArrayView& image, const ArrayView& small, const HintOp
 
 HintsInfo hints_info(const ArrayView& small, ByteView hints) {
   const restore::HintsFile file = restore::read_hints(hints, restore::input_stack("small", small));
-  return {1 << file.octaves, file.options.model, file.rows, file.cols};
+  return {1 << file.octaves, file.options.model, file.rows, file.cols, file.options.alpha};
 }
 
 void upscale_with_hints(const ArrayView& small, ByteView hints, const MutableArrayView& out,
@@ -218,15 +236,15 @@ void upscale_with_hints(const ArrayView& small, ByteView hints, const MutableArr
   const TaskContext context(execution);
   const Doubler doubled(base_options(file.options));
   for (Index number = 0; number < source.axes().images; ++number) {
-    const Scale scale(source.image(number));
-    Channels current = read_channels(source.image(number), scale);
+    const Scale scale = scale_of(source.image(number), file.options.alpha);
+    Channels current = read_channels(source.image(number), scale, file.options.alpha);
     for (int i = 0; i < file.octaves; ++i) {
       const TaskContext part = octave_part(nth_part(context, number, source.axes().images), i, file.octaves);
       const int above = file.octaves - 1 - i;
       current = Octave(file.options, doubled, current, scale, part)
                     .decode(file.parts[number * file.octaves + i], halved(file.rows, above), halved(file.cols, above));
     }
-    for (Index c = 0; c < source.axes().channels; ++c) scale.write(std::move(current[c]), target.image(number), c);
+    write_channels(std::move(current), source.image(number), scale, file.options.alpha, target.image(number));
   }
 }
 

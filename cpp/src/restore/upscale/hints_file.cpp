@@ -20,7 +20,7 @@ std::uint64_t packed_settings(const HintsFile& hints) {
   int shift = 0;
   for (const int field : {hints.octaves - 1, static_cast<int>(options.model), static_cast<int>(options.method),
                           static_cast<int>(options.initial), (7 - options.taps) / 2,
-                          height_of(options).value_or(-1) + 1, options.quantize ? 0 : 1}) {
+                          height_of(options).value_or(-1) + 1, options.quantize ? 0 : 1, options.alpha ? 1 : 0}) {
     settings |= static_cast<std::uint64_t>(field) << shift;
     shift += 2;
   }
@@ -36,12 +36,13 @@ void unpack_settings(std::uint64_t settings, HintsFile& hints) {
   };
   HintOptions& options = hints.options;
   hints.octaves = next(2) + 1;
-  options.model = static_cast<SamplingModel>(next(2));
+  options.model = static_cast<SamplingModel>(next(3));
   options.method = static_cast<HintMethod>(next(1));
   options.initial = static_cast<InitialEstimate>(next(2));
   options.taps = 7 - 2 * next(2);
   if (const int height = next(3) - 1; height >= 0) options.size = size_at(options.method, height);
   options.quantize = next(1) == 0;
+  options.alpha = next(1) == 1;
   check_bitstream(settings == 0 && (options.quantize || options.size), "the hints have an unknown setting");
 }
 

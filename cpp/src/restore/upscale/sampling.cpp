@@ -16,10 +16,11 @@ using transform::kLL;
 const Lifting& lifting_of(SamplingModel model) {
   using Kind = LiftingStep::Kind;
   const Lifting& cdf97 = transform::cdf97();
-  static const std::array<Lifting, 3> liftings = {
+  static const std::array<Lifting, 4> liftings = {
       Lifting{{{Kind::predict, 0, {-1}}, {Kind::update, 0, {0.5}}}, 1, 0.5},
       Lifting{{{Kind::predict, 0, {-0.5, -0.5}}}, 1, std::sqrt(2.0 / 3)},
-      Lifting{cdf97.steps, cdf97.low_gain / std::sqrt(2.0), cdf97.high_gain / std::sqrt(2.0)}};
+      Lifting{cdf97.steps, cdf97.low_gain / std::sqrt(2.0), cdf97.high_gain / std::sqrt(2.0)},
+      Lifting{transform::cdf53().steps, 1, 0.5}};
   return liftings[static_cast<int>(model)];
 }
 
@@ -109,7 +110,7 @@ void keep_within(const Bounds& bounds, SamplingModel model, SamplesView small, S
                  const TaskContext& context) {
   constexpr int kProjections = 8;
   if (!clamp(bounds, large) || model == SamplingModel::decimate) return;
-  if (model == SamplingModel::cdf97) {
+  if (has_overlapping_filters(model)) {
     for (int round = 0; round < kProjections; ++round) {
       large = constrained(model, small, large, context);
       if (!clamp(bounds, large)) return;

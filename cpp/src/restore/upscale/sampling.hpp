@@ -14,6 +14,11 @@ using Samples = Plane<double>;
 using SamplesView = PlaneView<const double>;
 using Subbands = transform::Quad<Samples>;
 
+/// Whether neighbouring small pixels share large ones, so that the low band cannot be met block by block.
+constexpr bool has_overlapping_filters(SamplingModel model) {
+  return model == SamplingModel::cdf97 || model == SamplingModel::cdf53;
+}
+
 /// The low band has the image's own scale, and errors in all four bands weigh about alike.
 Subbands split(SamplingModel model, SamplesView large, const TaskContext& context);
 /// The rows x cols image that has the low band `small` and the details of `bands`.

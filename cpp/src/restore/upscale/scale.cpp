@@ -25,6 +25,13 @@ Scale::Scale(const ImageView& image) : type_(image.type) {
     for (const double sample : row) largest = std::max(largest, std::abs(sample));
   }
   if (largest > 0) factor_ = std::ldexp(1, -std::clamp(std::ilogb(largest), -1000, 1000));
+  if (!is_float(type_)) opaque_ = limits_of(type_).second * factor_;
+}
+
+Scale Scale::unbounded() const {
+  Scale result = *this;
+  result.type_ = SampleType::float64;
+  return result;
 }
 
 Samples Scale::read(const ImageView& image, Index channel) const {

@@ -12,6 +12,13 @@ class Scale {
  public:
   explicit Scale(const ImageView& image);
 
+  /// The same, but ignoring the range of an integer type.
+  Scale unbounded() const;
+
+  double factor() const { return factor_; }
+  /// The alpha of an opaque pixel, at this scale; or for floats, which have no such rule, about the largest sample.
+  double opaque() const { return opaque_; }
+
   Samples read(const ImageView& image, Index channel) const;
   void write(Samples plane, const MutableImageView& image, Index channel) const;
 
@@ -21,6 +28,7 @@ class Scale {
  private:
   SampleType type_;
   double factor_ = 1;
+  double opaque_ = 1;
 };
 
 /// 1, 2 or 3; other factors are refused.

@@ -14,27 +14,38 @@ namespace {
 
 using transform::Store;
 
-/// Calls `visit(value, band)` for each coefficient in the order of storage.
+Index parts_of(const Store& store) { return store.arrangement.complex ? 2 : 1; }
+
+/// Calls `visit(parts, magnitude, band)` for each coefficient in the order of storage.
 template <class Visit>
 void for_each_value(const Store& store, const Visit& visit) {
   transform::visit_coefficient_type<true>(store.type, [&](auto zero) {
     auto* values = reinterpret_cast<decltype(zero)*>(store.values.data());
-    const std::vector<Band>& bands = store.basis->bands();
-    for (std::size_t band = 0; band < bands.size(); ++band) {
-      for (Index left = store.basis->band_size(band); left > 0; --left) visit(*values++, bands[band]);
+    const Index parts = parts_of(store);
+    for (std::size_t band = 0; band < store.basis->bands().size(); ++band) {
+      for (auto* end = values + store.basis->band_size(band); values != end; values += parts) {
+        const auto real = static_cast<double>(values[0]);
+        visit(values, parts == 1 ? std::abs(real) : std::hypot(real, static_cast<double>(values[1])), band);
+      }
     }
   });
 }
 
 /// NaN ranks first, so that it is never hidden.
-double importance(double value, const Band& band) {
-  return std::isnan(value) ? std::numeric_limits<double>::infinity() : std::abs(value) * band.norm;
+double importance(double magnitude, const Band& band) {
+  return std::isnan(magnitude) ? std::numeric_limits<double>::infinity() : magnitude * band.norm;
 }
 
 MutableArrayView band_view(const Store& store, std::size_t band) {
   require(band < store.basis->bands().size(), "band=", band, ": there are only ", store.basis->bands().size());
   const transform::Basis::Place& place = store.basis->place(band);
-  return store.arrangement.view(store.values.data() + place.offset * size_of(store.type), store.type, place.shape);
+  std::byte* data = store.values.data() + place.offset * size_of(store.type);
+  if (!store.arrangement.complex) return store.arrangement.view(data, store.type, place.shape);
+  MutableArrayView view = store.arrangement.real_part().view(data, store.type, place.shape);
+  for (Index& stride : view.strides) stride *= 2;
+  view.shape.push_back(2);
+  view.strides.push_back(size_of(store.type));
+  return view;
 }
 
 }  // namespace
@@ -43,7 +54,7 @@ Coefficients::Coefficients(std::unique_ptr<Store> store) : store_(std::move(stor
 
 Coefficients::Coefficients(const Coefficients& other) {
   const Store& from = *other.store_;
-  const Index bytes = other.size() * size_of(from.type);
+  const Index bytes = from.basis->size() * size_of(from.type);
   store_ = std::make_unique<Store>(Store{from.arrangement, from.type, from.basis, from.choices, RawBuffer(bytes)});
   std::copy_n(from.values.data(), bytes, store_->values.data());
 }
@@ -58,15 +69,30 @@ Coefficients& Coefficients::operator=(Coefficients other) noexcept {
 
 const std::vector<Index>& Coefficients::shape() const { return store_->arrangement.shape; }
 SampleType Coefficients::type() const { return store_->type; }
-Index Coefficients::size() const { return store_->basis->size(); }
+Index Coefficients::size() const { return store_->basis->size() / parts_of(*store_); }
 const Choices& Coefficients::choices() const { return store_->choices; }
 const std::vector<Band>& Coefficients::bands() const { return store_->basis->bands(); }
 MutableArrayView Coefficients::data(std::size_t band) { return band_view(*store_, band); }
 ArrayView Coefficients::data(std::size_t band) const { return transform::read_only(band_view(*store_, band)); }
 
+std::optional<std::size_t> Coefficients::find(int level, std::string_view name) const {
+  for (std::size_t band = 0; band < bands().size(); ++band) {
+    if (bands()[band].level == level && bands()[band].name == name) return band;
+  }
+  return std::nullopt;
+}
+
 std::vector<Index> Coefficients::positions(std::size_t band) const {
   band_view(*store_, band);
   return store_->basis->positions(band);
+}
+
+Coefficients Coefficients::repeat(const ArrayView& x, const Execution& execution) const {
+  const bool integer = !is_float(type());
+  require(x.shape == shape() && transform::coefficient_type(x.type, integer) == type(),
+          "x: must have the input's shape, and a type that gives ", name_of(type()), " coefficients");
+  return transform::Input(x, store_->arrangement, integer)
+      .transformed(store_->basis, choices(), TaskContext(execution));
 }
 
 void Coefficients::inverse(const MutableArrayView& out, const Execution& execution) const {
@@ -77,7 +103,10 @@ void Coefficients::inverse(const MutableArrayView& out, const Execution& executi
   const bool direct = transform::same_layout(transform::read_only(out), transform::read_only(packed));
   const RawBuffer copy(direct ? 0 : transform::product(shape()) * size_of(type()));
   if (!direct) packed.data = copy.data();
-  store_->basis->synthesize(type(), store_->values.data(), packed.data, context);
+  const bool complex = store_->arrangement.complex;
+  const RawBuffer separate(complex ? store_->basis->size() * size_of(type()) : 0);
+  if (complex) transform::separate_parts(*store_->basis, type(), store_->values.data(), separate.data());
+  store_->basis->synthesize(type(), (complex ? separate : store_->values).data(), packed.data, context);
   if (!direct) transform::copy_array(transform::read_only(packed), out);
   context.report(1);
 }
@@ -88,27 +117,42 @@ Coefficients Coefficients::keep_largest(Index count) const {
   if (count >= size()) return result;
   std::vector<double> ranks;
   ranks.reserve(size());
-  for_each_value(*store_, [&](auto value, const Band& band) { ranks.push_back(importance(value, band)); });
+  const std::vector<Band>& all = bands();
+  for_each_value(*store_, [&](const auto* /*parts*/, double magnitude, std::size_t band) {
+    ranks.push_back(importance(magnitude, all[band]));
+  });
   std::nth_element(ranks.begin(), ranks.begin() + count, ranks.end(), std::greater<>());
   const double first_dropped = ranks[count];
   Index ties_kept = std::count(ranks.begin(), ranks.begin() + count, first_dropped);
-  for_each_value(*result.store_, [&](auto& value, const Band& band) {
-    const double rank = importance(value, band);
-    if (rank < first_dropped || (rank == first_dropped && ties_kept-- <= 0)) value = 0;
+  const Index last = parts_of(*store_) - 1;
+  for_each_value(*result.store_, [&](auto* parts, double magnitude, std::size_t band) {
+    const double rank = importance(magnitude, all[band]);
+    if (rank < first_dropped || (rank == first_dropped && ties_kept-- <= 0)) parts[0] = parts[last] = 0;
   });
   return result;
 }
 
 Coefficients Coefficients::threshold(double threshold, Shrinkage shrinkage) const {
-  require(threshold >= 0, "t=", threshold, ": must not be negative");
+  return threshold_bands(std::vector(bands().size(), threshold), shrinkage);
+}
+
+Coefficients Coefficients::threshold_bands(const std::vector<double>& thresholds, Shrinkage shrinkage) const {
+  const std::vector<Band>& all = bands();
+  require(thresholds.size() == all.size(), "t: has ", thresholds.size(), " values, but there are ", all.size(),
+          " bands");
+  for (const double threshold : thresholds) require(threshold >= 0, "t=", threshold, ": must not be negative");
   Coefficients result = *this;
-  for_each_value(*result.store_, [&](auto& value, const Band& band) {
-    using T = std::remove_reference_t<decltype(value)>;
-    if (band.low) return;
-    if (std::abs(static_cast<double>(value)) <= threshold) {
-      value = 0;
+  const Index last = parts_of(*store_) - 1;
+  for_each_value(*result.store_, [&](auto* parts, double magnitude, std::size_t band) {
+    using T = std::remove_pointer_t<decltype(parts)>;
+    if (all[band].low) return;
+    const double threshold = thresholds[band];
+    if (magnitude <= threshold) {
+      parts[0] = parts[last] = 0;
+    } else if (shrinkage == Shrinkage::soft && last == 0) {
+      parts[0] -= parts[0] > 0 ? saturated<T>(threshold) : -saturated<T>(threshold);
     } else if (shrinkage == Shrinkage::soft) {
-      value -= value > 0 ? saturated<T>(threshold) : -saturated<T>(threshold);
+      for (const int part : {0, 1}) parts[part] *= static_cast<T>(1 - threshold / magnitude);
     }
   });
   return result;

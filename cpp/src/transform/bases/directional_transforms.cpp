@@ -116,12 +116,14 @@ Coefficients directionlets(const ArrayView& image, const DirectionletOptions& op
   const bool segmented = options.adaptive || !options.segments.empty();
   require(!segmented || (!options.undecimated && options.kind <= Kind::fully_separable),
           "directions: only decimated anisotropic and fully separable transforms can vary by segment");
-  const Input input(image, Arrangement::of_images(image.shape, options.channel_axis));
+  require(options.bands.empty() || options.kind == Kind::sequence,
+          "directions: only kind='sequence' splits named bands");
+  const Input input(image, Arrangement::of_images(image.shape, options.channel_axis, options.complex));
   if (options.kind == Kind::digital_lines) return along_digital_lines(input, options, context);
 
   const Index rows = input.rows();
   const Index cols = input.cols();
-  SchemeOptions scheme{options.wavelet, options.kind, options.directions, options.steps};
+  SchemeOptions scheme{options.wavelet, options.kind, options.directions, options.steps, options.bands};
   if (segmented) scheme.directions = axis_directions();
   // By default the last level starts with steps of less than a quarter of the image. Segments take all that they have
   // room for: otherwise a large flat one would keep a large low band, and gain nothing over its parts.
@@ -143,7 +145,7 @@ Coefficients directionlets(const ArrayView& image, const DirectionletOptions& op
 Coefficients directional_lifting(const ArrayView& image, const DirectionalLiftingOptions& options,
                                  const Execution& execution) {
   const TaskContext context(execution);
-  const Input input(image, Arrangement::of_images(image.shape, options.channel_axis));
+  const Input input(image, Arrangement::of_images(image.shape, options.channel_axis, options.complex));
   const bool adaptive = options.interpolation != DirectionalLiftingOptions::Interpolation::lagrange;
   const double factor = !options.slopes || (adaptive && !options.smoothness) ? range_factor(input) : 1;
   const DirectionalLifting lifting{options.wavelet, options.block, options.interpolation,

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <limits>
 #include <utility>
 
@@ -9,6 +10,8 @@
 #include "base/integers.hpp"
 #include "base/samples.hpp"
 #include "base/stack.hpp"
+#include "lifting/simd/lifting.hpp"
+#include "simd/dispatch.hpp"
 
 namespace ondelet::transform {
 namespace {
@@ -28,6 +31,10 @@ int checked_axis(const char* name, int axis, std::size_t dimensions) {
 
 template <class From, class To>
 void copy_run(const std::byte* from, Index from_stride, std::byte* to, Index to_stride, Index count) {
+  if (std::is_same_v<From, To> && from_stride == Index{sizeof(To)} && to_stride == from_stride) {
+    std::memmove(to, from, count * sizeof(To));
+    return;
+  }
   for (Index i = 0; i < count; ++i) {
     const auto value = load_sample<From>(from + i * from_stride);
     if constexpr (std::is_same_v<From, Half>) {
@@ -41,15 +48,60 @@ void copy_run(const std::byte* from, Index from_stride, std::byte* to, Index to_
   }
 }
 
+Shape without_parts(const Shape& shape) {
+  require(!shape.empty() && shape.back() == 2, "complex: the input's last axis must hold the two parts");
+  return {shape.begin(), shape.end() - 1};
+}
+
+Arrangement with_parts(Arrangement real) {
+  real.order.insert(real.order.begin(), static_cast<int>(real.shape.size()));
+  real.shape.push_back(2);
+  real.complex = true;
+  return real;
+}
+
+}  // namespace
+
 SampleType coefficient_type(SampleType input, bool integer) {
   if (!integer) return input == SampleType::float32 ? input : SampleType::float64;
   require(!is_float(input), "integer: needs samples of an integer type, but these are floats");
   return size_of(input) <= 2 ? SampleType::int32 : SampleType::int64;
 }
 
-}  // namespace
+void require_packed(const MutableArrayView& out, SampleType type, const Shape& shape) {
+  checked_strides("out", read_only(out));
+  require(out.shape == shape && same_layout(read_only(out), {nullptr, type, shape, {}}),
+          "out: must be packed, and have the result's shape and the type ", name_of(type));
+}
 
-Arrangement Arrangement::along(const Shape& shape, const std::vector<int>& axes) {
+void interleave_parts(const Basis& basis, SampleType type, const void* separate, void* interleaved) {
+  visit_coefficient_type<false>(type, [&](auto zero) {
+    using T = decltype(zero);
+    for (std::size_t band = 0; band < basis.bands().size(); ++band) {
+      const Index offset = basis.place(band).offset;
+      const Index size = basis.band_size(band);
+      const T* real = static_cast<const T*>(separate) + offset;
+      kernels::active<kernels::LiftingKernels<T>>().interleave(real, real + size / 2,
+                                                               static_cast<T*>(interleaved) + offset, size);
+    }
+  });
+}
+
+void separate_parts(const Basis& basis, SampleType type, const void* interleaved, void* separate) {
+  visit_coefficient_type<false>(type, [&](auto zero) {
+    using T = decltype(zero);
+    for (std::size_t band = 0; band < basis.bands().size(); ++band) {
+      const Index offset = basis.place(band).offset;
+      const Index size = basis.band_size(band);
+      T* real = static_cast<T*>(separate) + offset;
+      kernels::active<kernels::LiftingKernels<T>>().deinterleave(static_cast<const T*>(interleaved) + offset, real,
+                                                                 real + size / 2, size);
+    }
+  });
+}
+
+Arrangement Arrangement::along(const Shape& shape, const std::vector<int>& axes, bool complex) {
+  if (complex) return with_parts(along(without_parts(shape), axes));
   require(!shape.empty(), "the input must have at least one axis");
   for (const Index side : shape) require(side > 0, "the input must not be empty, but has a side of ", side);
   std::vector<int> order(shape.size());
@@ -66,7 +118,8 @@ Arrangement Arrangement::along(const Shape& shape, const std::vector<int>& axes)
   return {shape, order, count};
 }
 
-Arrangement Arrangement::of_images(const Shape& shape, std::optional<int> channel_axis) {
+Arrangement Arrangement::of_images(const Shape& shape, std::optional<int> channel_axis, bool complex) {
+  if (complex) return with_parts(of_images(without_parts(shape), channel_axis));
   const int channels = channel_axis ? checked_axis("channel_axis", *channel_axis, shape.size()) : -1;
   std::vector<int> axes;
   for (auto axis = static_cast<int>(shape.size()) - 1; axis >= 0 && axes.size() < 2; --axis) {
@@ -74,6 +127,10 @@ Arrangement Arrangement::of_images(const Shape& shape, std::optional<int> channe
   }
   require(!axes.empty(), "image: must have at least one axis that is not its channels");
   return along(shape, axes);
+}
+
+Arrangement Arrangement::real_part() const {
+  return complex ? Arrangement{without_parts(shape), {order.begin() + 1, order.end()}, item_axes} : *this;
 }
 
 Shape Arrangement::leading_shape() const {
@@ -141,6 +198,7 @@ void copy_array(const ArrayView& from, const MutableArrayView& to) {
 Input::Input(const ArrayView& array, Arrangement arrangement, bool integer)
     : arrangement_(std::move(arrangement)), type_(coefficient_type(array.type, integer)), data_(array.data) {
   checked_strides("the input", array);
+  require(!integer || !arrangement_.complex, "integer: needs real samples");
   MutableArrayView packed = arrangement_.view(nullptr, type_, shape());
   if (same_layout(array, read_only(packed))) return;
   copy_ = RawBuffer(checked_product(product(array.shape), size_of(type_)));
@@ -162,6 +220,7 @@ void Input::require_finite() const {
       position[*axis] = rest % arrangement_.shape[*axis];
       rest /= arrangement_.shape[*axis];
     }
+    if (arrangement_.complex) position.pop_back();
     std::string where;
     for (const Index index : position) where += text(where.empty() ? "" : ", ", index);
     throw ArgumentError(text("a search needs finite samples, but the input has ", count,
@@ -172,6 +231,10 @@ void Input::require_finite() const {
 Coefficients Input::transformed(std::shared_ptr<const Basis> basis, Choices choices, const TaskContext& context) const {
   RawBuffer values(checked_product(basis->size(), size_of(type_)));
   basis->analyze(type_, data_, values.data(), context);
+  if (arrangement_.complex) {
+    const RawBuffer separate = std::exchange(values, RawBuffer(basis->size() * size_of(type_)));
+    interleave_parts(*basis, type_, separate.data(), values.data());
+  }
   context.report(1);
   return Coefficients(
       std::make_unique<Store>(Store{arrangement_, type_, std::move(basis), std::move(choices), std::move(values)}));

@@ -16,11 +16,16 @@ struct Arrangement {
   Shape shape;
   std::vector<int> order;
   std::size_t item_axes = 0;
+  /// The last axis of `shape` holds real and imaginary parts. It comes first in `order`.
+  bool complex = false;
 
   /// Every axis if `axes` is empty.
-  static Arrangement along(const Shape& shape, const std::vector<int>& axes);
+  static Arrangement along(const Shape& shape, const std::vector<int>& axes, bool complex = false);
   /// Rows and columns. A 1-D array is one row.
-  static Arrangement of_images(const Shape& shape, std::optional<int> channel_axis);
+  static Arrangement of_images(const Shape& shape, std::optional<int> channel_axis, bool complex = false);
+
+  /// Without the axis of parts, if it has one.
+  Arrangement real_part() const;
 
   /// The axes that count items.
   Shape leading_shape() const;
@@ -30,7 +35,7 @@ struct Arrangement {
   MutableArrayView view(void* data, SampleType type, const Shape& item) const;
 };
 
-/// What Coefficients holds.
+/// What Coefficients holds. The two parts of a complex value lie side by side.
 struct Store {
   Arrangement arrangement;
   SampleType type;
@@ -38,6 +43,14 @@ struct Store {
   Choices choices;
   RawBuffer values;
 };
+
+SampleType coefficient_type(SampleType input, bool integer = false);
+/// Refuses an output of another type or shape, or with gaps.
+void require_packed(const MutableArrayView& out, SampleType type, const Shape& shape);
+
+/// Between a basis's layout of complex values, in which each band has its real parts first, and that of a Store.
+void interleave_parts(const Basis& basis, SampleType type, const void* separate, void* interleaved);
+void separate_parts(const Basis& basis, SampleType type, const void* interleaved, void* separate);
 
 /// Whether both views have the same samples in the same places.
 bool same_layout(const ArrayView& a, const ArrayView& b);
@@ -61,18 +74,22 @@ class Input {
   Index rows() const { return shape().size() > 1 ? shape().front() : 1; }
   Index cols() const { return shape().back(); }
 
-  /// Calls `visit(samples)` for floating-point samples, which a search needs to be finite.
+  /// Calls `visitor(samples)` for floating-point samples.
   template <class Visit>
-  void visit_finite(const Visit& visit) const {
-    require_finite();
-    visit_coefficient_type<false>(type_, [&](auto zero) { visit(static_cast<const decltype(zero)*>(data_)); });
+  void visit(const Visit& visitor) const {
+    visit_coefficient_type<false>(type_, [&](auto zero) { visitor(static_cast<const decltype(zero)*>(data_)); });
   }
+  /// The same for a search, which needs them to be finite.
+  template <class Visit>
+  void visit_finite(const Visit& visitor) const {
+    require_finite();
+    visit(visitor);
+  }
+  void require_finite() const;
 
   Coefficients transformed(std::shared_ptr<const Basis> basis, Choices choices, const TaskContext& context) const;
 
  private:
-  void require_finite() const;
-
   Arrangement arrangement_;
   SampleType type_;
   RawBuffer copy_;

@@ -71,7 +71,7 @@ Coefficients dwt(const ArrayView& x, const DwtOptions& options, const Execution&
   const TaskContext context(execution);
   const Filtering filtering =
       options.undecimated ? undecimated_filtering(options) : decimated_filtering(options, options.integer);
-  const Input input(x, Arrangement::along(x.shape, options.axes), options.integer);
+  const Input input(x, Arrangement::along(x.shape, options.axes, options.complex), options.integer);
   const Shape shape = input.shape();
   Choices choices;
   choices.mode = filtering.mode;
@@ -87,7 +87,7 @@ Coefficients dwt(const ArrayView& x, const DwtOptions& options, const Execution&
 Coefficients packets(const ArrayView& x, const PacketOptions& options, const Execution& execution) {
   const TaskContext context(execution);
   const Filtering filtering = decimated_filtering(options, false);
-  const Input input(x, Arrangement::along(x.shape, options.axes));
+  const Input input(x, Arrangement::along(x.shape, options.axes, options.complex));
   const Shape shape = input.shape();
   const auto axes = static_cast<int>(shape.size());
   const int most = options.tree ? most_levels(shape) : std::min(most_levels(shape), kMaxLeafBits / axes);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numeric>
+#include <utility>
 
 #include "base/integers.hpp"
 #include "base/portable_math.hpp"
@@ -16,6 +18,25 @@ using Complex = Fft::Complex;
 /// Up to this length a product with the basis is faster than an FFT.
 constexpr Index kShort = 16;
 
+/// Lines are taken this many at a time, so that columns use whole cache lines.
+constexpr Index kBatch = 16;
+
+Index lines_per_task(Index length) {
+  constexpr Index kTaskSamples = Index{1} << 15;
+  return round_up(ceil_div(kTaskSamples, length), kBatch);
+}
+
+template <class T>
+struct Batch {
+  Batch(const Lines<T>& all, Index first, Index end) : count(std::min(kBatch, end - first)) {
+    for (Index j = 0; j < kBatch; ++j) lines[j] = all.line(first + std::min(j, count - 1));
+  }
+
+  Index count;
+  /// Those past `count` repeat the last.
+  std::array<T*, kBatch> lines{};
+};
+
 double basis_scale(Index frequency, Index length) {
   return std::sqrt((frequency == 0 ? 1.0 : 2.0) / static_cast<double>(length));
 }
@@ -24,41 +45,51 @@ double basis_angle(Index frequency, Index length) {
   return kPi * static_cast<double>(frequency) / static_cast<double>(2 * length);
 }
 
-using ShortBasis = std::array<std::array<float, kShort>, kShort>;
+/// For each input, its weight in each output. Those past the length are zero.
+template <class T>
+using ShortBasis = std::array<std::array<T, kShort>, kShort>;
 
-const ShortBasis& short_basis(Index length) {
-  static const std::vector<ShortBasis> kBases = [] {
-    std::vector<ShortBasis> bases(kShort + 1);
+template <class T>
+const ShortBasis<T>& short_basis(Index length, bool inverse) {
+  static const std::vector<std::array<ShortBasis<T>, 2>> kBases = [] {
+    std::vector<std::array<ShortBasis<T>, 2>> bases(kShort + 1);
     for (Index n = 1; n <= kShort; ++n) {
       for (Index k = 0; k < n; ++k) {
-        for (Index i = 0; i < n; ++i) bases[n][k][i] = basis_scale(k, n) * std::cos(basis_angle(k * (2 * i + 1), n));
+        for (Index i = 0; i < n; ++i) {
+          bases[n][0][i][k] = bases[n][1][k][i] = basis_scale(k, n) * std::cos(basis_angle(k * (2 * i + 1), n));
+        }
       }
     }
     return bases;
   }();
-  return kBases[length];
+  return kBases[length][inverse];
 }
 
-/// `count` lines of `length` samples. The samples of a line are `step` apart, and the lines `spacing`.
-struct Lines {
-  float* data;
-  Index count;
-  Index spacing;
-  Index length;
-  Index step;
-
-  float& operator()(Index line, Index i) const { return data[line * spacing + i * step]; }
-};
-
-void transform_short(const Lines& lines, bool inverse) {
-  const ShortBasis& basis = short_basis(lines.length);
-  for (Index line = 0; line < lines.count; ++line) {
-    std::array<float, kShort> result{};
-    for (Index i = 0; i < lines.length; ++i) {
-      for (Index k = 0; k < lines.length; ++k) result[k] += lines(line, i) * (inverse ? basis[i][k] : basis[k][i]);
-    }
-    for (Index k = 0; k < lines.length; ++k) lines(line, k) = result[k];
+/// A constant number of outputs, which is `length` or more, lets the sums stay in vector registers.
+template <int outputs, class T>
+void multiply_by_basis(const ShortBasis<T>& basis, T* samples, Index length, Index step) {
+  std::array<T, outputs> result{};
+  for (Index i = 0; i < length; ++i) {
+    const T sample = samples[i * step];
+#pragma GCC unroll 1
+    for (int k = 0; k < outputs; ++k) result[k] += sample * basis[i][k];
   }
+  for (Index k = 0; k < length; ++k) samples[k * step] = result[k];
+}
+
+/// `lines.length` is a multiple of `block`, here and below.
+template <class T>
+void transform_short(const Lines<T>& lines, Index block, bool inverse, const TaskContext& context) {
+  const ShortBasis<T>& basis = short_basis<T>(block, inverse);
+  const auto multiply = block <= kShort / 2 ? multiply_by_basis<kShort / 2, T> : multiply_by_basis<kShort, T>;
+  context.parallel_ranges(lines.count(), lines_per_task(lines.length), [&](Index begin, Index end) {
+    for (Index first = begin; first < end; first += kBatch) {
+      const Batch<T> batch(lines, first, end);
+      for (Index start = 0; start < lines.length; start += block) {
+        for (Index j = 0; j < batch.count; ++j) multiply(basis, batch.lines[j] + start * lines.step, block, lines.step);
+      }
+    }
+  });
 }
 
 /// Makhoul's method (1980). Two lines go through one FFT, as its real and imaginary parts.
@@ -68,6 +99,19 @@ class LongDct {
     for (Index k = 0; k < length; ++k) turns_[k] = std::polar(1.0, -basis_angle(k, length));
   }
 
+  void transform(std::vector<Complex>& pair, bool backwards, std::vector<Complex>& work) const {
+    const auto run = backwards ? &LongDct::inverse : &LongDct::forward;
+    const Complex sum = std::accumulate(pair.begin(), pair.end(), Complex());
+    if (std::isfinite(sum.real() + sum.imag())) return (this->*run)(pair, work);
+    // NaN in one line must not reach the other.
+    std::vector<Complex> second(length_);
+    for (Index i = 0; i < length_; ++i) second[i] = std::exchange(pair[i], pair[i].real()).imag();
+    (this->*run)(pair, work);
+    (this->*run)(second, work);
+    for (Index i = 0; i < length_; ++i) pair[i].imag(second[i].real());
+  }
+
+ private:
   void forward(std::vector<Complex>& pair, std::vector<Complex>& work) const {
     for (Index i = 0; i < length_; ++i) work[folded(i)] = pair[i];
     fft_.forward(work);
@@ -88,7 +132,6 @@ class LongDct {
     for (Index i = 0; i < length_; ++i) pair[i] = work[folded(i)];
   }
 
- private:
   Index folded(Index i) const { return i % 2 == 0 ? i / 2 : length_ - 1 - i / 2; }
 
   Index length_;
@@ -96,18 +139,35 @@ class LongDct {
   std::vector<Complex> turns_;
 };
 
-void transform_long(const Lines& lines, bool inverse, const TaskContext& context) {
-  const LongDct dct(lines.length);
-  context.silent().parallel_ranges(lines.count, 32, [&](Index begin, Index end) {
-    std::vector<Complex> pair(lines.length);
-    std::vector<Complex> work(lines.length);
-    for (Index first = begin; first < end; first += 2) {
-      const Index second = std::min(first + 1, end - 1);
-      for (Index i = 0; i < lines.length; ++i) pair[i] = {lines(first, i), lines(second, i)};
-      inverse ? dct.inverse(pair, work) : dct.forward(pair, work);
-      for (Index i = 0; i < lines.length; ++i) {
-        lines(second, i) = static_cast<float>(pair[i].imag());
-        lines(first, i) = static_cast<float>(pair[i].real());
+template <class T>
+void transform_long(const Lines<T>& lines, Index block, bool inverse, const TaskContext& context) {
+  const LongDct dct(block);
+  context.parallel_ranges(lines.count(), lines_per_task(lines.length), [&](Index begin, Index end) {
+    std::vector<std::vector<Complex>> pairs(halved(std::min(kBatch, end - begin)));
+    for (std::vector<Complex>& pair : pairs) pair.resize(block);
+    std::vector<Complex> work(block);
+    for (Index first = begin; first < end; first += kBatch) {
+      const Batch<T> batch(lines, first, end);
+      const Index count = halved(batch.count);
+      // Calls `visit(value, its first line's sample, its second's)`, a few samples of every line at a time.
+      const auto for_each_value = [&](Index start, const auto& visit) {
+        const Index run = lines.step == 1 ? block : 4;
+        for (Index from = 0; from < block; from += run) {
+          for (Index p = 0; p < count; ++p) {
+            for (Index i = from; i < std::min(from + run, block); ++i) {
+              const Index at = (start + i) * lines.step;
+              visit(pairs[p][i], batch.lines[2 * p][at], batch.lines[2 * p + 1][at]);
+            }
+          }
+        }
+      };
+      for (Index start = 0; start < lines.length; start += block) {
+        for_each_value(start, [](Complex& value, T real, T imaginary) { value = {real, imaginary}; });
+        for (Index p = 0; p < count; ++p) dct.transform(pairs[p], inverse, work);
+        for_each_value(start, [](Complex value, T& real, T& imaginary) {
+          imaginary = static_cast<T>(value.imag());
+          real = static_cast<T>(value.real());
+        });
       }
     }
   });
@@ -115,17 +175,26 @@ void transform_long(const Lines& lines, bool inverse, const TaskContext& context
 
 void transform_blocks(PlaneView<float> plane, Index block, bool inverse, const TaskContext& context) {
   if (plane.empty()) return;
-  const Lines rows{plane.data, plane.rows, plane.stride, plane.cols, 1};
-  const Lines columns{plane.data, plane.cols, 1, plane.rows, plane.stride};
-  for (const Lines& whole : {rows, columns}) {
-    for (Index start = 0; start < whole.length; start += block) {
-      const Lines part{&whole(0, start), whole.count, whole.spacing, std::min(block, whole.length - start), whole.step};
-      part.length <= kShort ? transform_short(part, inverse) : transform_long(part, inverse, context);
-    }
-  }
+  dct_along<float>({plane.data, plane.rows, plane.stride, 1, plane.cols, 1}, block, inverse, context.silent());
+  dct_along<float>({plane.data, 1, 0, plane.cols, plane.rows, plane.stride}, block, inverse, context.silent());
 }
 
 }  // namespace
+
+template <class T>
+void dct_along(const Lines<T>& lines, Index block, bool inverse, const TaskContext& context) {
+  Lines<T> whole = lines;
+  whole.length -= lines.length % block;
+  if (whole.length > 0) (block <= kShort ? transform_short<T> : transform_long<T>)(whole, block, inverse, context);
+  if (whole.length == lines.length) return;
+  Lines<T> rest = lines;
+  rest.data += whole.length * lines.step;
+  rest.length -= whole.length;
+  dct_along(rest, rest.length, inverse, context);
+}
+
+template void dct_along(const Lines<float>&, Index, bool, const TaskContext&);
+template void dct_along(const Lines<double>&, Index, bool, const TaskContext&);
 
 void forward_dct(PlaneView<float> plane, const TaskContext& context) {
   transform_blocks(plane, std::max(plane.rows, plane.cols), false, context);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
+#include <optional>
 #include <string>
 #include <utility>
 
@@ -26,16 +27,44 @@ Index longest(const Generators& generators) { return std::max(length(generators.
 
 std::string written(Direction direction) { return text("(", direction.x, ", ", direction.y, ")"); }
 
-/// The steps of one level, which moves `next` on to the start of the following one. None if one is too long.
+/// The direction that splits a band of a level, if one does.
+std::optional<Direction> direction_of(const SchemeOptions& options, const std::string& band) {
+  const std::size_t index = options.bands.empty()
+                                ? band.size()
+                                : std::find(options.bands.begin(), options.bands.end(), band) - options.bands.begin();
+  return index < options.directions.size() ? std::optional(options.directions[index]) : std::nullopt;
+}
+
+/// Equation 4.1, for the step that splits `band` on a lattice. It is aligned with the next other direction on the way
+/// through the low halves, as in equation 4.6, so that the step along that one needs no sparser lattice.
+Generators redirected(const SchemeOptions& options, const std::string& band, const Generators& lattice) {
+  std::vector<Direction> coming;
+  for (std::string name : {band, std::string()}) {
+    for (; const std::optional<Direction> direction = direction_of(options, name); name += 'L') {
+      coming.push_back(*direction);
+    }
+  }
+  coming.insert(coming.end(), {{1, 0}, {0, 1}});
+  const auto other = std::find_if(coming.begin(), coming.end(), [&](Direction d) { return cross(coming[0], d) != 0; });
+  return {Lattice(lattice).shortest_multiple(coming[0]), Lattice(lattice).shortest_multiple(*other)};
+}
+
+bool redirects(const SchemeOptions& options) { return options.kind == Kind::cyclic || options.kind == Kind::sequence; }
+
+Generators first_step(const SchemeOptions& options) {
+  return redirects(options) ? redirected(options, "", {{1, 0}, {0, 1}})
+                            : Generators{options.directions[0], options.directions[1]};
+}
+
+/// The steps to one level's low band, which moves `next` on to the start of the following level. None if one is too
+/// long.
 Steps steps_of_level(const SchemeOptions& options, Generators& next) {
   Steps steps;
-  const std::size_t count = options.directions.size();
-  if (options.kind == Kind::cyclic) {
-    // Equation 4.6.
-    for (std::size_t i = 0; i < count; ++i) {
+  if (redirects(options)) {
+    for (std::string band; direction_of(options, band);) {
       if (longest(next) >= kLongestStep) return {};
       steps.push_back(next);
-      next = {next.across, Lattice(next.subsampled()).shortest_multiple(options.directions[(i + 2) % count])};
+      next = redirected(options, band += 'L', next.subsampled());
     }
     return steps;
   }
@@ -65,6 +94,35 @@ std::vector<SchemeNode*> split_fully(SchemeNode& node, const Steps& steps) {
     leaves = std::move(below);
   }
   return leaves;
+}
+
+void require_dense(bool condition, int level) {
+  require(condition, "directions: at level ", level, ", subsampling along them makes too sparse a lattice");
+}
+
+/// Splits `node` and its descendants, each along its own direction.
+void split_named_bands(SchemeNode& node, const SchemeOptions& options) {
+  if (!direction_of(options, node.band.name)) return;
+  const Generators step = redirected(options, node.band.name, node.generators);
+  require_dense(longest(step) < kLongestStep, node.band.level);
+  for (SchemeNode* half : split_fully(node, {step})) split_named_bands(*half, options);
+}
+
+void check_sequence(const SchemeOptions& options) {
+  const std::vector<std::string>& bands = options.bands;
+  const std::size_t count = options.directions.size();
+  require(count >= 1 && (!bands.empty() || count <= kMaxDirections), "directions: there are ", count,
+          ", but this kind takes 1 to ", kMaxDirections);
+  require(bands.empty() || bands.size() == count, "bands: there are ", bands.size(), " for ", count, " directions");
+  for (const Direction direction : options.directions) check(direction);
+  for (const std::string& band : bands) {
+    require(band.find_first_not_of("LH") == std::string::npos && band.size() < kMaxDirections, "directions: '", band,
+            "' must be the name of a band, with fewer than ", kMaxDirections, " of the letters L and H");
+    require(std::count(bands.begin(), bands.end(), band) == 1, "directions: the band '", band, "' is split twice");
+    const std::string parent = band.substr(0, band.size() - 1);
+    require(direction_of(options, parent).has_value(), "directions: there is no band '", band, "' unless '", parent,
+            "' is split");
+  }
 }
 
 /// Splits `node`, and then its low half again and again. Returns the new leaves.
@@ -136,6 +194,7 @@ void check(Direction direction) {
 }
 
 void check(const SchemeOptions& options) {
+  if (options.kind == Kind::sequence) return check_sequence(options);
   const std::vector<Direction>& directions = options.directions;
   const std::size_t least = options.kind == Kind::unbalanced ? 4 : 2;
   const std::size_t most = options.kind == Kind::cyclic ? kMaxDirections : least;
@@ -156,14 +215,14 @@ void check(const SchemeOptions& options) {
 int levels_within(const SchemeOptions& options, Index side) {
   check(options);
   int levels = 0;
-  Generators next{options.directions[0], options.directions[1]};
+  Generators next = first_step(options);
   while (longest(next) < side && !steps_of_level(options, next).empty()) ++levels;
   return levels;
 }
 
 SchemeNode make_scheme(const SchemeOptions& options, int levels) {
   check(options);
-  Generators next{options.directions[0], options.directions[1]};
+  Generators next = first_step(options);
   SchemeNode root{next, {"", 0, 1, true}, {}};
   if (options.kind == Kind::fully_separable) {
     for (SchemeNode* strip : split_low_halves(root, next, levels)) {
@@ -174,14 +233,20 @@ SchemeNode make_scheme(const SchemeOptions& options, int levels) {
     SchemeNode* low = &root;
     for (int level = 1; level <= levels; ++level) {
       low->band = {"", level, 1, true};
-      const Steps steps = steps_of_level(options, next);
-      require(!steps.empty(), "directions: at level ", level, ", subsampling along them makes too sparse a lattice");
-      const std::vector<SchemeNode*> leaves = split_fully(*low, steps);
-      low = leaves[0];
-      if (options.kind != Kind::unbalanced) continue;
+      if (redirects(options)) {
+        split_named_bands(*low, options);
+      } else {
+        const Steps steps = steps_of_level(options, next);
+        require_dense(!steps.empty(), level);
+        split_fully(*low, steps);
+      }
+      while (!low->children.empty()) low = low->children.data();
+    }
+    if (options.kind == Kind::unbalanced && levels > 0) {
+      // Section 4.2.2 and figure 4.3.
       const Generators extra{Lattice(next).shortest_multiple(options.directions[2]),
                              Lattice(next).shortest_multiple(options.directions[3])};
-      for (std::size_t i = 1; i < leaves.size(); ++i) split_fully(*leaves[i], {extra, extra.subsampled().swapped()});
+      split_fully(*low, {extra, extra.subsampled().swapped()});
     }
   }
   if (!options.wavelet.is_orthogonal()) {

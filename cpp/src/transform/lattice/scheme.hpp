@@ -4,6 +4,7 @@
 // size, decimated or not.
 
 #include <array>
+#include <string>
 #include <vector>
 
 #include "transform/lattice/grid.hpp"
@@ -16,6 +17,8 @@ struct SchemeOptions {
   DirectionletOptions::Kind kind = DirectionletOptions::Kind::anisotropic;
   std::vector<Direction> directions = axis_directions();
   std::array<int, 2> steps{2, 1};
+  /// As in `DirectionletOptions`.
+  std::vector<std::string> bands{};  // NOLINT(readability-redundant-member-init): lets braces leave it out
 };
 
 /// Refuses a direction that is zero or too long.

@@ -14,6 +14,7 @@ from .. import _options
 from .._batch import run_batch
 from .._job import Job, Result
 from .._plan import Naming
+from .transform import named_wavelet
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -39,6 +40,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=_choices.DENOISE_METHODS,
         help="another estimate in place of the effort's own",
     )
+    parser.add_argument("--wavelet", metavar="NAME", help="haar suits drawings, and sym8 stripes (default: a mixture)")
+    parser.add_argument("--prior", choices=_choices.DENOISE_PRIORS, help="jeffreys is the published one")
 
 
 def _colors(picture: "Picture", samples: "NDArray[Any]") -> "NDArray[Any]":
@@ -51,6 +54,8 @@ def _colors(picture: "Picture", samples: "NDArray[Any]") -> "NDArray[Any]":
 
 def run(args: argparse.Namespace) -> int:
     import numpy as np
+
+    wavelet = named_wavelet(args.wavelet)
 
     def work(job: Job) -> Result:
         picture = job.read()
@@ -69,7 +74,8 @@ def run(args: argparse.Namespace) -> int:
             filled = np.where(known, colors, colors.dtype.type(np.median(colors[known]) if known.any() else 0))
 
         common: dict[str, Any] = {"channel_axis": -1, "threads": job.threads}
-        model = od.noise_model(filled, sigma=args.sigma, noise=noise, effort=args.effort, method=args.method, **common)
+        options = {name: getattr(args, name) for name in ("sigma", "effort", "method", "prior")}
+        model = od.noise_model(filled, noise=noise, wavelet=wavelet, **options, **common)
         clean = od.denoise(filled, model=model, progress=job.progress, **common)
         if picture.nodata is not None:
             known &= clean != picture.nodata

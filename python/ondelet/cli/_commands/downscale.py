@@ -1,12 +1,14 @@
 """Shrink images by 2, 4 or 8, in a way that upscale can undo.
 
 With --hints it also writes the filters with which upscale comes closer to the original. They
-fit only the small file as it is written. The depth and the metadata are kept.
+fit only the small file as it is written. The depth and the metadata are kept, and colours are
+weighted by alpha.
 """
 
 import argparse
 import io
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 import ondelet as od
 
@@ -16,6 +18,9 @@ from .._batch import run_batch
 from .._console import UsageError
 from .._job import Job, Result
 from .._plan import Naming
+
+if TYPE_CHECKING:
+    from ..._formats.picture import Picture
 
 EXAMPLE = """
 ondelet downscale photo.png -o small.png --factor 4
@@ -31,6 +36,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(factor=2, model="average")
 
 
+def has_hidden_colors(picture: "Picture") -> bool:
+    """Whether its opacity varies, and its colours have not been multiplied by that."""
+    from ..._formats import metadata
+
+    if not picture.has_alpha or picture.metadata.get(metadata.TIFF_EXTRA_SAMPLES) == metadata.PREMULTIPLIED:
+        return False
+    alpha = picture.samples.take(-1, picture.channel_axis)
+    return bool(alpha.size and alpha.min() < alpha.max())
+
+
 def run(args: argparse.Namespace) -> int:
     is_folder = _scaling.hints_are_a_folder(args)
     if args.hints is None and args.hints_size is not None:
@@ -42,10 +57,12 @@ def run(args: argparse.Namespace) -> int:
 
     def work(job: Job) -> Result:
         picture = _scaling.read_whole(job)
+        alpha = has_hidden_colors(picture)
         small = od.downscale(
             picture.samples,
             factor=args.factor,
             model=args.model,
+            alpha=alpha,
             channel_axis=picture.channel_axis,
             threads=job.threads,
             progress=job.progress if args.hints is None else None,
@@ -63,6 +80,7 @@ def run(args: argparse.Namespace) -> int:
             read_picture(encoded.getvalue(), job.max_memory).samples,  # as a lossy format leaves it
             model=args.model,
             max_bytes=args.hints_size,
+            alpha=alpha,
             channel_axis=picture.channel_axis,
             threads=job.threads,
             progress=job.progress,

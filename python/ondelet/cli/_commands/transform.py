@@ -6,6 +6,7 @@ band_1 and so on, with their names, levels and norms.
 
 import argparse
 import re
+import warnings
 from typing import Any
 
 import ondelet as od
@@ -26,7 +27,7 @@ ondelet transform photo.png --transform directionlets --directions 1,1:-1,1 -o b
 
 # The options that each takes, beside the wavelet and the levels.
 _TRANSFORMS = {
-    "dwt": ("mode", "integer", "undecimated"),
+    "dwt": ("mode", "integer", "undecimated", "prediction"),
     "packets": ("mode", "cost", "search"),
     "directionlets": ("directions", "kind", "steps", "undecimated"),
     "directional-lifting": ("block", "interpolation"),
@@ -70,6 +71,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     choose("--mode", _choices.MODES, "dwt, packets", "the wavelet's own, which adds no coefficients")
     add("--integer", action="store_true", default=None, help="dwt: map integers to integers")
     add("--undecimated", action="store_true", default=None, help="dwt, directionlets: do not subsample")
+    choose("--prediction", _choices.UPSCALE_METHODS, "dwt: predict details from the low band", "none")
     choose("--cost", _choices.PACKET_COSTS, "packets")
     choose("--search", _choices.PACKET_SEARCHES, "packets")
     add("--directions", type=_directions, metavar="X,Y:X,Y", help="directionlets: steps right and down, or adaptive")
@@ -105,19 +107,25 @@ def _arrays(c: "od.Coefficients", transform: str) -> dict[str, Any]:
     return {name: np.asarray(value) for name, value in arrays.items()}
 
 
+def named_wavelet(name: str | None) -> "od.Wavelet | None":
+    try:
+        return None if name is None else od.Wavelet(name)
+    except ValueError as error:
+        raise UsageError(str(error)) from error
+
+
 def run(args: argparse.Namespace) -> int:
     options = _chosen_options(args)
     transform = getattr(od, args.transform.replace("-", "_"))
     if args.wavelet is not None:
-        try:
-            options["wavelet"] = od.Wavelet(args.wavelet)
-        except ValueError as error:
-            raise UsageError(str(error)) from error
+        options["wavelet"] = named_wavelet(args.wavelet)
 
     def work(job: Job) -> Result:
         import numpy as np
 
         picture = job.read()
+        if picture.nodata is not None and (count := np.count_nonzero(picture.samples == picture.nodata)):
+            warnings.warn(f"{count} samples are nodata ({picture.nodata:g}), and count as values", stacklevel=1)
         is_separable = args.transform in ("dwt", "packets")
         layout = {"axes": picture.image_axes} if is_separable else {"channel_axis": picture.channel_axis}
         c = transform(picture.samples, **layout, **options, threads=job.threads, progress=job.progress)

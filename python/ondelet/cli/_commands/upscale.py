@@ -1,7 +1,7 @@
 """Enlarge images by 2, 4 or 8.
 
 With --hints from downscale, the factor, the model and the method are those of the hints. The
-depth and the metadata are kept.
+depth and the metadata are kept, and colours are weighted by alpha.
 """
 
 import argparse
@@ -16,6 +16,7 @@ from .._batch import run_batch
 from .._console import UsageError
 from .._job import Job, Result
 from .._plan import Naming
+from .downscale import has_hidden_colors
 
 EXAMPLE = """
 ondelet upscale small.png -o large.png --factor 4
@@ -56,6 +57,7 @@ def run(args: argparse.Namespace) -> int:
             model=args.model,
             method=args.method,
             hints=hints,
+            alpha=hints is None and has_hidden_colors(picture),
             channel_axis=picture.channel_axis,
             threads=job.threads,
             progress=job.progress,

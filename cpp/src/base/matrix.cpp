@@ -1,12 +1,10 @@
-#include "restore/matrix.hpp"
+#include "base/matrix.hpp"
 
-#include <Eigen/Eigenvalues>
-#include <cmath>
+#include <algorithm>
+#include <limits>
+#include <utility>
 
-#include "restore/simd/sums.hpp"
-#include "simd/dispatch.hpp"
-
-namespace ondelet::restore {
+namespace ondelet {
 
 Matrix& Matrix::operator+=(const Matrix& other) {
   if (entries_.empty()) return *this = other;
@@ -53,18 +51,11 @@ Matrix operator*(const Matrix& left, const Matrix& right) {
   return product;
 }
 
-Matrix row_products(PlaneView<const float> rows) {
-  const auto dot = kernels::active<kernels::SumKernels>().dot;
-  Matrix products(rows.rows, rows.rows);
-  for (Index i = 0; i < rows.rows; ++i) {
-    for (Index j = 0; j <= i; ++j) products(i, j) = products(j, i) = dot(rows.row(i), rows.row(j), rows.cols);
-  }
-  return products;
-}
-
-Matrix solve(Matrix a, Matrix b) {
+Solution solve(Matrix a, Matrix b) {
   const Index size = a.rows();
+  double min_pivot = std::numeric_limits<double>::infinity();
   for (Index k = 0; k < size; ++k) {
+    min_pivot = std::min(min_pivot, a(k, k));
     for (Index i = k + 1; i < size; ++i) {
       const double factor = a(k, i) / a(k, k);
       for (Index j = i; j < size; ++j) a(i, j) -= factor * a(k, j);
@@ -77,29 +68,7 @@ Matrix solve(Matrix a, Matrix b) {
       b(k, j) /= a(k, k);
     }
   }
-  return b;
+  return {std::move(b), min_pivot};
 }
 
-Eigensystem eigensystem(const Matrix& matrix) {
-  const Index size = matrix.rows();
-  const Eigen::MatrixXd symmetric = Eigen::Map<const Eigen::MatrixXd>(&matrix(0, 0), size, size);
-  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(symmetric);
-  Eigensystem result{std::vector<double>(size), Matrix(size, size)};
-  for (Index j = 0; j < size; ++j) {
-    result.values[j] = solver.eigenvalues()(j);
-    for (Index i = 0; i < size; ++i) result.vectors(i, j) = solver.eigenvectors()(i, j);
-  }
-  return result;
-}
-
-Eigensystem eigensystem(const Matrix& a, const Matrix& b) {
-  auto [variances, whitening] = eigensystem(b);
-  for (Index i = 0; i < b.rows(); ++i) {
-    for (Index j = 0; j < b.rows(); ++j) whitening(i, j) /= std::sqrt(variances[j]);
-  }
-  Eigensystem result = eigensystem(whitening.transposed() * a * whitening);
-  result.vectors = whitening * result.vectors;
-  return result;
-}
-
-}  // namespace ondelet::restore
+}  // namespace ondelet

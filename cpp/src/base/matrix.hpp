@@ -1,12 +1,12 @@
 #pragma once
 
-// The little linear algebra that restoration needs, so that only one file compiles Eigen.
+// Small dense matrices in plain arithmetic, whose bits are the same on every CPU.
 
 #include <vector>
 
 #include "ondelet/plane.hpp"
 
-namespace ondelet::restore {
+namespace ondelet {
 
 class Matrix {
  public:
@@ -35,22 +35,15 @@ class Matrix {
 
 Matrix operator*(const Matrix& left, const Matrix& right);
 
-/// The dot product of each pair of rows.
-Matrix row_products(PlaneView<const float> rows);
-
-/// A⁻¹ B, for a positive definite A. The bits are the same on every CPU.
-Matrix solve(Matrix a, Matrix b);
-
-struct Eigensystem {
-  /// Rising.
-  std::vector<double> values;
-  /// One in each column.
-  Matrix vectors;
+struct Solution {
+  /// A⁻¹ B.
+  Matrix x;
+  /// Unless it is positive, A was not positive definite and `x` means nothing.
+  double min_pivot;
 };
 
-/// Of a symmetric matrix.
-Eigensystem eigensystem(const Matrix& matrix);
-/// A v = λ B v with vᵀ B v = 1, for a positive definite B.
-Eigensystem eigensystem(const Matrix& a, const Matrix& b);
+/// Gaussian elimination of a symmetric A, which needs no exchange of rows if it is positive definite. Only its upper
+/// triangle is read.
+Solution solve(Matrix a, Matrix b);
 
-}  // namespace ondelet::restore
+}  // namespace ondelet
