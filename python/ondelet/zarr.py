@@ -38,7 +38,8 @@ class OndeletCodec(ArrayBytesCodec):
         together with filters that change values.
     nodata : float, optional
         A value that is kept exactly, such as the fill value. NaN and infinities always are.
-    effort : {"fast", "default", "best"}
+    effort : {"fastest", "fast", "default", "best"}
+        "fastest" suits a store that is written or read often, and "default" an archive.
     channel_axis : int, optional
         The axis of the channels. Of the others, the last two are rows and columns.
     max_run : int, optional

@@ -122,3 +122,12 @@ def test_the_older_interface(tmp_path):
     np.testing.assert_array_equal(imageio.v2.imread(path), STACK[0])
     with imageio.v2.get_reader(path) as reader:
         assert (len(reader), reader.get_data(2).tolist()) == (5, STACK[2].tolist())
+
+
+@pytest.mark.parametrize("options", [{"effort": "fastest"}, {"effort": "fastest", "max_error": 2}, {"max_run": 2}])
+def test_effort_and_max_run_reach_the_codec_by_both_routes(options):
+    stack, file = np.tile(ramp((40, 50)), (4, 1, 1)), io.BytesIO()
+    first, *others = map(Image.fromarray, stack)
+    first.save(file, "ONDELET", append_images=others, **options)
+    assert iio.imwrite("<bytes>", stack, extension=".ond", **options) == file.getvalue() == od.encode(stack, **options)
+    assert file.getvalue() != od.encode(stack)
