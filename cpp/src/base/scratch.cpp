@@ -4,6 +4,7 @@
 
 #include "base/check.hpp"
 #include "base/integers.hpp"
+#include "base/per_thread.hpp"
 
 namespace ondelet {
 namespace {
@@ -19,10 +20,7 @@ struct Kept {
   Index bytes = 0;
 };
 
-Kept& kept() {
-  thread_local Kept of_this_thread;
-  return of_this_thread;
-}
+Kept& kept() { return per_thread<Kept>(); }
 
 }  // namespace
 
