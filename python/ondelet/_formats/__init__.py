@@ -11,6 +11,7 @@ import importlib
 import io
 import re
 import shutil
+import struct
 import tempfile
 import zlib
 from dataclasses import dataclass, replace
@@ -138,7 +139,12 @@ def read_contents(source: Path | bytes, max_memory: int = DEFAULT_MAX_MEMORY) ->
     with _open(source) as file:
         is_gzipped = file.read(len(_GZIP_SIGNATURE)) == _GZIP_SIGNATURE
         file.seek(0)
-        contents: Contents = found.load().read(_gunzipped(file, max_memory) if is_gzipped else file, max_memory)
+        read = found.load().read
+        try:
+            contents: Contents = read(_gunzipped(file, max_memory) if is_gzipped else file, max_memory)
+        except (ArithmeticError, AssertionError, LookupError, TypeError, struct.error) as error:
+            # The libraries trip over a damaged header in ways that tell a user nothing.
+            raise ValueError(f"the {found.name} file is damaged or of an unknown kind ({error!r})") from error
     if is_gzipped and contents.frame:
         contents = replace(contents, frame=replace(contents.frame, suffix=contents.frame.suffix + GZIP_SUFFIX))
     return replace(contents, pictures=[replace(each, source_format=found.name) for each in contents.pictures])

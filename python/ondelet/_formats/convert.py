@@ -29,12 +29,14 @@ def single_image(picture: Picture, name: str) -> Picture:
     if picture.channel_axis is not None:
         samples = np.moveaxis(samples, picture.channel_axis, -1)
     samples = samples.reshape(-1, sides[-1], channels).astype(samples.dtype.newbyteorder("="), copy=False)
-    color = COLORS_BY_CHANNELS[channels] if picture.color == "channels" else picture.color
-    if picture.color == "channels" and channels > 1:
-        keys.warn_of_loss(f"{name} has no channels without a meaning: wrote them as {color}")
     warn_of_nodata(picture, name)
     indices = None if picture.indices is None else picture.indices.reshape(-1, sides[-1])
-    return shown(replace(picture, samples=samples, channel_axis=2, color=color, indices=indices))
+    picture = shown(replace(picture, samples=samples, channel_axis=2, indices=indices))
+    if picture.color != "channels":
+        return picture
+    if channels > 1:
+        keys.warn_of_loss(f"{name} has no channels without a meaning: wrote them as {COLORS_BY_CHANNELS[channels]}")
+    return replace(picture, color=COLORS_BY_CHANNELS[channels])
 
 
 def warn_of_nodata(picture: Picture, name: str) -> None:
@@ -43,10 +45,16 @@ def warn_of_nodata(picture: Picture, name: str) -> None:
 
 
 def shown(picture: Picture) -> Picture:
-    """For a format in which 0 is black and alpha is straight. Channels must be last."""
-    if picture.metadata.get(keys.DICOM_PHOTOMETRIC) == "MONOCHROME1" and picture.samples.dtype.kind in "bu":
-        samples = picture.samples ^ picture.samples.dtype.type(picture.peak)
-        picture = replace(picture, samples=samples, metadata=keys.without(picture.metadata, keys.DICOM_PHOTOMETRIC))
+    """For a format in which 0 is black, colour is RGB and alpha is straight. Channels must be last."""
+    samples, photometric = picture.samples, picture.metadata.get(keys.DICOM_PHOTOMETRIC)
+    metadata = keys.without(picture.metadata, keys.DICOM_PHOTOMETRIC)
+    if photometric == "MONOCHROME1" and samples.dtype.kind in "bu":
+        return replace(picture, samples=samples ^ samples.dtype.type(picture.peak), metadata=metadata)
+    if photometric == "YBR_FULL" and samples.dtype == np.uint8 and samples.shape[2:] == (3,):
+        from PIL import Image
+
+        image = Image.frombytes("YCbCr", samples.shape[1::-1], samples.tobytes())
+        return replace(picture, samples=np.asarray(image.convert("RGB")), color="rgb", metadata=metadata)
     return straight_alpha(picture)
 
 

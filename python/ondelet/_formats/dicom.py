@@ -17,7 +17,7 @@ from pydicom.pixels.processing import apply_color_lut
 from . import NoImageError
 from . import metadata as keys
 from .contents import Contents, framed
-from .frame import Block, Coding, Layout, read_contiguous
+from .frame import Block, Coding, Layout, blocks_of_rows, read_contiguous
 from .metadata import Metadata
 from .picture import Picture, check_memory
 
@@ -43,9 +43,15 @@ def read(file: BinaryIO, max_memory: int) -> Contents:
         return read(_uncompressed(file), max_memory)
     element: Any = dataset.get_item(name, keep_deferred=True)
     shape, axis = _shape(dataset)
-    if math.prod(shape) * dataset.BitsAllocated > 8 * element.length or element.length == 2**32 - 1:
+    is_paired = dataset.get("PhotometricInterpretation") == "YBR_FULL_422" and shape[-1] == 3 and not shape[-2] % 2
+    stored = (*shape[:-1], 2) if is_paired else shape
+    if math.prod(stored) * dataset.BitsAllocated > 8 * element.length or element.length == 2**32 - 1:
         raise ValueError("the DICOM file's pixel data is shorter than its header says, or compressed in an unknown way")
-    samples, layout = _samples(file, dataset, element, shape, max_memory)
+    samples, layout = _samples(file, dataset, element, stored, max_memory)
+    if is_paired:  # Two pixels share their chroma, which follows their luminances.
+        samples = samples.reshape(-1, 4)[:, [0, 2, 3, 1, 2, 3]].reshape(shape)
+        blocks = blocks_of_rows(element.value_tell, 0, samples.size // 6, 6, 4 * samples.itemsize)
+        layout = layout._replace(coding=Coding(layout.coding.dtype, 6, picks=[0, 3, 1, 2]), blocks=list(blocks))
     return framed(file, ".dcm", [_picture(dataset, samples, axis, layout.used_bits)], [layout])
 
 
@@ -55,8 +61,6 @@ def _shape(dataset: Any) -> tuple[tuple[int, ...], int | None]:
     stack, channels = (frames,) if frames > 1 else (), dataset.get("SamplesPerPixel", 1)
     if channels == 1:
         return (*stack, dataset.Rows, dataset.Columns), None
-    if str(dataset.get("PhotometricInterpretation")).endswith("_422"):  # two luminances, then their chroma
-        return (*stack, dataset.Rows, dataset.Columns // 2, 4), len(stack) + 2
     if dataset.get("PlanarConfiguration"):
         return (*stack, channels, dataset.Rows, dataset.Columns), len(stack)
     return (*stack, dataset.Rows, dataset.Columns, channels), len(stack) + 2
@@ -102,10 +106,8 @@ def _picture(dataset: Any, samples: NDArray[Any], axis: int | None, depth: int) 
     if photometric == "PALETTE COLOR" and samples.dtype.char in "BH" and axis is None:
         every = np.arange(int(samples.max()) + 1, dtype=samples.dtype)
         return Picture.of_indices(samples, apply_color_lut(every, dataset), metadata)
-    if photometric == "MONOCHROME1":
-        metadata[keys.DICOM_PHOTOMETRIC] = photometric
-    elif photometric == "YBR_FULL":
-        metadata[keys.TIFF_PHOTOMETRIC] = "6"
+    if photometric in ("MONOCHROME1", "YBR_FULL", "YBR_FULL_422"):
+        metadata[keys.DICOM_PHOTOMETRIC] = photometric.removesuffix("_422")
     color = "grey" if axis is None else "rgb" if photometric == "RGB" and samples.shape[axis] == 3 else "channels"
     picture = Picture(samples, color, axis, depth or None, metadata=metadata)
     padding = dataset.get("PixelPaddingValue")

@@ -22,7 +22,7 @@ def read(file: BinaryIO, max_memory: int) -> Contents:
     total = 0
     for header in headers:
         if header["type"] in (OpenEXR.deepscanline, OpenEXR.deeptile):
-            raise ValueError("cannot read deep OpenEXR images, whose pixels have different numbers of samples")
+            raise NotImplementedError("cannot read deep OpenEXR images, whose pixels have different numbers of samples")
         if "tiles" in header and header["tiles"].mode != OpenEXR.ONE_LEVEL:
             keys.warn_of_loss("kept the full resolution only: dropped the pyramid levels")
         (left, top), (right, bottom) = (map(int, corner) for corner in header["dataWindow"])

@@ -50,11 +50,13 @@ class Coding(NamedTuple):
     flip: int = 0  # the bits that are inverted
     mirrored: bool = False  # Each byte has its bits in reverse.
     swapped: bool = False  # Each two bytes have changed places.
+    picks: list[int] | None = None  # the columns that are stored, in their order, if not all are
 
     def render(self, samples: NDArray[Any], block: Block) -> NDArray[np.uint8]:
         part = samples.reshape(-1, self.width)[block.top :, block.left :][: block.rows, : block.columns]
         if part.shape != (block.rows, block.columns):
             raise ValueError("a block lies outside its array")
+        part = part if self.picks is None else part[:, self.picks]
         part = part ^ part.dtype.type(self.flip) if self.flip else part
         stored = part.astype(np.dtype(self.dtype).newbyteorder(">" if self.bits else "|"), order="C").view(np.uint8)
         if self.bits:

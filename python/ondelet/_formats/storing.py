@@ -20,7 +20,7 @@ from .picture import Picture
 
 Options = dict[str, Any]  # those of `encode`
 
-FREE_TARGETS = ("quality", "bpp", "max_bytes", "psnr", "rmse")  # These bound no single sample.
+FREE_TARGETS = ("quality", "bpp", "max_bytes", "psnr")  # These bound no single sample.
 _EXACT_OPTIONS = ("effort", "max_run", "threads", "progress")
 # Under a size target, what a new TIFF can do without is dropped if it would take more of the file than this.
 _SHARE_OF_LAYOUT = 0.05

@@ -107,7 +107,7 @@ def _attempt(work: Work, job: Job) -> _Outcome:
             raise
         except Exception as error:  # The libraries that read other formats raise all kinds for a damaged file.
             outcome = _Outcome(None, _console.cause(error, job.name), [])
-            if job.yields and isinstance(error, NoImageError):
+            if job.yields and isinstance(error, NoImageError | NotImplementedError):
                 job.output, outcome = None, _Outcome(Result([]), None, [f"passed over: {error}"])
     job.progress(1.0)
     return outcome

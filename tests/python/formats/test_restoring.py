@@ -232,6 +232,14 @@ def test_a_dicom_segmentation(tmp_path):
     assert_restored(tmp_path / "in.dcm", mask)
 
 
+def test_dicom_with_shared_chroma(tmp_path):
+    pairs = {"PixelData": (ramp((6, 4, 4), top=100) + 80).tobytes(), "PhotometricInterpretation": "YBR_FULL_422"}
+    write_dicom(tmp_path / "in.dcm", ramp((6, 8, 3)), photometric="YBR_FULL", **pairs)
+    assert_restored(tmp_path / "in.dcm", pydicom.pixels.pixel_array(tmp_path / "in.dcm", raw=True))
+    shown = np.asarray(Image.open(round_trip(tmp_path / "in.dcm", ".png")), int)
+    assert np.abs(shown - pydicom.pixels.pixel_array(tmp_path / "in.dcm")).max() <= 1
+
+
 def test_monochrome1_is_shown_inverted(tmp_path):
     write_dicom(tmp_path / "in.dcm", ramp((7, 9)), photometric="MONOCHROME1")
     assert_restored(tmp_path / "in.dcm", ramp((7, 9)))

@@ -91,6 +91,22 @@ def test_every_array_is_kept_in_its_place(source, make, compression, capsys):
     assert pages(round_trip(source, None, "--strip")) == pages(source)
 
 
+@pytest.mark.parametrize("compression", [None, "zlib"])
+@pytest.mark.parametrize(
+    "description",
+    ["ImageJ=1.11a\nimages=2\nslices=2\n", '{"shape": [2, 32, 48]}', '{"shape": [3, 32, 48]}', "<OME></OME>"],
+)
+@pytest.mark.parametrize("place", [1, 2])
+def test_a_page_that_the_description_does_not_know(source, description, compression, place):
+    written = [*STACK[:place], SMALL, *STACK[place:]]
+    with tifffile.TiffWriter(source) as writer:
+        for page, text in zip(written, (description, None, None), strict=True):
+            writer.write(page, description=text, metadata=None, compression=compression)
+    assert pages(round_trip(source)) == pages(source)
+    np.testing.assert_array_equal(od.imread(stored_beside(source)), STACK)
+    np.testing.assert_array_equal(od.imread(stored_beside(source), series=1), SMALL)
+
+
 @pytest.mark.parametrize("flags", [(True, False), (False, True), (True, True)])
 def test_truncated_series_lose_no_image(source, flags):
     with tifffile.TiffWriter(source) as writer:

@@ -19,6 +19,7 @@ _MODELS: dict[str, tuple[int, tuple[int, ...]]] = {
     "rgba": (PHOTOMETRIC.RGB, (EXTRASAMPLE.UNASSALPHA,)),
     "cmyk": (PHOTOMETRIC.SEPARATED, ()),
 }
+_OF_DICOM: dict[bytes | str, int] = {"MONOCHROME1": PHOTOMETRIC.MINISWHITE, "YBR_FULL": PHOTOMETRIC.YCBCR}
 _JPEG_COMPRESSIONS = (6, 7, 33007, 34892)
 
 
@@ -105,8 +106,7 @@ def model(picture: Picture, channels: int) -> tuple[int, tuple[int, ...]]:
     if picture.palette is not None:
         return PHOTOMETRIC.PALETTE, (EXTRASAMPLE.UNASSALPHA,) * (channels - 1)
     photometric, extra = _default_model(picture.color, channels)
-    if picture.metadata.get(keys.DICOM_PHOTOMETRIC) == "MONOCHROME1":
-        photometric = PHOTOMETRIC.MINISWHITE
+    photometric = _OF_DICOM.get(picture.metadata.get(keys.DICOM_PHOTOMETRIC, ""), photometric)
     if keys.TIFF_EXTRA_SAMPLES in picture.metadata:
         extra = tuple(map(int, picture.metadata[keys.TIFF_EXTRA_SAMPLES].split()))
     return int(picture.metadata.get(keys.TIFF_PHOTOMETRIC, photometric)), extra

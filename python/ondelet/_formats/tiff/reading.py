@@ -35,7 +35,8 @@ def read(file: BinaryIO, max_memory: int) -> Contents:
     layouts: list[Layout | None] = []
     losses: list[str] = []
     with tifffile.TiffFile(file, name="image.tif", _multifile=False) as tiff:
-        stacks = _stacks(tiff, losses)
+        placed, series = _pages(tiff, losses), _series(tiff)
+        stacks = _stacks(placed, series)
         for stack in stacks:
             try:
                 samples = _samples(file, tiff, stack, max_memory, pictures)
@@ -44,6 +45,7 @@ def read(file: BinaryIO, max_memory: int) -> Contents:
                     raise
                 losses.append(f"dropped a thumbnail or pyramid level that cannot be read ({error})")
                 continue
+            samples = samples.reshape(_described_shape(series, stack, samples))
             pictures.append(_picture(stack, samples, losses))
             layouts.append(storage.layout(stack.pages, stack.counts, samples.dtype))
         is_uncompressed = all(page.compression == COMPRESSION.NONE for page in stacks[0].pages)
@@ -61,12 +63,19 @@ def read(file: BinaryIO, max_memory: int) -> Contents:
     return Contents(pictures)
 
 
-def _stacks(tiff: tifffile.TiffFile, losses: list[str]) -> list[_Stack]:
+def _series(tiff: tifffile.TiffFile) -> list[Any]:
+    """What tifffile makes of the description, or nothing if the pages contradict it."""
+    try:
+        return list(tiff.series)
+    except RuntimeError:
+        return []
+
+
+def _stacks(placed: list[tuple[int, int | None, Any]], series: list[Any]) -> list[_Stack]:
     """The main one first."""
-    placed = _pages(tiff, losses)
     # Slide scanners do not mark their levels. A series without a description is only guessed to be a level.
-    described = [series for series in tiff.series if series.kind != "generic"]
-    levels = {page.offset for series in described for level in series.levels[1:] for page in level.pages if page}
+    described = [each for each in series if each.kind != "generic"]
+    levels = {page.offset for each in described for level in each.levels[1:] for page in level.pages if page}
     truncated = {each.keyframe.offset: each.size for each in described if each.is_truncated}
     stacks: dict[object, _Stack] = {}
     for number, below, page in placed:
@@ -135,17 +144,17 @@ def _samples(
             out[...] = read_contiguous(file, page.dataoffsets[0], out.shape, stored, max_memory)
         else:
             raise ValueError(f"cannot read the {count} images behind page {number + 1}: they are not uncompressed")
-    return samples.reshape(_described_shape(tiff, stack, samples))
+    return samples
 
 
-def _described_shape(tiff: tifffile.TiffFile, stack: _Stack, samples: NDArray[Any]) -> tuple[int, ...]:
+def _described_shape(every: list[Any], stack: _Stack, samples: NDArray[Any]) -> tuple[int, ...]:
     first, offsets = stack.pages[0], [page.offset for page in stack.pages]
-    for series in (level for each in tiff.series for level in each.levels if level.keyframe.offset == first.offset):
-        if series.size > samples.size and tiff.is_imagej:
+    for series in (level for each in every for level in each.levels if level.keyframe.offset == first.offset):
+        if series.size > samples.size and first.parent.is_imagej:
             raise ValueError("the TIFF file has fewer images than its description promises")
         is_whole = series.size == samples.size and [page and page.offset for page in series.pages] == offsets
         if is_whole and series.shape[-first.ndim :] == first.shape:
-            return series.shape
+            return tuple(series.shape)
     return samples.shape[len(samples) == 1 :]
 
 

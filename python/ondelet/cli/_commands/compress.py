@@ -29,8 +29,6 @@ ondelet compress stack.tif --max-error 2
 ondelet compress photo.png --bpp 0.5 --method spiht --set levels=5
 """
 
-_FREE_TARGETS = ("quality", "bpp", "max_bytes", "psnr")  # These bound no single sample.
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     _options.add_inputs(parser)
@@ -59,8 +57,12 @@ def _sample_value(text: str) -> float:
 
 
 def run(args: argparse.Namespace) -> int:
-    target = {name: value for name in (*_FREE_TARGETS, "max_error") if (value := getattr(args, name)) is not None}
-    is_free = any(name in target for name in _FREE_TARGETS)
+    from ..._formats import storing
+
+    target = {
+        name: value for name in (*storing.FREE_TARGETS, "max_error") if (value := getattr(args, name)) is not None
+    }
+    is_free = any(name in target for name in storing.FREE_TARGETS)
     if args.tune and not is_free:
         raise _console.UsageError("--tune needs one of --quality, --bpp, --size and --psnr")
     if args.nodata is not None and is_free:
@@ -74,8 +76,6 @@ def run(args: argparse.Namespace) -> int:
     }
 
     def work(job: Job) -> Result:
-        from ..._formats import storing
-
         contents = _prepared(job.read_contents(), args, options)
         source_bytes, remark = job.source_bytes, None
         if (budget := storing.byte_budget(contents, options)) is not None:
@@ -137,7 +137,7 @@ def _for_target(picture: "Picture", args: argparse.Namespace, options: dict[str,
         warnings.warn(f"--max-error bounds the stored values, which the file multiplies by {slope}", stacklevel=1)
     if not storing.keeps_indices(options):
         picture = picture.without_palette("only --lossless and --max-error keep a palette")
-    if not any(name in options for name in _FREE_TARGETS) or metadata.MASK in picture.role:
+    if not any(name in options for name in storing.FREE_TARGETS) or metadata.MASK in picture.role:
         return picture
     if picture.nodata is not None:
         metadata.warn_of_loss(f"samples of the nodata value {picture.nodata} will change; --max-error keeps them")
