@@ -8,6 +8,7 @@ import resource
 import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from unittest import mock
 import numpy as np
 from numpy.typing import NDArray
 from scipy.interpolate import RBFInterpolator
+from scipy.signal import hilbert
 from skimage import data as photographs
 
 import ondelet as od
@@ -51,6 +53,40 @@ def signal_rows(ecg: NDArray[Any]) -> list[list[object]]:
         row(f"ECG, {len(ecg)} samples: {len(d.imfs)} IMFs (theirs {imfs.shape[1] - 1})", "emd", theirs, ours),
         row(f"one of its {d.sifts.sum()} sifts (theirs {sifts:g})", "emd", theirs / sifts, ours / d.sifts.sum()),
     ]
+
+
+def assisted_rows(ecg: NDArray[Any]) -> list[list[object]]:
+    """Both sides make ten sifts for each of six modes."""
+    if (sift := optional("emd.sift")) is None:
+        return []
+    x = ecg[:4096]
+    fixed: dict[str, Any] = {"stop": "fixed", "max_imfs": 6, "threads": 1}
+    same = {"imf_opts": {"stop_method": "fixed", "max_iters": 10}}
+    calls = {
+        "CEEMDAN, 4096 samples, 8 trials": (
+            lambda: sift.complete_ensemble_sift(x, nensembles=8, noise_seed=0, max_imfs=5, **same),
+            lambda: od.ceemdan(x, trials=8, **fixed),
+        ),
+        "masked sifting, 4096 samples": (
+            lambda: sift.mask_sift(x, max_imfs=6, **same),
+            lambda: od.emd(x, masks="auto", **fixed),
+        ),
+    }
+    with warnings.catch_warnings(action="ignore"):
+        return [row(task, "emd", timed(theirs, 2)[1], timed(ours)[1]) for task, (theirs, ours) in calls.items()]
+
+
+def hilbert_rows() -> list[list[object]]:
+    """SciPy gives the analytic signal alone, and Ondelet its amplitude, phase and frequency too."""
+    rows = []
+    for length in (256, 4096, 65536, 300_000, 300_007, 2**20):
+        x, repeats = np.random.default_rng(0).normal(size=length), max(1, 100_000 // length)
+        theirs, ours = (
+            timed(lambda call=call, x=x, repeats=repeats: [call(x) is None for _ in range(repeats)])[1] / repeats
+            for call in (hilbert, partial(od.hilbert_huang, threads=1))
+        )
+        rows.append(row(f"Hilbert transform, {length} samples", "SciPy", theirs, ours))
+    return rows
 
 
 def small_image_rows() -> list[list[object]]:
@@ -114,7 +150,7 @@ def main() -> None:
     if not 0 < resource.getrlimit(resource.RLIMIT_AS)[1] < MEMORY_CAP:
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY_CAP, MEMORY_CAP))
     ecg = np.load(args.data / "signals/ecg_mitbih100_360hz.npy").astype(np.float64)
-    rows = signal_rows(ecg) + small_image_rows() + envelope_rows()
+    rows = signal_rows(ecg) + assisted_rows(ecg) + hilbert_rows() + small_image_rows() + envelope_rows()
     print_table("CPU time, one thread", ["task", "peer", "peer, ms", "Ondelet, ms", "times faster"], rows)
     cases = [(512, name) for name in IMAGE_ENVELOPES] + [(2048, name) for name in IMAGE_ENVELOPES[1:] if not args.quick]
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:

@@ -41,6 +41,17 @@ struct EnsembleOptions {
   std::uint64_t seed = 0;
 };
 
+struct MaskOptions {
+  /// Of the first modes' masks, in cycles a sample. Each further mask has half the frequency of the one before, while
+  /// two of its periods fit the signal. If there are none, the first is found from the first plain mode's zero
+  /// crossings.
+  std::vector<double> frequencies;
+  /// As a share of the input's standard deviation.
+  double amplitude = 1;
+  /// Each mask is tried at this many evenly spaced phases.
+  int phases = 4;
+};
+
 /// The intrinsic mode functions, finest first, and the residue. They sum to the input.
 struct Decomposition {
   /// A signal with fewer modes than others of its batch has rows of zeros.
@@ -59,6 +70,16 @@ Decomposition emd(PlaneView<const double> input, const EmdOptions& options = {},
 Decomposition ensemble_emd(PlaneView<const double> input, const EmdOptions& options = {},
                            const EnsembleOptions& ensemble = {}, const Execution& execution = {});
 
+/// Complete ensemble EMD with adaptive noise, as improved by Colominas, Schlotthauer and Torres (2014). The trials are
+/// averaged after each mode, and the next mode is helped by the next mode of each trial's noise.
+Decomposition ceemdan(PlaneView<const double> input, const EmdOptions& options = {},
+                      const EnsembleOptions& ensemble = {}, const Execution& execution = {});
+
+/// Sifts each mode out of the signal plus a sinusoid, which is then taken away again (Deering and Kaiser 2005). What is
+/// much slower than this mask is left for later modes. `sifts` is summed over the phases.
+Decomposition masked_emd(PlaneView<const double> signals, const EmdOptions& options = {}, const MaskOptions& masks = {},
+                         const Execution& execution = {});
+
 struct AnalyticSignals {
   Plane<double> amplitude;
   /// Unwrapped, in radians.
@@ -70,10 +91,19 @@ struct AnalyticSignals {
 /// The analytic signal of each row, by the discrete Hilbert transform.
 AnalyticSignals hilbert(PlaneView<const double> signals, double sample_rate = 1, const Execution& execution = {});
 
+/// The same, written to planes of the signals' shape, which overlap neither them nor each other.
+void hilbert_into(PlaneView<const double> signals, PlaneView<double> amplitude, PlaneView<double> phase,
+                  PlaneView<double> frequency, double sample_rate = 1, const Execution& execution = {});
+
 /// Sums the amplitudes of all rows into cells of time (columns) and frequency (rows, from 0 to `highest_frequency`).
 /// Each cell is divided by the samples in its span of time.
 Plane<double> hilbert_spectrum(PlaneView<const double> amplitude, PlaneView<const double> frequency,
                                Index frequency_bins, Index time_bins, double highest_frequency);
+
+/// The same, with rows that each span one ratio of frequencies.
+Plane<double> log_hilbert_spectrum(PlaneView<const double> amplitude, PlaneView<const double> frequency,
+                                   Index frequency_bins, Index time_bins, double lowest_frequency,
+                                   double highest_frequency);
 
 struct Pixel {
   Index row = 0;
@@ -96,6 +126,10 @@ Extrema extrema(PlaneView<const double> input, Layout layout, double threshold =
 Plane<double> redraw_from_extrema(PlaneView<const double> mode, Envelope envelope, double threshold,
                                   const Execution& execution = {});
 
+/// Removes noise from a mode: the samples around the extrema that are not significant become zero, and the others stay.
+Plane<double> zero_faint_oscillations(PlaneView<const double> mode, Layout layout, double threshold,
+                                      const Execution& execution = {});
+
 /// Half the reciprocal of the distance between neighbouring significant extrema, and their magnitude; both are zero
 /// where there is no extremum on one side. An image has the higher of the values along its row and its column.
 struct Empiquency {
@@ -105,6 +139,10 @@ struct Empiquency {
 
 Empiquency empiquency(PlaneView<const double> mode, Layout layout, double threshold = 0,
                       const Execution& execution = {});
+
+/// The direction in which an image's mode oscillates at each pixel, across its crests. It is in radians below pi: 0 is
+/// along a row, pi/4 down and to the right, and pi/2 down a column.
+Plane<double> local_orientation(PlaneView<const double> mode, const Execution& execution = {});
 
 /// The pixels that variable sampling keeps (Linderhed 2004, chapter 7): in each block of 6 × 6, every pixel or every
 /// second, third or sixth each way, by the highest empiquency of `control` there.

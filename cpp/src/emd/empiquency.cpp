@@ -14,13 +14,14 @@ constexpr Index kLinesPerTask = 32;
 
 /// Equations 5.14 and 5.15 along one line. `offer(i, frequency, amplitude)` is to keep the highest frequency.
 template <class Offer>
-void measure_line(const double* line, Index length, double threshold, std::vector<Turn>& turns, const Offer& offer) {
-  find_turns(line, length, turns);
-  const auto slight = [&](const Turn& turn) { return !significant(turn.value, threshold); };
-  turns.erase(std::remove_if(turns.begin(), turns.end(), slight), turns.end());
-  for (std::size_t k = 1; k < turns.size(); ++k) {
-    const Turn& from = turns[k - 1];
-    const Turn& to = turns[k];
+void measure_line(const double* line, Index length, double threshold, std::vector<Extremum>& extrema,
+                  const Offer& offer) {
+  find_extrema(line, length, extrema);
+  const auto slight = [&](const Extremum& extremum) { return !significant(extremum.value, threshold); };
+  extrema.erase(std::remove_if(extrema.begin(), extrema.end(), slight), extrema.end());
+  for (std::size_t k = 1; k < extrema.size(); ++k) {
+    const Extremum& from = extrema[k - 1];
+    const Extremum& to = extrema[k];
     const double frequency = 0.5 / (to.position - from.position);
     const double between = std::abs(from.value) / 2 + std::abs(to.value) / 2;
     for (auto i = static_cast<Index>(std::ceil(from.position)); i <= static_cast<Index>(to.position); ++i) {
@@ -41,18 +42,18 @@ Empiquency measure_empiquency(PlaneView<const double> mode, Layout layout, doubl
     result.amplitude(y, x) = amplitude;
   };
   context.part(0, 0.5).parallel_ranges(mode.rows, kLinesPerTask, [&](Index begin, Index end) {
-    std::vector<Turn> turns;
+    std::vector<Extremum> extrema;
     for (Index y = begin; y < end; ++y) {
-      measure_line(mode.row(y), mode.cols, threshold, turns, [&](Index x, double f, double a) { offer(y, x, f, a); });
+      measure_line(mode.row(y), mode.cols, threshold, extrema, [&](Index x, double f, double a) { offer(y, x, f, a); });
     }
   });
   context.part(0.5, 1).parallel_ranges(layout == Layout::image ? mode.cols : 0, kLinesPerTask,
                                        [&](Index begin, Index end) {
-                                         std::vector<Turn> turns;
+                                         std::vector<Extremum> extrema;
                                          std::vector<double> column(mode.rows);
                                          for (Index x = begin; x < end; ++x) {
                                            for (Index y = 0; y < mode.rows; ++y) column[y] = mode(y, x);
-                                           measure_line(column.data(), mode.rows, threshold, turns,
+                                           measure_line(column.data(), mode.rows, threshold, extrema,
                                                         [&](Index y, double f, double a) { offer(y, x, f, a); });
                                          }
                                        });

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "emd/extrema.hpp"
+#include "emd/smoothing.hpp"
 
 namespace ondelet::modes {
 namespace {
@@ -15,34 +16,10 @@ constexpr double kSeamSmoothing = 0.22;
 /// A trend is steady if it changes by less than this share from one period to the next.
 constexpr double kSteady = 0.3;
 
-/// A two-sided exponential filter along rows and columns, whose response falls by 1/e over `reach` pixels.
-void smooth(Plane<double>& plane, double reach) {
-  constexpr Index kRowsTogether = 4;
-  const double memory = std::exp(-1 / reach);
-  const auto follow = [memory](double& value, double before) { value = (1 - memory) * value + memory * before; };
-  const Index rows = plane.rows();
-  const Index cols = plane.cols();
-  for (Index top = 0; top < rows; top += kRowsTogether) {
-    const Index bottom = std::min(rows, top + kRowsTogether);
-    // Rows go side by side, since each is one long chain of dependent steps. The last may be there twice.
-    std::array<double*, kRowsTogether> lines{};
-    for (Index i = 0; i < kRowsTogether; ++i) lines[i] = plane.row(std::min(top + i, rows - 1));
-    for (const Index direction : {1, -1}) {
-      Index x = direction > 0 ? 0 : cols - 1;
-      std::array<double, kRowsTogether> states{};
-      for (Index i = 0; i < kRowsTogether; ++i) states[i] = lines[i][x];
-      for (x += direction; x >= 0 && x < cols; x += direction) {
-        for (Index i = 0; i < kRowsTogether; ++i) states[i] = (1 - memory) * lines[i][x] + memory * states[i];
-        for (Index i = 0; i < kRowsTogether; ++i) lines[i][x] = states[i];
-      }
-    }
-    for (Index y = std::max<Index>(top, 1); y < bottom; ++y) {
-      for (Index x = 0; x < cols; ++x) follow(plane(y, x), plane(y - 1, x));
-    }
-  }
-  for (Index y = rows - 2; y >= 0; --y) {
-    for (Index x = 0; x < cols; ++x) follow(plane(y, x), plane(y + 1, x));
-  }
+bool are_enough(const std::vector<Extremum>& extrema) { return extrema.size() >= 3; }
+
+bool are_enough(const ImageExtrema& extrema) {
+  return !extrema.maxima.empty() && !extrema.minima.empty() && extrema.maxima.size() + extrema.minima.size() > 4;
 }
 
 class SignalEnvelopes final : public Envelopes {
@@ -53,20 +30,20 @@ class SignalEnvelopes final : public Envelopes {
 
   bool draw(PlaneView<const double> mode, const TaskContext& /*context*/) override {
     const double* signal = mode.row(0);
-    find_turns(signal, mode.cols, turns_);
-    if (turns_.size() < 3) return false;
-    const Turn end{static_cast<double>(mode.cols - 1), signal[mode.cols - 1]};
-    const std::vector<Turn> before = continued(turns_.begin(), {0, signal[0]});
-    const std::vector<Turn> after = continued(turns_.rbegin(), end);
-    const std::size_t first_maximum = starts_with_maximum(signal, turns_) ? 0 : 1;
+    find_extrema(signal, mode.cols, extrema_);
+    if (!are_enough(extrema_)) return false;
+    const Extremum end{static_cast<double>(mode.cols - 1), signal[mode.cols - 1]};
+    const std::vector<Extremum> before = continued(extrema_.begin(), {0, signal[0]});
+    const std::vector<Extremum> after = continued(extrema_.rbegin(), end);
+    const std::size_t first_maximum = starts_with_maximum(signal, extrema_) ? 0 : 1;
     for (std::size_t side = 0; side < 2; ++side) {
       const std::size_t first = first_maximum ^ side;
       curve_.clear();
       for (std::size_t i = before.size(); i-- > 0;) {
         if (i % 2 != first) curve_.add(before[i].position, before[i].value);
       }
-      for (std::size_t i = first; i < turns_.size(); i += 2) curve_.add(turns_[i].position, turns_[i].value);
-      for (std::size_t i = (turns_.size() + first) % 2; i < after.size(); i += 2) {
+      for (std::size_t i = first; i < extrema_.size(); i += 2) curve_.add(extrema_[i].position, extrema_[i].value);
+      for (std::size_t i = (extrema_.size() + first) % 2; i < after.size(); i += 2) {
         curve_.add(after[i].position, after[i].value);
       }
       curve_.draw(kind_, mode.cols, drawn_[side]);
@@ -78,7 +55,7 @@ class SignalEnvelopes final : public Envelopes {
   /// The slope of the mean envelope at one end if it holds over two periods, and else zero.
   template <class Iterator>
   double steady_trend(Iterator inward, double end) const {
-    if (turns_.size() < 6) return 0;
+    if (extrema_.size() < 6) return 0;
     const auto chord = [&](Index i) {
       return (inward[i + 2].value - inward[i].value) / (inward[i + 2].position - inward[i].position);
     };
@@ -88,30 +65,35 @@ class SignalEnvelopes final : public Envelopes {
     return close && std::abs(near - far) < kSteady * std::abs(near) ? near : 0;
   }
 
-  /// The turns beyond one end, going outwards and still alternating, by the mirror rule of Rilling, Flandrin and
-  /// Gonçalvès (2003); a steady trend is carried on and not mirrored. `inward` runs from the turn nearest to that end.
+  /// The extrema beyond one end, going outwards and still alternating, by the mirror rule of Rilling, Flandrin and
+  /// Gonçalvès (2003); a steady trend is carried on and not mirrored. `inward` runs from the extremum nearest to that
+  /// end.
   template <class Iterator>
-  std::vector<Turn> continued(Iterator inward, const Turn& end) const {
-    const Index known = std::min<Index>(static_cast<Index>(turns_.size()), 5);
+  std::vector<Extremum> continued(Iterator inward, const Extremum& end) const {
+    const Index known = std::min<Index>(static_cast<Index>(extrema_.size()), 5);
     const auto distance = [&](Index i) { return std::abs(inward[i].position - end.position); };
     const double trend = steady_trend(inward, end.position);
-    const auto level = [&](const Turn& turn) { return turn.value - trend * (turn.position - end.position); };
-    const bool end_is_turn = std::abs(end.value - level(inward[0])) >= std::abs(level(inward[1]) - level(inward[0]));
+    const auto level = [&](const Extremum& extremum) {
+      return extremum.value - trend * (extremum.position - end.position);
+    };
+    const bool end_is_extremum =
+        std::abs(end.value - level(inward[0])) >= std::abs(level(inward[1]) - level(inward[0]));
     const bool reaches_end = distance(known - 2) >= 2 * distance(0);
-    // About the nearest turn if the images then reach past the end, and else about the end, which becomes a turn.
-    const bool about_end = end_is_turn || !reaches_end;
+    // About the nearest extremum if the images then reach past the end, and else about the end, which becomes an
+    // extremum.
+    const bool about_end = end_is_extremum || !reaches_end;
     const double axis = about_end ? end.position : inward[0].position;
-    std::vector<Turn> turns;
-    if (about_end) turns.push_back({end.position, end_is_turn ? end.value : level(inward[1])});
+    std::vector<Extremum> extrema;
+    if (about_end) extrema.push_back({end.position, end_is_extremum ? end.value : level(inward[1])});
     for (Index i = about_end ? 0 : 1; i < known; ++i) {
       const double position = 2 * axis - inward[i].position;
-      turns.push_back({position, level(inward[i]) + trend * (position - end.position)});
+      extrema.push_back({position, level(inward[i]) + trend * (position - end.position)});
     }
-    return turns;
+    return extrema;
   }
 
   spline::CurveKind kind_;
-  std::vector<Turn> turns_;
+  std::vector<Extremum> extrema_;
   spline::Curve curve_;
 };
 
@@ -120,9 +102,8 @@ class ImageEnvelopes final : public Envelopes {
   explicit ImageEnvelopes(Envelope envelope) : envelope_(envelope) {}
 
   bool draw(PlaneView<const double> mode, const TaskContext& context) override {
-    find_peaks(mode, peaks_);
-    if (peaks_.maxima.empty() || peaks_.minima.empty() || peaks_.maxima.size() + peaks_.minima.size() <= 4)
-      return false;
+    find_extrema(mode, peaks_);
+    if (!are_enough(peaks_)) return false;
     const TaskContext shared = mode.size() < kMinShared ? context.serial() : context.silent();
     shared.parallel_for(2, [&](Index side) {
       if (!interpolators_[side]) {
@@ -157,11 +138,28 @@ class ImageEnvelopes final : public Envelopes {
   }
 
   Envelope envelope_;
-  Peaks peaks_;
+  ImageExtrema peaks_;
   std::array<std::unique_ptr<spline::Interpolator>, 2> interpolators_;
 };
 
 }  // namespace
+
+bool strays(PlaneView<const double> curve, const Normalisation& unit) {
+  const double limit = 1.5 * unit.half_range;
+  const auto is_far = [&](double value) { return std::abs(value - unit.centre) > limit; };
+  return std::any_of(curve.row(0), curve.row(0) + curve.cols, is_far);
+}
+
+bool oscillates(PlaneView<const double> samples, Layout layout) {
+  if (layout == Layout::image) {
+    ImageExtrema extrema;
+    find_extrema(samples, extrema);
+    return are_enough(extrema);
+  }
+  std::vector<Extremum> extrema;
+  find_extrema(samples.row(0), samples.cols, extrema);
+  return are_enough(extrema);
+}
 
 std::unique_ptr<spline::Interpolator> interpolator(Envelope envelope, Index rows, Index cols,
                                                    const TaskContext& context) {

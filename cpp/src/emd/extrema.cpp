@@ -39,7 +39,7 @@ class Plateaus {
  public:
   explicit Plateaus(PlaneView<const double> image) : image_(image) {}
 
-  void explore(const Knot& seed, Peaks& peaks) {
+  void explore(const Knot& seed, ImageExtrema& peaks) {
     if (seen_.size() == 0) seen_ = Plane<bool>(image_.rows, image_.cols, false);
     if (std::exchange(seen_(seed.y, seed.x), true)) return;
     region_.assign(1, seed);
@@ -86,13 +86,13 @@ void absorb(std::vector<Knot>& sorted, std::vector<Knot>& more) {
 
 }  // namespace
 
-void find_turns(const double* signal, Index length, std::vector<Turn>& turns) {
+void find_extrema(const double* signal, Index length, std::vector<Extremum>& extrema) {
   constexpr Index kWords = 64;
   std::array<std::uint64_t, kWords> rises;
   std::array<std::uint64_t, kWords> falls;
   SlopeEnds rise_ends;
   SlopeEnds fall_ends;
-  turns.clear();
+  extrema.clear();
   for (Index first = 0; first < length - 1; first += 64 * kWords) {
     const Index count = std::min(64 * kWords, length - 1 - first);
     steps().mark_slopes(signal + first, count, rises.data(), falls.data());
@@ -103,21 +103,21 @@ void find_turns(const double* signal, Index length, std::vector<Turn>& turns) {
       for_each_bit(maxima | minima, first + 64 * word, [&](Index last) {
         Index start = last;
         while (signal[start - 1] == signal[last]) --start;
-        Turn& turn = turns.emplace_back();
-        turn.position = 0.5 * static_cast<double>(start + last);
-        turn.value = signal[last];
+        Extremum& extremum = extrema.emplace_back();
+        extremum.position = 0.5 * static_cast<double>(start + last);
+        extremum.value = signal[last];
       });
     }
   }
 }
 
-void find_peaks(PlaneView<const double> image, Peaks& peaks) {
+void find_extrema(PlaneView<const double> image, ImageExtrema& peaks) {
   peaks.maxima.clear();
   peaks.minima.clear();
   if (image.rows < 3 || image.cols < 3) return;
   Plane<std::uint64_t> masks(3, ceil_div(image.cols - 2, 64));
   Plateaus plateaus(image);
-  Peaks flat;
+  ImageExtrema flat;
   for (Index y = 1; y < image.rows - 1; ++y) {
     steps().mark_peaks(&image(y, 1), image.stride, image.cols - 2, masks.row(0), masks.row(1), masks.row(2));
     const auto knot = [&](Index x) {

@@ -1,80 +1,196 @@
+// The discrete Hilbert transform of n samples is their circular convolution with a kernel that is known in closed form.
+// So no Fourier transform of length n is needed, and a prime length costs no more than any other.
+
+#include "emd/simd/hilbert.hpp"
+
 #include <algorithm>
+#include <array>
 #include <cmath>
 
+#include "base/assert.hpp"
 #include "base/check.hpp"
+#include "base/integers.hpp"
 #include "base/portable_math.hpp"
+#include "base/scratch.hpp"
 #include "base/task_context.hpp"
 #include "emd/input.hpp"
-#include "transform/dct/fft.hpp"
+#include "simd/dispatch.hpp"
+#include "spline/lane_fft.hpp"
 
 namespace ondelet {
 namespace {
 
-std::vector<transform::Fft::Complex> analytic_signal(const double* signal, Index length, const transform::Fft& fft) {
-  std::vector<transform::Fft::Complex> values(signal, signal + length);
-  fft.forward(values);
-  for (Index k = 1; k < length; ++k) values[k] *= 2 * k < length ? 2 : 2 * k == length ? 1 : 0;
-  fft.inverse(values);
-  return values;
+using kernels::ComplexLanes;
+using kernels::kSequences;
+
+const kernels::HilbertKernels& hilbert_steps() { return kernels::active<kernels::HilbertKernels>(); }
+
+/// The inverse DFT of -i sign(frequency): for even n, (2 / n) cot(pi k / n) at odd k and else zero; for odd n,
+/// cot(pi k / 2n) / n at odd k and -tan(pi k / 2n) / n at even k. Both have h(n - k) = -h(k).
+void write_hilbert_kernel(Index length, double* kernel) {
+  const auto n = static_cast<double>(length);
+  kernel[0] = 0;
+  for (Index k = 1; 2 * k <= length; ++k) {
+    const double angle = kPi * static_cast<double>(k) / n;
+    if (length % 2 == 0) {
+      kernel[k] = k % 2 == 0 || 2 * k == length ? 0 : 2 / (n * std::tan(angle));
+    } else {
+      kernel[k] = k % 2 == 0 ? -std::tan(angle / 2) / n : 1 / (n * std::tan(angle / 2));
+    }
+    kernel[length - k] = -kernel[k];
+  }
+}
+
+// Two real sequences of at most m samples, taken as polynomials in t, are multiplied modulo t^m - i. The real part of
+// the result is then the first half of their convolution, and the imaginary part the second (Crandall and Fagin 1994).
+// With m = 8 p, the modulus is the product of t^p - w_l^p for the eight roots w_l = exp(i pi (1 + 4 l) / 2m), and each
+// factor gets a lane:
+//   1. the remainder by it has the coefficients y(j) = the sum over s of x(j + s p) w_l^(s p);
+//   2. putting w_l t for t, which multiplies y(j) by w_l^j, turns the factor into t^p - 1;
+//   3. products modulo that are circular convolutions, which Fourier transforms of length p make.
+class HilbertTransform {
+ public:
+  explicit HilbertTransform(Index length)
+      : length_(length),
+        period_(spline::LaneFft::smooth_length(std::max<Index>(ceil_div(length, kSequences), 2))),
+        fft_(period_),
+        coarse_(ceil_div(period_, kRun)),
+        spectrum_(scratch_.take<ComplexLanes>(period_)) {
+    const ComplexLanes first = powers(1);
+    const ComplexLanes one = powers(0);
+    fine_[0] = one;
+    for (Index j = 1; j < std::min(kRun, period_); ++j) {
+      hilbert_steps().multiply(first, &one, false, 1, &(fine_[j] = fine_[j - 1]));
+    }
+    for (std::size_t run = 0; run < coarse_.size(); ++run) coarse_[run] = powers(static_cast<Index>(run) * kRun);
+    for (int s = 0; s < kSequences; ++s) {
+      splitting_[s] = powers(s * period_);
+      for (int l = 0; l < kSequences; ++l) {
+        merging_[l].re[s] = splitting_[s].re[l];
+        merging_[l].im[s] = -splitting_[s].im[l];
+      }
+    }
+    Scratch scratch;
+    auto* kernel = scratch.take<double>(length);
+    write_hilbert_kernel(length, kernel);
+    forward(kernel, spectrum_);
+  }
+
+  void apply(const double* signal, double* transformed) const {
+    Scratch scratch;
+    auto* data = scratch.take<ComplexLanes>(period_);
+    forward(signal, data);
+    const Index half = kSequences * period_;
+    ComplexLanes scale{};
+    std::fill_n(scale.re, kSequences, 1 / static_cast<double>(half));
+    hilbert_steps().multiply(scale, spectrum_, false, period_, data);
+    fft_.inverse(data);
+    std::fill_n(transformed, length_, 0);
+    for (Index first = 0; first < period_; first += kRun) {
+      const Index count = std::min(kRun, period_ - first);
+      hilbert_steps().multiply(coarse_[first / kRun], fine_.data(), true, count, data + first);
+      hilbert_steps().merge(merging_.data(), count, data + first);
+      // Term k of the convolution is wrapped to k mod n. There are none from 2n on.
+      const auto add = [&](Index start, const auto& term) {
+        for (const Index k : {start, start - length_}) {
+          for (Index j = std::max<Index>(-k, 0); j < std::min(count, length_ - k); ++j) transformed[k + j] += term(j);
+        }
+      };
+      for (int s = 0; s < kSequences; ++s) {
+        add(first + s * period_, [&](Index j) { return data[first + j].re[s]; });
+        add(first + s * period_ + half, [&](Index j) { return data[first + j].im[s]; });
+      }
+    }
+  }
+
+ private:
+  /// Powers of the roots are products of two tables: one for multiples of this, and one for what is left.
+  static constexpr Index kRun = 64;
+
+  /// w_l^exponent in lane l.
+  ComplexLanes powers(Index exponent) const {
+    const double angle = kPi * static_cast<double>(exponent) / static_cast<double>(2 * period_ * kSequences);
+    const double cosine = std::cos(4 * angle);
+    const double sine = std::sin(4 * angle);
+    ComplexLanes lanes{{std::cos(angle)}, {std::sin(angle)}};
+    for (int l = 1; l < kSequences; ++l) {
+      lanes.re[l] = lanes.re[l - 1] * cosine - lanes.im[l - 1] * sine;
+      lanes.im[l] = lanes.re[l - 1] * sine + lanes.im[l - 1] * cosine;
+    }
+    return lanes;
+  }
+
+  void forward(const double* samples, ComplexLanes* data) const {
+    for (Index first = 0; first < period_; first += kRun) {
+      ONDELET_ASSERT(first < length_);
+      const Index count = std::min(kRun, period_ - first);
+      hilbert_steps().split(samples + first, length_ - first, period_, splitting_.data(), count, data + first);
+      hilbert_steps().multiply(coarse_[first / kRun], fine_.data(), false, count, data + first);
+    }
+    fft_.forward(data);
+  }
+
+  std::array<ComplexLanes, kRun> fine_{};
+  std::array<ComplexLanes, kSequences> splitting_{};
+  std::array<ComplexLanes, kSequences> merging_{};
+  Index length_;
+  Index period_;
+  spline::LaneFft fft_;
+  std::vector<ComplexLanes> coarse_;
+  Scratch scratch_;
+  /// The kernel's.
+  ComplexLanes* spectrum_;
+};
+
+/// A sample without amplitude keeps the phase of the one before.
+void unwrap(const double* amplitude, Index length, double* phase) {
+  Index turns = 0;
+  double previous = 0;
+  for (Index i = 0; i < length; ++i) {
+    const double angle = amplitude[i] > 0 ? phase[i] : previous;
+    turns += Index{angle - previous < -kPi} - Index{angle - previous > kPi};
+    phase[i] = angle + 2 * kPi * static_cast<double>(turns);
+    previous = angle;
+  }
+}
+
+/// Central differences, and one-sided ones at the ends.
+void differentiate(const double* values, Index length, double gain, double* slopes) {
+  for (Index i = 1; i + 1 < length; ++i) slopes[i] = (values[i + 1] - values[i - 1]) * (gain / 2);
+  slopes[0] = (values[std::min<Index>(1, length - 1)] - values[0]) * gain;
+  slopes[length - 1] = (values[length - 1] - values[std::max<Index>(length - 2, 0)]) * gain;
 }
 
 }  // namespace
 
-AnalyticSignals hilbert(PlaneView<const double> signals, double sample_rate, const Execution& execution) {
+void hilbert_into(PlaneView<const double> signals, PlaneView<double> amplitude, PlaneView<double> phase,
+                  PlaneView<double> frequency, double sample_rate, const Execution& execution) {
+  constexpr Index kSamplesPerTask = 16384;
   require(sample_rate > 0 && std::isfinite(sample_rate), "sample_rate=", sample_rate, ": must be positive");
   modes::check_input("imfs", signals, Layout::signals);
+  for (const PlaneView<double>& output : {amplitude, phase, frequency}) {
+    require(output.rows == signals.rows && output.cols == signals.cols && (output.empty() || output.data != nullptr),
+            "amplitude, phase and frequency must have the shape of the signals");
+  }
   const TaskContext context(execution);
+  if (signals.empty()) return;
   const Index length = signals.cols;
-  const auto plane = [&] { return Plane<double>(signals.rows, length); };
-  AnalyticSignals result{plane(), plane(), plane()};
-  if (signals.empty()) return result;
-  const transform::Fft fft(length);
-  context.parallel_for(signals.rows, [&](Index row) {
-    const auto values = analytic_signal(signals.row(row), length, fft);
-    double* phase = result.phase.row(row);
-    double turns = 0;
-    double previous = 0;
-    for (Index i = 0; i < length; ++i) {
-      result.amplitude(row, i) = std::abs(values[i]);
-      const double angle = result.amplitude(row, i) > 0 ? std::arg(values[i]) : previous;
-      turns += angle - previous < -kPi ? 1 : angle - previous > kPi ? -1 : 0;
-      phase[i] = angle + 2 * kPi * turns;
-      previous = angle;
-    }
-    for (Index i = 0; i < length; ++i) {
-      const Index before = std::max<Index>(i - 1, 0);
-      const Index after = std::min(i + 1, length - 1);
-      const auto span = static_cast<double>(std::max<Index>(after - before, 1));
-      result.frequency(row, i) = (phase[after] - phase[before]) / (2 * kPi * span) * sample_rate;
+  const HilbertTransform transform(length);
+  context.parallel_ranges(signals.rows, ceil_div(kSamplesPerTask, length), [&](Index begin, Index end) {
+    for (Index row = begin; row < end; ++row) {
+      transform.apply(signals.row(row), phase.row(row));
+      hilbert_steps().to_polar(signals.row(row), phase.row(row), length, amplitude.row(row), phase.row(row));
+      unwrap(amplitude.row(row), length, phase.row(row));
+      differentiate(phase.row(row), length, sample_rate / (2 * kPi), frequency.row(row));
     }
   });
-  return result;
 }
 
-Plane<double> hilbert_spectrum(PlaneView<const double> amplitude, PlaneView<const double> frequency,
-                               Index frequency_bins, Index time_bins, double highest_frequency) {
-  require(amplitude.rows == frequency.rows && amplitude.cols == frequency.cols,
-          "amplitude and frequency must have the same shape");
-  require(frequency_bins >= 1, "frequency_bins=", frequency_bins, ": must be at least 1");
-  require(time_bins >= 1 && time_bins <= amplitude.cols, "time_bins=", time_bins, ": must be from 1 to the ",
-          amplitude.cols, " samples");
-  require(highest_frequency > 0, "max_frequency=", highest_frequency, ": must be positive");
-  Plane<double> spectrum(frequency_bins, time_bins, 0);
-  for (Index time = 0; time < time_bins; ++time) {
-    const Index begin = time * amplitude.cols / time_bins;
-    const Index end = (time + 1) * amplitude.cols / time_bins;
-    for (Index row = 0; row < amplitude.rows; ++row) {
-      for (Index i = begin; i < end; ++i) {
-        const double share = frequency(row, i) / highest_frequency;
-        if (share >= 0 && share <= 1) {
-          const Index bin =
-              std::min(frequency_bins - 1, static_cast<Index>(share * static_cast<double>(frequency_bins)));
-          spectrum(bin, time) += amplitude(row, i) / static_cast<double>(end - begin);
-        }
-      }
-    }
-  }
-  return spectrum;
+AnalyticSignals hilbert(PlaneView<const double> signals, double sample_rate, const Execution& execution) {
+  const auto plane = [&] { return Plane<double>(std::max<Index>(signals.rows, 0), std::max<Index>(signals.cols, 0)); };
+  AnalyticSignals result{plane(), plane(), plane()};
+  hilbert_into(signals, result.amplitude, result.phase, result.frequency, sample_rate, execution);
+  return result;
 }
 
 }  // namespace ondelet

@@ -46,4 +46,18 @@ Normalisation Normalisation::of(PlaneView<const double> samples) {
   return {low + half_range, half_range > 0 ? half_range : 1};
 }
 
+double Normalisation::deviation(PlaneView<const double> samples) const {
+  double sum = 0;
+  double squares = 0;
+  for (Index y = 0; y < samples.rows; ++y) {
+    for (Index x = 0; x < samples.cols; ++x) {
+      const double value = applied(samples(y, x));
+      sum += value;
+      squares += value * value;
+    }
+  }
+  const auto count = static_cast<double>(std::max<Index>(samples.size(), 1));
+  return std::sqrt(std::max(0.0, squares / count - sum * sum / (count * count)));
+}
+
 }  // namespace ondelet::modes

@@ -19,6 +19,8 @@ struct Normalisation {
   double applied(double value) const { return 0.5 * ((value - centre) / half_range); }
   /// A difference of normalised values, in the samples' unit.
   double scaled(double difference) const { return 2 * difference * half_range; }
+  /// The standard deviation of the samples, once normalised.
+  double deviation(PlaneView<const double> samples) const;
   double undone(double value) const { return centre + scaled(value); }
 };
 

@@ -27,19 +27,30 @@ Plane<double> draw_surface(std::vector<Knot> knots, Index rows, Index cols, Enve
   return surface;
 }
 
+/// The range about zero that holds a mode, and so its zeroed extrema too.
+modes::Normalisation centred_range(PlaneView<const double> mode) {
+  const auto own = modes::Normalisation::of(mode);
+  return {0, std::abs(own.centre) + own.half_range};
+}
+
 Plane<double> redraw_signals(PlaneView<const double> signals, spline::CurveKind kind, double threshold,
                              const TaskContext& context) {
   Plane<double> result(signals.rows, signals.cols);
   const Index last = signals.cols - 1;
   context.parallel_for(signals.rows, [&](Index row) {
-    std::vector<modes::Turn> turns;
-    modes::find_turns(signals.row(row), signals.cols, turns);
-    turns.insert(turns.begin(), {0, signals(row, 0)});
-    turns.push_back({static_cast<double>(last), signals(row, last)});
+    std::vector<modes::Extremum> extrema;
+    modes::find_extrema(signals.row(row), signals.cols, extrema);
+    extrema.insert(extrema.begin(), {0, signals(row, 0)});
+    extrema.push_back({static_cast<double>(last), signals(row, last)});
     spline::Curve curve;
-    for (const modes::Turn& turn : turns) curve.add(turn.position, significant(turn.value, threshold) ? turn.value : 0);
+    for (const modes::Extremum& extremum : extrema)
+      curve.add(extremum.position, significant(extremum.value, threshold) ? extremum.value : 0);
     Plane<double> canvas = spline::Curve::canvas(signals.cols);
     curve.draw(kind, signals.cols, canvas);
+    if (modes::strays(canvas.view().crop({0, 0, 1, signals.cols}),
+                      centred_range(signals.crop({row, 0, 1, signals.cols})))) {
+      curve.draw(spline::CurveKind::hermite, signals.cols, canvas);
+    }
     std::copy_n(canvas.row(0), signals.cols, result.row(row));
   });
   return result;
@@ -55,18 +66,18 @@ Extrema extrema(PlaneView<const double> input, Layout layout, double threshold) 
     if (significant(input(row, col), threshold)) (maximum ? result.maxima : result.minima).push_back({row, col});
   };
   if (layout == Layout::image) {
-    modes::Peaks peaks;
-    modes::find_peaks(input, peaks);
+    modes::ImageExtrema peaks;
+    modes::find_extrema(input, peaks);
     for (const Knot& knot : peaks.maxima) add(true, knot.y, knot.x);
     for (const Knot& knot : peaks.minima) add(false, knot.y, knot.x);
     return result;
   }
-  std::vector<modes::Turn> turns;
+  std::vector<modes::Extremum> extrema;
   for (Index row = 0; row < input.rows; ++row) {
-    modes::find_turns(input.row(row), input.cols, turns);
-    for (std::size_t k = 0; k < turns.size(); ++k) {
-      add(modes::starts_with_maximum(input.row(row), turns) == (k % 2 == 0), row,
-          static_cast<Index>(turns[k].position));
+    modes::find_extrema(input.row(row), input.cols, extrema);
+    for (std::size_t k = 0; k < extrema.size(); ++k) {
+      add(modes::starts_with_maximum(input.row(row), extrema) == (k % 2 == 0), row,
+          static_cast<Index>(extrema[k].position));
     }
   }
   return result;
@@ -81,13 +92,49 @@ Plane<double> redraw_from_extrema(PlaneView<const double> mode, Envelope envelop
           signals ? "long" : "each way");
   const TaskContext context(execution);
   if (signals) return redraw_signals(mode, modes::curve_kind(envelope), threshold, context);
-  modes::Peaks peaks;
-  modes::find_peaks(mode, peaks);
+  modes::ImageExtrema peaks;
+  modes::find_extrema(mode, peaks);
   std::vector<Knot> knots = modes::merged(peaks.maxima, peaks.minima);
   const double spacing = modes::knot_spacing(mode.rows, mode.cols, static_cast<Index>(knots.size()));
   knots = modes::merged(knots, modes::frame_knots(mode, spacing));
   for (Knot& knot : knots) knot.value = significant(knot.value, threshold) ? knot.value : 0;
   return draw_surface(std::move(knots), mode.rows, mode.cols, envelope, context);
+}
+
+// From each significant sample, the kept region grows to neighbours of the same sign and no greater magnitude. What it
+// does not reach can climb only to faint extrema.
+Plane<double> zero_faint_oscillations(PlaneView<const double> mode, Layout layout, double threshold,
+                                      const Execution& execution) {
+  modes::check_input("x", mode, layout);
+  modes::check_threshold(threshold);
+  const TaskContext context(execution);
+  const Index reach = layout == Layout::image ? 1 : 0;
+  Plane<double> kept(mode.rows, mode.cols, 0);
+  std::vector<Pixel> front;
+  const auto keep = [&](Index y, Index x) {
+    if (kept(y, x) == mode(y, x)) return;
+    kept(y, x) = mode(y, x);
+    front.push_back({y, x});
+  };
+  for (Index row = 0; row < mode.rows; ++row) {
+    for (Index col = 0; col < mode.cols; ++col) {
+      if (significant(mode(row, col), threshold)) keep(row, col);
+      while (!front.empty()) {
+        const Pixel from = front.back();
+        front.pop_back();
+        const double top = mode(from.row, from.col);
+        const Rect around =
+            Rect{from.row - reach, from.col - 1, 1 + 2 * reach, 3}.intersected({0, 0, mode.rows, mode.cols});
+        for (Index y = around.top; y < around.bottom(); ++y) {
+          for (Index x = around.left; x < around.right(); ++x) {
+            if (mode(y, x) >= std::min(top, 0.0) && mode(y, x) <= std::max(top, 0.0)) keep(y, x);
+          }
+        }
+      }
+    }
+    context.report(static_cast<double>(row + 1) / static_cast<double>(mode.rows));
+  }
+  return kept;
 }
 
 Plane<double> thin_plate(const std::vector<Pixel>& points, const std::vector<double>& values, Index rows, Index cols,

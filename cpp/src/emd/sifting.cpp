@@ -2,18 +2,18 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 
 #include "base/check.hpp"
 #include "base/integers.hpp"
 #include "emd/input.hpp"
+#include "emd/silence.hpp"
 #include "emd/simd/sifting.hpp"
 #include "simd/dispatch.hpp"
 
 namespace ondelet::modes {
 namespace {
 
-/// A residue that varies by less than this share of the input's range holds only rounding errors.
-constexpr double kFlat = 1e-10;
 /// About how much of the work is left after each mode, as a share of what was left before it.
 constexpr double kWorkLeft = 0.6;
 
@@ -36,29 +36,75 @@ void map_samples(PlaneView<const double> source, Plane<double>& target, Map map)
 }  // namespace
 
 Sifter::Sifter(const EmdOptions& options, Index rows, Index cols)
-    : stop_(options.stop),
+    : layout_(layout_of(options.envelope)),
+      stop_(options.stop),
       tolerance_(options.tolerance.value_or(options.stop == StopRule::max ? 0.01 : 0.05)),
       max_sifts_(options.max_sifts.value_or(default_sifts(options.stop))),
       max_imfs_(options.max_imfs.value_or(2 * bit_width(std::max<Index>({rows, cols, 1})))),
-      envelopes_(Envelopes::make(options.envelope, cols)) {
+      envelopes_(Envelopes::make(options.envelope, cols)),
+      fallback_(options.envelope == Envelope::cubic ? Envelopes::make(Envelope::hermite, cols) : nullptr) {
   require(tolerance_ > 0, "tolerance=", tolerance_, ": must be positive");
   require(max_sifts_ >= 1, "max_sifts=", max_sifts_, ": must be at least 1");
   require(max_imfs_ >= 1, "max_imfs=", max_imfs_, ": must be at least 1");
 }
 
 // The residue is the sum of the means taken away, and not a difference, whose rounding errors would be extrema.
-void Sifter::extract(Mode& mode, Plane<double>& residue, const TaskContext& context) {
+std::pair<std::int64_t, bool> Sifter::sift(Envelopes& envelopes, PlaneView<double> mode, PlaneView<double> residue,
+                                           const TaskContext& context) const {
   const auto& steps = kernels::active<kernels::SiftingKernels>();
-  while (mode.sifts < max_sifts_ && envelopes_->draw(mode.samples, context)) {
+  std::int64_t sifts = 0;
+  bool converged = true;
+  while (sifts < max_sifts_ && envelopes.draw(mode, context.silent())) {
     kernels::SiftSums sums{};
-    for (Index y = 0; y < residue.rows(); ++y) {
-      steps.sift(envelopes_->upper().row(y), envelopes_->lower().row(y), residue.cols(), mode.samples.row(y),
-                 residue.row(y), sums);
+    for (Index y = 0; y < mode.rows; ++y) {
+      steps.sift(envelopes.upper().row(y), envelopes.lower().row(y), mode.cols, mode.row(y), residue.row(y), sums);
     }
-    mode.converged = stop_ == StopRule::max ? sums.largest_mean < tolerance_
-                                            : sums.mean_energy < tolerance_ * tolerance_ * sums.mode_energy;
-    context.report(static_cast<double>(++mode.sifts) / max_sifts_);
-    if (mode.converged && stop_ != StopRule::fixed) return;
+    converged = stop_ == StopRule::max ? sums.largest_mean < tolerance_
+                                       : sums.mean_energy < tolerance_ * tolerance_ * sums.mode_energy;
+    context.report(static_cast<double>(++sifts) / max_sifts_);
+    if (converged && stop_ != StopRule::fixed) break;
+  }
+  return {sifts, converged};
+}
+
+bool Sifter::sift_area(const Rect& area, Mode& mode, Plane<double>& residue, const TaskContext& context) {
+  constexpr Normalisation kInputRange{0, 0.5};
+  const PlaneView<double> samples = mode.samples.view().crop(area);
+  const PlaneView<double> mean = residue.view().crop(area);
+  if (fallback_) unsifted_.assign(samples.data, samples.data + area.cols);
+  auto [sifts, converged] = sift(*envelopes_, samples, mean, context);
+  if (fallback_ && strays(mean, kInputRange)) {
+    std::copy(unsifted_.begin(), unsifted_.end(), samples.data);
+    std::fill_n(mean.data, area.cols, 0);
+    std::tie(sifts, converged) = sift(*fallback_, samples, mean, context.silent());
+  }
+  mode.sifts = std::max(mode.sifts, sifts);
+  mode.converged &= converged;
+  return sifts > 0;
+}
+
+// An envelope across a silence would be all guesswork, so the spans between silences are sifted as signals of their
+// own, and the rest is residue. Once none of several spans oscillates, they are the extrema of a slower mode.
+void Sifter::extract(Mode& mode, Plane<double>& residue, const TaskContext& context) {
+  const Rect whole{0, 0, residue.rows(), residue.cols()};
+  const std::vector<Rect> spans = layout_ == Layout::signals ? active_spans(mode.samples) : std::vector{whole};
+  const auto share = [&](Index col) { return static_cast<double>(col) / static_cast<double>(whole.cols); };
+  std::vector<Rect> sifted;
+  for (const Rect& span : spans) {
+    if (is_flat(mode.samples.view().crop(span))) continue;
+    if (sift_area(span, mode, residue, context.part(share(span.left), share(span.right())))) {
+      sifted.push_back(span);
+    }
+  }
+  if (sifted.empty()) {
+    if (spans.size() > 1) sift_area(whole, mode, residue, context);
+    return;
+  }
+  sifted.push_back({0, whole.cols, 1, 0});
+  Index col = 0;
+  for (const Rect& span : sifted) {
+    for (; col < span.left; ++col) residue(0, col) = std::exchange(mode.samples(0, col), 0);
+    col = span.right();
   }
 }
 

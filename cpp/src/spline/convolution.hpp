@@ -5,7 +5,7 @@
 
 #include "base/task_context.hpp"
 #include "ondelet/plane.hpp"
-#include "spline/simd/convolution.hpp"
+#include "spline/lane_fft.hpp"
 
 namespace ondelet::spline {
 
@@ -26,32 +26,13 @@ class EvenConvolution {
  private:
   using Lanes = kernels::ComplexLanes;
 
-  /// Fourier transforms of a length that holds `size` samples and their mirror image. Unlike `transform::Fft`, they
-  /// fill the vector lanes with eight sequences, and never put a spectrum in order.
-  struct Axis {
-    struct Pass {
-      Index length;
-      int radix;
-      std::vector<double> twiddles;
-    };
-
-    explicit Axis(Index size);
-    void forward(Lanes* data, std::size_t first_pass = 0) const;
-    void inverse(Lanes* data, std::size_t first_pass = 0) const;
-
-    Index length;
-    std::vector<Pass> passes;
-    /// Where each frequency lies after `forward`.
-    std::vector<int> position;
-  };
-
   void transform_columns(Index rows, Index cols, const Visit& fill, const TaskContext& context);
   void restore_columns(const Visit& take, const TaskContext& context);
 
   Index rows_;
   Index cols_;
-  Axis down_;
-  Axis across_;
+  LaneFft down_;
+  LaneFft across_;
   /// The positions of the vertical frequencies up to Nyquist's, and of their negatives, in whole groups of eight.
   std::vector<int> plus_;
   std::vector<int> minus_;

@@ -1,5 +1,6 @@
 #include "spline/curve.hpp"
 
+#include "base/assert.hpp"
 #include "simd/dispatch.hpp"
 #include "spline/simd/cubic.hpp"
 
@@ -8,13 +9,16 @@ namespace ondelet::spline {
 Plane<double> Curve::canvas(Index length) { return Plane<double>(1, length + kernels::kCurveSlack); }
 
 void Curve::draw(CurveKind kind, Index length, Plane<double>& canvas) {
+  ONDELET_ASSERT(positions_.size() >= 2 && positions_[0] <= 0 && positions_.back() >= static_cast<double>(length - 1));
   slopes_.resize(positions_.size());
   kind == CurveKind::cubic ? find_cubic_slopes() : find_hermite_slopes();
   kernels::active<kernels::CubicKernels>().draw_curve(positions_.data(), values_.data(), slopes_.data(),
                                                       static_cast<Index>(positions_.size()), length, canvas.row(0));
 }
 
-// The tridiagonal system for the slopes. Elimination is a chain of divisions, so it runs from both ends at once.
+// A piece of length h that rises by d adds (2 s + s') / h = 3 d / h^2 to the equation of each of its knots, where s is
+// that knot's slope and s' the other's. The sums say that the second derivative is continuous, and zero at the ends.
+// Eliminating this tridiagonal system is a chain of divisions, so it runs from both ends at once.
 void Curve::find_cubic_slopes() {
   // What the pieces passed so far add to the next knot's equation.
   struct Sweep {
@@ -47,6 +51,7 @@ void Curve::find_cubic_slopes() {
   }
 }
 
+// A weighted harmonic mean of the chords on both sides, or zero where they differ in sign.
 void Curve::find_hermite_slopes() {
   const std::size_t last = positions_.size() - 1;
   const auto chord = [&](std::size_t k) { return (values_[k + 1] - values_[k]) / (positions_[k + 1] - positions_[k]); };

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "base/integers.hpp"
+#include "base/scratch.hpp"
 #include "simd/dispatch.hpp"
 #include "spline/patches.hpp"
 #include "spline/simd/thin_plate.hpp"
@@ -182,8 +183,8 @@ class LocalThinPlate final : public Interpolator {
       planner_.choose(cells[i], chosen);
       pose(chosen, pieces[i], patches(0, i));
     }
-    thread_local Plane<float> scratch(1, kernels::kPatchScratchFloats);
-    steps().fit_patches(patches.row(0), count, scratch.row(0));
+    Scratch scratch;
+    steps().fit_patches(patches.row(0), count, scratch.take<float>(kernels::kPatchScratchFloats));
     for (Index i = 0; i < count; ++i) {
       Piece& piece = pieces[i];
       const auto missed = [&](const Knot* knot) {

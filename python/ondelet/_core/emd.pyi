@@ -7,23 +7,39 @@ from numpy.typing import NDArray
 from .._arguments import Progress
 
 _Plane: TypeAlias = NDArray[np.float64]
+_Sifting: TypeAlias = tuple[int, int, float | None, int | None, int | None]
+_Modes: TypeAlias = tuple[list[_Plane], _Plane, NDArray[np.int64], NDArray[np.bool_]]
 
-def decompose(
+def sift(x: _Plane, sifting: _Sifting, threads: int, progress: Progress, /) -> _Modes: ...
+def sift_ensemble(
+    complete: bool,
+    trials: int,
+    noise: float,
+    seed: int,
     x: _Plane,
-    envelope: int,
-    stop: int,
-    tolerance: float | None,
-    max_sifts: int | None,
-    max_imfs: int | None,
-    ensemble: tuple[int, float, int] | None,
+    sifting: _Sifting,
     threads: int,
     progress: Progress,
     /,
-) -> tuple[list[_Plane], _Plane, NDArray[np.int64], NDArray[np.bool_]]: ...
+) -> _Modes: ...
+def sift_masked(
+    frequencies: Sequence[float],
+    amplitude: float,
+    phases: int,
+    x: _Plane,
+    sifting: _Sifting,
+    threads: int,
+    progress: Progress,
+    /,
+) -> _Modes: ...
 def hilbert(x: _Plane, sample_rate: float, threads: int, progress: Progress, /) -> tuple[_Plane, _Plane, _Plane]: ...
-def hilbert_spectrum(amplitude: _Plane, frequency: _Plane, bins: int, time_bins: int, highest: float, /) -> _Plane: ...
+def hilbert_spectrum(
+    amplitude: _Plane, frequency: _Plane, bins: int, time_bins: int, lowest: float | None, highest: float, /
+) -> _Plane: ...
 def extrema(x: _Plane, image: bool, threshold: float, /) -> tuple[NDArray[np.int64], NDArray[np.int64]]: ...
 def redraw(x: _Plane, envelope: int, threshold: float, threads: int, progress: Progress, /) -> _Plane: ...
+def zero_faint(x: _Plane, image: bool, threshold: float, threads: int, progress: Progress, /) -> _Plane: ...
+def orientation(x: _Plane, threads: int, /) -> _Plane: ...
 def empiquency(
     x: _Plane, image: bool, threshold: float, threads: int, progress: Progress, /
 ) -> tuple[_Plane, _Plane]: ...

@@ -1,4 +1,4 @@
-from .decomposition import Decomposition, eemd, emd
+from .decomposition import Decomposition, ceemdan, eemd, emd
 from .hilbert import HilbertHuang, hilbert_huang
 from .oscillation import Empiquency, Extrema, empiquency, extrema
 from .sampling import VariableSampling, variable_sampling
@@ -10,6 +10,7 @@ __all__ = [
     "Extrema",
     "HilbertHuang",
     "VariableSampling",
+    "ceemdan",
     "eemd",
     "emd",
     "empiquency",

@@ -1,6 +1,9 @@
-"""Empirical mode decomposition, plain and by ensemble."""
+"""Empirical mode decomposition, plain, masked and by ensemble."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,7 +17,7 @@ from .layout import Floats, Layout
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Decomposition:
-    """What `emd` and `eemd` return. ``imfs.sum(0) + residue`` is the input, to rounding.
+    """What `emd`, `eemd` and `ceemdan` return. ``imfs.sum(0) + residue`` is the input, to rounding.
 
     Attributes
     ----------
@@ -52,6 +55,9 @@ def emd(
     channel_axis: ChannelAxis = "auto",
     threads: int | None = None,
     progress: Progress = None,
+    masks: Literal["auto"] | float | Sequence[float] | Floats | None = None,
+    mask_amplitude: float = 1.0,
+    mask_phases: int = 4,
 ) -> Decomposition:
     """Sift a signal or an image into intrinsic mode functions and a residue.
 
@@ -79,6 +85,14 @@ def emd(
         By default one for each core. The result does not depend on it.
     progress : callable, optional
         Given the fraction done.
+    masks : "auto", float or sequence of float, optional
+        Sifts each mode of a signal with a sinusoid added, which keeps slower oscillations out of it (Deering and Kaiser
+        2005). These are the frequencies of the first modes' masks, in cycles a sample; each further one is half the one
+        before. ``"auto"`` starts at the frequency of the first plain mode.
+    mask_amplitude : float
+        As a share of the standard deviation of `x`.
+    mask_phases : int
+        A mode is the mean over this many phases of its mask.
 
     Returns
     -------
@@ -93,7 +107,15 @@ def emd(
     True
     """
     options = _options(stop, tolerance, max_sifts, max_imfs)
-    return _decompose(x, axis, channel_axis, envelope, options, None, *_arguments.execution(threads, progress))
+    execution = _arguments.execution(threads, progress)
+    if masks is None:
+        if (mask_amplitude, mask_phases) != (1, 4):
+            raise ValueError("mask_amplitude and mask_phases need masks")
+        return _decompose(core.sift, x, axis, channel_axis, envelope, options, *execution)
+    if not Layout.of("x", np.shape(x), axis, channel_axis).is_image:
+        method = _masked(masks, mask_amplitude, mask_phases)
+        return _decompose(method, x, axis, channel_axis, envelope, options, *execution)
+    raise ValueError("masks are for signals, and x is taken for an image: for a batch of signals, give axis")
 
 
 def eemd(
@@ -142,16 +164,87 @@ def eemd(
     >>> np.allclose(d.imfs.sum(0) + d.residue, x)
     True
     """
-    ensemble = (
+    method = _ensemble(False, trials, noise, seed)
+    options = _options(stop, tolerance, max_sifts, max_imfs)
+    return _decompose(method, x, axis, channel_axis, envelope, options, *_arguments.execution(threads, progress))
+
+
+def ceemdan(
+    x: ArrayLike,
+    *,
+    trials: int = 100,
+    noise: float = 0.2,
+    seed: int = 0,
+    axis: int | None = None,
+    envelope: str | None = None,
+    max_imfs: int | None = None,
+    stop: str = "rms",
+    tolerance: float | None = None,
+    max_sifts: int | None = None,
+    channel_axis: ChannelAxis = "auto",
+    threads: int | None = None,
+    progress: Progress = None,
+) -> Decomposition:
+    """Decompose by complete ensemble EMD with adaptive noise, which leaves less noise in the modes than `eemd`.
+
+    The trials are averaged after each mode, and the next mode is helped by the next mode of each trial's noise. This is
+    the improved form of Colominas, Schlotthauer and Torres (2014). Each trial keeps an array of a signal's size.
+
+    Parameters
+    ----------
+    x : array_like
+        As for `emd`.
+    noise : float
+        The standard deviation of the noise that helps the first mode, as a share of that of `x`. Later noise is scaled
+        by the same share of the residue's.
+    trials, seed
+        As for `eemd`.
+    axis, envelope, max_imfs, stop, tolerance, max_sifts, channel_axis, threads, progress
+        As for `emd`.
+
+    Returns
+    -------
+    Decomposition
+        `sifts` is summed over the trials, and a mode has converged if it did in all of them.
+
+    Examples
+    --------
+    >>> import numpy as np, ondelet as od
+    >>> x = np.sin(np.arange(256) / 5)
+    >>> d = od.ceemdan(x, trials=20, seed=1)
+    >>> np.allclose(d.imfs.sum(0) + d.residue, x)
+    True
+    """
+    method = _ensemble(True, trials, noise, seed)
+    options = _options(stop, tolerance, max_sifts, max_imfs)
+    return _decompose(method, x, axis, channel_axis, envelope, options, *_arguments.execution(threads, progress))
+
+
+_Method = Callable[[Floats, "core._Sifting", int, Progress], "core._Modes"]
+_Options = tuple[int, float | None, int | None, int | None]
+
+
+def _ensemble(complete: bool, trials: int, noise: float, seed: int) -> _Method:
+    return partial(
+        core.sift_ensemble,
+        complete,
         _arguments.integer("trials", trials, 2),
         _arguments.real("noise", noise, 0, 1000),
         _arguments.integer("seed", seed, 0, 2**64 - 1),
     )
-    options = _options(stop, tolerance, max_sifts, max_imfs)
-    return _decompose(x, axis, channel_axis, envelope, options, ensemble, *_arguments.execution(threads, progress))
 
 
-_Options = tuple[int, float | None, int | None, int | None]
+def _masked(masks: ArrayLike, amplitude: float, phases: int) -> _Method:
+    frequencies: list[float] = []
+    if isinstance(masks, str):
+        _arguments.choice("masks", masks, ["auto"])
+    else:
+        given = np.atleast_1d(_arguments.finite_array("masks", masks))
+        if given.ndim > 1 or given.size == 0 or given.dtype == bool:
+            raise ValueError(f"masks={masks!r}: must be 'auto', a frequency or a list of frequencies")
+        frequencies = given.tolist()
+    share, count = _arguments.real("mask_amplitude", amplitude, 0, 1000), _arguments.integer("mask_phases", phases, 1)
+    return partial(core.sift_masked, frequencies, share, count)
 
 
 def _options(stop: str, tolerance: float | None, max_sifts: int | None, max_imfs: int | None) -> _Options:
@@ -164,22 +257,19 @@ def _options(stop: str, tolerance: float | None, max_sifts: int | None, max_imfs
 
 
 def _decompose(
+    method: _Method,
     x: ArrayLike,
     axis: int | None,
     channel_axis: ChannelAxis,
     envelope: str | None,
     options: _Options,
-    ensemble: tuple[int, float, int] | None,
     threads: int,
     progress: Progress,
 ) -> Decomposition:
     array = _arguments.finite_array("x", x)
     layout = Layout.of("x", array.shape, axis, channel_axis)
     kind = layout.envelope(envelope)
-    parts = [
-        core.decompose(plane, kind, *options, ensemble, threads, share)
-        for plane, share in layout.planes(array, progress)
-    ]
+    parts = [method(plane, (kind, *options), threads, share) for plane, share in layout.planes(array, progress)]
     depth = max((len(modes) for modes, *_ in parts), default=0)
     imfs = np.zeros((depth, *array.shape))
     sifts = np.zeros((depth, *layout.batch), np.int64)

@@ -1,5 +1,6 @@
 """The Hilbert-Huang transform."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,9 +10,9 @@ from .. import _arguments
 from .._arguments import Progress
 from .._core import emd as core
 from .decomposition import Decomposition
-from .layout import Floats, Layout
+from .layout import Floats
 
-_MOST_TIME_BINS = 2048
+_MAX_TIME_BINS = 2048
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,18 +38,28 @@ class HilbertHuang:
         return f"<HilbertHuang of shape {self.amplitude.shape} at {self._sample_rate:g} Hz>"
 
     def spectrum(
-        self, *, bins: int = 256, time_bins: int | None = None, max_frequency: float | None = None
+        self,
+        *,
+        bins: int = 256,
+        time_bins: int | None = None,
+        max_frequency: float | None = None,
+        log: bool = False,
+        min_frequency: float | None = None,
     ) -> tuple[Floats, Floats, Floats]:
         """The Hilbert spectrum: the amplitudes of all modes, summed by time and instantaneous frequency.
 
         Parameters
         ----------
         bins : int
-            Equal bins from 0 to `max_frequency`. Samples whose frequency lies outside them are left out.
+            Bins from 0, or `min_frequency`, to `max_frequency`. Samples whose frequency lies outside them are left out.
         time_bins : int, optional
             Spans of time over which the amplitude is averaged. By default one for each sample, up to 2048.
         max_frequency : float, optional
             By default half the sample rate.
+        log : bool
+            Makes the bins equal on a logarithmic axis.
+        min_frequency : float, optional
+            Where those start. By default at one cycle in the whole signal.
 
         Returns
         -------
@@ -68,18 +79,25 @@ class HilbertHuang:
         bins = _arguments.integer("bins", bins, 1)
         length = self.amplitude.shape[self._axis]
         spans = _arguments.integer(
-            "time_bins", min(length, _MOST_TIME_BINS) if time_bins is None else time_bins, 1, length
+            "time_bins", min(length, _MAX_TIME_BINS) if time_bins is None else time_bins, 1, length
         )
         highest = self._sample_rate / 2 if max_frequency is None else _arguments.real("max_frequency", max_frequency)
+        lowest = None if min_frequency is None else _arguments.real("min_frequency", min_frequency)
+        if _arguments.flag("log", log):
+            lowest = min(self._sample_rate / length, highest / 2) if lowest is None else lowest
+        elif lowest is not None:
+            raise ValueError("min_frequency needs log=True: equal bins start at 0")
         amplitude, frequency = (
             np.moveaxis(each, (0, self._axis), (-2, -1)) for each in (self.amplitude, self.frequency)
         )
         cells = np.empty((*amplitude.shape[:-2], bins, spans))
         for place in np.ndindex(amplitude.shape[:-2]):
             planes = np.ascontiguousarray(amplitude[place]), np.ascontiguousarray(frequency[place])
-            cells[place] = core.hilbert_spectrum(*planes, bins, spans, highest)
+            cells[place] = core.hilbert_spectrum(*planes, bins, spans, lowest, highest)
         edges = np.arange(spans + 1) * length // spans
-        return (edges[:-1] + edges[1:] - 1) / (2 * self._sample_rate), (np.arange(bins) + 0.5) * highest / bins, cells
+        middles = np.arange(bins) + 0.5
+        frequencies = middles * highest / bins if lowest is None else lowest * (highest / lowest) ** (middles / bins)
+        return (edges[:-1] + edges[1:] - 1) / (2 * self._sample_rate), frequencies, cells
 
 
 def hilbert_huang(
@@ -117,7 +135,10 @@ def hilbert_huang(
     else:
         imfs = np.atleast_2d(_arguments.finite_array("d", d))
         axis = imfs.ndim - 1
-    layout = Layout(imfs.shape, (axis,))
-    ((plane, _),) = layout.planes(imfs)
-    amplitude, phase, frequency = (layout.joined([each]) for each in core.hilbert(plane, rate, *execution))
+    signals = imfs.swapaxes(axis, -1)
+    plane = np.ascontiguousarray(signals, np.float64).reshape(math.prod(signals.shape[:-1]), signals.shape[-1])
+    amplitude, phase, frequency = (
+        np.ascontiguousarray(each.reshape(signals.shape).swapaxes(axis, -1))
+        for each in core.hilbert(plane, rate, *execution)
+    )
     return HilbertHuang(amplitude, phase, frequency, rate, axis)

@@ -15,7 +15,7 @@ from .._choices import ENVELOPES, IMAGE_ENVELOPES, SIGNAL_ENVELOPES
 
 Floats = NDArray[np.float64]
 
-_MOST_SIGNAL_SIDE = 4
+_MAX_SIGNAL_SIDE = 4
 
 
 @dataclass(frozen=True)
@@ -35,10 +35,10 @@ class Layout:
         axes = tuple(_arguments.pixel_axes(len(shape), channels)[-2:])
         if not axes:
             raise ValueError(f"channel_axis={channel_axis}: {name} has no other axis")
-        if len(axes) == 2 and min(shape[each] for each in axes) <= _MOST_SIGNAL_SIDE:
+        if len(axes) == 2 and min(shape[each] for each in axes) <= _MAX_SIGNAL_SIDE:
             longest = max(axes, key=lambda each: shape[each])
             raise ValueError(
-                f"{name} has shape {shape}: the sides of an image must be over {_MOST_SIGNAL_SIDE}; "
+                f"{name} has shape {shape}: the sides of an image must be over {_MAX_SIGNAL_SIDE}; "
                 f"for a batch of signals, give axis={longest}"
             )
         return cls(shape, axes)

@@ -33,24 +33,38 @@ class Extrema:
     def __repr__(self) -> str:
         return f"<Extrema: {len(self.maxima[0])} maxima and {len(self.minima[0])} minima>"
 
-    def rebuild(self, *, envelope: str | None = None, threads: int | None = None, progress: Progress = None) -> Floats:
-        """Redraw the mode through its extrema, with those under the threshold set to zero, which removes faint noise.
+    def rebuild(
+        self, *, envelope: str | None = None, threads: int | None = None, progress: Progress = None, spline: bool = True
+    ) -> Floats:
+        """The mode with the extrema under the threshold set to zero (Linderhed 2004, equation 5.25).
 
         Parameters
         ----------
         envelope, threads, progress
             As for `emd`.
+        spline : bool
+            If true, the mode is redrawn from its extrema alone, as a coder would; on a photograph that loses much. If
+            false, only the samples around the faint extrema become zero, which removes noise up to the threshold.
 
         Examples
         --------
         >>> import ondelet as od
         >>> od.extrema([0, 9, -9, 1, -1, 9, 0], threshold=2).rebuild().round().astype(int).tolist()
         [0, 9, -9, 0, 0, 9, 0]
+        >>> od.extrema([1, 9, 2, -1, -2, 1, -1, -8, 0], threshold=2).rebuild(spline=False).tolist()
+        [1.0, 9.0, 2.0, 0.0, 0.0, 0.0, -1.0, -8.0, 0.0]
         """
-        kind = self._layout.envelope(envelope)
+        layout, threshold = self._layout, self._threshold
         count, progress = _arguments.execution(threads, progress)
-        planes = self._layout.planes(self._samples, progress)
-        return self._layout.joined([core.redraw(plane, kind, self._threshold, count, share) for plane, share in planes])
+        planes = layout.planes(self._samples, progress)
+        if _arguments.flag("spline", spline):
+            kind = layout.envelope(envelope)
+            return layout.joined([core.redraw(plane, kind, threshold, count, share) for plane, share in planes])
+        if envelope is not None:
+            raise ValueError(f"envelope={envelope!r}: nothing is redrawn with spline=False")
+        return layout.joined(
+            [core.zero_faint(plane, layout.is_image, threshold, count, share) for plane, share in planes]
+        )
 
 
 def extrema(
@@ -103,12 +117,16 @@ class Empiquency:
         The magnitude of an extremum, and between two the mean of theirs.
     maximum : float
         The highest frequency.
+    orientation : ndarray or None
+        For an image, the direction across the crests at each pixel, in radians below pi: 0 is along a row, pi/4 down
+        and to the right, and pi/2 down a column. It means little where the amplitude is small. None for signals.
     """
 
     frequency: Floats
     amplitude: Floats
     maximum: float
     _axes: tuple[int, ...]  # of time, or of rows and columns
+    orientation: Floats | None = None
 
     def __repr__(self) -> str:
         return f"<Empiquency of shape {self.frequency.shape}, at most {self.maximum:.3g}>"
@@ -125,7 +143,8 @@ def empiquency(
 ) -> Empiquency:
     """Measure a mode's local frequency as half the reciprocal of the distance between neighbouring extrema.
 
-    A pixel takes the higher of the values along its row and along its column.
+    A pixel takes the higher of the values along its row and along its column. Its orientation, which the thesis
+    lacks, comes from the structure tensor.
 
     Parameters
     ----------
@@ -153,4 +172,9 @@ def empiquency(
     planes = layout.planes(array, progress)
     parts = [core.empiquency(plane, layout.is_image, threshold, count, share) for plane, share in planes]
     frequency, amplitude = (layout.joined([part[i] for part in parts]) for i in range(2))
-    return Empiquency(frequency, amplitude, float(frequency.max(initial=0)), layout.axes)
+    angles = (
+        layout.joined([core.orientation(plane, count) for plane, _ in layout.planes(array)])
+        if layout.is_image
+        else None
+    )
+    return Empiquency(frequency, amplitude, float(frequency.max(initial=0)), layout.axes, angles)

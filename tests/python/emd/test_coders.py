@@ -119,6 +119,51 @@ def test_levels_fix_the_quantiser_and_an_unreachable_psnr_names_the_best():
         od.encode(IMAGE, method=method, psnr=40)
 
 
+def test_each_mode_is_quantised_to_its_own_levels_with_no_target():
+    d, expected = od.emd(IMAGE - 128.0, max_imfs=3), 0
+    for part, levels in zip([*d.imfs, d.residue], [4, 32, 9, 9], strict=True):
+        step = 2 ** (np.round(64 * np.log2(np.ptp([0, part.min(), part.max()]) / (levels - 1))) / 64)
+        expected = expected + step * np.round(part / step)
+    decoded = od.decode(od.encode(IMAGE, method=by_rule("emd-entropy", imfs=3, mode_levels=[4, 32, 9])))
+    assert np.abs(decoded - pixels(expected)).max() <= 1
+
+
+def test_each_mode_has_its_own_block_size():
+    image, expected = IMAGE[:48, :48], 0
+    d = od.emd(image - 128.0, max_imfs=2)
+    for part, side in zip([*d.imfs, d.residue], [2, 8, 4], strict=True):
+        blocks = part.reshape(-1, side, 48 // side, side)
+        spectra = fft.dctn(blocks, axes=(1, 3), norm="ortho")
+        kept = np.round(spectra) * (np.abs(spectra) == np.abs(spectra).max((1, 3), keepdims=True))
+        expected = expected + fft.idctn(kept, axes=(1, 3), norm="ortho").reshape(48, 48)
+    decoded = od.decode(od.encode(image, method=by_rule("emd-dct", imfs=2, mode_blocks=(2, 8, 4), dc=False)))
+    assert np.abs(decoded - pixels(expected)).mean() < 0.05
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_with_no_target_more_levels_give_a_larger_and_better_file(name):
+    coarse, fine = (coded(IMAGE, options(name, levels=levels)) for levels in (8, 256))
+    assert coarse[0] < fine[0]
+    assert coarse[1] < fine[1]
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        ({}, "needs a target.*levels or block for every mode"),
+        ({"mode_levels": [8, 0]}, "needs a target"),
+        ({"mode_levels": [8, 2.5]}, "mode_levels=8,2.5: must be integers from 0 to 65536"),
+        ({"mode_levels": "8,,4"}, "with commas"),
+        ({"mode_blocks": [4, 6]}, "block=6"),
+        ({"mode_blocks": [4, 8], "block": 2}, "takes the place of block"),
+        ({"mode_levels": [8, 8, 8], "imfs": 1}, "3 entries, for at most 1 modes"),
+    ],
+)
+def test_unclear_settings_for_the_modes_are_refused(values, message):
+    with pytest.raises(ValueError, match=message):
+        od.encode(IMAGE, method=od.methods.EmdDct(**values))
+
+
 @pytest.mark.parametrize("values", [{"block": 3}, {"levels": 1}])
 def test_options_between_the_allowed_values_are_refused(values):
     with pytest.raises(ValueError, match=next(iter(values))):

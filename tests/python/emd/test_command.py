@@ -198,6 +198,22 @@ def test_options_the_picture_and_overwriting(tmp_path, capsys):
     assert main(["emd", str(source), "--seed", "1"]) == 2
 
 
+def test_ceemdan_masks_and_the_spectrum(tmp_path):
+    x = np.random.default_rng(0).normal(size=100)
+    np.save(source := tmp_path / "x.npy", x)
+    for flags, d in {
+        "--ceemdan --seed 2 --no-plot": od.ceemdan(x, seed=2),
+        "--masks auto --mask-amplitude 2 --no-plot": od.emd(x, masks="auto", mask_amplitude=2),
+        "--masks 0.3,0.1 --mask-phases 2": od.emd(x, masks=[0.3, 0.1], mask_phases=2),
+    }.items():
+        assert main(["emd", str(source), "--force", "--spectrum", "log", "--sample-rate", "8", *flags.split()]) == 0
+        with np.load(tmp_path / "x-emd.npz") as saved:
+            np.testing.assert_array_equal(saved["imfs"], d.imfs)
+            np.testing.assert_array_equal(saved["frequency"], od.hilbert_huang(d, sample_rate=8).frequency)
+    assert (tmp_path / "x-emd.png").exists()
+    assert main(["emd", str(source), "--masks", "auto", "--ceemdan"]) == 2
+
+
 def test_the_picture_steps_aside_for_an_input_of_its_name(tmp_path):
     image = np.random.default_rng(0).integers(0, 255, (20, 24), np.uint8)
     Image.fromarray(image).save(tmp_path / "a.png")

@@ -162,8 +162,9 @@ def test_channels_are_sifted_one_by_one_and_drawn():
     np.testing.assert_array_equal(ondelet.plot.empiquency(e).axes[0].images[0].get_array(), e.frequency)
 
 
-def test_an_ensemble_of_images_is_complete():
-    d = od.eemd(CAMERA[::4, ::4], trials=3)
+@pytest.mark.parametrize("ensemble", [od.eemd, od.ceemdan])
+def test_an_ensemble_of_images_is_complete(ensemble):
+    d = ensemble(CAMERA[::4, ::4], trials=3)
     np.testing.assert_allclose(d.imfs.sum(0) + d.residue, CAMERA[::4, ::4], atol=1e-9)
 
 
@@ -173,12 +174,36 @@ def test_empiquency_is_the_higher_of_row_and_column():
     np.testing.assert_allclose(od.empiquency(wave.T).frequency[:, 3:-3], 1 / 6)
 
 
+@pytest.mark.parametrize("period", [4, 7, 30])
+@pytest.mark.parametrize("degrees", [0, 20, 45, 90, 112, 170])
+def test_the_orientation_of_two_textures(period, degrees):
+    angle = np.radians(np.where(Y < 64, degrees, degrees + 60))
+    e = od.empiquency(np.cos(2 * np.pi * (X * np.cos(angle) + Y * np.sin(angle)) / period + 1))
+    error = np.angle(np.exp(2j * (e.orientation - angle))) / 2
+    assert np.degrees(np.abs(error[np.abs(Y - 64) > 45])).max() < 1.2
+    assert 0 <= e.orientation.min() <= e.orientation.max() < np.pi
+
+
+def test_zeroing_faint_oscillations_lowers_the_noise_of_a_photographs_mode():
+    clean = od.emd(CAMERA, max_imfs=1).imfs[0]
+    noisy = clean + np.random.default_rng(0).normal(0, 4, clean.shape)
+    quieter = od.extrema(noisy, threshold=8).rebuild(spline=False)
+    assert (quieter - clean).std() < 0.98 * (noisy - clean).std()
+    assert ((quieter == noisy) | ((quieter == 0) & (np.abs(noisy) <= 8))).all()
+
+
+def test_modes_stay_near_an_image_that_is_mostly_flat():
+    image = np.pad(np.random.default_rng(0).normal(size=(16, 16)), ((30, 110), (60, 80)))
+    assert np.abs(od.emd(image).imfs).max() < 1.5 * np.abs(image).max()
+
+
 def test_every_instruction_set_gives_the_same_bits():
     script = f"""
 import hashlib, numpy as np, ondelet as od
 x = np.random.default_rng(0).normal(size=(45, 83))
 results = [od.emd(x, envelope=name) for name in {ENVELOPES}] + [od.emd(x, axis=1)]
-print(hashlib.sha256(b"".join(d.imfs.tobytes() for d in results)).hexdigest())
+phase = od.hilbert_huang(x).phase.tobytes()
+print(hashlib.sha256(phase + b"".join(d.imfs.tobytes() for d in results)).hexdigest())
 """
     digests = {
         subprocess.check_output([sys.executable, "-c", script], env=os.environ | {"ONDELET_CPU": level})

@@ -1,4 +1,5 @@
 import pickle
+from functools import partial
 
 import numpy as np
 import pytest
@@ -75,11 +76,68 @@ def test_white_noise_meets_a_dyadic_filter_bank():
     np.testing.assert_allclose(d.imfs[:3].var(1), [0.575, 0.2117, 0.1225], atol=0.06)
 
 
-@pytest.mark.parametrize("length", [1, 2, 100, 101])
+@pytest.mark.parametrize("length", [1, 2, 3, 15, 16, 17, 100, 101, 512, 513, 1009, 6000, 20011])
 def test_the_analytic_signal_is_scipys(length):
     x = noise(2, length)
     h = od.hilbert_huang(x)
     np.testing.assert_allclose(h.amplitude * np.exp(1j * h.phase), hilbert(x), atol=1e-10)
+    if length > 2:
+        phase = np.unwrap(np.angle(hilbert(x)))
+        np.testing.assert_allclose(h.frequency, np.gradient(phase, axis=1) / (2 * np.pi), atol=1e-10)
+
+
+@pytest.mark.parametrize("scale", [1e-300, 1, 1e300])
+def test_the_phase_of_a_tone_is_exact_at_any_scale(scale):
+    phase = 2 * np.pi * T[:997] / 997 - 3
+    h = od.hilbert_huang([scale * np.cos(phase), 0 * phase])
+    np.testing.assert_allclose(h.phase, [phase, 0 * phase], atol=1e-13)
+    np.testing.assert_allclose(h.amplitude, np.outer([scale, 0], np.ones(997)), rtol=1e-13)
+
+
+def test_logarithmic_bins_are_numpys():
+    h = od.hilbert_huang(od.emd(noise(500)), sample_rate=100)
+    edges = np.geomspace(0.5, 40, 13)
+    _, centres, amplitude = h.spectrum(bins=12, time_bins=1, log=True, min_frequency=0.5, max_frequency=40)
+    np.testing.assert_allclose(centres, np.sqrt(edges[:-1] * edges[1:]))
+    np.testing.assert_allclose(amplitude[:, 0], np.histogram(h.frequency, edges, weights=h.amplitude)[0] / 500)
+
+
+@pytest.mark.parametrize("envelope", ["cubic", "hermite"])
+@pytest.mark.parametrize(("before", "after", "level"), [(3000, 3000, 0), (0, 500, 0), (2000, 0, 0.5)])
+def test_silence_around_a_sound_leaves_its_modes_alone(envelope, before, after, level):
+    sound = noise(300)
+    d = od.emd(np.pad(sound, (before, after), constant_values=level), envelope=envelope)
+    alone = od.emd(sound, envelope=envelope).imfs
+    np.testing.assert_allclose(d.imfs[:3], np.pad(alone[:3], ((0, 0), (before, after))), atol=1e-9)
+    assert np.abs(d.imfs).max() < 1.5 * np.abs(sound).max()
+
+
+def test_tones_between_silences_are_one_mode():
+    x = np.where(T % 1000 < 200, np.sin(2 * np.pi * (T + 0.5) / 20), 0) * (1 + T // 1000)
+    np.testing.assert_allclose(od.emd(x).imfs, [x], atol=1e-9)
+
+
+def test_the_plateaus_of_a_pulse_train_are_no_silence():
+    x = 1.0 * (T % 200 < 5)
+    np.testing.assert_allclose(od.emd(x).imfs, [x - 0.5], atol=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_modes_stay_near_the_signal_across_stretches_without_extrema(seed):
+    t = np.arange(12000)
+    bursts = noise(12000, seed=seed) * (t % (3000 + 500 * seed) > 2900 + 490 * seed)
+    spikes = noise(12000, seed=seed) * (noise(12000, seed=seed + 1) > 2.5)
+    for x in (bursts, spikes, bursts + t / 12000, bursts + np.sin(t / 2000)):
+        d = od.emd(x)
+        assert_complete(d, x)
+        assert np.abs(d.imfs).max() < 2 * np.abs(x).max()
+        assert np.abs(od.extrema(x).rebuild()).max() < 3 * np.abs(x).max()
+
+
+def test_faint_lobes_are_zeroed_and_the_others_kept_whole():
+    wave = np.sin(2 * np.pi * (T + 0.5) / 40) * np.repeat(np.random.default_rng(0).uniform(0, 2, 200), 20)
+    peaks = np.repeat(np.abs(wave).reshape(200, 20).max(1), 20)
+    np.testing.assert_array_equal(od.extrema(wave, threshold=1).rebuild(spline=False), wave * (peaks > 1))
 
 
 @pytest.mark.parametrize("scale", [1e-6, 1e6, 1e-300, 1e300, -1])
@@ -101,7 +159,7 @@ AWKWARD = {
 @pytest.mark.parametrize("name", AWKWARD)
 def test_what_does_not_oscillate_is_all_residue(name):
     x = AWKWARD[name]
-    for d in (od.emd(x), od.eemd(x, trials=2, noise=0)):
+    for d in (od.emd(x), od.ceemdan(x), od.emd(x, masks=0.1), od.eemd(x, trials=2, noise=0)):
         assert d.imfs.shape == (0, len(x))
         assert d.residue.tolist() == x.tolist()
     assert od.hilbert_huang(d).amplitude.shape == (0, len(x))
@@ -133,7 +191,9 @@ def test_each_stop_rule_reports_honestly():
         assert size(d.residue - earlier.residue, d.imfs[0]) < 0.03
 
 
-@pytest.mark.parametrize("decompose", [od.emd, lambda x, **options: od.eemd(x, trials=4, **options)])
+@pytest.mark.parametrize(
+    "decompose", [od.emd, partial(od.eemd, trials=4), partial(od.ceemdan, trials=4), partial(od.emd, masks="auto")]
+)
 def test_a_batch_equals_its_signals_one_by_one(decompose):
     x = noise(2, 3000, 3)
     x[1, :, 2] = 4
@@ -191,6 +251,14 @@ def test_progress_rises_to_one_and_can_stop_the_call():
         (lambda: od.emd(T, tolerance=0), "tolerance=0"),
         (lambda: od.emd(T, axis=1), "axis=1"),
         (lambda: od.eemd(T, trials=1), "trials=1"),
+        (lambda: od.ceemdan(T, noise=-1), "noise=-1"),
+        (lambda: od.emd(T, masks=[0.2, 50]), "frequency 50.*cycles a sample"),
+        (lambda: od.emd(T, masks=[]), r"masks=\[\]"),
+        (lambda: od.emd(T, masks="zc"), "masks='zc'"),
+        (lambda: od.emd(T, mask_phases=2), "need masks"),
+        (lambda: od.emd(np.zeros((8, 8)), masks=0.1), "masks are for signals"),
+        (lambda: od.hilbert_huang(T).spectrum(log=True, min_frequency=0.5), "min_frequency=0.5"),
+        (lambda: od.hilbert_huang(T).spectrum(min_frequency=0.1), "needs log"),
         (lambda: od.hilbert_huang(T, sample_rate=0), "sample_rate=0"),
         (lambda: od.hilbert_huang(od.emd(np.zeros((8, 8)))), "image"),
     ],

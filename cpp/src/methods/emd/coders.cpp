@@ -1,5 +1,10 @@
 #include "methods/emd/coders.hpp"
 
+#include <algorithm>
+#include <cmath>
+#include <locale>
+#include <sstream>
+
 #include "base/check.hpp"
 #include "methods/emd/composition.hpp"
 #include "methods/options.hpp"
@@ -9,6 +14,20 @@ namespace ondelet::methods {
 namespace {
 
 using Options = std::vector<OptionInfo>;
+
+constexpr int kFirstId = 32;
+
+/// The options that can be set for each mode, and the names of their lists.
+constexpr std::pair<const char*, const char*> kModeLists[] = {{"levels", "mode_levels"},
+                                                              {"block", "mode_blocks"},
+                                                              {"threshold", "mode_thresholds"},
+                                                              {"zero_zone", "mode_zero_zones"}};
+
+const OptionInfo* find_option(const Options& options, const std::string& name) {
+  const auto found =
+      std::find_if(options.begin(), options.end(), [&](const OptionInfo& each) { return each.name == name; });
+  return found == options.end() ? nullptr : &*found;
+}
 
 // In the order of their enumerations.
 const std::vector<std::string> kCodes = {"range", "huffman", "fixed"};
@@ -98,6 +117,12 @@ Options options_of(const Method& method) {
         integer_option("imfs", "The most modes to sift; 0 is as many as there are.", 0, 0, kMaxComponents - 1));
   }
   options.push_back(choice_option("envelope", "The envelope that the encoder sifts an image with.", kEnvelopes));
+  for (const auto& [name, list] : kModeLists) {
+    if (method.composition.split == Split::none || find_option(options, name) == nullptr) continue;
+    const std::string help =
+        text("In place of ", name, ", a list from the finest mode on; the last serves all the rest.");
+    options.push_back({list, help, std::string(), 0, 0, {}});
+  }
   return options;
 }
 
@@ -123,14 +148,64 @@ EmdSettings settings_of(const MethodOptions& options) {
   return settings;
 }
 
+/// The numbers of a list such as "64,16,8", each of the type and within the range of the option that it stands for.
+std::vector<OptionValue> parse_list(const std::string& name, const std::string& list, const OptionInfo& option) {
+  const bool whole = std::holds_alternative<std::int64_t>(option.default_value);
+  std::vector<OptionValue> values;
+  std::istringstream stream(list + ",");
+  stream.imbue(std::locale::classic());
+  while (!list.empty() && stream.peek() != std::char_traits<char>::eof()) {
+    double value = 0;
+    char comma = 0;
+    stream >> value >> comma;
+    require(stream && comma == ',' && value >= option.minimum && value <= option.maximum &&
+                (!whole || value == std::floor(value)),
+            name, "=", list, ": must be ", whole ? "integers" : "numbers", " from ", option.minimum, " to ",
+            option.maximum, ", with commas between them");
+    if (whole) {
+      values.emplace_back(static_cast<std::int64_t>(value));
+    } else {
+      values.emplace_back(value);
+    }
+  }
+  return values;
+}
+
+/// The settings of each mode, as `encode_components` takes them.
+std::vector<EmdSettings> mode_settings(const Method& method, const container::EncodeJob& job) {
+  const Options declared = options_of(method);
+  const int imfs = method.composition.split == Split::all_modes ? integer_of(job.options, "imfs") : 1;
+  const std::size_t most = imfs > 0 ? imfs + 1 : kMaxComponents;
+  std::vector<MethodOptions> options = {job.options};
+  std::string fixing;
+  for (const auto& [name, list] : kModeLists) {
+    const OptionInfo* option = find_option(declared, name);
+    if (option != nullptr && option->name != "zero_zone") fixing += (fixing.empty() ? "" : " or ") + option->name;
+    if (job.options.count(list) == 0) continue;
+    const std::vector<OptionValue> values = parse_list(list, text_of(job.options, list), *option);
+    if (values.empty()) continue;
+    require(job.options.at(name) == option->default_value, list, " takes the place of ", name, ": give only one");
+    require(values.size() <= most, list, " has ", values.size(), " entries, for at most ", most - 1,
+            " modes and a residue");
+    options.resize(std::max(options.size(), values.size()), MethodOptions(options.back()));
+    for (std::size_t k = 0; k < options.size(); ++k) options[k][name] = values[std::min(k, values.size() - 1)];
+  }
+  std::vector<EmdSettings> settings(options.size());
+  std::transform(options.begin(), options.end(), settings.begin(), settings_of);
+  // With a target, these options stand and the search moves what they leave open.
+  const bool is_fixed =
+      std::all_of(settings.begin(), settings.end(), [](const EmdSettings& each) { return each.fixes_quality(); });
+  check_target(job, is_fixed && job.target == container::Target::fixed, (fixing + " for every mode").c_str());
+  return settings;
+}
+
 template <int place>
 container::Coder row() {
-  constexpr int kFirstId = 32;
   const Method& method = table()[place];
   return lossy_method(
       kFirstId + place, {method.name, method.summary, options_of(method)},
       [](const container::EncodeJob& job, const TaskContext& context) {
-        return encode_components(table()[place].composition, settings_of(job.options), job, context);
+        return encode_components(table()[place].composition, mode_settings(table()[place], job), job, context);
       },
       [](const container::DecodeJob& job, const TaskContext& context) {
         decode_components(table()[place].composition, job, context);
@@ -141,6 +216,11 @@ container::Coder row() {
 
 std::vector<container::Coder> emd_coders() {
   return {row<0>(), row<1>(), row<2>(), row<3>(), row<4>(), row<5>(), row<6>(), row<7>(), row<8>()};
+}
+
+std::vector<MethodOptions> emd_components(int id, const container::DecodeJob& job, ByteView piece,
+                                          const TaskContext& context) {
+  return describe_components(table().at(id - kFirstId).composition, job, piece, context);
 }
 
 }  // namespace ondelet::methods

@@ -10,18 +10,18 @@
 namespace ondelet::methods {
 namespace {
 
-constexpr double kThriftyOffset = 0.37;
+constexpr double kDeadZoneOffset = 0.37;
 /// Blocks up to this size take their contexts from the place in the scan, and larger ones from its recent magnitudes.
 constexpr Index kSmallBlock = 36;
 
 }  // namespace
 
-Rounding rounding_for(const EmdSettings& settings, double step, double threshold) {
-  return {step, threshold, settings.lagrangian ? kThriftyOffset : 0.5};
+Quantizer quantizer_for(const EmdSettings& settings, double step, double threshold) {
+  return {step, threshold, settings.lagrangian ? kDeadZoneOffset : 0.5};
 }
 
-double wanted_step(const EmdSettings& settings, const Attempt& attempt, PlaneView<const float> values) {
-  if (settings.levels == 0) return attempt.step;
+double wanted_step(const EmdSettings& settings, const CodingParams& params, PlaneView<const float> values) {
+  if (settings.levels == 0) return params.step;
   float low = 0;
   float high = 0;
   for (Index y = 0; y < values.rows; ++y) {

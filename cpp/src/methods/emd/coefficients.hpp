@@ -10,7 +10,7 @@
 namespace ondelet::methods {
 
 /// A quantiser that rebuilds at whole multiples of its step.
-struct Rounding {
+struct Quantizer {
   double step = 1;
   /// Magnitudes below this become zero.
   double threshold = 0;
@@ -25,8 +25,8 @@ struct Rounding {
   }
 };
 
-/// The rounding that the settings ask for, of coefficients or of samples.
-Rounding rounding_for(const EmdSettings& settings, double step, double threshold = 0);
+/// The quantiser that the settings ask for, of coefficients or of samples.
+Quantizer quantizer_for(const EmdSettings& settings, double step, double threshold = 0);
 
 /// About what an index costs, for choices that cannot wait for the entropy coder.
 double estimated_bits(std::int32_t index);

@@ -8,6 +8,7 @@
 #include "base/task_context.hpp"
 #include "methods/emd/symbols.hpp"
 #include "ondelet/emd.hpp"
+#include "ondelet/methods.hpp"
 
 namespace ondelet::methods {
 
@@ -15,7 +16,7 @@ enum class Scan { threshold, zigzag };
 /// The smooth splines are the thin-plate and the natural cubic; the local ones are by triangles and Hermite's.
 enum class SplineChoice { chosen, smooth, local };
 
-/// The options of all nine methods; `coders.cpp` explains them. Zero leaves a number to the encoder.
+/// The options of all nine methods, for one component; `coders.cpp` explains them. Zero leaves a number to the encoder.
 struct EmdSettings {
   Code code = Code::range;
   Envelope envelope = Envelope::thin_plate;
@@ -30,10 +31,13 @@ struct EmdSettings {
   Scan scan = Scan::threshold;
   SplineChoice spline = SplineChoice::chosen;
   int passes = 0;
+
+  /// Whether the component can be coded with no target.
+  bool fixes_quality() const { return levels > 0 || block > 0 || threshold > 0; }
 };
 
-/// One attempt at coding a component.
-struct Attempt {
+/// How a component is coded in one trial.
+struct CodingParams {
   PlaneView<const float> target;
   /// The step that the search for a rate asks for.
   double step = 1;
@@ -55,7 +59,7 @@ class ComponentEncoder {
   virtual ~ComponentEncoder() = default;
   virtual Variants variants() const { return {}; }
   /// Also writes what the decoder will get to `rebuilt`.
-  virtual void encode(const Attempt& attempt, SymbolWriter& symbols, Plane<float>& rebuilt,
+  virtual void encode(const CodingParams& params, SymbolWriter& symbols, Plane<float>& rebuilt,
                       const TaskContext& context) = 0;
 };
 
@@ -63,7 +67,8 @@ struct ComponentCoder {
   /// `mode` is the one whose extrema steer the coder, and `finest` says that no component follows.
   std::unique_ptr<ComponentEncoder> (*encoder)(const EmdSettings& settings, PlaneView<const double> mode, bool finest,
                                                const TaskContext& context);
-  void (*decode)(Symbols& symbols, Plane<float>& rebuilt, const TaskContext& context);
+  /// Returns the settings that the stream holds, by name.
+  MethodOptions (*decode)(Symbols& symbols, Plane<float>& rebuilt, const TaskContext& context);
   /// The most memory that `decode` can need for each pixel.
   Index working_bytes;
 };
@@ -81,7 +86,7 @@ ComponentCoder sample_coder();
 /// Variable samples, by the DCT of each block's (section 9.1).
 ComponentCoder sample_dct_coder();
 
-/// The step for `values`: their range over the levels if those are set, and else the attempt's.
-double wanted_step(const EmdSettings& settings, const Attempt& attempt, PlaneView<const float> values);
+/// The step for `values`: their range over the levels if those are set, and else that of `params`.
+double wanted_step(const EmdSettings& settings, const CodingParams& params, PlaneView<const float> values);
 
 }  // namespace ondelet::methods

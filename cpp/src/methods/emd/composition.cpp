@@ -20,12 +20,12 @@ constexpr int kCountBits = bit_width(kMaxComponents);
 constexpr Index kBytesPerLine = 1024;
 constexpr int kRoughTrials = 3;
 constexpr int kFineTrials = 6;
-constexpr double kSlacks[] = {1, 2, 4, 8};
+constexpr double kStepRatios[] = {1, 2, 4, 8};
 /// Of the progress.
 constexpr double kSiftingShare = 0.6;
 
 /// A column is coded as a row, so that both are signals.
-Plane<float> turned_if(bool column, Plane<float> plane) {
+Plane<float> transposed_if(bool column, Plane<float> plane) {
   return column ? transform::transposed<float>(plane) : std::move(plane);
 }
 
@@ -51,7 +51,7 @@ double squared_error(PlaneView<const float> a, PlaneView<const float> b) {
 }
 
 /// What a trial is free to change.
-enum class Freedom {
+enum class SearchScope {
   /// The variant and the step of every component.
   everything,
   /// Every step, and the variant of the finest component.
@@ -62,10 +62,11 @@ enum class Freedom {
 
 /// How the bits are shared out in one trial.
 struct Allocation {
+  /// Zero where there is no target, and each component's settings give its own.
   double step = 1;
   /// The step of every component but the finest, in units of `step`. The finest mends their errors, so it can exceed 1.
-  double slack = 1;
-  Freedom freedom = Freedom::everything;
+  double step_ratio = 1;
+  SearchScope scope = SearchScope::everything;
 };
 
 struct Coded {
@@ -75,54 +76,66 @@ struct Coded {
   /// Counted only for Lagrangian choices.
   double bits = 0;
 
-  double cost(double step) const { return error + Attempt{{}, step}.lambda() * bits; }
+  double cost(double step) const { return error + CodingParams{{}, step}.lambda() * bits; }
 };
+
+/// Levels give the step, and Lagrangian choices take their slope from it; by rule, nothing more is dropped. Where a
+/// block size or a threshold sets the quality, amplitudes are kept to one grey level.
+double step_without_target(const EmdSettings& settings, PlaneView<const float> target) {
+  constexpr double kNegligible = 1.0 / 2048;
+  if (settings.levels == 0) return 1;
+  return settings.lagrangian ? std::max(wanted_step(settings, {}, target), kNegligible) : kNegligible;
+}
 
 /// One plane, decomposed once and coded as often as the search needs.
 class PlaneEncoder {
  public:
-  PlaneEncoder(const Composition& method, const EmdSettings& settings, Plane<float> plane, const TaskContext& context)
-      : settings_(settings), plane_(std::move(plane)) {
+  PlaneEncoder(const Composition& method, const std::vector<EmdSettings>& each, Plane<float> plane,
+               const TaskContext& context)
+      : settings_(each.front()), plane_(std::move(plane)) {
     EmdOptions options;
-    options.envelope = plane_.rows() == 1 ? Envelope::cubic : settings.envelope;
-    options.max_imfs = method.split != Split::all_modes ? 1 : settings.imfs > 0 ? settings.imfs : usual_imfs();
+    options.envelope = plane_.rows() == 1 ? Envelope::cubic : settings_.envelope;
+    options.max_imfs = method.split != Split::all_modes ? 1 : settings_.imfs > 0 ? settings_.imfs : usual_imfs();
     const Plane<double> samples = converted<double>(plane_);
     modes::Modes modes = modes::Sifter(options, plane_.rows(), plane_.cols()).decompose(samples, context);
-    const auto push = [&](const Plane<double>& part, const Plane<double>& mode, bool finest) {
+    const auto push = [&](const Plane<double>& part, const Plane<double>& mode, const EmdSettings& settings,
+                          bool finest) {
       auto encoder = (finest ? method.finest : method.others).encoder(settings, mode, finest, context.silent());
       const int variant = encoder->variants().usual;
-      components_.push_back({converted<float>(part), std::move(encoder), variant});
+      components_.push_back({converted<float>(part), settings, std::move(encoder), variant});
     };
     if (method.split == Split::none) {
-      push(samples, modes.imfs.empty() ? modes.residue : modes.imfs[0].samples, true);
+      push(samples, modes.imfs.empty() ? modes.residue : modes.imfs[0].samples, settings_, true);
       return;
     }
-    push(modes.residue, modes.residue, modes.imfs.empty());
+    push(modes.residue, modes.residue, each.back(), modes.imfs.empty());
     for (; !modes.imfs.empty(); modes.imfs.pop_back()) {
-      push(modes.imfs.back().samples, modes.imfs.back().samples, modes.imfs.size() == 1);
+      const EmdSettings& settings = each[std::min(modes.imfs.size(), each.size()) - 1];
+      push(modes.imfs.back().samples, modes.imfs.back().samples, settings, modes.imfs.size() == 1);
     }
   }
 
   bool has_layers() const { return components_.size() > 1; }
 
   Coded encode(const Allocation& allocation, const TaskContext& context) {
-    if (allocation.freedom != Freedom::finest_step) {
+    if (allocation.scope != SearchScope::finest_step) {
       coarse_ = {{}, zeros()};
       coarse_.symbols.field(static_cast<std::int32_t>(components_.size()), kCountBits);
-      owed_ = zeros();
+      target_ = zeros();
       for (auto component = components_.begin(); component + 1 != components_.end(); ++component) {
-        add(owed_, component->samples);
-        const bool explores = allocation.freedom == Freedom::everything;
-        const Coded coded = best_of(*component, {owed_, allocation.step * allocation.slack}, explores, context);
+        add(target_, component->samples);
+        const bool explores = allocation.scope == SearchScope::everything;
+        const Coded coded = best_of(*component, {target_, allocation.step * allocation.step_ratio}, explores, context);
         append(coded, coarse_);
-        add(owed_, coded.rebuilt, -1);
-        if (!settings_.feedback) owed_ = zeros();
+        add(target_, coded.rebuilt, -1);
+        if (!settings_.feedback) target_ = zeros();
       }
-      add(owed_, components_.back().samples);
+      add(target_, components_.back().samples);
     }
     Coded all{coarse_.symbols, Plane<float>::copy_of(coarse_.rebuilt), 0, coarse_.bits};
-    append(best_of(components_.back(), {owed_, allocation.step}, allocation.freedom != Freedom::finest_step, context),
-           all);
+    append(
+        best_of(components_.back(), {target_, allocation.step}, allocation.scope != SearchScope::finest_step, context),
+        all);
     all.error = squared_error(plane_, all.rebuilt);
     return all;
   }
@@ -130,6 +143,7 @@ class PlaneEncoder {
  private:
   struct Component {
     Plane<float> samples;
+    EmdSettings settings;
     std::unique_ptr<ComponentEncoder> encoder;
     /// The best so far, where the next trial starts.
     int variant;
@@ -145,14 +159,15 @@ class PlaneEncoder {
   }
 
   /// Walks from the component's variant for as long as the cost falls, and leaves the component out if that is cheaper.
-  Coded best_of(Component& component, Attempt attempt, bool explores, const TaskContext& context) const {
+  Coded best_of(Component& component, CodingParams params, bool explores, const TaskContext& context) const {
+    if (params.step == 0) params.step = step_without_target(component.settings, params.target);
     const auto tried = [&](int variant) {
       Coded coded{{}, zeros()};
-      attempt.variant = variant;
+      params.variant = variant;
       coded.symbols.field(1, 1);
       coded.symbols.code(Symbol::section, 0, 0);
-      component.encoder->encode(attempt, coded.symbols, coded.rebuilt, context);
-      coded.error = squared_error(attempt.target, coded.rebuilt);
+      component.encoder->encode(params, coded.symbols, coded.rebuilt, context);
+      coded.error = squared_error(params.target, coded.rebuilt);
       if (settings_.lagrangian) coded.bits = 8 * static_cast<double>(coded.symbols.bytes(settings_.code).size());
       return coded;
     };
@@ -163,37 +178,41 @@ class PlaneEncoder {
       if (!explores || !settings_.lagrangian || component.variant != start) break;
       for (int next = start + move; next >= variants.first && next <= variants.last; next += move) {
         Coded coded = tried(next);
-        if (coded.cost(attempt.step) >= best.cost(attempt.step)) break;
+        if (coded.cost(params.step) >= best.cost(params.step)) break;
         best = std::move(coded);
         component.variant = next;
       }
     }
     Coded absent{{}, zeros()};
     absent.symbols.field(0, 1);
-    absent.error = squared_error(attempt.target, absent.rebuilt);
-    return best.cost(attempt.step) < absent.error ? std::move(best) : std::move(absent);
+    absent.error = squared_error(params.target, absent.rebuilt);
+    return best.cost(params.step) < absent.error ? std::move(best) : std::move(absent);
   }
 
+  /// For what all components share.
   EmdSettings settings_;
   Plane<float> plane_;
   std::vector<Component> components_;
   /// All components but the finest, as last coded, and what is left for the finest.
   Coded coarse_;
-  Plane<float> owed_;
+  Plane<float> target_;
 };
 
 /// Makes trials of a whole image, and remembers the one that serves the job's target best.
 class ImageEncoder {
  public:
-  ImageEncoder(const Composition& method, const EmdSettings& settings, const container::EncodeJob& job,
+  ImageEncoder(const Composition& method, const std::vector<EmdSettings>& settings, const container::EncodeJob& job,
                const TaskContext& context)
-      : job_(job), code_(settings.code), search_(step_search(job)), context_(context.part(kSiftingShare, 1)) {
+      : job_(job),
+        code_(settings.front().code),
+        search_(job.target == container::Target::fixed ? rd::Search{} : step_search(job)),
+        context_(context.part(kSiftingShare, 1)) {
     Planes planes = read_planes(job);
     modes::check_image_size(job.format.rows, job.format.cols);
     const double share = kSiftingShare / static_cast<double>(planes.size());
     for (Plane<float>& plane : planes) {
       const double done = share * static_cast<double>(planes_.size());
-      planes_.emplace_back(method, settings, turned_if(job.format.cols == 1, std::move(plane)),
+      planes_.emplace_back(method, settings, transposed_if(job.format.cols == 1, std::move(plane)),
                            context.part(done, done + share));
     }
   }
@@ -217,7 +236,7 @@ class ImageEncoder {
     double cost = 0;
     for (Coded& plane : coded) {
       symbols.append(plane.symbols);
-      rebuilt.push_back(turned_if(job_.format.cols == 1, std::move(plane.rebuilt)));
+      rebuilt.push_back(transposed_if(job_.format.cols == 1, std::move(plane.rebuilt)));
       cost += plane.cost(allocation.step);
     }
     Bytes piece = symbols.bytes(code_);
@@ -259,27 +278,62 @@ class ImageEncoder {
   std::pair<double, double> best_faults_;
 };
 
+/// Planes are rebuilt one at a time, each with one component in hand.
+void reserve_working_memory(const Composition& method, const container::DecodeJob& job) {
+  const container::StreamFormat& format = job.format;
+  const Index working = sizeof(float) + std::max(method.finest.working_bytes, method.others.working_bytes);
+  job.reserve_memory(working * format.rows * format.cols + kBytesPerLine * std::max(format.rows, format.cols));
+}
+
+/// Adds a plane's components to it, and returns their settings, finest first.
+std::vector<MethodOptions> read_plane(const Composition& method, Symbols& symbols, Plane<float>& plane,
+                                      const TaskContext& context) {
+  const int count = symbols.field(0, kCountBits);
+  check_bitstream(method.split == Split::all_modes || count <= (method.split == Split::none ? 1 : 2),
+                  "there are too many components");
+  std::vector<MethodOptions> components(count);
+  for (int k = count; k-- > 0;) {
+    const bool stored = symbols.field(0, 1) != 0;
+    if (stored) {
+      symbols.code(Symbol::section, 0, 0);
+      Plane<float> component(plane.rows(), plane.cols(), 0);
+      components[k] = (k == 0 ? method.finest : method.others).decode(symbols, component, context);
+      add(plane, component);
+    }
+    components[k]["stored"] = stored;
+    components[k]["component"] = method.split == Split::none ? "image"
+                                 : k + 1 == count            ? "residue"
+                                                             : text("IMF ", k + 1);
+  }
+  return components;
+}
+
 }  // namespace
 
-// A rough search finds the neighbourhood of the target, and the variants that suit it. The slack is chosen there, by
-// Lagrangian cost. Each choice makes the rate jump, so the last search moves the finest step alone.
-container::EncodedStream encode_components(const Composition& method, const EmdSettings& settings,
+// A rough search finds the neighbourhood of the target, and the variants that suit it. The ratio of the steps is chosen
+// there, by Lagrangian cost. Each choice makes the rate jump, so the last search moves the finest step alone.
+container::EncodedStream encode_components(const Composition& method, const std::vector<EmdSettings>& settings,
                                            const container::EncodeJob& job, const TaskContext& context) {
   ImageEncoder encoder(method, settings, job, context);
-  const bool layered = settings.feedback && encoder.has_layers();
+  if (job.target == container::Target::fixed) {
+    encoder.encode({0});
+    return encoder.take_best();
+  }
+  const bool layered = settings.front().feedback && encoder.has_layers();
   Allocation allocation;
-  if (!settings.lagrangian) {
+  if (!settings.front().lagrangian) {
     encoder.steer(allocation, 2 * kRoughTrials + kFineTrials);
     return encoder.take_best();
   }
-  allocation.slack = layered ? kSlacks[1] : 1;
+  allocation.step_ratio = layered ? kStepRatios[1] : 1;
   if (!encoder.steer(allocation, kRoughTrials)) return encoder.take_best();
   if (layered) {
     double least_cost = std::numeric_limits<double>::infinity();
-    for (const double slack : kSlacks) {
-      if (const double cost = encoder.encode({allocation.step, slack, Freedom::steps}).cost; cost < least_cost) {
+    for (const double step_ratio : kStepRatios) {
+      if (const double cost = encoder.encode({allocation.step, step_ratio, SearchScope::steps}).cost;
+          cost < least_cost) {
         least_cost = cost;
-        allocation.slack = slack;
+        allocation.step_ratio = step_ratio;
       }
     }
   }
@@ -287,16 +341,14 @@ container::EncodedStream encode_components(const Composition& method, const EmdS
     encoder.steer(allocation, kRoughTrials);
     encoder.encode(allocation);
   }
-  allocation.freedom = Freedom::finest_step;
+  allocation.scope = SearchScope::finest_step;
   encoder.steer(allocation, kFineTrials);
   return encoder.take_best();
 }
 
 void decode_components(const Composition& method, const container::DecodeJob& job, const TaskContext& context) {
   const container::StreamFormat& format = job.format;
-  // Planes are rebuilt one at a time, each with one component in hand.
-  const Index working = sizeof(float) + std::max(method.finest.working_bytes, method.others.working_bytes);
-  job.reserve_memory(working * format.rows * format.cols + kBytesPerLine * std::max(format.rows, format.cols));
+  reserve_working_memory(method, job);
   decode_piece(job, sizeof(float), [&](ByteView piece) {
     modes::check_image_size(format.rows, format.cols);
     const std::unique_ptr<Symbols> symbols = symbol_reader(piece, job.reserve_memory);
@@ -304,22 +356,31 @@ void decode_components(const Composition& method, const container::DecodeJob& jo
     Planes planes = zero_planes(format);
     double done = 0;
     for (Plane<float>& plane : planes) {
-      plane = turned_if(column, std::move(plane));
-      const int count = symbols->field(0, kCountBits);
-      check_bitstream(method.split == Split::all_modes || count <= (method.split == Split::none ? 1 : 2),
-                      "there are too many components");
-      for (int k = 0; k < count; ++k) {
-        if (symbols->field(0, 1) == 0) continue;
-        symbols->code(Symbol::section, 0, 0);
-        Plane<float> component(plane.rows(), plane.cols(), 0);
-        (k + 1 == count ? method.finest : method.others).decode(*symbols, component, context.silent());
-        add(plane, component);
-      }
-      plane = turned_if(column, std::move(plane));
+      plane = transposed_if(column, std::move(plane));
+      read_plane(method, *symbols, plane, context.silent());
+      plane = transposed_if(column, std::move(plane));
       context.report(++done / static_cast<double>(format.channels));
     }
     return planes;
   });
+}
+
+std::vector<MethodOptions> describe_components(const Composition& method, const container::DecodeJob& job,
+                                               ByteView piece, const TaskContext& context) {
+  const container::StreamFormat& format = job.format;
+  modes::check_image_size(format.rows, format.cols);
+  reserve_working_memory(method, job);
+  job.reserve_memory(Index{sizeof(float)} * format.rows * format.cols);
+  const std::unique_ptr<Symbols> symbols = symbol_reader(piece, job.reserve_memory);
+  Plane<float> sum = format.cols == 1 ? Plane<float>(1, format.rows, 0) : Plane<float>(format.rows, format.cols, 0);
+  std::vector<MethodOptions> components;
+  for (std::int64_t plane = 0; plane < format.channels; ++plane) {
+    for (MethodOptions& component : read_plane(method, *symbols, sum, context.silent())) {
+      component["plane"] = plane;
+      components.push_back(std::move(component));
+    }
+  }
+  return components;
 }
 
 }  // namespace ondelet::methods

@@ -25,8 +25,12 @@ struct Composition {
 /// The format's limit on the components of a plane.
 constexpr int kMaxComponents = 31;
 
-container::EncodedStream encode_components(const Composition& method, const EmdSettings& settings,
+/// `settings` has an entry for each mode, finest first. The last serves any further modes, and the residue.
+container::EncodedStream encode_components(const Composition& method, const std::vector<EmdSettings>& settings,
                                            const container::EncodeJob& job, const TaskContext& context);
 void decode_components(const Composition& method, const container::DecodeJob& job, const TaskContext& context);
+/// The settings that a piece holds for each component, plane by plane and finest first.
+std::vector<MethodOptions> describe_components(const Composition& method, const container::DecodeJob& job,
+                                               ByteView piece, const TaskContext& context);
 
 }  // namespace ondelet::methods

@@ -19,7 +19,7 @@ constexpr int kLargestOrder = 5;
 constexpr double kSteeredThreshold = 1.2;
 
 /// The indices and the zigzag scan.
-constexpr Index kWorkingBytes = 32;
+constexpr Index kDctWorkingBytes = 32;
 
 Index block_side(int order, const Plane<float>& plane) {
   return order == kWhole ? std::max(plane.rows(), plane.cols()) : Index{1} << order;
@@ -44,11 +44,13 @@ void code_blocks(CoefficientCoder& coder, Index side, double step, Plane<float>&
   if (side > 1) transform::inverse_block_dct(plane, side, context);
 }
 
-void decode(Symbols& symbols, Plane<float>& rebuilt, const TaskContext& context) {
-  const Index side = block_side(symbols.field(0, kOrderBits), rebuilt);
+MethodOptions decode_dct(Symbols& symbols, Plane<float>& rebuilt, const TaskContext& context) {
+  const int order = symbols.field(0, kOrderBits);
+  const Index side = block_side(order, rebuilt);
   const double step = symbols.step(0);
   CoefficientCoder coder(symbols, false);
   code_blocks(coder, side, step, rebuilt, context, [](const Rect&, PlaneView<std::int32_t>) {});
+  return {{"step", step}, {"block", std::int64_t{order == kWhole ? 0 : side}}};
 }
 
 class DctEncoder final : public ComponentEncoder {
@@ -57,33 +59,33 @@ class DctEncoder final : public ComponentEncoder {
 
   Variants variants() const override { return orders_; }
 
-  void encode(const Attempt& attempt, SymbolWriter& symbols, Plane<float>& rebuilt,
+  void encode(const CodingParams& params, SymbolWriter& symbols, Plane<float>& rebuilt,
               const TaskContext& context) override {
-    const Index side = block_side(symbols.field(attempt.variant, kOrderBits), rebuilt);
-    Plane<float> coefficients = Plane<float>::copy_of(attempt.target);
+    const Index side = block_side(symbols.field(params.variant, kOrderBits), rebuilt);
+    Plane<float> coefficients = Plane<float>::copy_of(params.target);
     if (side > 1) transform::forward_block_dct(coefficients, side, context);
-    const double step = symbols.step(wanted_step(settings_, attempt, coefficients));
-    const bool whole = attempt.variant == kWhole;
+    const double step = symbols.step(wanted_step(settings_, params, coefficients));
+    const bool whole = params.variant == kWhole;
     const bool cuts = whole && settings_.scan == Scan::zigzag;
     CoefficientCoder coder(symbols, !whole || (!cuts && settings_.code != Code::range));
-    const double steered = settings_.levels > 0 || cuts || !whole ? kSteeredThreshold * attempt.step : 0;
+    const double steered = settings_.levels > 0 || cuts || !whole ? kSteeredThreshold * params.step : 0;
     const double threshold = settings_.threshold > 0 ? settings_.threshold : steered;
-    const Rounding rounding = rounding_for(settings_, step, cuts ? 0 : threshold);
+    const Quantizer quantizer = quantizer_for(settings_, step, cuts ? 0 : threshold);
     code_blocks(coder, side, step, rebuilt, context, [&](const Rect& area, PlaneView<std::int32_t> indices) {
       const PlaneView<const float> block = coefficients.view().crop(area);
-      whole ? keep_all(block, rounding, indices) : keep_largest(block, rounding, indices);
+      whole ? keep_all(block, quantizer, indices) : keep_largest(block, quantizer, indices);
       if (cuts) coder.cut(block, indices, threshold);
     });
   }
 
  private:
-  static void keep_all(PlaneView<const float> block, const Rounding& rounding, PlaneView<std::int32_t> indices) {
+  static void keep_all(PlaneView<const float> block, const Quantizer& quantizer, PlaneView<std::int32_t> indices) {
     for (Index y = 0; y < block.rows; ++y) {
-      for (Index x = 0; x < block.cols; ++x) indices(y, x) = rounding.index(block(y, x));
+      for (Index x = 0; x < block.cols; ++x) indices(y, x) = quantizer.index(block(y, x));
     }
   }
 
-  void keep_largest(PlaneView<const float> block, const Rounding& rounding, PlaneView<std::int32_t> indices) const {
+  void keep_largest(PlaneView<const float> block, const Quantizer& quantizer, PlaneView<std::int32_t> indices) const {
     Pixel best;
     float largest = 0;
     for (Index y = 0; y < block.rows; ++y) {
@@ -94,8 +96,8 @@ class DctEncoder final : public ComponentEncoder {
         }
       }
     }
-    indices(best.row, best.col) = rounding.index(block(best.row, best.col));
-    if (settings_.dc) indices(0, 0) = rounding.index(block(0, 0));
+    indices(best.row, best.col) = quantizer.index(block(best.row, best.col));
+    if (settings_.dc) indices(0, 0) = quantizer.index(block(0, 0));
   }
 
   EmdSettings settings_;
@@ -117,7 +119,7 @@ std::unique_ptr<ComponentEncoder> whole_encoder(const EmdSettings& settings, Pla
 
 }  // namespace
 
-ComponentCoder block_dct_coder() { return {block_encoder, decode, kWorkingBytes}; }
-ComponentCoder whole_dct_coder() { return {whole_encoder, decode, kWorkingBytes}; }
+ComponentCoder block_dct_coder() { return {block_encoder, decode_dct, kDctWorkingBytes}; }
+ComponentCoder whole_dct_coder() { return {whole_encoder, decode_dct, kDctWorkingBytes}; }
 
 }  // namespace ondelet::methods

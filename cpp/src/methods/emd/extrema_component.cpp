@@ -22,12 +22,12 @@ constexpr std::size_t kMaxChosenKnots = 400;
 constexpr double kSteeredZone = 1.1;
 
 /// The triangles, when every pixel is a knot.
-constexpr Index kWorkingBytes = 352;
+constexpr Index kSplineWorkingBytes = 352;
 
 /// Draws splines through knots whose values are indices of a quantiser.
-class Drawing {
+class SplineRenderer {
  public:
-  Drawing(Index rows, Index cols) : rows_(rows), cols_(cols) {}
+  SplineRenderer(Index rows, Index cols) : rows_(rows), cols_(cols) {}
 
   /// A `smooth` spline is the thin-plate or the natural cubic; the other kind is by triangles or Hermite's.
   void draw(const std::vector<Knot>& knots, bool smooth, double step, Plane<float>& rebuilt,
@@ -91,7 +91,7 @@ void code_knots(Symbols& symbols, Index rows, Index cols, bool smooth, std::vect
   }
 }
 
-void decode(Symbols& symbols, Plane<float>& rebuilt, const TaskContext& context) {
+MethodOptions decode_extrema(Symbols& symbols, Plane<float>& rebuilt, const TaskContext& context) {
   const Index rows = rebuilt.rows();
   const Index cols = rebuilt.cols();
   const double step = symbols.step(0);
@@ -100,10 +100,13 @@ void decode(Symbols& symbols, Plane<float>& rebuilt, const TaskContext& context)
   code_knots(symbols, rows, cols, smooth, knots);
   check_bitstream(united(knots, corners(rows, cols)).size() == knots.size(), "the corners of a spline are missing");
   try {
-    Drawing(rows, cols).draw(knots, smooth, step, rebuilt, context);
+    SplineRenderer(rows, cols).draw(knots, smooth, step, rebuilt, context);
   } catch (const spline::Unsolvable&) {
     check_bitstream(false, "a spline cannot be solved");
   }
+  return {{"step", step},
+          {"spline", std::string(smooth ? "smooth" : "local")},
+          {"knots", static_cast<std::int64_t>(knots.size())}};
 }
 
 /// The pixels whose error exceeds `zone` and that of their neighbours. Of equal ones, the first counts.
@@ -131,17 +134,17 @@ std::vector<Knot> worst_errors(PlaneView<const float> target, const Plane<float>
 class ExtremaEncoder final : public ComponentEncoder {
  public:
   ExtremaEncoder(const EmdSettings& settings, PlaneView<const double> mode, bool finest)
-      : settings_(settings), finest_(finest), signal_(mode.rows == 1), drawing_(mode.rows, mode.cols) {
+      : settings_(settings), finest_(finest), signal_(mode.rows == 1), renderer_(mode.rows, mode.cols) {
     border_ = corners(mode.rows, mode.cols);
     if (signal_) {
-      std::vector<modes::Turn> turns;
-      modes::find_turns(mode.row(0), mode.cols, turns);
-      for (const modes::Turn& turn : turns)
-        extrema_.push_back({0, static_cast<std::int32_t>(turn.position), turn.value});
+      std::vector<modes::Extremum> extrema;
+      modes::find_extrema(mode.row(0), mode.cols, extrema);
+      for (const modes::Extremum& extremum : extrema)
+        extrema_.push_back({0, static_cast<std::int32_t>(extremum.position), extremum.value});
       return;
     }
-    modes::Peaks peaks;
-    modes::find_peaks(mode, peaks);
+    modes::ImageExtrema peaks;
+    modes::find_extrema(mode, peaks);
     extrema_ = modes::merged(peaks.maxima, peaks.minima);
     // Passes find the border points that are needed.
     if (settings.passes == 0)
@@ -157,10 +160,10 @@ class ExtremaEncoder final : public ComponentEncoder {
     return {only, only, only};
   }
 
-  void encode(const Attempt& attempt, SymbolWriter& symbols, Plane<float>& rebuilt,
+  void encode(const CodingParams& params, SymbolWriter& symbols, Plane<float>& rebuilt,
               const TaskContext& context) override {
-    const Rounding rounding{symbols.step(wanted_step(settings_, attempt, attempt.target))};
-    const double zone = settings_.zero_zone > 0 ? settings_.zero_zone : kSteeredZone * attempt.step;
+    const Quantizer quantizer{symbols.step(wanted_step(settings_, params, params.target))};
+    const double zone = settings_.zero_zone > 0 ? settings_.zero_zone : kSteeredZone * params.step;
     // With feedback, finer components mend what one pass leaves.
     const int passes = settings_.feedback && !finest_ ? std::min(settings_.passes, 1) : settings_.passes;
     const std::size_t most = free_choice() ? kMaxChosenKnots : kMaxThinPlateKnots;
@@ -168,14 +171,14 @@ class ExtremaEncoder final : public ComponentEncoder {
     std::vector<Knot> more;
     std::copy_if(extrema_.begin(), extrema_.end(), std::back_inserter(more),
                  [&](const Knot& knot) { return modes::significant(knot.value, zone); });
-    bool smooth = attempt.variant == 1;
+    bool smooth = params.variant == 1;
     for (int pass = 0; pass <= passes; ++pass) {
-      if (pass > 0) more = worst_errors(attempt.target, rebuilt, std::max(zone, 0.51 * rounding.step));
+      if (pass > 0) more = worst_errors(params.target, rebuilt, std::max(zone, 0.51 * quantizer.step));
       if (pass > 0 && more.empty()) break;
       knots = united(knots, more);
-      for (Knot& knot : knots) knot.value = rounding.index(attempt.target(knot.y, knot.x));
+      for (Knot& knot : knots) knot.value = quantizer.index(params.target(knot.y, knot.x));
       smooth = smooth && (signal_ || knots.size() <= most);
-      drawing_.draw(knots, smooth, rounding.step, rebuilt, context);
+      renderer_.draw(knots, smooth, quantizer.step, rebuilt, context);
     }
     symbols.field(smooth, 1);
     code_knots(symbols, rebuilt.rows(), rebuilt.cols(), smooth, knots);
@@ -187,7 +190,7 @@ class ExtremaEncoder final : public ComponentEncoder {
   EmdSettings settings_;
   bool finest_;
   bool signal_;
-  Drawing drawing_;
+  SplineRenderer renderer_;
   std::vector<Knot> extrema_;
   std::vector<Knot> border_;
 };
@@ -199,6 +202,6 @@ std::unique_ptr<ComponentEncoder> encoder(const EmdSettings& settings, PlaneView
 
 }  // namespace
 
-ComponentCoder extrema_coder() { return {encoder, decode, kWorkingBytes}; }
+ComponentCoder extrema_coder() { return {encoder, decode_extrema, kSplineWorkingBytes}; }
 
 }  // namespace ondelet::methods

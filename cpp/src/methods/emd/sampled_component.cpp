@@ -19,13 +19,13 @@ using modes::SampledBlock;
 using modes::Tile;
 
 /// The magnitudes and the patterns.
-constexpr Index kWorkingBytes = 2;
+constexpr Index kSampledWorkingBytes = 2;
 
 enum class Kind { pixels, samples, sample_dct };
 
 /// A value for each of a block's own samples.
 template <class T>
-struct Small {
+struct BlockValues {
   std::array<T, kBlockSide * kBlockSide> values{};
 
   T& operator()(int i, int j) { return values[i * kBlockSide + j]; }
@@ -63,10 +63,12 @@ class BlockCoder {
     return {rebuilt_.rows(), rebuilt_.cols(), row, col, pattern};
   }
   double step(const SampledBlock& block) const { return weighted_ ? step_ / block.pitch() : step_; }
+  double base_step() const { return step_; }
+  bool predicts() const { return predicts_; }
   CoefficientCoder& coefficients() { return *coefficients_; }
 
   /// Stores or reads a block's pattern and indices.
-  SampledBlock code(Index row, Index col, int pattern, Small<std::int32_t>& indices) {
+  SampledBlock code(Index row, Index col, int pattern, BlockValues<std::int32_t>& indices) {
     if (kind_ != Kind::pixels) {
       pattern = symbols_.code(Symbol::pattern, 4 * patterns_(row + 1, col) + patterns_(row, col + 1), pattern);
       patterns_(row, col) = static_cast<std::uint8_t>(pattern);
@@ -100,12 +102,12 @@ class BlockCoder {
     return predicts_ && count > 0 ? sum / count : 0;
   }
 
-  void restore_dct(const SampledBlock& block, Tile& samples, const Small<std::int32_t>& indices,
+  void restore_dct(const SampledBlock& block, Tile& samples, const BlockValues<std::int32_t>& indices,
                    const TaskContext& context) const {
-    Small<float> values;
+    BlockValues<float> values;
     const auto size = static_cast<float>(step(block));
     for (std::size_t i = 0; i < values.values.size(); ++i) values.values[i] = size * indices.values[i];
-    if (indices.values != Small<std::int32_t>{}.values) transform::inverse_dct(values.view(block), context);
+    if (indices.values != BlockValues<std::int32_t>{}.values) transform::inverse_dct(values.view(block), context);
     const double base = level(block, samples);
     for (int i = 0; i < block.rows(); ++i) {
       for (int j = 0; j < block.cols(); ++j) samples[i][j] = base + values(i, j);
@@ -113,7 +115,7 @@ class BlockCoder {
   }
 
  private:
-  void code_samples(const SampledBlock& block, Small<std::int32_t>& indices) {
+  void code_samples(const SampledBlock& block, BlockValues<std::int32_t>& indices) {
     Tile around = block.borrowed(magnitudes_.view());
     for (int i = block.rows(); i-- > 0;) {
       for (int j = block.cols(); j-- > 0;) {
@@ -143,11 +145,13 @@ class BlockCoder {
   std::optional<CoefficientCoder> coefficients_;
 };
 
-void decode(Kind kind, Symbols& symbols, Plane<float>& rebuilt, const TaskContext& context) {
+MethodOptions decode_samples(Kind kind, Symbols& symbols, Plane<float>& rebuilt, const TaskContext& context) {
   BlockCoder coder(kind, symbols, 0, false, false, rebuilt);
+  double sampled = 0;
   coder.for_each_block(context, [&](Index row, Index col) {
-    Small<std::int32_t> indices;
+    BlockValues<std::int32_t> indices;
     const SampledBlock block = coder.code(row, col, 0, indices);
+    sampled += block.rows() * block.cols();
     Tile samples = block.borrowed(rebuilt.view());
     if (kind == Kind::sample_dct) {
       coder.restore_dct(block, samples, indices, context);
@@ -156,6 +160,9 @@ void decode(Kind kind, Symbols& symbols, Plane<float>& rebuilt, const TaskContex
     }
     block.write(block.interpolated(samples), rebuilt.view());
   });
+  return {{"step", coder.base_step()},
+          {"predicted", coder.predicts()},
+          {"share", sampled / static_cast<double>(rebuilt.size())}};
 }
 
 class SampledEncoder final : public ComponentEncoder {
@@ -168,18 +175,17 @@ class SampledEncoder final : public ComponentEncoder {
   /// Without prediction, as in the thesis, and with it.
   Variants variants() const override { return {0, 1, settings_.lagrangian ? 1 : 0}; }
 
-  void encode(const Attempt& attempt, SymbolWriter& symbols, Plane<float>& rebuilt,
+  void encode(const CodingParams& params, SymbolWriter& symbols, Plane<float>& rebuilt,
               const TaskContext& context) override {
     // A block's DCT has six times the range of its samples.
     const double gain = kind_ == Kind::sample_dct && settings_.levels > 0 ? kBlockSide : 1;
-    const double step = gain * wanted_step(settings_, attempt, attempt.target);
-    BlockCoder coder(kind_, symbols, step, settings_.lagrangian && settings_.levels == 0, attempt.variant == 1,
-                     rebuilt);
+    const double step = gain * wanted_step(settings_, params, params.target);
+    BlockCoder coder(kind_, symbols, step, settings_.lagrangian && settings_.levels == 0, params.variant == 1, rebuilt);
     coder.for_each_block(context, [&](Index row, Index col) {
       Tile wanted{};
-      coder.block(row, col, 0).pick(attempt.target, wanted);
+      coder.block(row, col, 0).pick(params.target, wanted);
       const auto tried = [&](int pattern) {
-        return try_block(coder, coder.block(row, col, pattern), wanted, attempt, rebuilt, context);
+        return try_block(coder, coder.block(row, col, pattern), wanted, params, rebuilt, context);
       };
       const int proposed = kind_ == Kind::pixels ? 0 : patterns_(row, col);
       int pattern = proposed;
@@ -187,7 +193,7 @@ class SampledEncoder final : public ComponentEncoder {
       for (const int move : {1, -1}) {
         if (kind_ == Kind::pixels || !settings_.lagrangian || pattern != proposed) break;
         // No denser pattern can win against one whose whole cost is a few bits.
-        for (int next = pattern + move; next >= 0 && next < 4 && (move > 0 || best.cost > 4 * attempt.lambda());
+        for (int next = pattern + move; next >= 0 && next < 4 && (move > 0 || best.cost > 4 * params.lambda());
              next += move) {
           const Candidate candidate = tried(next);
           if (candidate.cost >= best.cost) continue;
@@ -201,31 +207,31 @@ class SampledEncoder final : public ComponentEncoder {
 
  private:
   struct Candidate {
-    Small<std::int32_t> indices;
+    BlockValues<std::int32_t> indices;
     Tile pixels{};
     double cost = 0;
   };
 
-  Candidate try_block(BlockCoder& coder, const SampledBlock& block, const Tile& wanted, const Attempt& attempt,
+  Candidate try_block(BlockCoder& coder, const SampledBlock& block, const Tile& wanted, const CodingParams& params,
                       const Plane<float>& rebuilt, const TaskContext& context) const {
     Tile samples = block.borrowed(rebuilt.view());
     Tile ideal = samples;
-    settings_.lagrangian ? block.fit(wanted, ideal) : block.pick(attempt.target, ideal);
+    settings_.lagrangian ? block.fit(wanted, ideal) : block.pick(params.target, ideal);
     Candidate candidate;
     double bits = 0;
     if (kind_ == Kind::sample_dct) {
-      bits = quantize_dct(coder, block, ideal, attempt, candidate.indices, context);
+      bits = quantize_dct(coder, block, ideal, params, candidate.indices, context);
       coder.restore_dct(block, samples, candidate.indices, context);
     } else {
-      const Rounding rounding = rounding_for(settings_, coder.step(block));
+      const Quantizer quantizer = quantizer_for(settings_, coder.step(block));
       coder.restore_samples(block, samples, [&](int i, int j, double prediction) {
-        candidate.indices(i, j) = rounding.index(ideal[i][j] - prediction);
+        candidate.indices(i, j) = quantizer.index(ideal[i][j] - prediction);
         bits += estimated_bits(settings_.code == Code::fixed ? 2 : candidate.indices(i, j));
         return candidate.indices(i, j);
       });
     }
     candidate.pixels = block.interpolated(samples);
-    candidate.cost = attempt.lambda() * bits;
+    candidate.cost = params.lambda() * bits;
     for (Index y = 0; y < block.area().rows; ++y) {
       for (Index x = 0; x < block.area().cols; ++x) {
         candidate.cost += (candidate.pixels[y][x] - wanted[y][x]) * (candidate.pixels[y][x] - wanted[y][x]);
@@ -235,23 +241,23 @@ class SampledEncoder final : public ComponentEncoder {
   }
 
   /// Returns the estimated bits, where they are needed.
-  double quantize_dct(BlockCoder& coder, const SampledBlock& block, const Tile& ideal, const Attempt& attempt,
-                      Small<std::int32_t>& indices, const TaskContext& context) const {
-    Small<float> values;
+  double quantize_dct(BlockCoder& coder, const SampledBlock& block, const Tile& ideal, const CodingParams& params,
+                      BlockValues<std::int32_t>& indices, const TaskContext& context) const {
+    BlockValues<float> values;
     const double level = coder.level(block, ideal);
     for (int i = 0; i < block.rows(); ++i) {
       for (int j = 0; j < block.cols(); ++j) values(i, j) = static_cast<float>(ideal[i][j] - level);
     }
     transform::forward_dct(values.view(block), context);
-    const double steered = settings_.levels > 0 ? attempt.step : 0;
-    const Rounding rounding =
-        rounding_for(settings_, coder.step(block), settings_.threshold > 0 ? settings_.threshold : steered);
+    const double steered = settings_.levels > 0 ? params.step : 0;
+    const Quantizer quantizer =
+        quantizer_for(settings_, coder.step(block), settings_.threshold > 0 ? settings_.threshold : steered);
     for (int i = 0; i < block.rows(); ++i) {
-      for (int j = 0; j < block.cols(); ++j) indices(i, j) = rounding.index(values(i, j));
+      for (int j = 0; j < block.cols(); ++j) indices(i, j) = quantizer.index(values(i, j));
     }
     if (!settings_.lagrangian) return 0;
-    const double lambda = attempt.lambda() / (block.pitch() * block.pitch());
-    return coder.coefficients().trim(values.view(block), indices.view(block), rounding.step, lambda);
+    const double lambda = params.lambda() / (block.pitch() * block.pitch());
+    return coder.coefficients().trim(values.view(block), indices.view(block), quantizer.step, lambda);
   }
 
   Kind kind_;
@@ -266,9 +272,9 @@ ComponentCoder coder_of() {
             return std::make_unique<SampledEncoder>(kind, settings, mode, context);
           },
           [](Symbols& symbols, Plane<float>& rebuilt, const TaskContext& context) {
-            decode(kind, symbols, rebuilt, context);
+            return decode_samples(kind, symbols, rebuilt, context);
           },
-          kWorkingBytes};
+          kSampledWorkingBytes};
 }
 
 }  // namespace

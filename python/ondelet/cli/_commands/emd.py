@@ -7,7 +7,9 @@ which holds imfs, residue, sifts and converged, and a picture of them, NAME-emd.
 import argparse
 import re
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -27,7 +29,8 @@ if TYPE_CHECKING:
 
 EXAMPLE = """
 ondelet emd photo.png --envelope thin-plate-local
-ondelet emd sunspots.csv --column sunspots --trials 100
+ondelet emd sunspots.csv --column sunspots --trials 100 --ceemdan
+ondelet emd voice.wav --masks auto --spectrum log
 """
 
 _WAV = Format("WAV", "wav", rb"RIFF....WAVE", (".wav",), writable=False)
@@ -66,18 +69,49 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--noise", type=_options.number(0, 1000), metavar="S", help="their share of noise (default: 0.2)"
     )
     parser.add_argument("--seed", type=_options.integer(0, 2**64 - 1), metavar="N", help="of that noise (default: 0)")
+    parser.add_argument("--ceemdan", action="store_true", help="average the trials (default: 100) after each mode")
+    parser.add_argument(
+        "--masks", type=_masks, metavar="auto|F,...", help="sift with sinusoids of these cycles a sample, then halved"
+    )
+    parser.add_argument(
+        "--mask-amplitude", type=_options.number(0, 1000), metavar="S", help="their share of the signal (default: 1)"
+    )
+    parser.add_argument("--mask-phases", type=_options.integer(1), metavar="N", help="of each mask (default: 4)")
+    parser.add_argument(
+        "--spectrum",
+        choices=["linear", "log"],
+        help="also store each mode's amplitude, phase and frequency, and draw the Hilbert spectrum on this axis",
+    )
+    parser.add_argument(
+        "--sample-rate", type=_options.number(0, exclusive=True), metavar="HZ", help="(default: a sound's own, or 1)"
+    )
+
+
+def _masks(text: str) -> str | list[float]:
+    return text if text == "auto" else list(map(_options.number(0, 0.5, exclusive=True), text.split(",")))
+
+
+def _method(args: argparse.Namespace) -> "Callable[..., od.Decomposition]":
+    def given(*names: str) -> dict[str, Any]:
+        return {name: value for name in names if (value := getattr(args, name)) is not None}
+
+    ensemble, masking = given("trials", "noise", "seed"), given("masks", "mask_amplitude", "mask_phases")
+    if ensemble and args.trials is None and not args.ceemdan:
+        raise UsageError("--noise and --seed need --trials or --ceemdan")
+    if masking and args.masks is None:
+        raise UsageError("--mask-amplitude and --mask-phases need --masks")
+    if masking and (ensemble or args.ceemdan):
+        raise UsageError("--masks does not go with --trials or --ceemdan")
+    decompose: Callable[..., od.Decomposition] = od.ceemdan if args.ceemdan else od.eemd if ensemble else od.emd
+    return partial(decompose, **given("envelope", "max_imfs", "stop", "tolerance", "max_sifts"), **ensemble, **masking)
 
 
 def run(args: argparse.Namespace) -> int:
-    ensemble = {name: value for name in ("trials", "noise", "seed") if (value := getattr(args, name)) is not None}
-    if ensemble and args.trials is None:
-        raise UsageError("--noise and --seed need --trials")
+    decompose = _method(args)
     if args.plot and Path(args.plot).suffix.lower() not in FIGURE_SUFFIXES:
         raise UsageError(f"{args.plot}: the picture's suffix must be one of {', '.join(FIGURE_SUFFIXES)}")
     if args.plot and has_many_inputs(args):
         raise UsageError("--plot names one file: leave it out for several inputs")
-    options = {name: getattr(args, name) for name in ("envelope", "max_imfs", "stop", "tolerance", "max_sifts")}
-
     draws = not args.no_plot and _can_draw(args)
 
     def plot_name(job: Job) -> str | None:
@@ -94,14 +128,22 @@ def run(args: argparse.Namespace) -> int:
         source = _read(job, args)
         if source.samples.size == 0:
             raise ValueError("holds no samples")
-        decompose = od.eemd if ensemble else od.emd
-        d = decompose(
-            source.samples, **source.layout, **options, **ensemble, threads=job.threads, progress=job.progress
-        )
+        d = decompose(source.samples, **source.layout, threads=job.threads, progress=job.progress)
+        arrays: dict[str, Any] = {"imfs": d.imfs, "residue": d.residue, "sifts": d.sifts, "converged": d.converged}
+        rate, h = args.sample_rate or source.sample_rate, None
+        if args.spectrum:
+            if len(d._axes) > 1:
+                raise ValueError("--spectrum is for signals; --axis sifts an array's rows or columns")
+            h = od.hilbert_huang(d, sample_rate=rate or 1, threads=job.threads)
+            arrays |= {"amplitude": h.amplitude, "phase": h.phase, "frequency": h.frequency}
         with job.open_output() as file:
-            np.savez(file, imfs=d.imfs, residue=d.residue, sifts=d.sifts, converged=d.converged)
+            np.savez(file, **arrays)
         if plot:
-            _draw(d, source.sample_rate, job, Path(plot).suffix)
+            from ... import plot as draw
+
+            with drawing, job.open_companion() as file:
+                figure = draw.hilbert_spectrum(h, log=args.spectrum == "log") if h else draw.imfs(d, sample_rate=rate)
+                figure.savefig(file, format=Path(plot).suffix[1:].lower())
         late = [number for number, done in enumerate(d.converged, 1) if not done.all()]
         lines = [
             f"{job.name}{f' ({source.column})' if source.column else ''}: {len(d.imfs)} IMFs of "
@@ -153,10 +195,3 @@ def _read(job: Job, args: argparse.Namespace) -> _Input:
     if args.column not in channels:
         raise ValueError(f"there is no channel {args.column!r}: the sound has {len(channels)}")
     return _Input(sound[:, channels.index(args.column)], {}, rate, f"channel {args.column}")
-
-
-def _draw(d: "od.Decomposition", sample_rate: float | None, job: Job, suffix: str) -> None:
-    from ... import plot
-
-    with drawing, job.open_companion() as file:
-        plot.imfs(d, sample_rate=sample_rate).savefig(file, format=suffix[1:].lower())
