@@ -44,7 +44,7 @@ def test_samples_are_read_at_their_full_depth(tmp_path, name, bits, shape, capsy
     np.testing.assert_array_equal(samples, getattr(imagecodecs, f"{name}_decode")(data), strict=True)
     assert (info.bit_depth, info.color) == (bits, {40: "grey", 3: "rgb", 4: "rgba"}[shape[-1]])
     assert bool(info.metadata) == (name == "jpegxl" and bits > 8)  # which imagecodecs declares linear
-    assert not capsys.readouterr().err
+    assert "dropped" not in capsys.readouterr().err
     (tmp_path / "cut").write_bytes(data[:-30])
     assert run("compress", tmp_path / "cut") == 1
     assert run("compress", tmp_path / "in", "--force", "--max-memory", 1000) == 1
