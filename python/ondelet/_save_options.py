@@ -10,7 +10,7 @@ from ._codec import encode
 from ._codec.encoding import _metadata as checked_metadata
 
 _ENCODE_OPTIONS = frozenset(inspect.signature(encode).parameters) - {"image"}
-_TARGETS = ("quality", "bpp", "max_bytes", "psnr", "rmse", "max_error", "relative_error", "max_sigmas")
+_TARGETS = ("quality", "bpp", "max_bytes", "psnr", "max_error")
 # A program that writes several formats passes these to all, or passes on an image's `info`. They choose how another
 # format lays out its bytes, or ask for what always holds here: whole frames, full chroma and an exact alpha.
 _WITHOUT_EFFECT = frozenset(
