@@ -148,8 +148,11 @@ def _picture_of(frame: Image.Image, options: dict[str, Any]) -> Picture:
         if options["transparency"] is None:
             del frame.info["transparency"]
     transparent = frame.info.get("transparency")
-    if frame.mode in _SAVED_AS or (frame.mode == "1" and transparent is not None):
-        frame = frame.convert(_SAVED_AS.get(frame.mode, "L"))
+    if frame.mode in _SAVED_AS:
+        frame = frame.convert(_SAVED_AS[frame.mode])
+    elif frame.mode == "1" and transparent is not None:
+        frame = frame.convert("L")
+        frame.info["transparency"] = 255 if transparent else 0  # White is given as 1 or as 255.
     picture = plain.picture_of(frame)
     if transparent is None or frame.mode not in ("I", "F", *_DEEP_MODES):
         return picture
