@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from skimage import data as samples
 
 import ondelet as od
-from ondelet.methods import Adl, Cwp, Directionlet, Ezw, Hic, Lifting, Spiht
+from ondelet.methods import Adl, Assisted, Cwp, Directionlet, Ezw, Hic, Lifting, Spiht
 
 from ..measure import load_folder, print_table, psnr
 from ._drawings import disc, piecewise_smooth
@@ -64,19 +64,31 @@ def packets(classic: Images) -> None:
 
 
 def lifting_variants(levels: int) -> list[object]:
-    return [Spiht(wavelet="cdf5/3", levels=levels), Adl(levels=levels), Adl(levels=levels, interpolation="adaptive")]
+    rules = ("lagrange", "switched", "adaptive", "cubic")
+    return [Spiht(wavelet="cdf5/3", levels=levels), *(Adl(levels=levels, interpolation=rule) for rule in rules)]
 
 
 def directional_lifting(classic: Images) -> None:
-    header = ["5/3", "adl", "adl, adaptive"]
+    header = ["5/3", "lagrange", "switched", "adaptive", "cubic"]
     rows = [
-        [name, bpp, *map(beside, (coded(classic[name], method, bpp) for method in lifting_variants(3)), published)]
+        [
+            name,
+            bpp,
+            *map(
+                beside, (coded(classic[name], method, bpp) for method in lifting_variants(3)), (*published, None, None)
+            ),
+        ]
         for name, table in FANG.items()
         for bpp, published in table.items()
     ]
     print_table("Directional lifting, 3 levels: dB (published)", ["image", "bpp", *header], rows)
     rows = [[n, *(coded(classic["barbara"], method, 0.4) for method in lifting_variants(n))] for n in range(3, 8)]
     print_table("Directional lifting on Barbara at 0.4 bpp: dB", ["levels", *header], rows)
+    rules = [("lagrange", 2), ("adaptive", 2), ("cubic", 2), *(("switched", delta) for delta in (2, 8, 16, 32, 64))]
+    methods = [Adl(levels=3, interpolation=rule, smoothness=delta, fallback=False) for rule, delta in rules]
+    others = {"camera": samples.camera(), "astronaut, green": samples.astronaut()[..., 1]}
+    rows = [[name, *(coded(image, method, 0.4) for method in methods)] for name, image in others.items()]
+    print_table("Rules and δ on other photographs at 0.4 bpp: dB", ["image", *(f"{a}, {b}" for a, b in rules)], rows)
 
 
 def directionlets(classic: Images) -> None:
@@ -92,6 +104,7 @@ def directionlets(classic: Images) -> None:
         "4, isotropic": Directionlet(directions=4, kind="isotropic"),
         "4, anisotropic": Directionlet(directions=4, kind="anisotropic"),
         "4, both": Directionlet(directions=4),
+        "4, both, full search": Directionlet(directions=4, search="full"),
         "default": Directionlet(),
     }
     rows = [
@@ -108,17 +121,30 @@ def lossless(deep: Images) -> None:
         "phantom": (255 * samples.shepp_logan_phantom()).round().astype(np.uint8),
         "checkerboard": samples.checkerboard(),
     }
-    updates = ("first", "second", "third", "varying")
+    updates = {name: Lifting(update=name, fallback=False) for name in ("first", "second", "third", "varying")}
+    updates["second, by region"] = Lifting(update="second", regions=True, fallback=False)
     rows = []
     for name, image in (drawn | deep).items():
         plain = len(od.encode(image, method=Lifting(update="5/3")))
-        savings = [100 * (1 - len(od.encode(image, method=Lifting(update=each))) / plain) for each in updates]
+        savings = [100 * (1 - len(od.encode(image, method=each)) / plain) for each in updates.values()]
         rows.append([name, f"{8 * plain / image.size:.3f}", *savings])
     print_table("Lossless lifting: per cent saved against 5/3", ["image", "5/3, bits a sample", *updates], rows)
 
 
+def assisted(classic: Images) -> None:
+    rows = []
+    for name in ("lena", "barbara", "boats"):
+        for size in (1500, 3000, 8000):
+            files = [od.encode(classic[name], max_bytes=size, method=method) for method in (None, Assisted())]
+            filters = od.methods.choices(files[1]).parameters["filter_bytes"]
+            rows.append([name, size, *(psnr(classic[name], od.decode(file)) for file in files), filters])
+    print_table(
+        "A small image and filters: dB", ["image", "bytes", "default coder", "assisted", "its filters' bytes"], rows
+    )
+
+
 def report(data: Path) -> None:
     classic = load_folder(data / "classic")
-    for table in (hierarchies, packets, directional_lifting, directionlets):
+    for table in (hierarchies, packets, directional_lifting, directionlets, assisted):
         table(classic)
     lossless(load_folder(data / "deep"))

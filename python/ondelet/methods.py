@@ -97,7 +97,7 @@ def names() -> list[str]:
 def choices(
     data_or_path: "_sources.Data | _sources.File", *, image: int = 0, max_memory: int = 2**32
 ) -> "_method_choices.MethodChoices":
-    """What a published coder chose, read from its file.
+    """What a published coder chose, read from its file. `ondelet.plot.choices` draws it.
 
     Parameters
     ----------

@@ -13,6 +13,7 @@ import numpy as np
 import ondelet as od
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "python"))
+import method_options
 import ond_format
 from codec_support import ALL_TYPES, chirp, encode_if_taken, noise, photo, scene
 
@@ -129,7 +130,7 @@ def published_cases(method):
     yield "rgb", photo(17, 20, 3), {"method": method, "max_bytes": 450}
     yield "lossless", photo(16, 18), {"method": method}
     deep = np.stack([samples("i2", 12, 14), samples("i2", 12, 14)[::-1]])
-    target = {} if method == "lifting" else {"psnr": 30}
+    target = {"lifting": {}, "assisted": {"quality": 60}}.get(method, {"psnr": 30})
     yield "int16-stack", deep, {"method": method, "bit_depth": 16, **target}
     options = getattr(od.methods, method.title().replace("-", ""))
     if hasattr(options, "code"):  # The EMD coders; without Lagrangian choices they keep every mode.
@@ -168,6 +169,7 @@ def cases():
     for name, array, options in fastest_exact_cases():
         yield f"exact.fastest-{name}", array, {"effort": "fastest", **options}
     yield from side_information_cases()
+    yield from method_options.cases()
 
 
 def hint_cases():

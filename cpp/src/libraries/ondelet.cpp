@@ -1,7 +1,9 @@
 // What ondelet::ondelet holds.
 
 #include "api/registry.hpp"
+#include "codec/lossy/enc/coder.hpp"
 #include "libraries/default_lists.hpp"
+#include "methods/assisted/assisted.hpp"
 #include "methods/emd/coders.hpp"
 #include "methods/wavelet/coders.hpp"
 
@@ -10,7 +12,8 @@ namespace {
 
 template <class Descriptor>
 std::vector<Descriptor> with_published(std::vector<Descriptor> list) {
-  for (const auto& family : {methods::wavelet_coders(), methods::emd_coders()}) {
+  const std::vector<container::Coder> assisted = {methods::assisted::method<codec::lossy::coder>(24)};
+  for (const auto& family : {methods::wavelet_coders(), assisted, methods::emd_coders()}) {
     list.insert(list.end(), family.begin(), family.end());
   }
   return list;

@@ -3,6 +3,7 @@
 
 #include "base/float_mode.hpp"
 #include "container/stream_reader.hpp"
+#include "methods/assisted/assisted.hpp"
 #include "methods/emd/coders.hpp"
 #include "methods/wavelet/methods.hpp"
 #include "ondelet/method_choices.hpp"
@@ -45,6 +46,10 @@ MethodChoices method_choices(ByteView file, Index image, Index max_memory) {
     job.reserve_memory(
         checked_product(checked_product(choices.rows + 2, choices.cols + 1), job.format.channels * kBytesPerSample));
     found->second(job.format, piece.view(), choices);
+  } else if (choices.method == assisted::kName) {
+    assisted::describe(pieces, choices);
+  } else {
+    // TMP choices.components = emd_components(layer.method, job, piece.view(), {});
   }
   return choices;
 }

@@ -52,6 +52,23 @@ void round_row(const StreamFormat& format, const Planes& planes, Index y, Index 
   }
 }
 
+/// `read(y, channel, row)` gives centred samples.
+template <class Read>
+double psnr_of_rows(const container::EncodeJob& job, const Read& read) {
+  const StreamFormat& format = job.format;
+  std::vector<std::int32_t> original(format.cols);
+  std::vector<std::int32_t> rebuilt(format.cols);
+  double error = 0;
+  for (Index y = 0; y < format.rows; ++y) {
+    for (Index channel = 0; channel < format.channels; ++channel) {
+      read_centred(format, job.images[0], y, channel, original.data());
+      read(y, channel, rebuilt.data());
+      error += static_cast<double>(squared_error(original.data(), rebuilt.data(), format.cols));
+    }
+  }
+  return psnr_floor(error, format.rows * format.cols * format.channels, format.bit_depth);
+}
+
 }  // namespace
 
 Plane<std::int32_t> read_channel(const StreamFormat& format, const ImageView& image, Index channel) {
@@ -103,18 +120,13 @@ Planes zero_planes(const StreamFormat& format) {
 }
 
 double psnr_of(const container::EncodeJob& job, const Planes& planes) {
-  const StreamFormat& format = job.format;
-  std::vector<std::int32_t> original(format.cols);
-  std::vector<std::int32_t> rebuilt(format.cols);
-  double error = 0;
-  for (Index y = 0; y < format.rows; ++y) {
-    for (Index channel = 0; channel < format.channels; ++channel) {
-      read_centred(format, job.images[0], y, channel, original.data());
-      round_row(format, planes, y, channel, rebuilt.data());
-      error += static_cast<double>(squared_error(original.data(), rebuilt.data(), format.cols));
-    }
-  }
-  return psnr_floor(error, format.rows * format.cols * format.channels, format.bit_depth);
+  return psnr_of_rows(
+      job, [&](Index y, Index channel, std::int32_t* row) { round_row(job.format, planes, y, channel, row); });
+}
+
+double psnr_of(const container::EncodeJob& job, const ImageView& decoded) {
+  return psnr_of_rows(
+      job, [&](Index y, Index channel, std::int32_t* row) { read_centred(job.format, decoded, y, channel, row); });
 }
 
 double mean_squared_error(double psnr) { return 255 * 255 / portable_exp2(std::min(psnr, 300.0) / 3.0103); }

@@ -29,6 +29,7 @@ Planes zero_planes(const container::StreamFormat& format);
 
 /// Of the samples that `write_planes` would give, against the job's image.
 double psnr_of(const container::EncodeJob& job, const Planes& planes);
+double psnr_of(const container::EncodeJob& job, const ImageView& decoded);
 /// At a PSNR, in the units of `Planes`.
 double mean_squared_error(double psnr);
 

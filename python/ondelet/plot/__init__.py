@@ -5,5 +5,6 @@ from .._extras import needs_extra as _needs_extra
 with _needs_extra("plot"):
     import matplotlib as _matplotlib  # noqa: F401
 
+from ._choices import *
 from ._emd import *
 from ._transforms import *

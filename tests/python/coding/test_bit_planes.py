@@ -27,6 +27,8 @@ TRANSFORMS = {
     "upright": lambda: od.directionlets(RGB),
     "segments": lambda: od.directionlets(RGB, directions="adaptive", depth=1),
     "frame": lambda: od.directionlets(RGB[:16, :16], directions=SKEWED, undecimated=True, levels=1),
+    "complex": lambda: od.dwt(RGB[..., 0] + 1j * RGB[..., 1]),
+    "complex, skewed": lambda: od.directionlets(RGB + 1j * RGB[::-1], directions=SKEWED),
     "lines": lambda: od.directionlets(RGB[..., 0], kind="digital-lines"),
 }
 
@@ -41,7 +43,9 @@ def test_every_coefficient_comes_back_within_the_threshold(name, transform):
     c = TRANSFORMS[transform]()
     blank = c.keep_largest(0)
     for arithmetic in (True, False):
-        assert largest_error(c, decode(encode(c, threshold=5, arithmetic=arithmetic), blank)) < 4
+        assert largest_error(c, decode(encode(c, threshold=5, arithmetic=arithmetic), blank)) < 4 * (
+            2**0.5 if "complex" in transform else 1
+        )
     assert largest_error(c, decode(encode(c), blank)) < 1e-6 * largest_error(c, blank)
     assert not any(band.data.any() for band in blank.bands)
 

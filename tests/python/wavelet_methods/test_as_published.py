@@ -6,6 +6,7 @@ import numpy as np
 import ond_format
 import pytest
 from codec_support import psnr
+from scipy.signal import lfilter
 from skimage import data
 
 import ondelet as od
@@ -130,6 +131,7 @@ def test_taps_can_be_typed():
         (Lifting(wavelet=FILTERS), "lifting steps"),
         (Lifting(wavelet=CUBIC, update="third"), "takes the place of update"),
         (Lifting(wavelet="predict 0 60; update 0 60", fallback=False), "grow out of range"),
+        (Lifting(regions=True, update="5/3"), "regions"),
         (Directionlet(threshold=1, lagrangian=1), "give only one"),
     ],
 )
@@ -151,6 +153,20 @@ def test_forged_taps_decode_or_are_refused(method):
             file.streams[0][0] = sound[:place] + rng.bytes(1) + sound[place + 1 :]
             with contextlib.suppress(od.DecodeError):
                 assert choices(file.write()).shape == od.decode(file.write()).shape
+
+
+def test_each_region_gets_the_update_of_its_own_model():
+    def field(rho):
+        noise = np.random.default_rng(0).normal(0, 1 - rho**2, (200, 200))
+        return lfilter([1], [1, -rho], lfilter([1], [1, -rho], noise, axis=0))[72:, 72:]
+
+    image = np.hstack([2000 + 200 * field(0.27), 20000 + 200 * field(0.7)]).astype(np.uint16)
+    file = od.encode(image, method=Lifting(update="second", regions=True, threshold=9000, fallback=False))
+    np.testing.assert_array_equal(od.decode(file), image)
+    # The weights of the paper's figure 4 at these two correlations.
+    expected = {"update": "varying", "background": 0.249, "foreground": 0.067, "threshold": 9000}
+    assert choices(file).parameters == pytest.approx(expected, abs=0.015)
+    assert version(file) == 1
 
 
 @pytest.mark.parametrize("interpolation", ["lagrange", "adaptive", "cubic", "switched"])

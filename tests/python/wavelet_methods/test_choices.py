@@ -8,6 +8,7 @@ from codec_support import encode_somehow, photo
 from skimage import data
 
 import ondelet as od
+import ondelet.plot
 from ondelet import coding
 from ondelet.methods import Adl, Directionlet, Hic, PacketRd, choices
 
@@ -15,11 +16,12 @@ PHOTO = data.camera()[80:144, 200:280]
 Y, X = np.indices((64, 64))
 
 
-@pytest.mark.parametrize("name", od.methods.names()[:8])
+@pytest.mark.parametrize("name", od.methods.names())
 def test_every_method_says_something(name):
     chosen = choices(encode_somehow(photo(21, 30, 3), name))
     assert (chosen.method, chosen.shape) == (name, (21, 30))
     assert chosen.parameters or chosen.components
+    ondelet.plot.choices(chosen, image=photo(21, 30, 3)).savefig(io.BytesIO(), dpi=20)
     covered = np.zeros(chosen.shape, int)
     for band in chosen.bands:
         covered[band.top : band.top + band.rows, band.left : band.left + band.cols] += 1
@@ -63,6 +65,16 @@ def test_segments_follow_edges_and_repeat_the_transform():
     assert chosen.anisotropic == (True,) * 4
     assert all(((-1, 1) if each.left == 0 else (1, 1)) in each.directions for each in chosen.directions)
     assert od.directionlets(image, directions=chosen.directions).directions == chosen.directions
+
+
+def test_the_picture_has_a_line_for_each_band_or_direction():
+    packets, segments = (choices(od.encode(PHOTO, bpp=1, method=name)) for name in ("packet-rd", "directionlet"))
+    axes = ondelet.plot.choices(packets).axes[0]
+    assert len(axes.collections[0].get_segments()) == len(packets.bands)
+    assert set(np.unique(axes.images[0].get_array())) == {band.steps[0] for band in packets.bands}
+    strokes = ondelet.plot.choices(segments).axes[0].collections[1].get_segments()
+    for (start, end), segment in zip(strokes, segments.directions, strict=True):
+        np.testing.assert_allclose(np.sign(end - start), np.sign(segment.directions[0]))
 
 
 def test_each_image_of_a_stack_has_its_own_choices():

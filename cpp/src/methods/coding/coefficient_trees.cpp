@@ -71,14 +71,19 @@ void spread_labels(std::vector<Index>& labels, Index cols) {
 
 template <class View>
 View CoefficientTrees::arranged(View band) const {
-  // A band on a skewed lattice has fewer axes, and has them in this order already.
-  if (band.shape.size() != axis_order_.size()) return band;
   const std::vector<Index> shape = band.shape;
   const std::vector<Index> strides = checked_strides("c", {band.data, band.type, band.shape, band.strides});
+  std::vector<int> order = axis_order_;
+  if (shape.size() != order.size()) {
+    // A band on a skewed lattice has one axis for the image's two. It is last, but for the parts of complex values.
+    order.resize(shape.size());
+    std::iota(order.begin(), order.end(), 0);
+    if (is_complex_) std::swap(order[order.size() - 2], order.back());
+  }
   band.strides.resize(strides.size());
   for (std::size_t i = 0; i < shape.size(); ++i) {
-    band.shape[i] = shape[axis_order_[i]];
-    band.strides[i] = strides[axis_order_[i]];
+    band.shape[i] = shape[order[i]];
+    band.strides[i] = strides[order[i]];
   }
   return band;
 }
@@ -87,12 +92,15 @@ CoefficientTrees::CoefficientTrees(const Coefficients& coefficients) : axis_orde
   const std::vector<Band>& bands = coefficients.bands();
   const std::vector<Index>& whole = coefficients.shape();
   std::vector<bool> transformed(whole.size());
+  Index values = 0;
   for (std::size_t band = 0; band < bands.size(); ++band) {
     const std::vector<Index> shape = coefficients.data(band).shape;
+    values += count_of(shape);
     for (std::size_t axis = 0; axis < whole.size() && shape.size() == whole.size(); ++axis) {
       if (shape[axis] != whole[axis]) transformed[axis] = true;
     }
   }
+  is_complex_ = values != coefficients.size();
   std::iota(axis_order_.begin(), axis_order_.end(), 0);
   std::stable_partition(axis_order_.begin(), axis_order_.end(), [&](int axis) { return !transformed[axis]; });
   for (std::size_t band = 0; band < bands.size(); ++band) {
@@ -106,7 +114,7 @@ CoefficientTrees::CoefficientTrees(const Coefficients& coefficients) : axis_orde
   const auto is_skewed = [&](const std::vector<Index>& shape) { return shape.size() != whole.size(); };
   const std::size_t segments = coefficients.choices().segments.size();
   const bool on_lattices = segments > 1 || std::any_of(shapes_.begin(), shapes_.end(), is_skewed) ||
-                           (segments == 1 && coefficients.size() == count_of(whole));
+                           (segments == 1 && values == count_of(whole));
   forest_ =
       forest_of_parents(on_lattices ? lattice_parents(coefficients) : separable_parents(coefficients), places_, kinds);
 }

@@ -33,6 +33,7 @@ class CoefficientTrees {
   std::vector<Index> lattice_parents(const Coefficients& coefficients) const;
 
   std::vector<int> axis_order_;
+  bool is_complex_ = false;
   std::vector<std::vector<Index>> shapes_;
   /// Coefficients are numbered band by band. This has each band's first, and then the total.
   std::vector<Index> starts_{0};

@@ -88,7 +88,7 @@ Bytes encode_with(TreeCoder coder, const Coefficients& coefficients, const BitPl
   const TaskContext context(execution);
   Bytes bytes = header.write();
   // No decision takes over 12 bits, and a coefficient has at most three in a plane.
-  const Index longest = 5 * (header.planes + 1) * coefficients.size() + 8;
+  const Index longest = Index{5} * (header.planes + 1) * trees.forest().size() + 8;
   const Index room = std::min(max_bytes - EmbeddedHeader::kBytes, longest);
   if (room > 0 && header.planes > 0) {
     methods::EmbeddedWriter writer(room, options.arithmetic, context);

@@ -6,7 +6,7 @@
 
 namespace ondelet::methods {
 
-/// The published wavelet coders. Their ids run from 16 to 31.
+/// The published wavelet coders. Their ids run from 16 to 23.
 std::vector<container::Coder> wavelet_coders();
 
 }  // namespace ondelet::methods

@@ -102,13 +102,14 @@ Update given_update(const EncodeJob& job, const Wavelet& wavelet) {
   return update;
 }
 
-/// The weight for the whole image. Nothing if the model is singular, as that of
+/// The weight for the whole image, or for the samples where `mask` is set. Nothing if the model is singular, as that of
 /// a checkerboard is.
-std::optional<int> designed_weight(const EncodeJob& job, const Plane<double>& image) {
+std::optional<int> designed_weight(const EncodeJob& job, const Plane<double>& image, const Plane<std::uint8_t>* mask) {
   constexpr Index kLags = 16;
   const std::string& model = text_of(job.options, "model");
   const Index measured = model == "image" ? kLags : 3;
-  std::vector<double> lags = image_autocorrelation({image}, measured);
+  std::vector<double> lags =
+      mask ? masked_autocorrelation({image}, {*mask}, measured) : image_autocorrelation({image}, measured);
   try {
     if (model != "image") lags = ar_autocorrelation(fit_ar(lags, model == "ar1" ? 1 : 2), kLags);
     const auto design = static_cast<UpdateDesign>(1 + choice_of(job.options, "update", kUpdates));
@@ -122,7 +123,10 @@ std::optional<int> designed_weight(const EncodeJob& job, const Plane<double>& im
 Update asked_update(const EncodeJob& job, const Plane<std::int32_t>& plane) {
   const std::string& name = text_of(job.options, "update");
   const std::string& wavelet = text_of(job.options, "wavelet");
-  require(wavelet.empty() || name == kUpdates[0], "wavelet takes the place of update");
+  const bool by_region = flag_of(job.options, "regions");
+  require(wavelet.empty() || (name == kUpdates[0] && !by_region), "wavelet takes the place of update and regions");
+  require(!by_region || (name != "5/3" && name != "varying"), "regions: needs one of the three designs, not update='",
+          name, "'");
   if (!wavelet.empty()) return given_update(job, parse_wavelet(wavelet));
   if (name == "5/3") return {};
   const int threshold = integer_of(job.options, "threshold") - centre_of(job.format);
@@ -133,8 +137,19 @@ Update asked_update(const EncodeJob& job, const Plane<std::int32_t>& plane) {
 
   Plane<double> image(plane.rows(), plane.cols());
   for (Index y = 0; y < plane.rows(); ++y) std::copy_n(plane.row(y), plane.cols(), image.row(y));
-  const std::optional<int> weight = designed_weight(job, image);
-  return weight ? Update{Update::designed, *weight} : Update{};
+  if (!by_region) {
+    const std::optional<int> weight = designed_weight(job, image, nullptr);
+    return weight ? Update{Update::designed, *weight} : Update{};
+  }
+  // §7.3.2: each side of the threshold has a model and a weight of its own.
+  const auto weight_of = [&](bool foreground) {
+    Plane<std::uint8_t> mask(plane.rows(), plane.cols());
+    for (Index y = 0; y < plane.rows(); ++y) {
+      for (Index x = 0; x < plane.cols(); ++x) mask(y, x) = (plane(y, x) > threshold) == foreground;
+    }
+    return designed_weight(job, image, &mask).value_or(Update{}.background);
+  };
+  return {Update::varying, weight_of(false), weight_of(true), threshold};
 }
 
 std::int32_t bounded(std::int64_t value) {
@@ -276,10 +291,11 @@ container::Coder method(int id) {
       {choice_option("update", "one of the three designs, the space-varying step, or that of 5/3", kUpdates),
        choice_option("model", "the autocorrelation that a design is given", kModels),
        levels_option(4),
-       integer_option("threshold", "for varying: the sample value above which the foreground begins", 50, -32768,
-                      65535),
+       integer_option("threshold", "for varying and regions: the sample value above which the foreground begins", 50,
+                      -32768, 65535),
        real_option("background", "for varying: the background's weight", paper.background, 0, 0.25),
        real_option("foreground", "for varying: the foreground's weight", paper.foreground, 0, 0.25),
+       flag_option("regions", "design one weight for the background and one for the foreground", false),
        {"wavelet",
         "a Wavelet with lifting steps, such as one designed for a class of images, in place of update",
         std::string(),

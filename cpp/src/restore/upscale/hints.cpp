@@ -1,5 +1,7 @@
 // Encoder-assisted upscaling: both sides run the same octaves, and the encoder makes each one's filters on the way.
 
+#include "restore/upscale/hints.hpp"
+
 #include "base/check.hpp"
 #include "base/float_mode.hpp"
 #include "restore/images.hpp"
@@ -7,7 +9,6 @@
 #include "restore/upscale/alpha.hpp"
 #include "restore/upscale/doubler.hpp"
 #include "restore/upscale/filter_coding.hpp"
-#include "restore/upscale/hints_file.hpp"
 
 namespace ondelet::restore {
 namespace {
@@ -164,6 +165,52 @@ Index allowance(const HintsFile& hints, const Stack& small, Index next, Index by
 }
 
 }  // namespace
+
+void fit_hints(const Stack& originals, const Stack& reduced, std::optional<Index> bytes_left, HintsFile& hints,
+               const MutableStack* enlarged, const TaskContext& context) {
+  const Doubler doubled(base_options(hints.options));
+  for (Index number = 0; number < reduced.axes().images; ++number) {
+    const Scale scale = scale_of(reduced.image(number), hints.options.alpha);
+    std::vector<Channels> pyramid;
+    pyramid.push_back(read_channels(originals.image(number), scale, hints.options.alpha));
+    while (static_cast<int>(pyramid.size()) < hints.octaves) {
+      Channels half;
+      for (const Samples& channel : pyramid.back())
+        half.push_back(std::move(split(hints.options.model, channel, context)[0]));
+      pyramid.push_back(std::move(half));
+    }
+    Channels current = read_channels(reduced.image(number), scale, hints.options.alpha);
+    for (int i = 0; i < hints.octaves; ++i, pyramid.pop_back()) {
+      const Index next = number * hints.octaves + i;
+      const TaskContext part = octave_part(nth_part(context, number, reduced.axes().images), i, hints.octaves);
+      Octave octave(hints.options, doubled, current, scale, part);
+      const Channels& truth = pyramid.back();
+      Bytes& bytes = hints.parts[next];
+      bytes =
+          octave.encode(truth, bytes_left ? std::optional(allowance(hints, reduced, next, *bytes_left)) : bytes_left);
+      if (bytes_left) *bytes_left -= static_cast<Index>(bytes.size()) + (bit_width(bytes.size()) - 1) / 7;
+      if (i + 1 < hints.octaves || enlarged) current = octave.decode(bytes, truth[0].rows(), truth[0].cols());
+    }
+    if (enlarged)
+      write_channels(std::move(current), reduced.image(number), scale, hints.options.alpha, enlarged->image(number));
+  }
+}
+
+void apply_hints(const Stack& source, const HintsFile& file, const MutableStack& target, const TaskContext& context) {
+  const Doubler doubled(base_options(file.options));
+  for (Index number = 0; number < source.axes().images; ++number) {
+    const Scale scale = scale_of(source.image(number), file.options.alpha);
+    Channels current = read_channels(source.image(number), scale, file.options.alpha);
+    for (int i = 0; i < file.octaves; ++i) {
+      const TaskContext part = octave_part(nth_part(context, number, source.axes().images), i, file.octaves);
+      const int above = file.octaves - 1 - i;
+      current = Octave(file.options, doubled, current, scale, part)
+                    .decode(file.parts[number * file.octaves + i], halved(file.rows, above), halved(file.cols, above));
+    }
+    write_channels(std::move(current), source.image(number), scale, file.options.alpha, target.image(number));
+  }
+}
+
 }  // namespace ondelet::restore
 
 namespace ondelet {
@@ -192,30 +239,7 @@ Bytes upscale_hints(const ArrayView& image, const ArrayView& small, const HintOp
   }
 
   const TaskContext context(execution);
-  const Doubler doubled(base_options(hints.options));
-  for (Index number = 0; number < axes.images; ++number) {
-    const Scale scale = scale_of(reduced.image(number), options.alpha);
-    std::vector<Channels> pyramid;
-    pyramid.push_back(read_channels(originals.image(number), scale, options.alpha));
-    while (static_cast<int>(pyramid.size()) < hints.octaves) {
-      Channels half;
-      for (const Samples& channel : pyramid.back())
-        half.push_back(std::move(split(options.model, channel, context)[0]));
-      pyramid.push_back(std::move(half));
-    }
-    Channels current = read_channels(reduced.image(number), scale, options.alpha);
-    for (int i = 0; i < hints.octaves; ++i, pyramid.pop_back()) {
-      const Index next = number * hints.octaves + i;
-      const TaskContext part = octave_part(nth_part(context, number, axes.images), i, hints.octaves);
-      Octave octave(hints.options, doubled, current, scale, part);
-      const Channels& truth = pyramid.back();
-      Bytes& bytes = hints.parts[next];
-      bytes =
-          octave.encode(truth, bytes_left ? std::optional(allowance(hints, reduced, next, *bytes_left)) : bytes_left);
-      if (bytes_left) *bytes_left -= static_cast<Index>(bytes.size()) + (bit_width(bytes.size()) - 1) / 7;
-      if (i + 1 < hints.octaves) current = octave.decode(bytes, truth[0].rows(), truth[0].cols());
-    }
-  }
+  fit_hints(originals, reduced, bytes_left, hints, nullptr, context);
   context.report(1);
   return write_hints(hints, reduced);
 }
@@ -233,19 +257,7 @@ void upscale_with_hints(const ArrayView& small, ByteView hints, const MutableArr
   require_finite("small", source);
   const HintsFile file = read_hints(hints, source);
   const MutableStack target = output_stack(out, small.type, resized(small.shape, file.rows, file.cols));
-  const TaskContext context(execution);
-  const Doubler doubled(base_options(file.options));
-  for (Index number = 0; number < source.axes().images; ++number) {
-    const Scale scale = scale_of(source.image(number), file.options.alpha);
-    Channels current = read_channels(source.image(number), scale, file.options.alpha);
-    for (int i = 0; i < file.octaves; ++i) {
-      const TaskContext part = octave_part(nth_part(context, number, source.axes().images), i, file.octaves);
-      const int above = file.octaves - 1 - i;
-      current = Octave(file.options, doubled, current, scale, part)
-                    .decode(file.parts[number * file.octaves + i], halved(file.rows, above), halved(file.cols, above));
-    }
-    write_channels(std::move(current), source.image(number), scale, file.options.alpha, target.image(number));
-  }
+  apply_hints(source, file, target, TaskContext(execution));
 }
 
 }  // namespace ondelet
