@@ -49,7 +49,7 @@ MethodChoices method_choices(ByteView file, Index image, Index max_memory) {
   } else if (choices.method == assisted::kName) {
     assisted::describe(pieces, choices);
   } else {
-    // TMP choices.components = emd_components(layer.method, job, piece.view(), {});
+    choices.components = emd_components(layer.method, job, piece.view(), {});
   }
   return choices;
 }

@@ -57,8 +57,9 @@ rd::Search step_search(const EncodeJob& job, double least, double most) {
   return search;
 }
 
-EncodedStream steer(const EncodeJob& job, const TaskContext& context, const rd::Search& search,
-                    const std::function<Bytes(double)>& encode, const std::function<Planes(ByteView)>& decode) {
+EncodedStream encode_to_target(const EncodeJob& job, const TaskContext& context, const rd::Search& search,
+                               const std::function<Bytes(double)>& encode,
+                               const std::function<Planes(ByteView)>& decode) {
   EncodedStream stream{container::Pieces(1), 0};
   Bytes piece;
   double left = 1;

@@ -1,6 +1,6 @@
 #pragma once
 
-// A published method stores one image as one piece. These steer it to a target, and read it back.
+// A published method stores one image as one piece. These bring it to a target, and read it back.
 
 #include <functional>
 
@@ -27,9 +27,10 @@ rd::Search step_search(const container::EncodeJob& job, double least = 1.0 / 204
 
 /// The piece, out of those that `encode` makes from a parameter, that best meets the job's target. `decode` is called
 /// for a PSNR target only, straight after `encode`.
-container::EncodedStream steer(const container::EncodeJob& job, const TaskContext& context, const rd::Search& search,
-                               const std::function<Bytes(double parameter)>& encode,
-                               const std::function<Planes(ByteView piece)>& decode);
+container::EncodedStream encode_to_target(const container::EncodeJob& job, const TaskContext& context,
+                                          const rd::Search& search,
+                                          const std::function<Bytes(double parameter)>& encode,
+                                          const std::function<Planes(ByteView piece)>& decode);
 
 using PieceDecoder = std::function<Planes(const container::StreamFormat&, ByteView piece, const TaskContext&)>;
 

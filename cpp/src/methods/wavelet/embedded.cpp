@@ -134,7 +134,8 @@ EncodedStream encode_embedded(const EncodeJob& job, const Bytes& header, const E
     const auto size = static_cast<Index>(1 / parameter);
     return joined(header, stream.prefix(size, size + size / 4));
   };
-  return steer(job, context, search, cut, [&](ByteView piece) { return decode(job.format, piece, context.silent()); });
+  return encode_to_target(job, context, search, cut,
+                          [&](ByteView piece) { return decode(job.format, piece, context.silent()); });
 }
 
 CoefficientBuffer decode_trees(const StreamFormat& format, const EmbeddedTrees& trees, ByteView bytes,

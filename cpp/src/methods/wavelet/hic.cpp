@@ -204,7 +204,7 @@ container::EncodedStream encode(const EncodeJob& job, const TaskContext& context
   rd::Search search = step_search(job, least, 2 * expected.norm + 1);
   search.guess = std::max(least, expected.threshold / 2.1);
   ratios = best_ratios(encoder, search.guess, ratios, dead_zone, /*holds_step=*/false, context.part(0, 0.6));
-  return steer(
+  return encode_to_target(
       job, context.part(0.6, 1), search, [&](double root_lambda) { return encoder.encode(root_lambda, ratios); },
       [&](ByteView piece) { return rebuild(job.format, piece, context); });
 }

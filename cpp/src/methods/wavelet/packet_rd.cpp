@@ -215,8 +215,8 @@ container::EncodedStream encode(const EncodeJob& job, const TaskContext& context
   container::EncodedStream stream;
   for (const TaskContext& round : {context.part(0, 0.6), context.part(0.6, 1)}) {
     choose_at(search.guess, round.part(0, 0.7));
-    stream = steer(job, round.part(0.7, 1), search, encode_at,
-                   [&](ByteView piece) { return rebuild(job.format, piece, context); });
+    stream = encode_to_target(job, round.part(0.7, 1), search, encode_at,
+                              [&](ByteView piece) { return rebuild(job.format, piece, context); });
     if (std::abs(latest_step / std::exchange(search.guess, latest_step) - 1) < 0.2) break;
   }
   return stream;

@@ -103,7 +103,7 @@ class RateController {
     if (job_.target == container::Target::fixed) return {{encode_at(StoredStep(unit_), segments, parts, context)}, 0};
     rd::Search search = step_search(job_, 2 * finest_step(job_.format), max_unit_);
     search.guess = unit_;
-    return steer(
+    return encode_to_target(
         job_, context, search, [&](double unit) { return encode_at(StoredStep(unit), segments, parts, context); },
         [&](ByteView piece) { return rebuild(job_.format, piece, context); });
   }
