@@ -87,7 +87,7 @@ check_windows_wheel() {
   in_wine "$python/python.exe" -m pytest -q -p no:cacheprovider "$@"
 }
 
-# Zig is a Clang that brings macOS's headers and libraries. Nothing here can run the result.
+# Zig is a Clang that brings macOS's headers and libraries. Nothing here can run the result, so it is not optimised.
 link_for_macos() {
   set_up
   need_conda zig zig=0.15.2
@@ -99,6 +99,7 @@ link_for_macos() {
   chmod +x "$wrapper"/*
   ZIG_GLOBAL_CACHE_DIR=$tools/zig/cache cross_build macos "ondelet_c ondelet_hdf5 check_golden" \
     -DCMAKE_SYSTEM_NAME=Darwin -DCMAKE_SYSTEM_PROCESSOR=arm64 -DCMAKE_CXX_COMPILER="$wrapper/c++" \
-    -DCMAKE_AR="$wrapper/ar" -DCMAKE_RANLIB="$wrapper/ranlib" -DONDELET_TEST_PROGRAMS=ON -DONDELET_ASSERTIONS=OFF
+    -DCMAKE_AR="$wrapper/ar" -DCMAKE_RANLIB="$wrapper/ranlib" -DONDELET_TEST_PROGRAMS=ON \
+    -DCMAKE_CXX_FLAGS_RELEASE="-O0 -g0 -fno-sanitize=undefined" -DCMAKE_{EXE,SHARED,MODULE}_LINKER_FLAGS=-O3
   echo "build/macos has the libraries, the HDF5 filter and a program linked for macOS on ARM"
 }

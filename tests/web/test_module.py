@@ -2,6 +2,7 @@
 
 import gzip
 import hashlib
+import io
 import json
 import subprocess
 from pathlib import Path
@@ -17,6 +18,7 @@ from ondelet._codec import assembly
 HERE = Path(__file__).parent
 GOLDEN = {path.name: path.read_bytes() for path in sorted((HERE.parent / "golden/files").glob("*.ond"))}
 DEFAULT = {name: data for name, data in GOLDEN.items() if od.info(data).method in ("exact", "lossy")}
+PAGE = 8192
 ARRAYS = {"bool": "Uint8", "float16": "Float32", "int64": "BigInt64", "uint64": "BigUint64"}
 
 
@@ -54,6 +56,23 @@ def described(array):
         "digest": hashlib.sha256(samples.tobytes()).hexdigest(),
         "damage": [],
     }
+
+
+class PagesRead(io.BytesIO):
+    def __init__(self, data):
+        super().__init__(data)
+        self.pages = set()
+
+    def _note(self, count):
+        self.pages.update(range(self.tell() // PAGE, -(-(self.tell() + count) // PAGE)))
+
+    def read(self, count):
+        self._note(count)
+        return super().read(count)
+
+    def readinto(self, buffer):
+        self._note(len(buffer))
+        return super().readinto(buffer)
 
 
 @pytest.fixture(scope="module")
@@ -130,9 +149,12 @@ def test_a_region_costs_few_bytes_and_few_requests(calls, site, mosaic, target):
     data = od.encode(mosaic, effort="fastest", **target)
     region = {"top": 1100, "left": 1100, "rows": 200, "cols": 200}
     call = (site.add("big.ond", data), "open", {"region": region})
-    expected = [described(od.decode(data, region=np.s_[1100:1300, 1100:1300]))]
+    native = PagesRead(data)
+    expected = [described(od.imread(native, region=np.s_[1100:1300, 1100:1300]))]
     assert calls(call) == expected
-    assert site.bytes_of("big.ond") < len(data) / 4
+    fetched = [page for start, end in site.ranges_of("big.ond") for page in range(start // PAGE, -(-end // PAGE))]
+    assert sorted(fetched) == sorted(native.pages | {0, 1})
+    assert site.bytes_of("big.ond") < len(data) / 2
     assert len(site.ranges_of("big.ond")) < 16
 
     site.takes_ranges = False
@@ -148,7 +170,7 @@ def test_another_origin(calls, other_site):
 
 @pytest.mark.parametrize("by", ["decode", "open"])
 def test_damage_is_an_error_or_a_partial_result(calls, site, by):
-    data = bytearray(od.encode(np.tile(skimage.data.camera()[:100], (1, 3)), effort="fast"))
+    data = bytearray(od.encode(skimage.data.camera().reshape(4, 128, 512), effort="fastest", max_run=1))
     data[-100] ^= 1
     with pytest.warns(UserWarning, match="checksum"):
         rest = od.decode(data, partial=True)
@@ -161,8 +183,8 @@ def test_damage_is_an_error_or_a_partial_result(calls, site, by):
         (site.add("empty.ond", b""), by),
         (site.add("ezw.ond", GOLDEN["ezw.grey.ond"]), by),
     )
-    assert strict["error"] == "DecodeError: damaged file: image, piece 2: wrong checksum"
-    assert partial == described(rest) | {"damage": ["image, piece 2: wrong checksum"]}
+    assert strict["error"] == "DecodeError: damaged file: image 3, piece 0: wrong checksum"
+    assert partial == described(rest) | {"damage": ["image 3, piece 0: wrong checksum"]}
     assert cut["error"].startswith("DecodeError: damaged file: the file is cut short")
     assert foreign["error"] == empty["error"] == "DecodeError: not an Ondelet file"
     assert "published" in published["error"]

@@ -171,6 +171,13 @@ def test_damaged_and_odd_files_give_a_message(viewer):
         assert "1 pixels" in viewer["facts"].text
 
 
+def test_a_long_thin_image(viewer):
+    image = np.random.default_rng(0).integers(0, 256, (2, 100_000), "u1")
+    viewer.open(od.encode(image, effort="fastest"))
+    viewer.press("1")
+    assert np.array_equal(viewer.middle(2, 800), grey(image[:, 49_600:50_400]))
+
+
 def test_a_file_is_chosen_or_dropped_on_a_page_from_the_disk(viewer, tmp_path):
     od.imwrite(tmp_path / "a.ond", np.full((9, 9), 7, "u1"))
     viewer.browser.get((DIST / "index.html").as_uri())

@@ -5,6 +5,8 @@ import { stackAxes } from "../src/file.js";
 // A lossy file decodes a margin around any region, which is cheap only beside this many samples.
 const LOSSY_CELL = 768;
 const MIN_EXACT_CELL = 256;
+// The tiles of a thin image are long, and browsers refuse a canvas that is much longer than this.
+const MAX_EXACT_CELL = 16384;
 const OVERVIEW_SIDE = 256;
 const MAX_RUN = 64;
 
@@ -25,7 +27,7 @@ export class Layout {
   /** The rows and columns of the whole image that a cell of this level covers. */
   cellSize(level) {
     if (this.hasLevels) return [LOSSY_CELL * 2 ** level, LOSSY_CELL * 2 ** level];
-    return this.info.tile.slice(1).map((side) => side * Math.ceil(MIN_EXACT_CELL / side));
+    return this.info.tile.slice(1).map((side) => Math.min(side * Math.ceil(MIN_EXACT_CELL / side), MAX_EXACT_CELL));
   }
 
   /** The cell of an image that holds a sample. */

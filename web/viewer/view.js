@@ -29,7 +29,7 @@ export class View {
     this.#canvas = canvas;
     this.#onChange = onChange;
     this.#checks = checks();
-    new ResizeObserver(() => this.#resize()).observe(canvas);
+    new ResizeObserver(() => this.#resize()).observe(canvas.parentElement);
     canvas.addEventListener("wheel", (event) => this.#onWheel(event), { passive: false });
     canvas.ondblclick = (event) => this.zoom(event.shiftKey ? 0.5 : 2, this.#placeOf(event));
     canvas.onpointerdown = (event) => {
@@ -160,8 +160,12 @@ export class View {
   }
 
   #resize() {
-    this.#canvas.width = Math.max(1, Math.round(this.#canvas.clientWidth * devicePixelRatio));
-    this.#canvas.height = Math.max(1, Math.round(this.#canvas.clientHeight * devicePixelRatio));
+    // A whole number of the device's pixels, or the browser would resample the canvas.
+    const room = this.#canvas.parentElement.getBoundingClientRect();
+    for (const side of ["width", "height"]) {
+      this.#canvas[side] = Math.max(1, Math.floor(room[side] * devicePixelRatio));
+      this.#canvas.style[side] = `${this.#canvas[side] / devicePixelRatio}px`;
+    }
     if (this.#isFitted) this.fit();
     else this.#onChange();
   }
