@@ -44,7 +44,7 @@ def test_the_record_tells_additions_from_changes(changed, is_compatible):
 
 
 def test_the_namespace_shows_only_what_is_public():
-    assert dir(od) == sorted([*od.__all__, "__version__"])
+    assert dir(od) == sorted([*od.__all__, "open", "__version__"])
     with pytest.raises(AttributeError, match="no attribute 'compress'"):
         od.compress  # noqa: B018
     with pytest.raises(AttributeError, match=r"import ondelet\.plot first"):
