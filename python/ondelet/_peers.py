@@ -75,11 +75,6 @@ def _save(image: NDArray[Any], kind: str, **options: Any) -> bytes:
     return file.getvalue()
 
 
-def _open(data: bytes) -> NDArray[Any]:
-    with Image.open(io.BytesIO(data)) as image:
-        return np.asarray(image)
-
-
 def _jpeg(image: NDArray[Any], quality: float) -> bytes:
     return _save(image, "JPEG", quality=round(quality), optimize=True)
 
@@ -103,20 +98,40 @@ def _jpeg_xl(image: NDArray[Any], quality: float) -> bytes:
     return bytes(imagecodecs.jpegxl_encode(np.ascontiguousarray(image), level=round(quality), effort=7, numthreads=1))
 
 
-def _read_jpeg_xl(data: bytes) -> NDArray[Any]:
-    return np.asarray(imagecodecs.jpegxl_decode(data, numthreads=1))
+def _reader(name: str, **options: Any) -> Callable[[bytes], NDArray[Any]]:
+    """The decoder of imagecodecs, which is quicker than Pillow's way to an array."""
+    return lambda data: np.asarray(getattr(imagecodecs, f"{name}_decode")(data, **options))
 
 
 def avif(speed: int) -> Peer:
     """AVIF in 4:4:4, tuned for PSNR."""
     encode = partial(_avif, speed=speed)
-    return Peer("avif", f"AVIF speed {speed}", bool(features.check("avif")), encode, _open, range(100), (), 32768)
+    return Peer(
+        "avif",
+        f"AVIF speed {speed}",
+        bool(features.check("avif")),
+        encode,
+        _reader("avif", numthreads=1),
+        range(100),
+        (),
+        32768,
+    )
 
 
-JPEG = Peer("jpeg", "JPEG", bool(features.check("jpg")), _jpeg, _open, range(1, 101))
-JPEG_2000 = Peer("jpeg2000", "JPEG 2000", bool(features.check("jpg_2000")), _jpeg_2000, _open, None, (1,))
+JPEG = Peer("jpeg", "JPEG", bool(features.check("jpg")), _jpeg, _reader("jpeg8"), range(1, 101))
+JPEG_2000 = Peer(
+    "jpeg2000", "JPEG 2000", bool(features.check("jpg_2000")), _jpeg_2000, _reader("jpeg2k", numthreads=1), None, (1,)
+)
 AVIF = avif(speed=6)
-WEBP = Peer("webp", "WebP", bool(features.check("webp")), _webp, _open, range(101), (), 16383)
-JPEG_XL = Peer("jpegxl", "JPEG XL", bool(imagecodecs.JPEGXL.available), _jpeg_xl, _read_jpeg_xl, range(1, 100), (1, 3))
+WEBP = Peer("webp", "WebP", bool(features.check("webp")), _webp, _reader("webp"), range(101), (), 16383)
+JPEG_XL = Peer(
+    "jpegxl",
+    "JPEG XL",
+    bool(imagecodecs.JPEGXL.available),
+    _jpeg_xl,
+    _reader("jpegxl", numthreads=1),
+    range(1, 100),
+    (1, 3),
+)
 
 PEERS = {peer.name: peer for peer in (JPEG, JPEG_2000, AVIF, WEBP, JPEG_XL)}
