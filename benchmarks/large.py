@@ -31,6 +31,8 @@ MODES: dict[str, dict[str, Any]] = {
     "bpp=1": {"bpp": 1},
     "lossless, fast": {"effort": "fast"},
     "lossless": {},
+    "quality=70, fastest": {"quality": 70, "effort": "fastest"},
+    "lossless, fastest": {"effort": "fastest"},
 }
 Pixels = NDArray[np.uint8]
 

@@ -82,10 +82,6 @@ def exact_cases():
 
 
 def fastest_exact_cases():
-    """The fastest effort has a coder of its own, so it takes the other efforts' cases too."""
-    for name, array, options in exact_cases():
-        if "effort" not in options:
-            yield name, array, options
     field = (100 * scene(40, 70)).astype("f4")
     yield "mask", np.stack([np.where(field > level, np.nan, field) for level in (60, 60, 62)]), {"max_error": 0.01}
     yield "fine-grid", samples("f8"), {"max_error": 1e-10}
@@ -97,7 +93,7 @@ def fastest_exact_cases():
 
 
 def lossy_cases():
-    for effort in EFFORTS[:3]:
+    for effort in EFFORTS:
         yield f"{effort}-grey", photo(72, 80), {"effort": effort, "quality": 85}
         yield f"{effort}-rgb-visual", photo(67, 93, 3), {"effort": effort, "quality": 60}
         yield f"{effort}-rgb-psnr", photo(48, 40, 3), {"effort": effort, "psnr": 44}
@@ -166,8 +162,13 @@ def cases():
     for family, members in families.items():
         for name, array, options in members:
             yield f"{family}.{name}", array, options
-    for name, array, options in fastest_exact_cases():
-        yield f"exact.fastest-{name}", array, {"effort": "fastest", **options}
+    # The fastest effort has coders of its own, so it takes the cases that name no effort too.
+    tiles = "tiles", np.tile(photo(65, 130) // 64 * 64, (8, 8)), {"bpp": 0.01}
+    fastest = {"exact": [*exact_cases(), *fastest_exact_cases()], "lossy": [*lossy_cases(), tiles]}
+    for family, members in fastest.items():
+        for name, array, options in members:
+            if "effort" not in options:
+                yield f"{family}.fastest-{name}", array, {"effort": "fastest", **options}
     yield from side_information_cases()
     yield from method_options.cases()
 

@@ -126,6 +126,24 @@ TEST_CASE("every method decodes within max_memory, whatever the image's proporti
   check_every_limit(encode(image.view()));
 }
 
+TEST_CASE("so does the fastest effort, with any type") {
+  const auto [images, rows, cols, channels] = GENERATE(table<Index, Index, Index, Index>(
+      {{1, 300, 310, 3}, {1, 1, 60000, 1}, {1, 30000, 2, 1}, {1, 1100, 1100, 1}, {90, 17, 16, 5}, {3000, 2, 2, 1}}));
+  for (const SampleType type : {SampleType::uint8, SampleType::uint16, SampleType::float64}) {
+    INFO(images << " x " << rows << " x " << cols << " x " << channels << ", type " << static_cast<int>(type));
+    Decoded array = noise(images * rows * cols, channels * size_of(type));
+    for (std::uint8_t& byte : array.samples) byte %= 16;
+    array.type = type;
+    array.shape = {images, rows, cols, channels};
+    EncodeOptions options;
+    options.effort = Effort::fastest;
+    options.channel_axis = 3;
+    check_every_limit(encode(array.view(), options));
+    options.bpp = 1;
+    if (type == SampleType::uint8 && images == 1) check_every_limit(encode(array.view(), options));
+  }
+}
+
 TEST_CASE("so does a wavelet method's stream that splits all that it can, or nothing") {
   const auto [rows, cols] = GENERATE(table<Index, Index>({{1, 1}, {150, 160}, {1, 30000}, {3, 8000}, {8000, 3}}));
   const int method = GENERATE(range(16, 24));

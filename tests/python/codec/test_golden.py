@@ -41,7 +41,9 @@ def test_the_stored_files_use_every_method_type_and_part_of_the_container():
     depths = {(facts.method, facts.dtype.itemsize) for facts in map(od.info, paths)}
     assert depths >= {(method, size) for method in ("exact", "lossy", *od.methods.names()) for size in (1, 2)}
     efforts = {path.stem.partition("-")[0] for path in paths}
-    assert efforts >= {f"{coder}.{effort}" for coder in ("exact", "lossy") for effort in ("fast", "default", "best")}
+    assert efforts >= {
+        f"{coder}.{effort}" for coder in ("exact", "lossy") for effort in ("fastest", "fast", "default", "best")
+    }
     assert {file.dtype for file in files} == set(ond_format.TYPES)
     assert {file.color for file in files} == set(ond_format.COLORS)
     assert {tag for file in files for tag, _ in file.sections} >= {0, 1, 2, 3, 4, 5}

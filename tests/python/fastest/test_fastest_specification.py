@@ -4,7 +4,7 @@ import numpy as np
 import ond_format
 import pytest
 from codec_support import assert_same_bits, noise
-from fastest_format import exact
+from fastest_format import exact, lossy
 from skimage import data
 
 import ondelet as od
@@ -53,3 +53,24 @@ def test_the_page_is_enough_to_decode_exact_pieces(image, options, features):
     )
     assert_same_bits(decoded, od.decode(file))
     assert used >= features
+
+
+def lossy_cases():
+    photo = data.astronaut()
+    yield pytest.param(photo[100:167, 200:293], {"quality": 60}, id="visual")
+    yield pytest.param(photo[:35, :290, :1], {"psnr": 40}, id="whole levels")
+    yield pytest.param(np.dstack([photo, photo])[:33, :34, :5], {"quality": 30, "color": "channels"}, id="sets")
+    yield pytest.param(photo[:1, :99], {"quality": 80}, id="row")
+    yield pytest.param(
+        photo[:40, :40, :1].astype("i2") * 99 + noise((40, 40, 1), "i1"), {"psnr": 75, "bit_depth": 16}, id="deep"
+    )
+    yield pytest.param(np.tile(photo[..., :1], (2, 3, 1))[:540, :1090], {"bpp": 0.02}, id="tiles")
+
+
+@pytest.mark.parametrize(("image", "options"), list(lossy_cases()))
+def test_the_page_is_enough_to_decode_lossy_pieces(image, options):
+    file = od.encode(image, effort="fastest", channel_axis=-1, **options)
+    assert od.info(file).method == "lossy"
+    (pieces,) = ond_format.parse(file).streams
+    decoded = lossy.decode(pieces, image.shape, 8 * image.itemsize, image.dtype.kind == "i")
+    np.testing.assert_array_equal(decoded, od.decode(file))

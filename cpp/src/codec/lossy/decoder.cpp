@@ -7,6 +7,7 @@
 #include "codec/color.hpp"
 #include "codec/level.hpp"
 #include "codec/lossy/tile_decoder.hpp"
+#include "codec/output.hpp"
 #include "codec/schedule.hpp"
 #include "codec/top_coder.hpp"
 
@@ -14,9 +15,6 @@ namespace ondelet::codec::lossy {
 namespace {
 
 using container::DecodeJob;
-
-/// What one split does to a constant, in the unscaled transform.
-constexpr double kLowGain = 1.230174104914001;
 
 /// For each level, the tiles that the region depends on; none for levels finer than `reduce`.
 std::vector<Rect> needed_tiles(const Layout& layout, const DecodeJob& job) {
@@ -87,8 +85,7 @@ class SetDecoder {
       decode_and_write(tiles[job_.reduce], coarser, level_share(context, 0));
       return;
     }
-    for (int number = layout.levels(); number < job_.reduce; ++number) coarser = shrunk(coarser, context.silent());
-    write(coarser, job_.region, context.silent());
+    write_top(job_, params_, channels_, std::move(coarser), context.silent());
   }
 
  private:
@@ -126,39 +123,9 @@ class SetDecoder {
       decode_tiles(number, slab, coarser, level, context.part(share(row), share(slab.bottom())));
       const Index first = 2 * area.top - kept;
       const Index end = 2 * area.bottom() - (slab.bottom() == tiles.bottom() ? 0 : kReach);
-      write(level, job_.region.intersected({first, job_.region.left, end - first, job_.region.cols}), context.silent());
+      write_region(job_, params_, channels_, level,
+                   job_.region.intersected({first, job_.region.left, end - first, job_.region.cols}), context.silent());
     }
-  }
-
-  static Level shrunk(const Level& top, const TaskContext& context) {
-    const Level split = analyze_lows(top, context);
-    Level smaller = Level::top(split.window(), top.planes());
-    for (int plane = 0; plane < top.planes(); ++plane) {
-      const PlaneView<float>& low = split.band(plane, transform::kLL);
-      for (Index y = 0; y < low.rows; ++y)
-        std::copy_n(low.row(y), low.cols, smaller.band(plane, transform::kLL).row(y));
-    }
-    return smaller;
-  }
-
-  void write(const Level& level, const Rect& part, const TaskContext& context) const {
-    double gain = 1;
-    const int splits = params_.layout.row_splits(job_.reduce) + params_.layout.col_splits(job_.reduce);
-    for (int split = 0; split < splits; ++split) gain /= kLowGain;
-    context.parallel_ranges(part.rows, 2 * kTaskRows, [&](Index first, Index end) {
-      PlaneWriter writer(job_.format, job_.images[0].channel_range(channels_.first, channels_.planes), params_.rotation,
-                         gain);
-      std::vector<AreaSynthesizer> planes;
-      planes.reserve(params_.planes);
-      for (int plane = 0; plane < params_.planes; ++plane) {
-        planes.emplace_back(level, plane, Rect{part.top + first, part.left, end - first, part.cols});
-      }
-      PerPlane<const float*> rows{};
-      for (Index y = first; y < end; ++y) {
-        for (int plane = 0; plane < params_.planes; ++plane) rows[plane] = planes[plane].next_row();
-        writer.write(part.top - job_.region.top + y, rows.data());
-      }
-    });
   }
 
   const DecodeJob& job_;

@@ -27,7 +27,7 @@ container::EncodedStream encode(const container::EncodeJob& job, const TaskConte
 
 container::Coder coder() {
   container::Coder method{decoder()};
-  method.efforts = {Effort::fastest, Effort::fast, Effort::normal, Effort::best};
+  method.efforts = {Effort::fast, Effort::normal, Effort::best};
   method.encode = encode;
   return method;
 }
