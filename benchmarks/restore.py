@@ -16,7 +16,6 @@ from PIL import Image
 from skimage import restoration
 
 import ondelet as od
-from ondelet._choices import EFFORTS
 
 from .measure import load_folder, optional, print_table, psnr, timed
 from .papers.denoising import DIRECTIONLETS, IMAGES, with_noise
@@ -24,6 +23,7 @@ from .papers.denoising import DIRECTIONLETS, IMAGES, with_noise
 Array = NDArray[Any]
 Images = dict[str, Array]
 
+EFFORTS = ("fast", "default", "best")
 SIGMA = 20
 
 

@@ -1,11 +1,13 @@
-"""Times the transforms beside PyWavelets: one thread, float32, each way."""
+"""Times the transforms beside PyWavelets and SciPy, on one thread."""
 
 import argparse
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pywt
+from scipy import fft
 
 import ondelet as od
 
@@ -49,10 +51,55 @@ def their_packets(x: Any) -> tuple[float, float]:
     return both_ways(full_tree, lambda tree: tree.reconstruct(update=False), 2)
 
 
+def microseconds(work: Callable[[], Any], calls: int) -> float:
+    return 1e6 * timed(lambda: [work() for _ in range(calls)], 7 if calls > 1 else 2)[1] / calls
+
+
+def signals_and_cosines() -> None:
+    """Each peer runs in the fastest of its ways."""
+    rng = np.random.default_rng(0)
+    short, long, image = rng.normal(size=256), rng.normal(size=50_000), rng.normal(size=(1024, 1024))
+    scales = np.geomspace(1, 64, 32)
+    mode = "periodization"
+    cases: dict[str, tuple[int, Callable[[], Any], list[Callable[[], Any]]]] = {}
+    for name in ("bior4.4", "db4"):
+        wavelet = pywt.Wavelet(name)
+        bands = pywt.wavedec(short, wavelet, mode)
+        cases[f"dwt of 256 samples, {name}"] = (
+            200,
+            partial(od.dwt, short, name, threads=1),
+            [partial(pywt.wavedec, short, wavelet, mode)],
+        )
+        cases[f"its inverse, {name}"] = (
+            200,
+            partial(od.dwt(short, name).inverse, threads=1),
+            [partial(pywt.waverec, bands, wavelet, mode)],
+        )
+    for signal, calls in ((short, 10), (long, 1)):
+        for name in ("morl", "cmor1.5-1.0"):
+            cases[f"cwt of {signal.size} samples at 32 scales, {name}"] = (
+                calls,
+                partial(od.cwt, signal, scales, name, threads=1),
+                [partial(pywt.cwt, signal, scales, name, method=method) for method in ("conv", "fft")],
+            )
+    cases["dct of 1024×1024"] = (1, partial(od.dct, image, threads=1), [partial(fft.dctn, image, norm="ortho")])
+    cases["the same in 8×8 blocks"] = (
+        1,
+        partial(od.dct, image, block=8, threads=1),
+        [partial(fft.dctn, image.reshape(128, 8, 128, 8), axes=(1, 3), norm="ortho")],
+    )
+    rows = []
+    for name, (calls, own, peers) in cases.items():
+        time, peer = microseconds(own, calls), min(microseconds(each, calls) for each in peers)
+        rows.append([name, time, peer, peer / time])
+    print_table("float64, CPU microseconds", ["", "Ondelet", "PyWavelets or SciPy", "times faster"], rows)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="./run bench transforms", description=__doc__)
     parser.add_argument("--side", type=int, default=2048, help="of the square array, a multiple of 32 from 1024 up")
     side = parser.parse_args().side
+    signals_and_cosines()
     x = np.random.default_rng(0).uniform(0, 255, (side, side)).astype(np.float32)
 
     base = ours(od.dwt, x, levels=LEVELS)

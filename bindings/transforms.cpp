@@ -159,10 +159,11 @@ py::dict choices_of(const Coefficients& coefficients) {
 
 py::list bands_of(const py::object& owner) {
   auto& coefficients = owner.cast<Coefficients&>();
+  const py::dtype type = dtype_of(coefficients.type());
   py::list bands;
   for (const Band& band : coefficients.bands()) {
-    const MutableArrayView view = coefficients.data(bands.size());
-    const py::array data(dtype_of(view.type), view.shape, view.strides, view.data, owner);
+    MutableArrayView view = coefficients.data(bands.size());
+    const py::array data(type, std::move(view.shape), std::move(view.strides), view.data, owner);
     bands.append(py::make_tuple(data, band.name, band.level, band.norm, band.low));
   }
   return bands;

@@ -42,8 +42,11 @@ def report(data: Path) -> None:
     print_table("Velisavljević, Table 6.1: directionlets, dB, published / ours", ("σ", *IMAGES, "mean"), rows)
 
     variants = {
-        f'method="{method}"': ours(20, method=method) for method in ("threshold", "undecimated", "smooth", "oriented")
+        f'method="{method}"': ours(20, method=method)
+        for method in ("threshold", "undecimated", "smooth", "oriented", "combined")
     }
+    variants |= {f'wavelet="{wavelet}"': ours(20, wavelet=wavelet) for wavelet in ("cdf9/7", "sym8")}
+    variants['wavelet="cdf9/7", prior="jeffreys"'] = ours(20, wavelet="cdf9/7", prior="jeffreys")
     variants |= {'effort="best"': ours(20, effort="best"), "steerable pyramids, published": STEERABLE_PYRAMIDS_AT_20}
     rows = [(name, *scores, float(np.mean(scores))) for name, scores in variants.items()]
     print_table("The other estimates at σ = 20, dB", ("", *IMAGES, "mean"), rows)

@@ -26,6 +26,10 @@ AxisFilter<T>::AxisFilter(const Filtering& filtering, Direction direction, Index
   const Pair<const std::vector<double>*> filters = direction == kAnalysis
                                                        ? Pair<const std::vector<double>*>{&bank.dec_lo, &bank.dec_hi}
                                                        : Pair<const std::vector<double>*>{&bank.rec_lo, &bank.rec_hi};
+  // On a short signal, growing these would take longer than the filtering.
+  for (std::vector<Tap>& taps : taps_) taps.reserve(length);
+  sources_.reserve(length);
+  weights_.reserve(length);
   Index first = 0;
   Index end = 0;
   for (const int band : {0, 1}) {
@@ -44,6 +48,7 @@ AxisFilter<T>::AxisFilter(const Filtering& filtering, Direction direction, Index
   margin_ = round_up(-first, 64 / sizeof(T));
   buffer_ = Plane<T>(2, margin_ + std::max(end, input_sizes_[0] + 1));
   if (body == 0) return;
+  pads_.reserve(2 * (std::max<Index>(0, end - input_sizes_[1]) - first));
   for (const int half : {0, 1}) {
     for (Index i = first; i < 0; ++i) pads_.push_back({half, i, resolved(half, i)});
     for (Index i = input_sizes_[half]; i < end; ++i) pads_.push_back({half, i, resolved(half, i)});

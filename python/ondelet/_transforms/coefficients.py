@@ -140,8 +140,8 @@ class Coefficients:
         return self
 
     def _repeated(self, x: NDArray[Any], threads: int | None, progress: _arguments.Progress) -> Self:
-        """The same transform of another array of the input's shape and type."""
-        made = self._core.repeat(parts.split(x), *_arguments.execution(threads, progress))
+        """The same transform of another small array of the input's shape and type."""
+        made = self._core.repeat(parts.split(x), *_arguments.execution(1 if threads is None else threads, progress))
         checks.warn_unless_finite("x", x, 4)
         return self._of(made, self._plan)
 
@@ -159,7 +159,7 @@ class Coefficients:
     def bands(self) -> tuple[Band, ...]:
         """The sub-bands, the low one first and the finest last. Empty ones are left out."""
         if not self._bands:
-            self._bands = tuple(Band(self._core, self._plan, i, each) for i, each in enumerate(self._core.bands()))
+            self._bands = tuple([Band(self._core, self._plan, i, each) for i, each in enumerate(self._core.bands())])
         return self._bands
 
     def __getitem__(self, key: BandKey) -> Band:

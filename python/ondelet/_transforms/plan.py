@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -30,7 +31,7 @@ class Plan:
         )
         return result
 
-    @property
+    @cached_property
     def is_complex(self) -> bool:
         return self.dtype.kind == "c"
 

@@ -107,7 +107,7 @@ inline void for_items(Index items, const TaskContext& context,
                       const std::function<void(Index, const TaskContext&)>& task) {
   if (items == 1) {
     task(0, context);
-  } else {
+  } else if (items > 1) {
     context.parallel_for(items, [&](Index item) { task(item, context.silent()); });
   }
 }

@@ -162,6 +162,7 @@ template <class T>
 void SeparableTree::forward_from(const Node& node, const T* samples, T* coefficients,
                                  const TaskContext& context) const {
   std::vector<T*> children;
+  children.reserve(node.children.size());
   std::vector<std::pair<const Node*, Buffer<T>>> inner;
   for (const Node& child : node.children) {
     if (!child.children.empty()) inner.emplace_back(&child, items() * product(child.shape));
@@ -176,6 +177,7 @@ void SeparableTree::forward_from(const Node& node, const T* samples, T* coeffici
 template <class T>
 void SeparableTree::backward_to(const Node& node, const T* coefficients, T* samples, const TaskContext& context) const {
   std::vector<const T*> children;
+  children.reserve(node.children.size());
   std::vector<std::pair<const Node*, Buffer<T>>> inner;
   for (const Node& child : node.children) {
     if (!child.children.empty()) inner.emplace_back(&child, items() * product(child.shape));
