@@ -4,13 +4,12 @@
 #include <vector>
 
 #include "ondelet/plane.hpp"
+#include "spline/lane_fft.hpp"
 
 namespace ondelet::transform {
 
-/// The discrete Fourier transform of one length, in n log n time for every n: radix 2, and else Bluestein's chirp.
-///
-/// spline/convolution has another, and neither can serve for both. That one picks a smooth length, takes eight
-/// sequences at once and leaves their spectra permuted; a lone signal would take eight times the memory there.
+/// The discrete Fourier transform of one sequence of any length, in order and in n log n time. A length that is a
+/// multiple of 4 and has no prime factor above 5 is the fastest; any other goes through Bluestein's chirp.
 class Fft {
  public:
   using Complex = std::complex<double>;
@@ -23,10 +22,16 @@ class Fft {
   void inverse(std::vector<Complex>& values) const;
 
  private:
-  void radix2(std::vector<Complex>& values) const;
+  /// For the length `padded_`, in place.
+  void smooth_transform(Complex* values) const;
 
   Index length_;
-  /// The stage that joins halves of h values has its factors at [h, 2h).
+  Index padded_;
+  /// The sequence is dealt out to this many lanes, 4 or 8.
+  int phases_;
+  spline::LaneFft lanes_;
+  /// For each frequency k of the lanes: where it lies, and exp(-2 pi i r k / n) for each lane r.
+  std::vector<int> positions_;
   std::vector<Complex> twiddles_;
   std::vector<Complex> chirp_;
   std::vector<Complex> chirp_spectrum_;
