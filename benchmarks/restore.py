@@ -74,6 +74,30 @@ def denoising(images: Images, bm3d: tuple[float, float] | None) -> None:
     print_table("The default effort: mean of six, dB", ("σ", "the thesis", "σ given", "σ estimated"), rows)
 
 
+def photon_noise(data: Path) -> None:
+    """The true model is the line through the errors of the noisy image against the clean one."""
+    images, rows = load_folder(data / "photon"), []
+    for name in sorted({name.rpartition("_")[0] for name in images}):
+        clean, noisy = (images[f"{name}_{kind}"].astype(float) for kind in ("clean", "noisy"))
+        bins = np.array_split(np.argsort(clean.ravel()), 30)
+        means, variances = np.transpose([(clean.flat[i].mean(), np.mean((noisy - clean).flat[i] ** 2)) for i in bins])
+        gain, intercept = np.polyfit(means, variances, 1, w=1 / variances)
+        true, found = od.PhotonNoise(gain, -intercept / gain), od.PhotonNoise.estimate(noisy)
+        scores = (psnr(clean, od.denoise(noisy, photon_noise=each)) for each in (None, found, true))
+        rows.append((name, found.gain, true.gain, psnr(clean, noisy), *scores))
+    header = ("", "gain found", "true gain", "noisy", "as Gaussian", "estimated model", "true model")
+    print_table("Photon noise, dB", header, rows)
+
+
+def volumes(data: Path) -> None:
+    rows = []
+    for name in ("ct_head_phantom", "turb_wmag", "seismic_3d"):
+        clean = np.load(data / "arrays" / f"{name}.npy")[:16, :256, :256].astype(float)
+        noisy = with_noise(clean, clean.std() / 2)
+        rows.append((name, *(psnr(clean, od.denoise(noisy, volume=v), np.ptp(clean)) for v in (False, True))))
+    print_table("Volumes with noise of half their deviation, dB", ("", "slice by slice", "volume=True"), rows)
+
+
 def peak_megabytes(effort: str, threads: int) -> float:
     """In a new process: what denoising 4 megapixels adds to the peak, beside the result."""
     image = np.random.default_rng(0).integers(100, 140, (2048, 2048), np.uint8)
@@ -134,15 +158,19 @@ def hints(images: Images) -> None:
 
 
 def main() -> None:
-    parts = ("denoising", "resources", "upscaling", "hints")
+    parts = ("denoising", "photons", "volumes", "resources", "upscaling", "hints")
     parser = argparse.ArgumentParser(prog="./run bench restore", description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder that holds classic/")
+    parser.add_argument("data", type=Path, help="the folder that holds classic/, photon/ and arrays/")
     parser.add_argument("--only", nargs="+", choices=parts, default=parts, help="the tables to print")
     args = parser.parse_args()
     images = load_folder(args.data / "classic")
     bm3d = run_bm3d(images["lena"]) if {"denoising", "upscaling"} & set(args.only) else None
     if "denoising" in args.only:
         denoising(images, bm3d)
+    if "photons" in args.only:
+        photon_noise(args.data)
+    if "volumes" in args.only:
+        volumes(args.data)
     if "resources" in args.only:
         resources(images)
     if "upscaling" in args.only:

@@ -1,3 +1,4 @@
+#include <array>
 #include <string_view>
 
 #include "ondelet/denoise.hpp"
@@ -11,6 +12,10 @@ ByteView bytes_in(std::string_view bytes) {
   return {reinterpret_cast<const std::uint8_t*>(bytes.data()), static_cast<Index>(bytes.size())};
 }
 
+using PhotonFields = std::array<double, 3>;
+
+PhotonFields photon_fields(const PhotonNoise& noise) { return {noise.gain, noise.offset, noise.read_noise}; }
+
 // Python passes each choice as its place in the enumeration.
 DenoiseOptions denoise_options(const py::tuple& fields) {
   DenoiseOptions options;
@@ -20,6 +25,13 @@ DenoiseOptions denoise_options(const py::tuple& fields) {
   if (!fields[3].is_none()) options.method = static_cast<DenoiseMethod>(fields[3].cast<int>());
   options.wavelet = fields[4].cast<std::optional<Wavelet>>();
   options.prior = static_cast<DenoisePrior>(fields[5].cast<int>());
+  if (py::isinstance<py::bool_>(fields[6])) {
+    options.estimate_photon_noise = fields[6].cast<bool>();
+  } else {
+    const auto [gain, offset, read_noise] = fields[6].cast<PhotonFields>();
+    options.photon_noise = {gain, offset, read_noise};
+  }
+  options.volume = fields[7].cast<bool>();
   return options;
 }
 
@@ -33,6 +45,12 @@ void bind_denoise(py::module_& module) {
       .def("sigma", &NoiseModel::sigma)
       .def("overlap", &NoiseModel::overlap)
       .def("alignment", &NoiseModel::alignment)
+      .def("slices", &NoiseModel::slices)
+      .def("photon_noise",
+           [](const NoiseModel& model) {
+             const std::optional<PhotonNoise>& noise = model.photon_noise();
+             return noise ? std::optional(photon_fields(*noise)) : std::nullopt;
+           })
       .def("effort", [](const NoiseModel& model) { return static_cast<int>(model.effort()); })
       .def("denoise",
            [](const NoiseModel& model, const py::array& image, py::array out, int threads, py::handle progress) {
@@ -43,6 +61,10 @@ void bind_denoise(py::module_& module) {
       .def(py::pickle([](const NoiseModel& model) { return bytes_of(model.save()); },
                       [](const py::bytes& bytes) { return NoiseModel::load(bytes_in(bytes)); }));
 
+  module.def("estimate_photon_noise", [](const py::array& image) {
+    return photon_fields(
+        without_gil(1, py::none(), [in = view_of(image)](auto& /*run*/) { return PhotonNoise::estimate(in); }));
+  });
   module.def("windows", [](Index images, Index rows, Index cols) {
     py::list windows;
     for (const auto& [image, area] : NoiseModel::windows(images, rows, cols)) {

@@ -11,6 +11,8 @@ from . import _lazy, _restore
 from ._arguments import ChannelAxis, pixel_axes, resolve_channel_axis
 from ._extras import needs_extra
 from ._restore._denoise import NoiseModel, Sigma, check_model
+from ._restore._images import SLAB_SLICES
+from ._restore._photon import PhotonNoise
 
 with needs_extra("dask"):
     import dask.array as da
@@ -55,6 +57,8 @@ def denoise(
     *,
     sigma: Sigma = None,
     effort: str = "default",
+    photon_noise: PhotonNoise | bool | None = None,
+    volume: bool = False,
     model: NoiseModel | None = None,
     channel_axis: ChannelAxis = "auto",
 ) -> da.Array:
@@ -64,10 +68,10 @@ def denoise(
     ----------
     image : dask.array.Array or array_like
         An image or a stack. Its chunks are changed as far as the model needs; large ones waste less on overlap.
-    sigma, effort, channel_axis
+    sigma, effort, photon_noise, volume, channel_axis
         As for `ondelet.denoise`.
     model : NoiseModel, optional
-        From `ondelet.noise_model`, in place of `sigma` and `effort`. Without it one is estimated at once, which
+        From `ondelet.noise_model`, in place of those options. Without it one is estimated at once, which
         computes the chunks that hold its sample of about a million pixels. The rest of the work is lazy.
 
     Examples
@@ -83,22 +87,25 @@ def denoise(
         raise ValueError(f"image has shape {array.shape}: its chunks' sizes must be known; call compute_chunk_sizes")
     channels = resolve_channel_axis(channel_axis, array.shape)
     if model is None:
-        model = _restore.noise_model(array, sigma=sigma, effort=effort, channel_axis=channels)
+        model = _restore.noise_model(
+            array, sigma=sigma, effort=effort, photon_noise=photon_noise, volume=volume, channel_axis=channels
+        )
     else:
-        check_model(model, sigma, effort, None)
-    image_axes = pixel_axes(array.ndim, channels)[-2:]
-    chunks = {axis: _aligned(array.chunks[axis], model) for axis in image_axes}
-    depth = {axis: model.overlap if len(sides) > 1 else 0 for axis, sides in chunks.items()}
+        check_model(model, sigma, effort, None, photon_noise=photon_noise, volume=volume)
+    margins = [model.overlap, model.overlap, *[SLAB_SLICES] * (model._state.slices() > 1)]
+    overlaps = dict(zip(reversed(pixel_axes(array.ndim, channels)), margins, strict=False))
+    chunks = {axis: _aligned(array.chunks[axis], overlap, model.alignment) for axis, overlap in overlaps.items()}
+    depth = {axis: overlaps[axis] if len(sides) > 1 else 0 for axis, sides in chunks.items()}
     array = array.rechunk(chunks if channels is None else {**chunks, channels: -1})
     work = partial(_restore.denoise, model=model, channel_axis=channels, threads=1)
     meta = np.empty((0,) * array.ndim, array.dtype)
     return cast(da.Array, da.map_overlap(work, array, depth=depth, boundary="none", allow_rechunk=False, meta=meta))
 
 
-def _aligned(sides: tuple[int, ...], model: NoiseModel) -> tuple[int, ...]:
+def _aligned(sides: tuple[int, ...], overlap: int, alignment: int) -> tuple[int, ...]:
     """Chunks of about the largest side given, which start where the model allows and can each lend the overlap."""
-    side = -(-max(*sides, model.overlap) // model.alignment) * model.alignment
+    side = -(-max(*sides, overlap) // alignment) * alignment
     count, rest = divmod(sum(sides), side)
-    if count and rest < max(model.overlap, 1):
+    if count and rest < max(overlap, 1):
         count, rest = count - 1, rest + side
     return (side,) * count + (rest,)

@@ -1,6 +1,6 @@
 #pragma once
 
-// Removing Gaussian noise (Velisavljević 2005, chapter 6).
+// Removing Gaussian noise (Velisavljević 2005, chapter 6), and photon noise by way of that.
 //
 // An image has the shape (rows, cols) or (rows, cols, channels), and any further axes in front make a stack. Strides
 // are free, so every layout can be described this way. Samples are finite, and of any type but boolean.
@@ -12,6 +12,7 @@
 #include "ondelet/array.hpp"
 #include "ondelet/effort.hpp"
 #include "ondelet/execution.hpp"
+#include "ondelet/photon_noise.hpp"
 #include "ondelet/wavelet.hpp"
 
 namespace ondelet {
@@ -51,6 +52,11 @@ struct DenoiseOptions {
   /// One of up to 20 taps, for every step of every transform. By default Haar's.
   std::optional<Wavelet> wavelet;
   DenoisePrior prior = DenoisePrior::spike_and_slab;
+  /// In place of `sigma` and `noise`: noise that grows with the signal, as given or else as estimated.
+  std::optional<PhotonNoise> photon_noise;
+  bool estimate_photon_noise = false;
+  /// The images along the stack's last axis are the slices of one body. It excludes `noise`.
+  bool volume = false;
 };
 
 namespace restore {
@@ -60,12 +66,13 @@ struct Statistics;
 /// All that is estimated from a whole image or stack. It never changes, so threads may share it.
 ///
 /// A block gives the same samples as the whole image if it starts at multiples of `alignment()` and has `overlap()`
-/// more pixels on each side that is not a border of the image.
+/// more pixels on each side that is not a border of the image. Along the slices of a volume, 4 more are enough.
 class NoiseModel {
  public:
   explicit NoiseModel(const ArrayView& image, const DenoiseOptions& options = {}, const Execution& execution = {});
 
-  /// The parts of a stack that a model is estimated from. A stack of just these parts gives the same model.
+  /// The parts of a stack that a model is estimated from. A stack of just these parts gives the same model. For a
+  /// volume, each run of 4 slices counts as one image, or all of them if there are fewer.
   struct Window {
     Index image = 0;
     Rect area;
@@ -77,6 +84,9 @@ class NoiseModel {
   Index overlap() const;
   Index alignment() const;
   Effort effort() const;
+  const std::optional<PhotonNoise>& photon_noise() const;
+  /// How many slices are denoised together: 1 unless it is for volumes.
+  Index slices() const;
 
   /// `out` has the shape and type of `image`, and shares no memory with it.
   void denoise(const ArrayView& image, const MutableArrayView& out, const Execution& execution = {}) const;

@@ -1,17 +1,17 @@
-"""Removing Gaussian noise."""
+"""Removing Gaussian and photon noise."""
 
-import math
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._arguments import ChannelAxis, Progress, execution, pixel_axes, position, real, resolve_channel_axis
+from .._arguments import ChannelAxis, Progress, execution, flag, position, real
 from .._choices import DENOISE_METHODS, DENOISE_PRIORS, EFFORTS
 from .._core import restore as core
 from .._transforms.wavelet import WaveletLike, as_wavelet
-from ._images import Images
+from ._images import Images, sampled
+from ._photon import PhotonNoise
 
 Sigma: TypeAlias = float | Sequence[float] | NDArray[Any] | None
 
@@ -20,7 +20,8 @@ class NoiseModel:
     """All that denoising estimates from a whole image; made by `noise_model`.
 
     A block gives the same samples as the whole image if it has every channel, starts at multiples of `alignment`,
-    and has `overlap` more pixels on each side that is not a border of the image.
+    and has `overlap` more pixels on each side that is not a border of the image. Along the slices of a volume, 4
+    more are enough.
     """
 
     __module__ = "ondelet"
@@ -32,6 +33,12 @@ class NoiseModel:
     def sigma(self) -> float:
         """The noise's standard deviation, in the image's units: the root mean square over the noisy channels."""
         return self._state.sigma()
+
+    @property
+    def photon_noise(self) -> PhotonNoise | None:
+        """The photon noise that was given or estimated, if any."""
+        fields = self._state.photon_noise()
+        return None if fields is None else PhotonNoise(*fields)
 
     @property
     def overlap(self) -> int:
@@ -56,6 +63,8 @@ def noise_model(
     method: str | None = None,
     wavelet: WaveletLike | None = None,
     prior: str | None = None,
+    photon_noise: PhotonNoise | bool | None = None,
+    volume: bool = False,
     channel_axis: ChannelAxis = "auto",
     threads: int | None = None,
     progress: Progress = None,
@@ -66,7 +75,7 @@ def noise_model(
     ----------
     image : array_like
         An image or a stack. Of a Dask, Zarr or HDF5 array only about a million pixels are read.
-    sigma, effort, method, wavelet, prior, channel_axis, threads, progress
+    sigma, effort, method, wavelet, prior, photon_noise, volume, channel_axis, threads, progress
         As for `denoise`.
     noise : array_like, optional
         In place of `sigma`, a sample of the noise alone, such as a dark frame, with the image's channels on the same
@@ -87,9 +96,10 @@ def noise_model(
     >>> np.array_equal(left, od.denoise(noisy)[:, :128])
     True
     """
-    images = _sampled(image, channel_axis)
+    volume = flag("volume", volume)
+    images = sampled(image, channel_axis, volume)
     sample = None if noise is None else Images("noise", noise, channel_axis).view
-    options = _sigmas(sigma), sample, *_choices(effort, method, wavelet, prior)
+    options = _sigmas(sigma), sample, *_choices(effort, method, wavelet, prior), _photons(photon_noise), volume
     return NoiseModel(core.NoiseModel(images.view, options, *execution(threads, progress)))
 
 
@@ -101,12 +111,14 @@ def denoise(
     method: str | None = None,
     wavelet: WaveletLike | None = None,
     prior: str | None = None,
+    photon_noise: PhotonNoise | bool | None = None,
+    volume: bool = False,
     model: NoiseModel | None = None,
     channel_axis: ChannelAxis = "auto",
     threads: int | None = None,
     progress: Progress = None,
 ) -> NDArray[Any]:
-    """Remove Gaussian noise, by Bayes least squares on undecimated directionlets (Velisavljević 2005).
+    """Remove Gaussian or photon noise, by Bayes least squares on undecimated directionlets (Velisavljević 2005).
 
     Parameters
     ----------
@@ -126,9 +138,14 @@ def denoise(
     prior : {"spike-and-slab", "jeffreys"}, optional
         On the local variance of the signal. "jeffreys" is the thesis's 1/z (equation 6.5); the default adds a weight
         at zero.
+    photon_noise : PhotonNoise or True, optional
+        In place of `sigma`, noise that grows with the signal, as a camera's or a microscope's does. True estimates it.
+    volume : bool
+        The last three axes, the channels aside, are one body, so that neighbouring slices help each other. It takes
+        four times as long.
     model : NoiseModel, optional
-        From `noise_model`, for correlated noise or for one block of a larger image. It takes the place of `sigma`,
-        `effort`, `method`, `wavelet` and `prior`.
+        From `noise_model`, for correlated noise or for one block of a larger image. It takes the place of all
+        the options above.
     channel_axis : int, None or "auto"
         By default the last of three or more axes, if it has at most 4 entries.
     threads : int, optional
@@ -149,13 +166,16 @@ def denoise(
     >>> bool(np.std(od.denoise(noisy) - clean) < 4)
     True
     """
+    volume = flag("volume", volume)
     images = Images("image", image, channel_axis)
-    options = _sigmas(sigma), None, *_choices(effort, method, wavelet, prior)
+    options = _sigmas(sigma), None, *_choices(effort, method, wavelet, prior), _photons(photon_noise), volume
     out = images.empty()
     if model is None:
         core.denoise(images.view, images.view_of(out), options, *execution(threads, progress))
     else:
-        check_model(model, sigma, effort, method, wavelet=wavelet, prior=prior)
+        check_model(
+            model, sigma, effort, method, wavelet=wavelet, prior=prior, photon_noise=photon_noise, volume=volume
+        )
         model._state.denoise(images.view, images.view_of(out), *execution(threads, progress))
     return images.finished(out)
 
@@ -167,6 +187,14 @@ def _sigmas(sigma: Any) -> list[float]:
     if values.size == 0:
         raise ValueError(f"sigma={sigma!r}: must have one value, or one for each channel")
     return [real("sigma", value, 0) for value in values]
+
+
+def _photons(noise: PhotonNoise | bool | None) -> list[float] | bool:
+    if isinstance(noise, PhotonNoise):
+        return [float(noise.gain), float(noise.offset), float(noise.read_noise)]
+    if noise is not None and not isinstance(noise, bool | np.bool_):
+        raise TypeError(f"photon_noise={noise!r}: must be a PhotonNoise, or True to estimate one")
+    return bool(noise)
 
 
 def _choices(
@@ -185,26 +213,5 @@ def check_model(model: object, sigma: Sigma, effort: str, method: str | None, **
         raise TypeError(f"model={model!r}: must come from noise_model")
     other_effort = None if effort in ("default", EFFORTS[model._state.effort()]) else effort
     for name, value in (("sigma", sigma), ("effort", other_effort), ("method", method), *others.items()):
-        if value is not None:
+        if value is not None and value is not False:
             raise ValueError(f"{name}={value!r}: the model already holds it, so give it to noise_model")
-
-
-def _sampled(image: Any, channel_axis: ChannelAxis) -> Images:
-    """The image; or, of an array that is read only when it is sliced, the parts that a model is estimated from."""
-    shape = tuple(getattr(image, "shape", ()))
-    if isinstance(image, np.ndarray) or len(shape) < 2 or 0 in shape:
-        return Images("image", image, channel_axis)
-    channels = resolve_channel_axis(channel_axis, shape)
-    axes = pixel_axes(len(shape), channels)
-    if len(axes) < 2:
-        return Images("image", image, channel_axis)
-    *stack, rows, cols = (shape[axis] for axis in axes)
-    parts = []
-    for number, top, bottom, left, right in core.windows(math.prod(stack), rows, cols):
-        index = [slice(None)] * len(shape)
-        firsts = (slice(int(i), int(i) + 1) for i in np.unravel_index(number, stack))
-        for axis, extent in zip(axes, (*firsts, slice(top, bottom), slice(left, right)), strict=True):
-            index[axis] = extent
-        parts.append(image[tuple(index)])
-    # Dask keeps the stack lazy, and so computes each chunk once for all the parts.
-    return Images("image", np.stack(parts), None if channels is None else channels + 1)

@@ -1,11 +1,16 @@
 """Between the caller's layout and the core's, which is (..., rows, columns, channels)."""
 
+import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._arguments import ChannelAxis, native_array, pixel_axes, resolve_channel_axis
+from .._core import restore as core
+
+# Of a volume, a model's sample takes this many slices together, and a block needs this many more on each side.
+SLAB_SLICES = 4
 
 
 class Images:
@@ -42,3 +47,29 @@ class Images:
     def finished(self, result: NDArray[Any]) -> NDArray[Any]:
         """`result` in the argument's byte order; and one row, if that was."""
         return (result[0] if self._is_row else result).astype(self._dtype, copy=False)
+
+
+def sampled(image: Any, channel_axis: ChannelAxis, volume: bool = False) -> Images:
+    """The image; or, of an array that is read only when it is sliced, the parts that a model is estimated from."""
+    shape = tuple(getattr(image, "shape", ()))
+    if isinstance(image, np.ndarray) or len(shape) < 2 or 0 in shape:
+        return Images("image", image, channel_axis)
+    channels = resolve_channel_axis(channel_axis, shape)
+    axes = pixel_axes(len(shape), channels)
+    if len(axes) < 2 + volume:
+        return Images("image", image, channel_axis)
+    *stack, rows, cols = (shape[axis] for axis in axes)
+    lengths = [1] * len(stack)
+    if volume:
+        lengths[-1] = min(stack[-1], SLAB_SLICES)
+        stack[-1] //= lengths[-1]
+    parts = []
+    for number, top, bottom, left, right in core.windows(math.prod(stack), rows, cols):
+        index = [slice(None)] * len(shape)
+        places = zip(np.unravel_index(number, stack), lengths, strict=True)
+        firsts = (slice(int(i) * length, (int(i) + 1) * length) for i, length in places)
+        for axis, extent in zip(axes, (*firsts, slice(top, bottom), slice(left, right)), strict=True):
+            index[axis] = extent
+        parts.append(image[tuple(index)])
+    # Dask keeps the stack lazy, and so computes each chunk once for all the parts.
+    return Images("image", np.stack(parts), None if channels is None else channels + 1)

@@ -75,7 +75,7 @@ def dwt(
     (True, True)
     """
     array = checks.real_or_complex("x", x)
-    layout = array.shape, array.dtype, as_wavelet(wavelet), levels, axes, mode
+    layout: tuple[Any, Any, Any, Any, Any, Any] = array.shape, array.dtype, as_wavelet(wavelet), levels, axes, mode
     earlier: list[Coefficients] = []
     if array.size <= _MAX_SMALL_SIZE and prediction is None and (axes is None or type(axes) in (int, tuple)):
         try:  # noqa: SIM105 (contextlib.suppress is slower)

@@ -1,7 +1,7 @@
 """Pictures of wavelet transforms."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -38,7 +38,7 @@ def _axes(ax: Axes | None, size: tuple[float, float], **settings: Any) -> tuple[
     elif not isinstance(ax, Axes):
         raise TypeError(f"ax={ax!r}: must be Matplotlib axes")
     ax.set(**settings)
-    return cast(Figure, ax.figure.figure), ax
+    return ax.figure.figure, ax
 
 
 def _image_axes(ax: Axes | None, rows: float, cols: float, title: str) -> tuple[Figure, Axes]:

@@ -138,3 +138,33 @@ def test_resizing_leaves_no_fringe_round_what_is_transparent():
     )
     for result in map(imagecodecs.imread, ("a.png", "b.png", "c.png")):
         assert (abs(result[..., :3] - np.array([90, 160, 240])) * (result[..., 3:] / 255)).max() < 1
+
+
+def test_denoise_takes_photon_noise_and_volumes(capsys):
+    stack = (100 + 2 * np.random.default_rng(0).poisson(np.linspace(1, 200, 64), (6, 48, 64))).astype(np.uint16)
+    tifffile.imwrite("z.tif", stack)
+    for flag, noise in (("auto", True), ("2,100", od.PhotonNoise(2, 100))):
+        assert (
+            main(
+                [
+                    "denoise",
+                    "z.tif",
+                    "-o",
+                    "a.tif",
+                    "--force",
+                    "--json",
+                    "--effort",
+                    "fast",
+                    "--volume",
+                    "--photon-noise",
+                    flag,
+                ]
+            )
+            == 0
+        )
+        assert json.loads(capsys.readouterr().out)["photon_noise"]["gain"] == pytest.approx(2, rel=0.1)
+        expected = od.denoise(stack, effort="fast", volume=True, photon_noise=noise)
+        np.testing.assert_array_equal(tifffile.imread("a.tif"), expected)
+    assert main(["denoise", "z.tif", "--photon-noise", "0"]) == 2
+    assert main(["denoise", "photo.png", "--volume"]) == 1
+    assert "needs a stack" in capsys.readouterr().err

@@ -4,7 +4,7 @@
 
 #include "base/check.hpp"
 #include "base/progress.hpp"
-#include "restore/denoise/statistics.hpp"
+#include "restore/denoise/slabs.hpp"
 #include "restore/images.hpp"
 
 namespace ondelet::restore {
@@ -154,10 +154,30 @@ Execution part_of(Execution execution, double begin, double end) {
   return execution;
 }
 
+void denoise_images(const Statistics& statistics, const Stack& source, const MutableStack& target,
+                    const Execution& execution) {
+  const Axes& axes = source.axes();
+  const Rect tile = largest_tile(statistics, axes, TaskContext(execution).threads());
+  const TaskContext context = within_memory(execution, bytes_for_tile(statistics, tile));
+  const Tiling tiling({0, 0, axes.rows, axes.cols}, tile.rows, tile.cols);
+  const auto runs = static_cast<Index>(statistics.runs.size());
+  const Index tasks = axes.images * runs * tiling.count();
+  context.parallel_for(tasks, [&](Index task) {
+    const Index number = task / tiling.count() / runs;
+    const Index run = task / tiling.count() % runs;
+    const Index first = run * kMaxMixed;
+    const Index count = std::min(kMaxMixed, axes.channels - first);
+    TileDenoiser(statistics, statistics.runs[run], source.image(number).channel_range(first, count))
+        .denoise(tiling[task % tiling.count()], target.image(number).channel_range(first, count),
+                 context.threads() == 1 ? nth_part(context, task, tasks) : context.serial());
+  });
+}
+
 Statistics estimated(const ArrayView& image, const DenoiseOptions& options, const Execution& execution) {
   constexpr Index kBytesPerThread = 14'000'000;
   const TaskContext context = within_memory(execution, kBytesPerThread);
-  Statistics statistics = estimate_statistics(image, options, context);
+  const bool slabs = options.volume || options.photon_noise || options.estimate_photon_noise;
+  Statistics statistics = (slabs ? estimate_slab_statistics : estimate_statistics)(image, options, context);
   context.report(1);
   return statistics;
 }
@@ -182,33 +202,30 @@ Index NoiseModel::overlap() const {
 
 Index NoiseModel::alignment() const { return statistics_->settings.group_passes > 0 ? restore::kGroupSpacing : 1; }
 
+const std::optional<PhotonNoise>& NoiseModel::photon_noise() const { return statistics_->photon_noise; }
+
+Index NoiseModel::slices() const { return statistics_->settings.slices; }
+
 Effort NoiseModel::effort() const { return statistics_->settings.effort; }
 
 void NoiseModel::denoise(const ArrayView& image, const MutableArrayView& out, const Execution& execution) const {
-  using restore::kMaxMixed;
   const restore::Statistics& statistics = *statistics_;
   const Stack source = restore::input_stack("image", image);
-  require(source.axes().channels == statistics.settings.channels, "image has ", source.axes().channels,
-          " channels: must have the model's ", statistics.settings.channels);
+  const Index channels = statistics.settings.channels / slices();
+  require(source.axes().channels == channels, "image has ", source.axes().channels, " channels: must have the model's ",
+          channels);
   const MutableStack target = restore::output_stack(out, image.type, image.shape);
   require(source.axes().samples() == 0 || out.data != image.data, "out is the image itself: must be other memory");
   restore::require_finite("image", source);
 
-  const Axes& axes = source.axes();
-  const Rect tile = restore::largest_tile(statistics, axes, TaskContext(execution).threads());
-  const TaskContext context = restore::within_memory(execution, restore::bytes_for_tile(statistics, tile));
-  const restore::Tiling tiling({0, 0, axes.rows, axes.cols}, tile.rows, tile.cols);
-  const auto runs = static_cast<Index>(statistics.runs.size());
-  const Index tasks = axes.images * runs * tiling.count();
-  context.parallel_for(tasks, [&](Index task) {
-    const Index number = task / tiling.count() / runs;
-    const Index run = task / tiling.count() % runs;
-    const Index first = run * kMaxMixed;
-    const Index count = std::min(kMaxMixed, axes.channels - first);
-    restore::TileDenoiser(statistics, statistics.runs[run], source.image(number).channel_range(first, count))
-        .denoise(tiling[task % tiling.count()], target.image(number).channel_range(first, count),
-                 context.threads() == 1 ? nth_part(context, task, tasks) : context.serial());
-  });
+  if (slices() == 1 && !photon_noise()) return restore::denoise_images(statistics, source, target, execution);
+  restore::denoise_slabs(
+      statistics, image, target, [&](const ArrayView& slab, const MutableArrayView& clean, Index number, Index count) {
+        const auto share = [&](Index done) { return static_cast<double>(done) / static_cast<double>(count); };
+        restore::denoise_images(statistics, restore::input_stack("image", slab),
+                                restore::output_stack(clean, slab.type, slab.shape),
+                                restore::part_of(execution, share(number), share(number + 1)));
+      });
 }
 
 Bytes NoiseModel::save() const { return restore::save_statistics(*statistics_); }

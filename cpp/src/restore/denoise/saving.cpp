@@ -41,6 +41,8 @@ Bytes save_statistics(const Statistics& statistics) {
   container::ByteWriter writer;
   writer.varint(kLayout);
   put(writer, &statistics.settings, 1);
+  writer.varint(statistics.photon_noise ? 1 : 0);
+  if (statistics.photon_noise) put(writer, &*statistics.photon_noise, 1);
   const FilterBank& bank = statistics.wavelet.filters();
   writer.varint(bank.dec_lo.size());
   for (const auto* taps : {&bank.dec_lo, &bank.dec_hi, &bank.rec_lo, &bank.rec_hi})
@@ -69,6 +71,8 @@ Statistics load_statistics(ByteView bytes) {
   check_bitstream(settings.channels >= 0 && settings.channels / kMaxMixed < bytes.size && settings.group_passes >= 0 &&
                       settings.group_passes <= kGroupPasses,
                   "the noise model's settings are out of range");
+  check_bitstream(settings.slices >= 1 && settings.slices <= kMaxMixed, "the noise model's slices are out of range");
+  if (reader.varint() != 0) get(reader, &statistics.photon_noise.emplace(), 1);
   FilterBank bank;
   const Index length = reader.bounded(2, kMaxDenoisingTaps, "the noise model's wavelet has the wrong length");
   for (auto* taps : {&bank.dec_lo, &bank.dec_hi, &bank.rec_lo, &bank.rec_hi}) {

@@ -132,18 +132,6 @@ void check_wavelet(const Wavelet& wavelet) {
   require(!wavelet.varying_update(), "wavelet: a space-varying update needs an integer transform");
 }
 
-/// One for each channel, or none.
-std::vector<double> checked_sigmas(const DenoiseOptions& options, Index channels) {
-  const auto count = static_cast<Index>(options.sigma.size());
-  require(count == 0 || !options.noise, "sigma and noise are both given: give at most one");
-  require(count <= 1 || count == channels, "sigma has ", count, " values: must have one, or one for each of ", channels,
-          " channels");
-  for (const double sigma : options.sigma) {
-    require(std::isfinite(sigma) && sigma >= 0, "sigma=", sigma, ": must be finite and at least 0");
-  }
-  return count == 1 ? std::vector<double>(channels, options.sigma[0]) : options.sigma;
-}
-
 Stack checked_noise(const ArrayView& array, Index channels) {
   Stack noise = input_stack("noise", array);
   require(noise.axes().channels == channels, "noise has ", noise.axes().channels, " channels: must have the image's ",
@@ -168,6 +156,17 @@ double root_mean_square_of_nonzero(const std::vector<double>& sigmas) {
 
 }  // namespace
 
+std::vector<double> checked_sigmas(const DenoiseOptions& options, Index channels) {
+  const auto count = static_cast<Index>(options.sigma.size());
+  require(count == 0 || !options.noise, "sigma and noise are both given: give at most one");
+  require(count <= 1 || count == channels, "sigma has ", count, " values: must have one, or one for each of ", channels,
+          " channels");
+  for (const double sigma : options.sigma) {
+    require(std::isfinite(sigma) && sigma >= 0, "sigma=", sigma, ": must be finite and at least 0");
+  }
+  return count == 1 ? std::vector<double>(channels, options.sigma[0]) : options.sigma;
+}
+
 Statistics estimate_statistics(const ArrayView& image, const DenoiseOptions& options, const TaskContext& context) {
   const Stack stack = input_stack("image", image);
   const std::vector<double> given = checked_sigmas(options, stack.axes().channels);
@@ -184,6 +183,7 @@ Statistics estimate_statistics(const ArrayView& image, const DenoiseOptions& opt
   if (options.wavelet) statistics.wavelet = *options.wavelet;
   check_wavelet(statistics.wavelet);
   settings.white = !noise;
+  settings.slices = 1;
   settings.channels = stack.axes().channels;
   statistics.runs.resize(ceil_div(stack.axes().channels, kMaxMixed));
   settings.sigma = root_mean_square_of_nonzero(given);

@@ -28,11 +28,14 @@ struct Statistics {
     int group_passes;
     std::int16_t white;
     std::int16_t packets;
+    /// With slabs, those of the image times `slices`.
     Index channels;
+    Index slices;
     double sigma;
   };
   Settings settings{};
   Wavelet wavelet{"haar"};
+  std::optional<PhotonNoise> photon_noise;
   /// For each run of `kMaxMixed` channels.
   std::vector<std::vector<PlaneStatistics>> runs;
 
@@ -41,6 +44,10 @@ struct Statistics {
   }
 };
 
+/// One for each channel, or none.
+std::vector<double> checked_sigmas(const DenoiseOptions& options, Index channels);
+
+/// For Gaussian noise in images. It ignores photon noise and volumes, which slabs.hpp reduces to that.
 Statistics estimate_statistics(const ArrayView& image, const DenoiseOptions& options, const TaskContext& context);
 
 Bytes save_statistics(const Statistics& statistics);

@@ -1,7 +1,7 @@
 """Remove noise from images.
 
-The strength of the noise is estimated unless --sigma or --noise gives it. The depth and the
-metadata are kept, and alpha and missing samples stay as they are.
+The strength of the noise is estimated unless --sigma, --noise or --photon-noise gives it. The depth
+and the metadata are kept, and alpha and missing samples stay as they are.
 """
 
 import argparse
@@ -25,7 +25,17 @@ EXAMPLE = """
 ondelet denoise photo.png -o clean.png
 ondelet denoise scans/ -o clean/ --sigma 12 --effort best
 ondelet denoise frame.tif --noise dark-frame.tif
+ondelet denoise z-stack.tif --photon-noise auto --volume
 """
+
+
+def _photon_noise(text: str) -> "od.PhotonNoise | bool":
+    try:
+        return text == "auto" or od.PhotonNoise(*map(float, text.split(",")))
+    except (TypeError, ValueError) as error:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not auto, nor a positive gain and more, as in 2.1,100,1.6"
+        ) from error
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,6 +44,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     strength = parser.add_mutually_exclusive_group().add_argument
     strength("--sigma", type=_options.number(0), metavar="S", help="the noise's standard deviation, in sample values")
     strength("--noise", metavar="FILE", help="a sample of the noise alone, which may be correlated")
+    strength(
+        "--photon-noise",
+        type=_photon_noise,
+        metavar="auto|GAIN,OFFSET,READ",
+        help="noise that grows with the signal; the offset and the read noise are 0 if left out",
+    )
+    parser.add_argument("--volume", action="store_true", help="the images of a stack are the slices of one body")
     parser.add_argument("--effort", choices=_choices.EFFORTS, default="default", help="time against quality")
     parser.add_argument(
         "--method",
@@ -59,6 +76,8 @@ def run(args: argparse.Namespace) -> int:
 
     def work(job: Job) -> Result:
         picture = job.read()
+        if args.volume and len(picture.plane_shape) < 3:
+            raise ValueError("--volume needs a stack of slices, but this is one image")
         noise = None
         if args.noise is not None:
             sample = Job(args.noise, max_memory=job.max_memory).read()
@@ -74,13 +93,19 @@ def run(args: argparse.Namespace) -> int:
             filled = np.where(known, colors, colors.dtype.type(np.median(colors[known]) if known.any() else 0))
 
         common: dict[str, Any] = {"channel_axis": -1, "threads": job.threads}
-        options = {name: getattr(args, name) for name in ("sigma", "effort", "method", "prior")}
+        options = {
+            name: getattr(args, name) for name in ("sigma", "effort", "method", "prior", "photon_noise", "volume")
+        }
         model = od.noise_model(filled, noise=noise, wavelet=wavelet, **options, **common)
         clean = od.denoise(filled, model=model, progress=job.progress, **common)
         if picture.nodata is not None:
             known &= clean != picture.nodata
         np.copyto(colors, clean, where=known)
         job.write(picture.with_samples(samples))
-        return Result([f"{job.name} -> {job.output}: sigma {model.sigma:.3g}"], {"sigma": model.sigma})
+        result = Result([f"{job.name} -> {job.output}: sigma {model.sigma:.3g}"], {"sigma": model.sigma})
+        if photons := model.photon_noise:
+            result.lines[0] += f", gain {photons.gain:.4g}, offset {photons.offset:.4g}"
+            result.fields["photon_noise"] = vars(photons)
+        return result
 
     return run_batch(args, work, Naming(tag="-denoised"))

@@ -87,6 +87,7 @@ def run(args: argparse.Namespace) -> int:
         )
         with job.open_output() as image_file, job.open_companion() as hints_file:
             image_file.write(encoded.getvalue())
+            image_file.flush()  # The hints are published first, and must not outlive a failure of the image.
             hints_file.write(hints)
         result.lines[0] += f", and {len(hints)} bytes of hints in {job.companion}"
         result.fields |= {"hints": job.companion, "hints_bytes": len(hints)}
