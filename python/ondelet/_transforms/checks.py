@@ -12,7 +12,7 @@ from .._choices import MODES
 from . import parts
 
 # These skip the other checks, which take as long as the transform of a short signal.
-_USUAL_TYPES = frozenset({np.dtype(np.float32), np.dtype(np.float64)})
+_NATIVE_FLOATS = frozenset({np.dtype(np.float32), np.dtype(np.float64)})
 
 
 def mode(value: str | None) -> int | None:
@@ -59,7 +59,13 @@ def samples(name: str, value: ArrayLike) -> NDArray[Any]:
 
 def real_or_complex(name: str, value: ArrayLike) -> NDArray[Any]:
     array = np.asanyarray(value)
-    if type(array) is np.ndarray and array.dtype in _USUAL_TYPES and array.ndim and array.size and array.flags.aligned:
+    if (
+        type(array) is np.ndarray
+        and array.dtype in _NATIVE_FLOATS
+        and array.ndim
+        and array.size
+        and array.flags.aligned
+    ):
         return array
     if array.dtype.kind != "c":
         return samples(name, array)

@@ -15,7 +15,7 @@ from . import checks
 
 Step: TypeAlias = tuple[str, int, tuple[float, ...]]
 
-_USUAL_GAINS = (math.sqrt(2), -math.sqrt(0.5))
+_DEFAULT_GAINS = (math.sqrt(2), -math.sqrt(0.5))
 
 
 class Wavelet:
@@ -56,7 +56,7 @@ class Wavelet:
         return self._made, self._recipe
 
     @classmethod
-    def from_lifting(cls, steps: Iterable[Sequence[Any]], *, gains: Sequence[float] = _USUAL_GAINS) -> Self:
+    def from_lifting(cls, steps: Iterable[Sequence[Any]], *, gains: Sequence[float] = _DEFAULT_GAINS) -> Self:
         """A wavelet from lifting steps on the even samples ``e[n] = x[2n]`` and the odd ones ``o[n] = x[2n+1]``.
 
         Parameters

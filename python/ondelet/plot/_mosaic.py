@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from .._choices import DIRECTIONLET_KINDS
 from .._transforms import Band, Coefficients
 
-_MOST_PIXELS = 1024
+_MAX_PIXELS = 1024
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,7 @@ def _on_grid(band: Band, area: Tile, values: NDArray[Any], rows: int, cols: int)
 def mosaic(c: Coefficients) -> tuple[NDArray[np.float64], tuple[float, float]]:
     """A picture from 0 to 1, and the rows and columns of the image that it spans."""
     height, width = image_shape(c)[0], max(area.left + area.cols for area in _areas(c))
-    zoom = min(1.0, _MOST_PIXELS / max(height, width))
+    zoom = min(1.0, _MAX_PIXELS / max(height, width))
     picture = np.zeros((max(1, round(height * zoom)), max(1, round(width * zoom))))
     placed = [(band, area, tile, _shown(band)) for band, area, tile in tiles(c)]
     details = [values.ravel() for band, _, _, values in placed if not band.low]

@@ -19,8 +19,8 @@ from . import _mosaic
 __all__ = ["approximation", "directions", "packet_tree", "scalogram", "subbands"]
 
 _Line = list[tuple[float, float]]
-_MOST_LABELS = 32
-_USUAL_SHARES = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1)
+_MAX_LABELS = 32
+_DEFAULT_SHARES = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1)
 _MAX_COLUMNS = 2048
 _COLOURS = ("tab:orange", "tab:cyan", "tab:green", "tab:pink")
 
@@ -56,14 +56,14 @@ def _title(c: Coefficients) -> str:
 
 
 def _traces(c: Coefficients, ax: Axes | None) -> Figure:
-    size = (10, 1 + 0.6 * min(len(c.bands), _MOST_LABELS))
+    size = (10, 1 + 0.6 * min(len(c.bands), _MAX_LABELS))
     figure, axes = _axes(ax, size, title=_title(c), xlabel="sample", yticks=[])
     length = _mosaic.image_shape(c)[1]
     for row, band in enumerate(c.bands):
         values = _mosaic.drawable(band._planes()[0])
         places = (np.arange(values.size) + 0.5) * length / values.size
         axes.plot(places, 0.45 * values / (np.abs(values).max() or 1) - row, linewidth=0.7, color="tab:blue")
-    if len(c.bands) <= _MOST_LABELS:
+    if len(c.bands) <= _MAX_LABELS:
         axes.set_yticks(-np.arange(len(c.bands)), [f"{band.name} {band.level}" for band in c.bands])
     return figure
 
@@ -112,7 +112,7 @@ def packet_tree(c: Coefficients, *, ax: Axes | None = None) -> Figure:
     axes.plot(range(len(leaves)), [band.level for band in c.bands], ".", color=_COLOURS[0])
     axes.set_yticks(range(c.levels + 1))
     axes.yaxis.set_inverted(True)
-    if len(leaves) <= _MOST_LABELS:
+    if len(leaves) <= _MAX_LABELS:
         axes.set_xticks(range(len(leaves)), leaves, rotation=90)
     return figure
 
@@ -171,7 +171,7 @@ def directions(c: Coefficients, *, level: int = 1, ax: Axes | None = None) -> Fi
 def approximation(
     c: Coefficients | Mapping[str, Coefficients],
     *,
-    shares: ArrayLike = _USUAL_SHARES,
+    shares: ArrayLike = _DEFAULT_SHARES,
     peak: float | None = None,
     ax: Axes | None = None,
 ) -> Figure:

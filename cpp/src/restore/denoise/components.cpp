@@ -10,7 +10,7 @@ namespace ondelet::restore {
 namespace {
 
 // Keeps the squares of whitened coefficients inside single precision.
-constexpr double kLargestValue = 1e11;
+constexpr double kMaxValue = 1e11;
 // Less noise than this, beside that of the channels, is rounding: the channels were copies of each other.
 constexpr double kMinComponentNoise = 1e-3;
 
@@ -93,7 +93,7 @@ PlaneRegion read_component(const Component& component, const ImageView& image, c
       read_row(part, y, c, samples.data());
       for (Index x = 0; x < inside.cols; ++x) {
         const double term = component.from_channel[c] * (samples[x] - component.centre[c]);
-        sums[x] += std::min(std::max(term, -kLargestValue), kLargestValue);
+        sums[x] += std::min(std::max(term, -kMaxValue), kMaxValue);
       }
     }
     std::copy(sums.begin(), sums.end(), region.at(inside.top + y, inside.left));

@@ -15,7 +15,7 @@ constexpr Index kMinTileSide = 128;
 // The bands of a tile this large still stay near the core.
 constexpr Index kTransformSide = 256;
 // Gaussian noise passes this once in 500 million samples, so a larger estimate is the image's own.
-constexpr float kLargestNoise = 6;
+constexpr float kMaxNoise = 6;
 
 using Run = std::vector<PlaneStatistics>;
 
@@ -98,7 +98,7 @@ class TileDenoiser {
           const float* estimate = noise[p].at(tile.top + y, tile.left);
           const double weight = run_[p].component.to_channel[c];
           for (Index x = 0; x < tile.cols; ++x) {
-            row[x] -= weight * std::max(-kLargestNoise, std::min(kLargestNoise, estimate[x]));
+            row[x] -= weight * std::max(-kMaxNoise, std::min(kMaxNoise, estimate[x]));
           }
         }
         write_row(row.data(), target, y, c);

@@ -27,7 +27,7 @@ constexpr float kSmoothBelow = 1;
 constexpr float kEdgeAbove = 15;
 
 /// The denoised image's high band along `direction`.
-PlaneRegion roughness(const PlaneRegion& noisy, const PlaneRegion& noise, Offset direction, const Rect& area) {
+PlaneRegion high_band(const PlaneRegion& noisy, const PlaneRegion& noise, Offset direction, const Rect& area) {
   const Rect wide = area.grown(kHighPassReach);
   PlaneRegion denoised(wide);
   for (Index y = wide.top; y < wide.bottom(); ++y) {
@@ -94,7 +94,7 @@ PlaneRegion DirectionalEstimator::directionlet_noise(const DirectionalModel& mod
     const std::size_t i = smooth_frames_ + d;
     const PlaneRegion noise =
         frame_noise(frames_[i], model.bands[i], shrinkage, noisy, area.grown(kHighPassReach), context);
-    const PlaneRegion high = roughness(noisy, noise, kDirections[d], area);
+    const PlaneRegion high = high_band(noisy, noise, kDirections[d], area);
     for (Index y = area.top; y < area.bottom(); ++y) {
       for (Index x = area.left; x < area.right(); ++x) {
         const float magnitude = std::abs(*high.at(y, x));

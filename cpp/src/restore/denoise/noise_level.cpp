@@ -10,7 +10,7 @@
 namespace ondelet::restore {
 namespace {
 
-constexpr Index kLargestSide = 7;
+constexpr Index kMaxPatchSide = 7;
 constexpr Index kPatchesPerDimension = 50;
 constexpr Index kMaxPatches = 40000;
 constexpr Index kRun = 1024;
@@ -41,7 +41,7 @@ class Patches {
  public:
   explicit Patches(const std::vector<PlaneRegion>& windows) : windows_(windows) {
     const Rect whole = windows[0].area();
-    for (Index side = kLargestSide; side >= 2 && places_ <= enough(); --side) {
+    for (Index side = kMaxPatchSide; side >= 2 && places_ <= enough(); --side) {
       rows_ = std::min(side, whole.rows);
       cols_ = std::min(side, whole.cols);
       per_row_ = whole.cols - cols_ + 1;
@@ -64,7 +64,7 @@ class Patches {
     for (Index place = 0; place < places_; place += step_) {
       const PlaneRegion& window = windows_[place / per_window_];
       const float* corner = window.at(place % per_window_ / per_row_, place % per_row_);
-      std::array<float, kLargestSide * kLargestSide> patch{};
+      std::array<float, kMaxPatchSide * kMaxPatchSide> patch{};
       for (Index y = 0; y < rows_; ++y) {
         for (Index x = 0; x < cols_; ++x) patch[y * cols_ + x] = corner[y * window.stride() + x];
       }

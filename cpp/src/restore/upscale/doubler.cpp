@@ -7,7 +7,7 @@ namespace ondelet::restore {
 namespace {
 
 constexpr int kMaxIterations = 16;
-constexpr int kWidestWindow = 24;
+constexpr int kMaxWindow = 24;
 
 void check(const QuadraticOptions& options) {
   if (options.correlation) {
@@ -24,8 +24,8 @@ void check(const QuadraticOptions& options) {
           ": must be from 1 to ", kMaxIterations);
   require(options.patch == 4 || options.patch == 6 || options.patch == 8, "patch=", options.patch,
           ": must be 4, 6 or 8");
-  require(options.window > options.patch && options.window <= kWidestWindow && options.window % 2 == 0,
-          "window=", options.window, ": must be even, more than patch=", options.patch, " and at most ", kWidestWindow);
+  require(options.window > options.patch && options.window <= kMaxWindow && options.window % 2 == 0,
+          "window=", options.window, ": must be even, more than patch=", options.patch, " and at most ", kMaxWindow);
   require(options.distance.value_or(1) > 0, "distance=", options.distance.value_or(1), ": must be positive");
   require(options.energy >= 0, "energy=", options.energy, ": must be at least 0");
   require(options.smoothness >= 0, "smoothness=", options.smoothness, ": must be at least 0");

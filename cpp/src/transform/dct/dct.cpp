@@ -96,8 +96,8 @@ void transform_short(const Lines<T>& lines, Index block, bool inverse, const Tas
 /// Makhoul's method (1980). Two lines go through one FFT, as its real and imaginary parts.
 class LongDct {
  public:
-  explicit LongDct(Index length) : length_(length), fft_(length), turns_(length) {
-    for (Index k = 0; k < length; ++k) turns_[k] = std::polar(1.0, -basis_angle(k, length));
+  explicit LongDct(Index length) : length_(length), fft_(length), twiddles_(length) {
+    for (Index k = 0; k < length; ++k) twiddles_[k] = std::polar(1.0, -basis_angle(k, length));
   }
 
   void transform(std::vector<Complex>& pair, bool backwards, std::vector<Complex>& work) const {
@@ -119,7 +119,7 @@ class LongDct {
     pair[0] = work[0] * basis_scale(0, length_);
     const double scale = basis_scale(1, length_) / 2;
     for (Index k = 1; k < length_; ++k) {
-      pair[k] = (times(work[k], turns_[k]) + times(work[length_ - k], std::conj(turns_[k]))) * scale;
+      pair[k] = (times(work[k], twiddles_[k]) + times(work[length_ - k], std::conj(twiddles_[k]))) * scale;
     }
   }
 
@@ -127,7 +127,7 @@ class LongDct {
     work[0] = pair[0] / basis_scale(0, length_);
     const double scale = 1 / basis_scale(1, length_);
     for (Index k = 1; k < length_; ++k) {
-      work[k] = times(pair[k] - times({0, 1}, pair[length_ - k]), std::conj(turns_[k])) * scale;
+      work[k] = times(pair[k] - times({0, 1}, pair[length_ - k]), std::conj(twiddles_[k])) * scale;
     }
     fft_.inverse(work);
     for (Index i = 0; i < length_; ++i) pair[i] = work[folded(i)];
@@ -137,7 +137,7 @@ class LongDct {
 
   Index length_;
   Fft fft_;
-  std::vector<Complex> turns_;
+  std::vector<Complex> twiddles_;
 };
 
 template <class T>

@@ -16,11 +16,11 @@ namespace {
 using Kind = DirectionletOptions::Kind;
 using Steps = std::vector<Generators>;
 
-constexpr Index kLongestDirection = 64;
+constexpr Index kMaxDirectionLength = 64;
 constexpr std::size_t kMaxDirections = 8;
 constexpr int kMaxStepsInLevel = 8;
 // Keeps the products of coordinates within an Index.
-constexpr Index kLongestStep = Index{1} << 24;
+constexpr Index kMaxStep = Index{1} << 24;
 
 Index length(Direction direction) { return std::max(std::abs(direction.x), std::abs(direction.y)); }
 Index longest(const Generators& generators) { return std::max(length(generators.along), length(generators.across)); }
@@ -62,7 +62,7 @@ Steps steps_of_level(const SchemeOptions& options, Generators& next) {
   Steps steps;
   if (redirects(options)) {
     for (std::string band; direction_of(options, band);) {
-      if (longest(next) >= kLongestStep) return {};
+      if (longest(next) >= kMaxStep) return {};
       steps.push_back(next);
       next = redirected(options, band += 'L', next.subsampled());
     }
@@ -70,7 +70,7 @@ Steps steps_of_level(const SchemeOptions& options, Generators& next) {
   }
   for (const int times : options.kind == Kind::anisotropic ? options.steps : std::array{1, 1}) {
     for (int i = 0; i < times; ++i) {
-      if (longest(next) >= kLongestStep) return {};
+      if (longest(next) >= kMaxStep) return {};
       steps.push_back(std::exchange(next, next.subsampled()));
     }
     next = next.swapped();
@@ -104,7 +104,7 @@ void require_dense(bool condition, int level) {
 void split_named_bands(SchemeNode& node, const SchemeOptions& options) {
   if (!direction_of(options, node.band.name)) return;
   const Generators step = redirected(options, node.band.name, node.generators);
-  require_dense(longest(step) < kLongestStep, node.band.level);
+  require_dense(longest(step) < kMaxStep, node.band.level);
   for (SchemeNode* half : split_fully(node, {step})) split_named_bands(*half, options);
 }
 
@@ -138,20 +138,20 @@ std::vector<SchemeNode*> split_low_halves(SchemeNode& node, Generators step, int
 }
 
 /// The inner products of a synthesis function with its shifts along a lattice: norms.hpp's recursion in the plane.
-struct Overlap {
+struct Correlation {
   Point shift;
   double value;
 };
 
-std::vector<Overlap> filtered(const std::vector<Overlap>& overlaps, const Generators& step,
-                              const std::vector<double>& filter_overlaps) {
+std::vector<Correlation> filtered(const std::vector<Correlation>& correlations, const Generators& step,
+                                  const std::vector<double>& filter_lags) {
   constexpr double kNegligible = 1e-12;
   const Index determinant = cross(step.along, step.across);
-  const auto reach = static_cast<Index>(filter_overlaps.size() / 2);
+  const auto reach = static_cast<Index>(filter_lags.size() / 2);
   // In the coordinates of the step's lattice, which are symmetric about zero.
-  std::vector<Overlap> kept;
+  std::vector<Correlation> kept;
   Point extent;
-  for (const auto& [shift, value] : overlaps) {
+  for (const auto& [shift, value] : correlations) {
     const Point scaled{cross(shift, step.across), cross(step.along, shift)};
     if (scaled.x % determinant != 0 || scaled.y % determinant != 0) continue;
     kept.push_back({{scaled.x / determinant, scaled.y / determinant}, value});
@@ -161,7 +161,7 @@ std::vector<Overlap> filtered(const std::vector<Overlap>& overlaps, const Genera
   Plane<double> sums(2 * extent.y + 1, 2 * extent.x + 1, 0);
   for (const auto& [at, value] : kept) {
     for (Index k = std::abs(at.x + reach) % 2 - reach; k <= reach; k += 2) {
-      sums(at.y + extent.y, (at.x + k) / 2 + extent.x) += value * filter_overlaps[k + reach];
+      sums(at.y + extent.y, (at.x + k) / 2 + extent.x) += value * filter_lags[k + reach];
     }
   }
   kept.clear();
@@ -175,22 +175,22 @@ std::vector<Overlap> filtered(const std::vector<Overlap>& overlaps, const Genera
   return kept;
 }
 
-void set_norms(SchemeNode& node, const std::vector<Overlap>& overlaps,
+void set_norms(SchemeNode& node, const std::vector<Correlation>& correlations,
                const std::array<std::vector<double>, 2>& filters) {
-  for (const auto& [shift, value] : overlaps) {
+  for (const auto& [shift, value] : correlations) {
     if (length(shift) == 0) node.band.norm = std::sqrt(value);
   }
   for (std::size_t half = 0; half < node.children.size(); ++half) {
-    set_norms(node.children[half], filtered(overlaps, node.generators, filters[half]), filters);
+    set_norms(node.children[half], filtered(correlations, node.generators, filters[half]), filters);
   }
 }
 
 }  // namespace
 
 void check(Direction direction) {
-  const auto fits = [](Index value) { return value >= -kLongestDirection && value <= kLongestDirection; };
+  const auto fits = [](Index value) { return value >= -kMaxDirectionLength && value <= kMaxDirectionLength; };
   require(fits(direction.x) && fits(direction.y) && length(direction) > 0, "directions: ", written(direction),
-          " must not be zero, nor longer than ", kLongestDirection);
+          " must not be zero, nor longer than ", kMaxDirectionLength);
 }
 
 void check(const SchemeOptions& options) {
