@@ -36,7 +36,7 @@ TableMap TableMapCoder::read(RangeDecoder& coder, const TableMap& expected) {
 
 TableChoice choose_tables(const Tokens& tokens, const TableMap& expected) {
   // Every table but 0 can code any value, so a sample will do. An odd stride does not fall in step with rows.
-  constexpr Index kEnoughTokens = 8192;
+  constexpr Index kEnoughTokens = 2048;
   constexpr Index kMaxStride = 7;
   constexpr float kNamingBits = 12;
   const auto stride = static_cast<int>(std::min(tokens.count / kEnoughTokens | 1, kMaxStride));
@@ -58,7 +58,7 @@ TableChoice choose_tables(const Tokens& tokens, const TableMap& expected) {
   return choice;
 }
 
-int lane_groups_for(double bits) { return bits < 8 * 1500 ? 1 : bits < 8 * 6000 ? 2 : rans::kMaxGroups; }
+int lane_groups_for(double bits) { return bits < 8 * 1500 ? 1 : bits < 8 * 3000 ? 2 : rans::kMaxGroups; }
 
 RansEncoder::RansEncoder(int groups, Index capacity) {
   // Blocks of a few sizes are more often there to be used again.

@@ -9,7 +9,7 @@ import imagecodecs
 import numpy as np
 import ond_format
 import pytest
-from codec_support import ALL_TYPES, FLOAT_TYPES, INTEGER_TYPES, assert_same_bits, noise, photo, scene
+from codec_support import ALL_TYPES, FLOAT_TYPES, INTEGER_TYPES, assert_same_bits, largest_error, noise, photo, scene
 from skimage import data
 
 import ondelet as od
@@ -27,6 +27,17 @@ def encode(array, **options):
 def walk(shape, dtype="i2"):
     steps = np.random.default_rng(0).integers(-3, 4, shape)
     return (steps.cumsum(axis=1).cumsum(axis=2) // 8).astype(dtype)
+
+
+def assert_rounded_as_usual(image, **options):
+    """Either effort may find that a lossless file is the smaller one."""
+    files = encode(image, **options), od.encode(image, effort="fast", **options)
+    if any(od.info(file).lossless for file in files):
+        result = od.decode(files[0])
+        moved = result.view(f"u{image.itemsize}") != image.view(f"u{image.itemsize}")
+        assert largest_error(image[moved], result[moved]) <= options["max_error"]
+    else:
+        assert_same_bits(*map(od.decode, files))
 
 
 def bits_a_sample(array, **options):
@@ -67,8 +78,7 @@ def test_integers_are_rounded_as_at_the_other_efforts(dtype, bound):
     ends = [*range(limits.min, limits.min + 99), *range(limits.max - 99, limits.max + 1), *range(99)]
     image = np.concatenate([np.array(ends, dtype), noise(500, dtype)])
     for nodata in None, limits.min, limits.max, 9, 11:
-        options = {"max_error": bound, "nodata": nodata}
-        assert_same_bits(od.decode(encode(image, **options)), od.decode(od.encode(image, effort="fast", **options)))
+        assert_rounded_as_usual(image, max_error=bound, nodata=nodata)
 
 
 @pytest.mark.parametrize("dtype", FLOAT_TYPES)
@@ -83,15 +93,14 @@ def test_floats_are_rounded_as_at_the_other_efforts(dtype, bound):
     near_edges = np.concatenate([edges, np.nextafter(edges, edges.dtype.type(0)), dense[0] * 0])
     for image in noise(600, dtype), near_edges, *(np.concatenate([part, special]) for part in dense):
         for nodata in None, 0.0, -10000.0:
-            options = {"max_error": bound, "nodata": nodata}
-            assert_same_bits(od.decode(encode(image, **options)), od.decode(od.encode(image, effort="fast", **options)))
+            assert_rounded_as_usual(image, max_error=bound, nodata=nodata)
 
 
 @pytest.mark.parametrize("bound", [0, 1e-7, 0.3, 40])
 def test_every_half_float_is_rounded_as_at_the_other_efforts(bound):
-    for image in np.arange(1 << 16, dtype="u2").view("f2").reshape(64, -1):
-        expected = od.decode(od.encode(image, effort="fast", max_error=bound))
-        assert_same_bits(od.decode(encode(image, max_error=bound)), expected)
+    # Shuffled, so that a lossless file is not the smaller one.
+    for image in np.arange(1 << 16, dtype="u2").view("f2").reshape(16, -1):
+        assert_rounded_as_usual(np.random.default_rng(0).permutation(image), max_error=bound)
 
 
 def test_any_true_byte_of_a_boolean_is_one():

@@ -23,8 +23,9 @@ def exact_cases():
     spotted[0, 3, 4], spotted[0, 9, 9] = np.nan, 1e300
     flat = np.pad(grey[:, :9, :20], [(0, 0), (8, 5), (33, 20), (0, 0)])
     signed = photo[:, :20, :30].astype(np.int16) - 150
-    yield pytest.param(film, {}, {"joined", "guided", "2 groups"}, id="stack")
+    yield pytest.param(film, {}, {"joined", "guided"}, id="stack")
     yield pytest.param(grey.astype("u2") * 200 + noise(grey.shape, "u1"), {}, {"4 groups"}, id="loud")
+    yield pytest.param(grey[:, :40], {}, {"2 groups"}, id="grey")
     yield pytest.param(flat, {}, {"skipped", "1 groups"}, id="flat")
     yield pytest.param(flat > 150, {}, {"skipped"}, id="bool")
     yield pytest.param(grey[:, :5].reshape(1, 200, 3, 1), {}, {"transposed"}, id="columns")

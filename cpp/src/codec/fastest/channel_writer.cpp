@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "base/check.hpp"
 #include "base/samples.hpp"
 #include "simd/dispatch.hpp"
 
@@ -24,11 +25,20 @@ void fill_absent(const std::uint8_t* __restrict absent, Index count, std::uint64
 class ChannelWriter {
  public:
   ChannelWriter(const Sheet& sheet, const ChannelHeader& header, const DecodedKeys& keys)
-      : kernels_(kernels::active<kernels::fastest::SampleKernels>()), sheet_(sheet), header_(header), keys_(keys) {}
+      : kernels_(kernels::active<kernels::fastest::SampleKernels>()), sheet_(sheet), header_(header), keys_(keys) {
+    // Rounding to a half float takes longer than looking one up.
+    const bool rounds_to_halves = header.numbering.kind == Numbering::multiples && header.numbering.bytes == 2;
+    if (keys.narrow != nullptr && (!header.palette.empty() || rounds_to_halves)) {
+      make_table(kernels_.largest(keys.narrow, keys.count) + 1);
+    }
+  }
 
   /// The keys from `first` on.
   void write(Index first, Index count, std::uint8_t* out, Index stride) {
     const int bytes = header_.numbering.bytes;
+    if (!table_.empty() && header_.verbatim.empty()) {
+      return kernels_.look_up(table_.data(), bytes, keys_.narrow + first, count, out, stride);
+    }
     for (Index done = 0; done < count; done += kKeysAtOnce) {
       const Index part = std::min(kKeysAtOnce, count - done);
       std::uint8_t* const samples = stride == bytes ? out + done * stride : samples_;
@@ -43,6 +53,16 @@ class ChannelWriter {
   }
 
  private:
+  /// The samples of the first so many numbers of a narrow plane.
+  void make_table(Index size) {
+    const std::vector<std::uint32_t>& palette = header_.palette;
+    check_bitstream(palette.empty() || size <= static_cast<Index>(palette.size()), "a key is not in its palette");
+    std::vector<std::uint32_t> keys(size + 8);
+    for (Index i = 0; i < size; ++i) keys[i] = palette.empty() ? i : palette[i];
+    table_.resize(size * header_.numbering.bytes);
+    kernels_.from_32(header_.numbering, keys.data(), size, table_.data());
+  }
+
   void convert(Index first, Index count, std::uint8_t* samples) {
     const Numbering& numbering = header_.numbering;
     if (keys_.high != nullptr) {
@@ -50,12 +70,10 @@ class ChannelWriter {
       kernels_.from_64(numbering, joined_, count, samples);
     } else if (keys_.low != nullptr) {
       kernels_.from_32(numbering, keys_.low + first, count, samples);
-    } else if (header_.palette.empty()) {
+    } else if (table_.empty()) {
       kernels_.from_16(numbering, keys_.narrow + first, count, samples);
     } else {
-      kernels_.look_up(header_.palette.data(), static_cast<int>(header_.palette.size()), keys_.narrow + first, count,
-                       unpacked_);
-      kernels_.from_32(numbering, unpacked_, count, samples);
+      kernels_.look_up(table_.data(), numbering.bytes, keys_.narrow + first, count, samples, numbering.bytes);
     }
   }
 
@@ -93,8 +111,8 @@ class ChannelWriter {
   const Sheet& sheet_;
   const ChannelHeader& header_;
   const DecodedKeys& keys_;
+  Bytes table_;
   alignas(64) std::uint64_t joined_[kKeysAtOnce + 8];
-  alignas(64) std::uint32_t unpacked_[kKeysAtOnce + 8];
   alignas(64) std::uint8_t samples_[8 * kKeysAtOnce];
 };
 

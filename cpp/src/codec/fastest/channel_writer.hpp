@@ -7,6 +7,8 @@ namespace ondelet::codec::fastest {
 
 /// A channel's decoded planes: `narrow`, or `low`, or that and `high`.
 struct DecodedKeys {
+  /// Those of later images are not decoded unless they are wanted.
+  Index count = 0;
   const std::uint16_t* narrow = nullptr;
   const std::uint32_t* low = nullptr;
   const std::uint32_t* high = nullptr;

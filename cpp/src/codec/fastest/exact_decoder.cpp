@@ -33,7 +33,7 @@ class ExactPieceDecoder {
     header.numbering = numbering_of(piece_);
     code_channel_header(SymbolIo(side_), piece_, sheet_, header);
     std::optional<Mask> mask;
-    DecodedKeys keys;
+    DecodedKeys keys{images_ * sheet_.pixels()};
     if (header.masked) {
       keys.mask = &mask.emplace(sheet_);
       mask->code(SymbolIo(side_));
@@ -189,7 +189,8 @@ Index exact_working_memory(const StreamFormat& piece) {
   const Index plane = (narrow ? 2 : 4) * (residuals_size(sheet) + stripes_size(sheet)) + magnitudes +
                       BlockFlags::memory_for(sheet.all_rows(), sheet.all_cols());
   const Index header =
-      4 * std::min(sheet.keys(), kMaxPalette) +
+      (8 + size_of(piece.type)) * std::min(sheet.keys(), kMaxPalette) +
+      (piece.type == SampleType::float16 ? 6 << 16 : 0) +
       (is_float(piece.type) ? Mask::memory_for(sheet) + Index{sizeof(Verbatim)} * max_verbatim(sheet.keys()) : 0);
   constexpr Index kSmallParts = 4096;
   const Index pixels =

@@ -30,9 +30,9 @@ void collect_points(const std::vector<KeyPlane<T>>& images, FitPoints& points) {
   const int references = images[0].reference_count;
   points.taps = kOwnTaps + references * kReferenceTaps;
   const Index inner = static_cast<Index>(images.size()) * (rows - 1) * std::max<Index>(cols - 3, 0);
-  const Index wanted = std::min(inner, std::clamp<Index>(inner / 128, 128, FitPoints::kMax));
+  const Index wanted = std::min(inner, std::clamp<Index>(inner / 256, 96, FitPoints::kMax));
   int count = 0;
-  for (std::uint32_t i = 0; count < wanted && i < 4 * wanted; ++i) {
+  for (std::uint32_t i = 0; count < wanted && i < 3 * wanted; ++i) {
     // Three irrational steps spread the points evenly.
     const auto pick = [i](std::uint32_t step, Index choices) {
       return static_cast<Index>(std::uint64_t{i * step + 0x80000000U} * static_cast<std::uint64_t>(choices) >> 32);

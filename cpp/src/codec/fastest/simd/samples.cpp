@@ -37,11 +37,15 @@ class CellSample {
 
 template <class Bits, class Key>
 void from_multiples(const Numbering& numbering, const Key* keys, std::ptrdiff_t count, std::uint8_t* samples) {
-  const auto convert = [keys, base = numbering.base, spacing = numbering.spacing](std::ptrdiff_t i) {
-    const Longs key = to_longs<Key>(load<Key, sizeof(Few<Key>)>(keys + i)) + base;
-    return nearest<Bits>((bit_cast<Doubles>((key & kFractionMask) | kUnitLastPlace) - kRounder) * spacing);
+  // The key becomes the fraction of a double whose last place is 1.
+  const auto convert = [keys, base = (numbering.base & kFractionMask) | kUnitLastPlace,
+                        spacing = numbering.spacing](std::ptrdiff_t i) {
+    Longs key = to_longs<Key>(load<Key, sizeof(Few<Key>)>(keys + i));
+    if constexpr (sizeof(Key) == 8) key &= kFractionMask;
+    return nearest<Bits>((bit_cast<Doubles>(key + base) - kRounder) * spacing);
   };
   std::ptrdiff_t i = 0;
+#pragma GCC unroll 4
   for (; i + kDoubles <= count; i += kDoubles) store(samples + i * sizeof(Bits), convert(i));
   if (i == count) return;
   const Few<Bits> rest = convert(i);
@@ -83,12 +87,26 @@ void from_keys(const Numbering& numbering, const Key* keys, std::ptrdiff_t count
   convert(numbering, keys, count, samples);
 }
 
-void look_up(const std::uint32_t* palette, int size, const std::uint16_t* places, std::ptrdiff_t count,
-             std::uint32_t* __restrict keys) {
-  const auto last = static_cast<std::uint16_t>(size - 1);
-  for (std::ptrdiff_t i = 0; i < count; ++i) keys[i] = min(places[i], last);
+std::uint16_t largest(const std::uint16_t* keys, std::ptrdiff_t count) {
+  std::uint16_t found = 0;
+  for (std::ptrdiff_t i = 0; i < count; ++i) found = max(found, keys[i]);
+  return found;
+}
+
+template <int bytes>
+void look_up_of(const std::uint8_t* table, const std::uint16_t* places, std::ptrdiff_t count, std::uint8_t* out,
+                std::ptrdiff_t stride) {
 #pragma GCC unroll 8
-  for (std::ptrdiff_t i = 0; i < count; ++i) keys[i] = palette[keys[i]];
+  for (std::ptrdiff_t i = 0; i < count; ++i) __builtin_memcpy(out + i * stride, table + places[i] * bytes, bytes);
+}
+
+void look_up(const std::uint8_t* table, int bytes, const std::uint16_t* places, std::ptrdiff_t count, std::uint8_t* out,
+             std::ptrdiff_t stride) {
+  const auto copy = bytes == 1   ? look_up_of<1>
+                    : bytes == 2 ? look_up_of<2>
+                    : bytes == 4 ? look_up_of<4>
+                                 : look_up_of<8>;
+  copy(table, places, count, out, stride);
 }
 
 template <int bytes>
@@ -118,8 +136,13 @@ void interleave(const std::uint8_t* planes, std::ptrdiff_t apart, int channels, 
   (channels == 3 ? interleave_of<3> : interleave_of<4>)(planes, apart, count, pixels);
 }
 
-constexpr SampleKernels kKernels{
-    from_keys<std::uint16_t>, from_keys<std::uint32_t>, from_keys<std::uint64_t>, look_up, scatter, interleave};
+constexpr SampleKernels kKernels{from_keys<std::uint16_t>,
+                                 from_keys<std::uint32_t>,
+                                 from_keys<std::uint64_t>,
+                                 largest,
+                                 look_up,
+                                 scatter,
+                                 interleave};
 
 }  // namespace
 }  // namespace fastest

@@ -49,9 +49,10 @@ struct SampleKernels {
   void (*from_16)(const Numbering& numbering, const std::uint16_t* keys, std::ptrdiff_t count, std::uint8_t* samples);
   void (*from_32)(const Numbering& numbering, const std::uint32_t* keys, std::ptrdiff_t count, std::uint8_t* samples);
   void (*from_64)(const Numbering& numbering, const std::uint64_t* keys, std::ptrdiff_t count, std::uint8_t* samples);
-  /// Places beyond the palette give its last key.
-  void (*look_up)(const std::uint32_t* palette, int size, const std::uint16_t* places, std::ptrdiff_t count,
-                  std::uint32_t* keys);
+  std::uint16_t (*largest)(const std::uint16_t* keys, std::ptrdiff_t count);
+  /// Writes the samples at those places of a table, `stride` bytes apart.
+  void (*look_up)(const std::uint8_t* table, int bytes, const std::uint16_t* places, std::ptrdiff_t count,
+                  std::uint8_t* out, std::ptrdiff_t stride);
   /// Spreads samples of so many bytes out to `stride` bytes apart.
   void (*scatter)(const std::uint8_t* samples, int bytes, std::ptrdiff_t count, std::uint8_t* out,
                   std::ptrdiff_t stride);

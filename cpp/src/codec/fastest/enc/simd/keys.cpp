@@ -110,28 +110,34 @@ struct Rounded {
   }
 };
 
-/// Settles most float32 samples in their own precision. A quotient q that is found by multiplying, and the float that
-/// its multiple becomes, are together off by less than (|q| + 1) / 2^22 spacings. So a quotient that is further than
-/// that from a half has the same multiple as `Rounded` finds, and is within the bound.
+/// Settles most floats of 16 and 32 bits in single precision. A quotient q that is found by multiplying, and the float
+/// that its multiple becomes, are together off by less than `kRelative` |q| spacings, and a little more for a denormal.
+/// So a quotient that is further than that from a half has the multiple that `Rounded` finds, and is within the bound.
+template <class Word>
 class SingleRounder {
  public:
   using Singles = Lanes<float>;
   using Ints = Lanes<std::int32_t>;
+  static constexpr bool kHalves = sizeof(Word) == 2;
+  static constexpr float kRelative = kHalves ? 0x1.1p-11F : 0x1p-22F;
 
   explicit SingleRounder(const FloatRounding& rounding)
-      : applies_(rounding.bound > 0 && rounding.spacing > 0x1p-100 && rounding.spacing < 0x1p100),
-        inverse_(applies_ ? static_cast<float>(1 / rounding.spacing) : 0) {
+      : applies_(rounding.bound > 0 && rounding.spacing > 0x1p-100 && rounding.spacing < (kHalves ? 0x1p13 : 0x1p100)),
+        inverse_(applies_ ? static_cast<float>(1 / rounding.spacing) : 0),
+        limit_(0.5F - 0x1p-21F - (kHalves ? 0x1p-24F * inverse_ : 0)) {
     const double nodata = rounding.nodata / rounding.spacing;
     nodata_ = nodata > -0x1p22 && nodata < 0x1p22 ? static_cast<float>(nodata + kRounder - kRounder) : 0x1p23F;
   }
 
   /// Writes the numbers of a vector of floats, unless any is in doubt.
-  bool settle(const std::uint32_t* words, std::uint32_t* low) {
+  bool settle(const Word* words, std::uint32_t* low) {
     constexpr float kSingleRounder = 0x1.8p23F;
     const auto size = [](Singles value) { return bit_cast<Singles>(bit_cast<Ints>(value) & INT32_MAX); };
-    const Singles quotient = bit_cast<Singles>(load_lanes(words)) * inverse_;
+    const Singles value = singles_at(words);
+    const Singles quotient = value * inverse_;
     const Singles number = quotient + kSingleRounder - kSingleRounder;
-    const Ints sure = (size(quotient - number) + size(quotient) * 0x1p-22F < 0.5F - 0x1p-21F) & (number != nodata_);
+    Ints sure = (size(quotient - number) + size(quotient) * kRelative < limit_) & (number != nodata_);
+    if constexpr (kHalves) sure &= size(value) < 0x1p15F;
     if (!applies_ || !all_set(sure)) return false;
     store(low, __builtin_convertvector(number, Ints));
     least_ = min(number, least_);
@@ -149,8 +155,23 @@ class SingleRounder {
   }
 
  private:
+  /// A half that is not finite may become any float from 2^16 on.
+  static Singles singles_at(const Word* words) {
+    if constexpr (kHalves) {
+#ifdef __AVX2__
+      return _mm256_cvtph_ps(_mm_loadu_si128(reinterpret_cast<const __m128i*>(words)));
+#else
+      const auto wide = __builtin_convertvector((load<Word, kBytes / 2>(words)), Lanes<std::uint32_t>);
+      return bit_cast<Singles>((wide & 0x7FFF) << 13 | (wide & 0x8000) << 16) * 0x1p112F;
+#endif
+    } else {
+      return bit_cast<Singles>(load_lanes(words));
+    }
+  }
+
   bool applies_;
   float inverse_;
+  float limit_;
   float nodata_;
   Singles least_ = all(0x1p23F);
   Singles most_ = all(-0x1p23F);
@@ -165,10 +186,10 @@ bool number_multiples(const FloatRounding& given, const Word* words, std::ptrdif
   Doubles least = none;
   Doubles most = -none;
   Halves any_absent{};
-  SingleRounder singles(rounding);
+  SingleRounder<Word> singles(rounding);
   __builtin_memset(absent, 0, count);
   for (std::ptrdiff_t i = 0; i < count; i += 2 * kDoubles) {
-    if constexpr (sizeof(Word) == 4) {
+    if constexpr (sizeof(Word) <= 4) {
       if (high == nullptr && singles.settle(words + i, low + i)) continue;
     }
     const Rounded<Word> first(rounding, words + i);
