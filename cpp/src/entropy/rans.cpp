@@ -40,7 +40,7 @@ TableChoice choose_tables(const Tokens& tokens, const TableMap& expected) {
   constexpr Index kMaxStride = 7;
   constexpr float kNamingBits = 12;
   const auto stride = static_cast<int>(std::min(tokens.count / kEnoughTokens | 1, kMaxStride));
-  const rans::Kernels& kernels = kernels::active<rans::Kernels>();
+  const auto& kernels = kernels::active<rans::Kernels>();
   rans::Histogram histogram{};
   kernels.count(tokens.contexts, tokens.values, tokens.count, stride, histogram);
 

@@ -48,7 +48,7 @@ TEST_CASE("every table codes every value, in the same words with any kernels") {
     for (auto& lanes : start.lanes) std::fill_n(lanes, rans::kGroup, rans::kMinState);
     std::vector<std::uint16_t> expected;
     for (const kernels::CpuLevel level : testing::cpu_levels()) {
-      const rans::Kernels& kernels = kernels::at_level<rans::Kernels>(level);
+      const auto& kernels = kernels::at_level<rans::Kernels>(level);
       rans::States states = start;
       std::vector<std::uint16_t> room(3 * count + rans::kGroup);
       std::uint16_t* const end = room.data() + room.size();

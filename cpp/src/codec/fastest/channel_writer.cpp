@@ -37,7 +37,8 @@ class ChannelWriter {
   void write(Index first, Index count, std::uint8_t* out, Index stride) {
     const int bytes = header_.numbering.bytes;
     if (!table_.empty() && header_.verbatim.empty()) {
-      return kernels_.look_up(table_.data(), bytes, keys_.narrow + first, count, out, stride);
+      kernels_.look_up(table_.data(), bytes, keys_.narrow + first, count, out, stride);
+      return;
     }
     for (Index done = 0; done < count; done += kKeysAtOnce) {
       const Index part = std::min(kKeysAtOnce, count - done);

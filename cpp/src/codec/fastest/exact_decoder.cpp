@@ -165,7 +165,10 @@ void decode_exact_piece(const StreamFormat& piece, ByteView bytes, const Rect& w
                         const std::vector<MutableImageView>& images, const TaskContext& context) {
   container::ByteReader reader(bytes);
   const Index field = reader.bounded(0, bytes.size, "a tile is cut short");
-  if (field == 0) return decode_stored(piece, reader.rest(), wanted, images);
+  if (field == 0) {
+    decode_stored(piece, reader.rest(), wanted, images);
+    return;
+  }
   const ByteView side = reader.take(field - 1);
   if (is_transposed(piece)) {
     std::vector<MutableImageView> turned(images.size());

@@ -25,7 +25,10 @@ void TreeDecoder::decode_level(PieceParts* piece, int level, const PerPlane<Band
 
 void TreeDecoder::decode_band(PieceParts& piece, int level, int plane, int detail, PlaneView<float> band) {
   BlockFlags flags(band.rows, band.cols);
-  if (!context_.code_flags(SymbolIo(piece.side), plane, detail, flags)) return clear_band(band);
+  if (!context_.code_flags(SymbolIo(piece.side), plane, detail, flags)) {
+    clear_band(band);
+    return;
+  }
   const TableMap map = context_.map_coder().read(piece.side, expected_band_tables(plane));
   if (!rans_) {
     entropy::RangeDecoder states(piece.words.take(static_cast<Index>(piece.words.fixed(1))));

@@ -133,7 +133,7 @@ std::uint16_t* encode(const Tables& tables, const TableMap& given_map, States& s
   constexpr int kBatch = 32 * kGroup;
   std::int32_t entries[kBatch];
   for (std::ptrdiff_t end = count; end > 0; end -= kBatch) {
-    const std::ptrdiff_t first = max<std::ptrdiff_t>(end - kBatch, 0);
+    const auto first = max<std::ptrdiff_t>(end - kBatch, 0);
     const auto size = static_cast<int>(end - first);
     std::uint8_t chosen[kBatch];
     int done = 0;

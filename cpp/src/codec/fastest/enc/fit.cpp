@@ -29,7 +29,7 @@ void collect_points(const std::vector<KeyPlane<T>>& images, FitPoints& points) {
   const Index cols = images[0].cols;
   const int references = images[0].reference_count;
   points.taps = kOwnTaps + references * kReferenceTaps;
-  const Index inner = static_cast<Index>(images.size()) * (rows - 1) * std::max<Index>(cols - 3, 0);
+  const auto inner = static_cast<Index>(images.size()) * (rows - 1) * std::max<Index>(cols - 3, 0);
   const Index wanted = std::min(inner, std::clamp<Index>(inner / 256, 96, FitPoints::kMax));
   int count = 0;
   for (std::uint32_t i = 0; count < wanted && i < 3 * wanted; ++i) {

@@ -40,7 +40,7 @@ bool pays(const std::vector<std::uint32_t>& palette, Index count, const PlaceOf&
   double saved = 0;
   for (Index i = 0; i < kProbes; ++i) {
     const Index place = place_of(scattered(i, count));
-    const Index first = std::max<Index>(place - 2, 0);
+    const auto first = std::max<Index>(place - 2, 0);
     const Index last = std::min(place + 2, size - 1);
     saved += portable_log2(static_cast<double>(palette[last] - palette[first]) / static_cast<double>(last - first));
   }

@@ -68,7 +68,10 @@ void to_samples(const Numbering& numbering, const Key* __restrict keys, std::ptr
   } else if (numbering.kind == Numbering::cells) {
     each(CellSample<std::conditional_t<sizeof(Bits) == 8, std::uint64_t, std::uint32_t>>(numbering));
   } else if constexpr (sizeof(Bits) > 1) {
-    if (numbering.kind == Numbering::multiples) return from_multiples<Bits>(numbering, keys, count, samples);
+    if (numbering.kind == Numbering::multiples) {
+      from_multiples<Bits>(numbering, keys, count, samples);
+      return;
+    }
     constexpr Bits kSign = Bits{1} << (8 * sizeof(Bits) - 1);
     const int shift = numbering.shift;
     each([shift, negative = static_cast<Bits>(~std::uint64_t{0} << shift)](Bits key) {

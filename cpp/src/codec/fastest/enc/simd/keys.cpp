@@ -23,17 +23,29 @@ void gather_of(const std::uint8_t* __restrict samples, std::ptrdiff_t stride, st
 template <class Sample, class Word>
 void gather_samples(const std::uint8_t* samples, std::ptrdiff_t stride, std::ptrdiff_t count, Word* words) {
   constexpr std::ptrdiff_t kSize = sizeof(Sample);
-  if (stride == kSize) return gather_of<Sample, 1>(samples, stride, count, words);
+  if (stride == kSize) {
+    gather_of<Sample, 1>(samples, stride, count, words);
+    return;
+  }
   if constexpr (kSize <= 2) {
-    if (stride == 3 * kSize) return gather_of<Sample, 3>(samples, stride, count, words);
-    if (stride == 4 * kSize) return gather_of<Sample, 4>(samples, stride, count, words);
+    if (stride == 3 * kSize) {
+      gather_of<Sample, 3>(samples, stride, count, words);
+      return;
+    }
+    if (stride == 4 * kSize) {
+      gather_of<Sample, 4>(samples, stride, count, words);
+      return;
+    }
   }
   gather_of<Sample, 0>(samples, stride, count, words);
 }
 
 template <class Word>
 void gather(const std::uint8_t* samples, int bytes, std::ptrdiff_t stride, std::ptrdiff_t count, Word* words) {
-  if (sizeof(Word) == 2 && bytes == 1) return gather_samples<std::uint8_t>(samples, stride, count, words);
+  if (sizeof(Word) == 2 && bytes == 1) {
+    gather_samples<std::uint8_t>(samples, stride, count, words);
+    return;
+  }
   gather_samples<Word>(samples, stride, count, words);
 }
 

@@ -22,7 +22,7 @@ void guess(const ValuePlane& plane, const Coefficients& band, const DeadZone& zo
   const int cols = plane.cols;
   const std::ptrdiff_t stride = band.stride;
   const float* const first = band.data + top * stride;
-  const Ints limit = bit_cast<Ints>(all(zone.guess / band.per_step));
+  const auto limit = bit_cast<Ints>(all(zone.guess / band.per_step));
   const Floats per_step = all(band.per_step);
   const Floats rounding = all(1 - zone.guess);
   const Floats cap = all(static_cast<float>(plane.cap));
@@ -58,7 +58,7 @@ void quantize(const ValuePlane& plane, const Coefficients& band, const DeadZone&
   const DeadZone zone = given_zone;
   const int cols = plane.cols;
   const std::ptrdiff_t pitch = plane.pitch;
-  const std::ptrdiff_t end = min<std::ptrdiff_t>(blocks.y + kBlockRows, band.rows);
+  const auto end = min<std::ptrdiff_t>(blocks.y + kBlockRows, band.rows);
   const Floats per_step = all(band.per_step);
   // Even columns lack the neighbours beside them, but have more weight above. A sum that overflows is only
   // a poor guess.
