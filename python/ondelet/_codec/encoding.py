@@ -30,7 +30,7 @@ def encode(
     max_bytes: int | None = None,
     psnr: float | None = None,
     max_error: float | None = None,
-    effort: Literal["fast", "default", "best"] | str = "default",
+    effort: Literal["fastest", "fast", "default", "best"] | str = "default",
     max_run: int | None = None,
     tune: Literal["visual", "psnr"] | str | None = None,
     method: "str | methods._Options | None" = None,
@@ -59,7 +59,8 @@ def encode(
         A floor in dB for each image, alpha left out.
     max_error : float, optional
         A bound on every sample's error. The only lossy target for floats and for integers of over 16 bits.
-    effort : {"fast", "default", "best"}
+    effort : {"fastest", "fast", "default", "best"}
+        Each takes more time than the one before, to encode and to decode, for a smaller file.
     max_run : int, optional
         The most images of a stack that are coded together, and so have to be decoded to reach the last of them. By
         default they are joined only where that saves over 5%.

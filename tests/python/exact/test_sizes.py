@@ -3,6 +3,7 @@
 import imagecodecs
 import numpy as np
 import pytest
+from PIL import Image
 from scipy import ndimage
 from skimage import data
 
@@ -103,3 +104,10 @@ def test_drawn_images_are_smaller_than_png(rng, effort, kind):
         "gradient": np.indices((200, 300)).sum(axis=0) // 2,
     }[kind].astype(np.uint8)
     assert size(image, effort=effort) < 0.8 * len(imagecodecs.png_encode(image, level=9))
+
+
+def test_the_indices_of_a_palette_cost_about_what_their_colours_do():
+    indexed = Image.fromarray(data.astronaut()[:256, 128:384]).quantize(256)
+    shuffled = np.random.default_rng(0).permutation(256).astype("u1")[np.asarray(indexed)]
+    colours = len(od.encode(np.asarray(indexed.convert("RGB")), effort="fast"))
+    assert len(od.encode(shuffled, effort="fast")) < 1.08 * colours
