@@ -39,6 +39,10 @@ function(ondelet_add_part group name)
     add_library(ondelet_${name} OBJECT ${sources})
     ondelet_configure(ondelet_${name})
     set_target_properties(ondelet_${name} PROPERTIES UNITY_BUILD ${ONDELET_UNITY} UNITY_BUILD_MODE GROUP)
+    if(ONDELET_UNITY)
+      # g++ takes each file of a batch for a header.
+      target_compile_options(ondelet_${name} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+    endif()
     list(APPEND ${group} $<TARGET_OBJECTS:ondelet_${name}>)
   endif()
 
@@ -111,6 +115,12 @@ ondelet_add_part(research toolkit ${folders})
 target_link_libraries(ondelet_toolkit PRIVATE Eigen3::Eigen)
 ondelet_folders_under(folders methods)
 ondelet_add_part(research methods ${folders})
+
+# These parts leave their hottest loops to kernels, and g++ compiles them in two thirds of the time at -O2.
+foreach(part container decode encode toolkit methods)
+  target_compile_options(ondelet_${part} PRIVATE
+    "$<$<AND:$<CONFIG:Release>,$<CXX_COMPILER_ID:GNU>>:-O2;-ftree-vectorize;-fvect-cost-model=dynamic;-funswitch-loops>")
+endforeach()
 
 set(lists ${source_root}/libraries)
 ondelet_add_library(decoder ${decoding} ${lists}/default_decoders.cpp ${lists}/decoder.cpp)

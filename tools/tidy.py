@@ -13,6 +13,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 INCLUDE = re.compile(r'^\s*#\s*include\s+"([^"]+)"', re.MULTILINE)
+GCC_ONLY = {"-Werror", "-fvect-cost-model=dynamic", "-funswitch-loops"}
 
 
 def project_headers(path: Path, folders: list[Path], found: set[Path]) -> set[Path]:
@@ -28,7 +29,7 @@ def project_headers(path: Path, folders: list[Path], found: set[Path]) -> set[Pa
 
 def compiler_flags(entry: dict[str, str]) -> list[str]:
     words = shlex.split(entry["command"])
-    return [word for word in words[1 : words.index("-o")] if word != "-Werror"]
+    return [word for word in words[1 : words.index("-o")] if word not in GCC_ONLY]
 
 
 def passes(entry: dict[str, str], cache: Path, tool: bytes) -> bool:
