@@ -4,6 +4,7 @@
 #include <string>
 #include <string_view>
 
+#include "api/decode/selection.hpp"
 #include "container/rewrite.hpp"
 #include "container/stream_reader.hpp"
 #include "support.hpp"
@@ -90,13 +91,29 @@ py::dict describe(const Reader& reader) {
                   "index_type"_a = info.index_type ? py::object(dtype_of(*info.index_type)) : py::none());
 }
 
-py::tuple decode_array(const Reader& reader, const std::vector<std::array<Index, 3>>& index,
-                       const std::optional<std::array<Index, 4>>& region, int reduce, bool indices, bool partial,
-                       Index max_memory, std::optional<py::array> out, int threads, const py::object& progress) {
+using Ranges = std::vector<std::array<Index, 3>>;
+using Region = std::optional<std::array<Index, 4>>;
+
+DecodeOptions options_for_part(const Ranges& index, const Region& region, int reduce) {
   DecodeOptions options;
   for (const auto& [first, count, step] : index) options.index.push_back({first, count, step});
   if (region) options.region = Rect{(*region)[0], (*region)[1], (*region)[2], (*region)[3]};
   options.reduce = reduce;
+  return options;
+}
+
+std::vector<Index> result_shape(const std::vector<Index>& shape, std::optional<int> channel_axis, const Ranges& index,
+                                const Region& region, int reduce) {
+  container::Header header;
+  header.shape = shape;
+  header.channel_axis = channel_axis;
+  return api::Selection(header, options_for_part(index, region, reduce)).shape();
+}
+
+py::tuple decode_array(const Reader& reader, const Ranges& index, const Region& region, int reduce, bool indices,
+                       bool partial, Index max_memory, std::optional<py::array> out, int threads,
+                       const py::object& progress) {
+  DecodeOptions options = options_for_part(index, region, reduce);
   options.indices = indices;
   options.partial = partial;
   options.max_memory = max_memory;
@@ -166,6 +183,8 @@ py::list list_methods() {
 
 void bind_codec(py::module_& module) {
   module.def("encode", encode_array);
+  module.def("auto_channel_axis", auto_channel_axis);
+  module.def("result_shape", result_shape);
   module.def("amend", amend);
   module.def("join", join);
   module.def("attachments", attachments_of);

@@ -33,6 +33,7 @@ void translate(std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-v
 void bind_all(py::module_& module) {
   py::register_local_exception_translator(translate);
   module.def("cpu_level", cpu_level);
+  module.attr("ENUMERATIONS") = enumerations();
   const auto add = [&](const char* name, void (*bind)(py::module_&)) {
     py::module_ topic = module.def_submodule(name);
     bind(topic);

@@ -23,6 +23,8 @@ void bind_codec(py::module_& module);
 void bind_emd(py::module_& module);
 void bind_restore(py::module_& module);
 void bind_transforms(py::module_& module);
+/// For each enumeration, the number of each name.
+py::dict enumerations();
 
 SampleType sample_type_of(const py::dtype& dtype);
 py::dtype dtype_of(SampleType type);

@@ -13,12 +13,20 @@ from typing import Any
 
 import ondelet
 from ondelet import cli
+from ondelet._lazy import LazyArray
 from ondelet._transforms.coefficients import Segment
 
 RECORD = Path(__file__).resolve().parents[1] / "tests/public_surface.txt"
-MODULES = ("cli", "coding", "dask", "methods", "plot", "zarr")
+MODULES = ("cli", "coding", "dask", "hdf5", "methods", "plot", "zarr")
 # The other classes of the namespace are results, whose constructors are ours to change.
-MADE_BY_USERS = ("ondelet.Wavelet", "ondelet.coding.Arithmetic", "ondelet.methods.", "ondelet.zarr.")
+MADE_BY_USERS = (
+    "ondelet.Wavelet",
+    "ondelet.coding.Arithmetic",
+    "ondelet.hdf5.",
+    "ondelet.methods.",
+    "ondelet.PhotonNoise",
+    "ondelet.zarr.",
+)
 
 
 def of_function(name: str, function: Any) -> Iterator[str]:
@@ -79,6 +87,7 @@ def surface() -> set[str]:
     lines = {*of_module(ondelet), *of_parser(cli._build_parser())}
     for name in MODULES:
         lines.update(of_module(importlib.import_module(f"ondelet.{name}")))
+    lines.update(of_function("ondelet.open", ondelet.open), of_class("ondelet.open()", LazyArray))
     lines.add(f"ondelet.Coefficients.directions gives segments of {Segment._fields}")
     return lines
 

@@ -3,17 +3,19 @@
 import math
 import numbers
 import operator
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
 from decimal import Decimal
 from typing import Any, Literal, TypeAlias, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._choices import Enumeration
+from ._core import codec
+
 Progress: TypeAlias = Callable[[float], object] | None
 ChannelAxis: TypeAlias = int | Literal["auto"] | None
 
-_MOST_AUTO_CHANNELS = 4
 _LONGEST_VALUE = 100
 
 
@@ -67,9 +69,9 @@ def choice(name: str, value: Any, choices: Collection[str]) -> str:
     return value
 
 
-def position(name: str, value: Any, choices: Sequence[str]) -> int:
+def enumerator(name: str, value: Any, choices: Enumeration) -> int:
     """One of `_choices`, as the extension takes it."""
-    return choices.index(choice(name, value, choices))
+    return choices.numbers[choice(name, value, choices)]
 
 
 def execution(threads: int | None, progress: Progress) -> tuple[int, Progress]:
@@ -119,7 +121,7 @@ def resolve_channel_axis(channel_axis: ChannelAxis, shape: tuple[int, ...]) -> i
     if isinstance(channel_axis, str):
         if channel_axis != "auto":
             raise ValueError(f"channel_axis={channel_axis!r}: must be an axis, None or 'auto'")
-        return len(shape) - 1 if len(shape) >= 3 and shape[-1] <= _MOST_AUTO_CHANNELS else None
+        return codec.auto_channel_axis(shape)
     return integer("channel_axis", channel_axis, -len(shape), len(shape) - 1) % len(shape)
 
 

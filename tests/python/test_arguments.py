@@ -3,7 +3,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from ondelet import _arguments
+from ondelet import _arguments, _choices, _core
 
 
 @pytest.mark.parametrize(
@@ -36,3 +36,10 @@ def test_a_value_that_is_not_finite_is_counted_and_located():
 def test_an_odd_value_gets_a_short_error_that_names_the_argument(check, value):
     with pytest.raises((TypeError, ValueError), match=r"(?s)^levels=.{1,110}: must be"):
         check("levels", value)
+
+
+def test_python_and_the_extension_list_the_same_enumerators():
+    listed = {each.cpp_type: set(each) for each in vars(_choices).values() if isinstance(each, _choices.Enumeration)}
+    assert listed == {name: set(numbers) for name, numbers in _core.ENUMERATIONS.items()}
+    for numbers in _core.ENUMERATIONS.values():
+        assert sorted(numbers.values()) == list(range(len(numbers)))

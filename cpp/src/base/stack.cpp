@@ -21,6 +21,12 @@ Axes::Axes(const std::vector<Index>& shape, std::optional<int> channel_axis) : c
   }
 }
 
+std::optional<int> auto_channel_axis(const std::vector<Index>& shape) {
+  constexpr Index kMaxChannels = 4;
+  if (shape.size() < 3 || shape.back() > kMaxChannels) return std::nullopt;
+  return static_cast<int>(shape.size()) - 1;
+}
+
 std::vector<Index> packed_strides(const std::vector<Index>& shape, SampleType type) {
   std::vector<Index> strides(shape.size());
   Index stride = size_of(type);

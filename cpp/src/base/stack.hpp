@@ -28,6 +28,9 @@ struct Axes {
   Index samples() const { return pixels() * channels; }
 };
 
+/// What `kAutoChannelAxis` stands for.
+std::optional<int> auto_channel_axis(const std::vector<Index>& shape);
+
 std::vector<Index> packed_strides(const std::vector<Index>& shape, SampleType type);
 /// One stride for each axis. Refuses a view that contradicts itself, calling it `name`.
 std::vector<Index> checked_strides(const char* name, const ArrayView& array);

@@ -80,7 +80,7 @@ def _describe(reader: codec.Reader, partial: bool) -> tuple[Info, int]:
     if facts.pop("index_type") is not None:
         channels = () if facts["channel_axis"] is None else facts["shape"][-1:]
         palette = np.frombuffer(entries, facts["dtype"]).reshape(-1, *channels)
-    facts["color"] = COLORS[facts["color"]]
+    facts["color"] = COLORS.name_of(facts["color"])
     return Info(**facts, metadata=reader.metadata(partial), palette=palette, series=()), count
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from .. import _arguments
+from .._core import codec
 
 StackIndex: TypeAlias = int | slice | tuple[int | slice, ...] | None
 Region: TypeAlias = tuple[slice, slice] | tuple[slice, ...] | slice | None
@@ -28,7 +29,6 @@ def select(shape: tuple[int, ...], channel_axis: int | None, index: Any, region:
     reduce = _arguments.integer("reduce", reduce, 0, _MOST_REDUCE)
     others = _arguments.pixel_axes(len(shape), channel_axis)
     stack_axes, image_axes = others[:-2], others[-2:]
-    lengths = list(shape)
 
     entries = () if index is None else index if isinstance(index, tuple) else (index,)
     if len(entries) > len(stack_axes):
@@ -38,18 +38,15 @@ def select(shape: tuple[int, ...], channel_axis: int | None, index: Any, region:
         if isinstance(entry, slice):
             chosen = _sliced("index", entry, shape[axis])
             ranges.append((chosen.start, len(chosen), chosen.step if len(chosen) > 1 else 1))
-            lengths[axis] = len(chosen)
         else:
             ranges.append((_arguments.integer("index", entry, -shape[axis], shape[axis] - 1) % shape[axis], 1, 1))
             dropped.append(axis)
 
-    for axis in image_axes:
-        lengths[axis] = -(-shape[axis] >> reduce)
     rect = None
     if region is not None:
-        rect = _rect(region, [lengths[axis] for axis in image_axes])
-        for axis, length in zip(reversed(image_axes), (rect[3], rect[2]), strict=False):
-            lengths[axis] = length
+        reduced = codec.result_shape(shape, channel_axis, [], None, reduce)
+        rect = _rect(region, [reduced[axis] for axis in image_axes])
+    lengths = codec.result_shape(shape, channel_axis, ranges, rect, reduce)
     kept = tuple(length for axis, length in enumerate(lengths) if axis not in dropped)
     return Selection(ranges, rect, reduce, kept, tuple(dropped))
 

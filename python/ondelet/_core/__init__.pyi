@@ -5,4 +5,6 @@ from . import methods as methods
 from . import restore as restore
 from . import transforms as transforms
 
+ENUMERATIONS: dict[str, dict[str, int]]
+
 def cpu_level() -> str: ...

@@ -53,7 +53,7 @@ class Layout:
 
     def envelope(self, name: str | None) -> int:
         names = IMAGE_ENVELOPES if self.is_image else SIGNAL_ENVELOPES
-        return ENVELOPES.index(names[0] if name is None else _arguments.choice("envelope", name, names))
+        return ENVELOPES.numbers[names[0] if name is None else _arguments.choice("envelope", name, names)]
 
     def to_end(self, array: NDArray[Any]) -> NDArray[Any]:
         """A view with `axes` last."""

@@ -59,7 +59,7 @@ def thin_plate(
     if np.ndim(shape) != 1 or len(shape) != 2:
         raise ValueError(f"shape={shape!r}: must be (rows, columns)")
     rows, cols = (_arguments.integer("shape", side, 1) for side in shape)
-    kind = ENVELOPES.index("thin-plate-local" if _arguments.flag("local", local) else "thin-plate")
+    kind = ENVELOPES.numbers["thin-plate-local" if _arguments.flag("local", local) else "thin-plate"]
     whole = np.ascontiguousarray(pixels.astype(np.float64).clip(-_FARTHEST, _FARTHEST), np.int64)
     execution = _arguments.execution(threads, progress)
     return np.ascontiguousarray(core.thin_plate(whole, heights.tolist(), rows, cols, kind, *execution))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._arguments import ChannelAxis, Progress, execution, flag, integer, position, real
+from .._arguments import ChannelAxis, Progress, choice, execution, flag, integer, position, real
 from .._choices import HINT_METHODS, INITIAL_ESTIMATES, SAMPLING_MODELS, UPSCALE_METHODS
 from .._core import restore as core
 from ._images import Images
@@ -260,7 +260,7 @@ def _quadratic_option(name: str, value: Any, channel_axis: ChannelAxis) -> Any:
             raise ValueError(f"bounds={value!r}: must be the lowest and the highest value")
         return tuple(float(bound) if bound in (-np.inf, np.inf) else real(name, bound) for bound in value)
     if name == "initial":
-        return 1 + position(name, value, UPSCALE_METHODS[1:])
+        return UPSCALE_METHODS.numbers[choice(name, value, UPSCALE_METHODS[1:])]
     if name == "patch" and integer(name, value) not in (4, 6, 8):  # Before the window is derived from it.
         raise ValueError(f"patch={value}: must be 4, 6 or 8")
     return integer(name, value) if name in ("iterations", "patch", "window") else real(name, value)
@@ -274,7 +274,7 @@ def _with_hints(
     own_factor, own_model, rows, cols, own_alpha = core.hints_info(images.view, bytes(hints))
     for name, value, own in (
         ("factor", factor, own_factor),
-        ("model", model, SAMPLING_MODELS[own_model]),
+        ("model", model, SAMPLING_MODELS.name_of(own_model)),
         ("alpha", alpha or None, own_alpha),
     ):
         if value is not None and value != own:

@@ -205,7 +205,7 @@ class Coefficients:
     def mode(self) -> str | None:
         """For `dwt` and `packets`, the rule for borders."""
         mode: int | None = self._plan.options.get("mode")
-        return None if mode is None else MODES[mode]
+        return None if mode is None else MODES.name_of(mode)
 
     @property
     def tree(self) -> tuple[str, ...] | None:

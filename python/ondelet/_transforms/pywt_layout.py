@@ -34,7 +34,7 @@ def require_equivalent(plan: Plan) -> None:
         raise ValueError(f"PyWavelets has no equivalent of {kind}")
     if "prediction" in plan.options:
         raise ValueError("PyWavelets has no equivalent of a second prediction")
-    mode, levels = MODES[plan.options["mode"]], plan.options["levels"]
+    mode, levels = MODES.name_of(plan.options["mode"]), plan.options["levels"]
     if mode not in OWN_MODES or levels == 0:
         return
     undecimated = plan.options.get("undecimated")

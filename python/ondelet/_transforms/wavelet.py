@@ -154,7 +154,7 @@ class Wavelet:
     def steps(self) -> tuple[Step, ...] | None:
         """Its lifting steps, as `from_lifting` takes them, if it has any."""
         lifting = self._core.lifting()
-        return lifting and tuple((STEP_KINDS[kind], offset, tuple(taps)) for kind, offset, taps in lifting[0])
+        return lifting and tuple((STEP_KINDS.name_of(kind), offset, tuple(taps)) for kind, offset, taps in lifting[0])
 
     @property
     def gains(self) -> tuple[float, float] | None:

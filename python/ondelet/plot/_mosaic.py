@@ -37,7 +37,7 @@ def image_shape(c: Coefficients) -> tuple[int, int]:
 
 
 def _is_kind(c: Coefficients, kind: str) -> bool:
-    return c._plan.options.get("kind") == DIRECTIONLET_KINDS.index(kind)
+    return c._plan.options.get("kind") == DIRECTIONLET_KINDS.numbers[kind]
 
 
 def drawable(values: NDArray[Any]) -> NDArray[np.float64]:

@@ -14,13 +14,12 @@ namespace {
 using container::Header;
 using container::Target;
 
-constexpr Index kMaxAutoChannels = 4;
 // Beyond any file, and exact as a double.
 constexpr double kLargestGoal = 0x1p52;
 
 std::optional<int> resolved_channel_axis(std::optional<int> given, const std::vector<Index>& shape) {
   const auto axes = static_cast<int>(shape.size());
-  if (given == kAutoChannelAxis) return axes >= 3 && shape.back() <= kMaxAutoChannels ? axes - 1 : std::optional<int>();
+  if (given == kAutoChannelAxis) return auto_channel_axis(shape);
   if (!given) return std::nullopt;
   require(*given >= -axes && *given < axes, "channel_axis=", *given, ": the image has ", axes, " axes");
   return (*given + axes) % axes;

@@ -41,7 +41,8 @@ Content classify_content(const PlanesFormat& format, const Planes& planes) {
     std::swap(row, above);
   }
   if (12 * changes < format.area()) return Content::drawn;
-  // A measurement is about as often next to a neighbour's value as equal to it, and a palette's index or a label is not.
+  // A measurement is about as often next to a neighbour's value as equal to it, and a palette's index or a label is
+  // not.
   if (planes.size() == 1 && 2 * equals > 3 * successors && 16 * equals > changes) return Content::drawn;
   // In one plane, a photograph too has few colours, and repeats itself by chance.
   if (planes.size() == 1) return 4 * repeats > changes ? Content::doubtful : Content::natural;
