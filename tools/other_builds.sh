@@ -42,7 +42,9 @@ check_other_cpus() {
   for cpu in Nehalem Haswell,check=off; do
     same_as_native qemu-x86_64 -cpu "$cpu" "$build/$program"
   done
-  same_as_native qemu-aarch64 -L /usr/aarch64-linux-gnu "$root/build/aarch64/$program"
+  for cpu in cortex-a53 cortex-a76; do # The second has dot products.
+    same_as_native qemu-aarch64 -cpu "$cpu" -L /usr/aarch64-linux-gnu "$root/build/aarch64/$program"
+  done
 }
 
 # With no argument a short run from a fixed seed; else for that many seconds, on from the corpus of earlier runs.

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 import ondelet as od
+from ondelet._codec import assembly
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "python"))
 import method_options
@@ -195,6 +196,20 @@ def forged_files(folder, is_missing):
         yield path, file.write(), image
 
 
+def assembled_files(folder, is_missing):
+    """A palette, further arrays, and transposed streams."""
+    indices, palette = photo(12, 14) // 16, noise((16, 4), "u1")
+    indexed = assembly.amend(od.encode(indices), palette=palette, attachments={"note": b"kept"})
+    column = od.encode(photo(1100, 2, 4), quality=60, effort="fast")
+    for name, data, pixels in (
+        ("container.palette", indexed, palette[indices]),
+        ("container.series", assembly.join([od.encode(indices), indexed, od.encode(np.eye(3))]), indices),
+        ("lossy.transposed", column, od.decode(column)),
+    ):
+        if is_missing(path := folder / f"{name}.ond"):
+            yield path, data, pixels
+
+
 def hint_files(folder, is_missing):
     for name, options in hint_cases():
         if is_missing(path := folder / f"hints/{name}.ond"):
@@ -212,7 +227,11 @@ def main():
     def is_missing(path):
         return fnmatch.fnmatch(path.stem, arguments.only) and not path.exists()
 
-    added = [each for files in (image_files, forged_files, hint_files) for each in files(arguments.folder, is_missing)]
+    added = [
+        each
+        for files in (image_files, forged_files, assembled_files, hint_files)
+        for each in files(arguments.folder, is_missing)
+    ]
     for path, data, pixels in added:
         path.parent.mkdir(parents=True, exist_ok=True)
         np.save(path.with_suffix(".npy"), pixels)

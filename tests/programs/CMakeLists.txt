@@ -25,3 +25,12 @@ if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
                    -DGENERATOR=${CMAKE_GENERATOR} -DLIBDIR=${CMAKE_INSTALL_LIBDIR}
                    -P ${CMAKE_CURRENT_SOURCE_DIR}/installed_c.cmake)
 endif()
+
+foreach(library decoder codec)
+  add_executable(small_${library} small_library.cpp)
+  ondelet_configure(small_${library})
+  target_compile_options(small_${library} PRIVATE -O1)
+  target_link_libraries(small_${library} PRIVATE ondelet::${library})
+  add_test(NAME small_${library} COMMAND small_${library} ${PROJECT_SOURCE_DIR}/tests/golden/files)
+endforeach()
+target_compile_definitions(small_codec PRIVATE ENCODES)

@@ -42,6 +42,7 @@ DecodeOptions options_for(const Info& facts, std::size_t hash) {
     options.region = Rect{top, left, 1 + draw(kLargestSide), 1 + draw(kLargestSide)}.intersected({0, 0, rows, cols});
     if (!axes.stack.empty()) options.index = {{draw(facts.shape[axes.stack[0]]), 1, 1}};
   }
+  options.indices = facts.index_type && draw(3) == 0;
   options.execution.threads = 1;
   options.execution.cancelled = [end = std::chrono::steady_clock::now() + kPatience] {
     return std::chrono::steady_clock::now() > end;
@@ -51,10 +52,12 @@ DecodeOptions options_for(const Info& facts, std::size_t hash) {
 
 void decode_image(ByteView file) {
   verify(file);
-  const Reader reader(file);
+  const std::size_t hash =
+      std::hash<std::string_view>()({reinterpret_cast<const char*>(file.data), static_cast<std::size_t>(file.size)});
+  const Reader whole(file);
+  const Reader reader = whole.series(static_cast<Index>((hash >> 20) % whole.info().series));
   reader.metadata(/*partial=*/true);
-  const std::string_view bytes(reinterpret_cast<const char*>(file.data), file.size);
-  reader.decode(options_for(reader.info(), std::hash<std::string_view>()(bytes)));
+  reader.decode(options_for(reader.info(), hash));
 }
 
 // Hints name the image that they are for: the seeds' is every other pixel of `chirp` in tests/python/codec_support.py.

@@ -24,7 +24,8 @@ struct Execution {
   std::function<bool()> cancelled;
 };
 
-/// The vector kernels in use: "baseline", "avx2", "avx512", "avx512-vnni" or "neon". The variable ONDELET_CPU caps it.
+/// The vector kernels in use: "baseline", "avx2", "avx512", "avx512-vnni", "neon" or "neon-dotprod". The variable
+/// ONDELET_CPU caps it.
 std::string_view cpu_level();
 
 }  // namespace ondelet

@@ -98,7 +98,8 @@ def encode(
     >>> image = np.arange(4096, dtype=np.uint16).reshape(64, 64)
     >>> np.array_equal(od.decode(od.encode(image)), image)
     True
-    >>> int(abs(od.decode(od.encode(image, max_error=3)) - image.astype(int)).max())
+    >>> noisy = image + np.random.default_rng(0).integers(0, 50, image.shape, np.uint16)
+    >>> int(abs(od.decode(od.encode(noisy, max_error=3)) - noisy.astype(int)).max())
     3
     """
     nodata = _nodata(nodata)

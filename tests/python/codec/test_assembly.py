@@ -1,6 +1,7 @@
 """Further arrays, palettes, attachments and transposed streams, against the format's own description."""
 
 import io
+from pathlib import Path
 
 import numpy as np
 import ond_format
@@ -125,3 +126,11 @@ def test_a_column_is_coded_as_its_transpose(target, channels):
         expected = od.decode(as_row, **options).swapaxes(0, 1)
         assert_same_bits(od.decode(as_column, **options), expected)
         assert_same_bits(od.decode(as_column, region=np.s_[700:720, 1:], **options), expected[700:720, 1:])
+
+
+def test_the_stored_file_of_several_arrays_opens_whole():
+    path = Path(__file__).parents[2] / "golden/files/container.series.ond"
+    assert_same_bits(od.imread(path, series=1), np.load(path.with_name("container.palette.npy")))
+    assert_same_bits(od.imread(path, series=1, indices=True), np.load(path.with_suffix(".npy")))
+    assert_same_bits(od.imread(path, series=2), np.eye(3))
+    assert assembly.attachments(path, 1) == {"note": b"kept"}
