@@ -249,7 +249,7 @@ def _masked(masks: ArrayLike, amplitude: float, phases: int) -> _Method:
 
 def _options(stop: str, tolerance: float | None, max_sifts: int | None, max_imfs: int | None) -> _Options:
     return (
-        _arguments.position("stop", stop, STOP_RULES),
+        _arguments.enumerator("stop", stop, STOP_RULES),
         None if tolerance is None else _arguments.real("tolerance", tolerance),
         None if max_sifts is None else _arguments.integer("max_sifts", max_sifts, 1),
         None if max_imfs is None else _arguments.integer("max_imfs", max_imfs, 1),

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._arguments import ChannelAxis, Progress, execution, flag, position, real
+from .._arguments import ChannelAxis, Progress, enumerator, execution, flag, real
 from .._choices import DENOISE_METHODS, DENOISE_PRIORS, EFFORTS
 from .._core import restore as core
 from .._transforms.wavelet import WaveletLike, as_wavelet
@@ -201,17 +201,17 @@ def _choices(
     effort: str, method: str | None, wavelet: WaveletLike | None, prior: str | None
 ) -> tuple[int, int | None, object, int]:
     return (
-        position("effort", effort, EFFORTS),
-        None if method is None else position("method", method, DENOISE_METHODS),
+        enumerator("effort", effort, EFFORTS),
+        None if method is None else enumerator("method", method, DENOISE_METHODS),
         None if wavelet is None else as_wavelet(wavelet)._core,
-        0 if prior is None else position("prior", prior, DENOISE_PRIORS),
+        0 if prior is None else enumerator("prior", prior, DENOISE_PRIORS),
     )
 
 
 def check_model(model: object, sigma: Sigma, effort: str, method: str | None, **others: object) -> None:
     if not isinstance(model, NoiseModel):
         raise TypeError(f"model={model!r}: must come from noise_model")
-    other_effort = None if effort in ("default", EFFORTS[model._state.effort()]) else effort
+    other_effort = None if effort in ("default", EFFORTS.name_of(model._state.effort())) else effort
     for name, value in (("sigma", sigma), ("effort", other_effort), ("method", method), *others.items()):
         if value is not None and value is not False:
             raise ValueError(f"{name}={value!r}: the model already holds it, so give it to noise_model")

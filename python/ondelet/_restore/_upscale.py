@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._arguments import ChannelAxis, Progress, choice, execution, flag, integer, position, real
+from .._arguments import ChannelAxis, Progress, choice, enumerator, execution, flag, integer, real
 from .._choices import HINT_METHODS, INITIAL_ESTIMATES, SAMPLING_MODELS, UPSCALE_METHODS
 from .._core import restore as core
 from ._images import Images
@@ -54,7 +54,7 @@ def downscale(
     images = Images("image", image, channel_axis)
     factor = _factor(factor)
     out = images.empty((-(-images.rows // factor), -(-images.cols // factor)))
-    sampling = position("model", model, SAMPLING_MODELS)
+    sampling = enumerator("model", model, SAMPLING_MODELS)
     run = execution(threads, progress)
     core.downscale(images.view, images.view_of(out), factor, sampling, flag("alpha", alpha), *run)
     return images.finished(out)
@@ -137,7 +137,7 @@ def upscale(
     """
     images = Images("small", small, channel_axis)
     alpha = flag("alpha", alpha)
-    place = position("method", method, UPSCALE_METHODS)
+    place = enumerator("method", method, UPSCALE_METHODS)
     given = {
         "bounds": bounds,
         "correlation": correlation,
@@ -160,7 +160,7 @@ def upscale(
         if method != "quadratic" and not (method == "quadratic-global" and name in _GLOBAL_OPTIONS):
             raise ValueError(f"{name} is given with method={method!r}, which has no such option")
     factor = _factor(2 if factor is None else factor)
-    sampling = position("model", "average" if model is None else model, SAMPLING_MODELS)
+    sampling = enumerator("model", "average" if model is None else model, SAMPLING_MODELS)
     options = {name: _quadratic_option(name, value, channel_axis) for name, value in given.items()}
     if "patch" in options:
         options.setdefault("window", options["patch"] + 4)
@@ -228,12 +228,12 @@ def upscale_hints(
     True
     """
     options = (
-        position("model", model, SAMPLING_MODELS),
-        position("method", method, HINT_METHODS),
+        enumerator("model", model, SAMPLING_MODELS),
+        enumerator("method", method, HINT_METHODS),
         None if max_bytes is None else integer("max_bytes", max_bytes, 0, 2**63 - 1),
         None if size is None else integer("size", size),
         integer("taps", taps),
-        position("initial", initial, INITIAL_ESTIMATES),
+        enumerator("initial", initial, INITIAL_ESTIMATES),
         flag("quantize", quantize),
         flag("alpha", alpha),
     )

@@ -16,7 +16,7 @@ _NATIVE_FLOATS = frozenset({np.dtype(np.float32), np.dtype(np.float64)})
 
 
 def mode(value: str | None) -> int | None:
-    return None if value is None else _arguments.position("mode", value, MODES)
+    return None if value is None else _arguments.enumerator("mode", value, MODES)
 
 
 def levels(value: int | None) -> int | None:

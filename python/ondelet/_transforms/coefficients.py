@@ -258,7 +258,7 @@ class Coefficients:
         >>> c[1, "H"].data.tolist(), c[2, "H"].data.round(6).tolist()
         ([0.0, 0.0], [3.0])
         """
-        shrinkage = _arguments.position("mode", mode, SHRINKAGES)
+        shrinkage = _arguments.enumerator("mode", mode, SHRINKAGES)
         return self._of(self._core.threshold_bands(self._thresholds(t), shrinkage), self._plan)
 
     def _thresholds(self, t: Any) -> list[float]:

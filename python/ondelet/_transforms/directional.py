@@ -99,7 +99,7 @@ def directionlets(
     options = {
         "levels": checks.levels(levels),
         "channel_axis": _arguments.resolve_channel_axis(channel_axis, array.shape),
-        "kind": _arguments.position("kind", kind, DIRECTIONLET_KINDS),
+        "kind": _arguments.enumerator("kind", kind, DIRECTIONLET_KINDS),
         "steps": _pair("steps", steps),
         "undecimated": _arguments.flag("undecimated", undecimated),
         "directions": _directions("candidates", candidates)
@@ -182,7 +182,7 @@ def directional_lifting(
         "levels": checks.levels(levels),
         "channel_axis": _arguments.resolve_channel_axis(channel_axis, array.shape),
         "block": _arguments.integer("block", block, 2),
-        "interpolation": _arguments.position("interpolation", interpolation, INTERPOLATIONS),
+        "interpolation": _arguments.enumerator("interpolation", interpolation, INTERPOLATIONS),
         "lagrangian": prices and [_arguments.real("lagrangian", price, 0) for price in prices],
         "smoothness": checks.optional_real("smoothness", smoothness),
         "slopes": None,

@@ -83,7 +83,7 @@ def dwt_plan(
         "undecimated": _arguments.flag("undecimated", undecimated),
     }
     if prediction is not None:
-        options["prediction"] = _arguments.position("prediction", prediction, UPSCALE_METHODS)
+        options["prediction"] = _arguments.enumerator("prediction", prediction, UPSCALE_METHODS)
     return Plan("dwt", as_wavelet(wavelet), shape, dtype, options)
 
 

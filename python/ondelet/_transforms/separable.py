@@ -150,12 +150,12 @@ def packets(
     """
     array = checks.real_or_complex("x", x)
     options = {
-        "search": _arguments.position("search", search, PACKET_SEARCHES),
-        "cost": _checked_cost(cost) if callable(cost) else _arguments.position("cost", cost, PACKET_COSTS),
+        "search": _arguments.enumerator("search", search, PACKET_SEARCHES),
+        "cost": _checked_cost(cost) if callable(cost) else _arguments.enumerator("cost", cost, PACKET_COSTS),
         "p": _arguments.real("p", p),
         "step": _arguments.real("step", step),
         "lagrangian": checks.optional_real("lagrangian", lagrangian),
-        "model": _arguments.position("model", model, SPLIT_MODELS),
+        "model": _arguments.enumerator("model", model, SPLIT_MODELS),
         "margin": _arguments.real("margin", margin, 0, 1),
     }
     if search != "best" and tree is not None:

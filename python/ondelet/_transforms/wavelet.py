@@ -82,7 +82,7 @@ class Wavelet:
             parts = checks.items("steps", step, what)
             if len(parts) not in (2, 3):
                 raise ValueError(f"steps={steps!r}: must be {what}")
-            kind = _arguments.position("steps: kind", parts[0], STEP_KINDS)
+            kind = _arguments.enumerator("steps: kind", parts[0], STEP_KINDS)
             taps = checks.numbers("steps: taps", parts[-1])
             centred = 1 - kind - (len(taps) + 1 - kind) // 2
             parsed.append((kind, _arguments.integer("steps: offset", parts[1]) if len(parts) == 3 else centred, taps))
