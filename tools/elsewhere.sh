@@ -93,13 +93,14 @@ link_for_macos() {
   need_conda zig zig=0.15.2
   local tool wrapper=$tools/zig/macos
   mkdir -p "$wrapper"
-  for tool in "c++ -target aarch64-macos.11.0" ar ranlib; do
-    printf '#!/bin/sh\nexec "%s" %s "$@"\n' "$tools/zig/bin/zig" "$tool" >"$wrapper/${tool%% *}"
+  printf '#!/bin/sh\nexec "%s" "$@"\n' "$root/tools/zig_for_macos" >"$wrapper/c++"
+  for tool in ar ranlib; do
+    printf '#!/bin/sh\nexec "%s" %s "$@"\n' "$tools/zig/bin/zig" "$tool" >"$wrapper/$tool"
   done
   chmod +x "$wrapper"/*
   ZIG_GLOBAL_CACHE_DIR=$tools/zig/cache cross_build macos "ondelet_c ondelet_hdf5 check_golden" \
     -DCMAKE_SYSTEM_NAME=Darwin -DCMAKE_SYSTEM_PROCESSOR=arm64 -DCMAKE_CXX_COMPILER="$wrapper/c++" \
     -DCMAKE_AR="$wrapper/ar" -DCMAKE_RANLIB="$wrapper/ranlib" -DONDELET_TEST_PROGRAMS=ON \
-    -DCMAKE_CXX_FLAGS_RELEASE="-O0 -g0 -fno-sanitize=undefined" -DCMAKE_{EXE,SHARED,MODULE}_LINKER_FLAGS=-O3
+    -DCMAKE_CXX_FLAGS_RELEASE="-O0 -g0" -DCMAKE_{EXE,SHARED,MODULE}_LINKER_FLAGS=-O3
   echo "build/macos has the libraries, the HDF5 filter and a program linked for macOS on ARM"
 }
