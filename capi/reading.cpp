@@ -8,7 +8,6 @@
 #include "boundary.hpp"
 
 namespace ondelet::capi {
-namespace {
 
 /// An `ondelet_info` with what it points to.
 struct HeldInfo {
@@ -65,6 +64,8 @@ struct HeldMetadata {
   std::vector<ondelet_entry> entries;
   Damage damage;
 };
+
+namespace {
 
 DecodeOptions decode_options(const ondelet_decode_options* pointer) {
   const auto given = completed(pointer, offsetof(ondelet_decode_options, indices) + sizeof(std::int32_t));

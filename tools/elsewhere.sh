@@ -81,8 +81,12 @@ check_windows_wheel() {
     "${defines[@]/#/--config-settings=cmake.define.}"
   # pip judges markers by this machine, and so would leave out colorama.
   pip install "${pip[@]}" --upgrade --no-compile --target "$python/Lib/site-packages" --platform win_amd64 \
-    --python-version 3.11 --only-binary=:all: "$root"/dist/*win_amd64.whl colorama h5py hypothesis pytest scikit-image
-  (($#)) || set -- tests/python/codec/test_golden.py tests/python/cli tests/python/plugins/test_hdf5.py
+    --python-version 3.11 --only-binary=:all: "$root"/dist/*win_amd64.whl \
+    colorama h5py hypothesis matplotlib pytest scikit-image
+  # These expect what only Unix has: its slashes, file names, signals, pipes, /dev/full and long double.
+  local unix="one_bad_file or raw_files_beside or other_peoples_text or stops_every_thread or closed_pipe"
+  unix+=" or output_that_is_full or longdouble"
+  (($#)) || set -- tests/python/{codec/test_golden.py,cli,plugins/test_hdf5.py} -k "not ($unix)"
   cd "$root"
   in_wine "$python/python.exe" -m pytest -q -p no:cacheprovider "$@"
 }
