@@ -106,13 +106,13 @@ class ImageEnvelopes final : public Envelopes {
     if (!are_enough(peaks_)) return false;
     const TaskContext shared = mode.size() < kMinShared ? context.serial() : context.silent();
     shared.parallel_for(2, [&](Index side) {
-      if (!interpolators_[side]) {
-        interpolators_[side] = interpolator(envelope_, mode.rows, mode.cols, shared);
-        drawn_[side] = Plane<double>(mode.rows, mode.cols, 0);
-      }
+      // One thread needs one interpolator, whose memory then stays in the cache.
+      auto& own = interpolators_[shared.threads() > 1 ? side : 0];
+      if (!own) own = interpolator(envelope_, mode.rows, mode.cols);
+      if (drawn_[side].size() == 0) drawn_[side] = Plane<double>(mode.rows, mode.cols, 0);
       const std::vector<spline::Knot>& extrema = side == 0 ? peaks_.maxima : peaks_.minima;
       const double spacing = knot_spacing(mode.rows, mode.cols, static_cast<Index>(extrema.size()));
-      interpolators_[side]->draw(merged(extrema, border(mode, spacing, side == 0 ? 1 : -1)), drawn_[side], shared);
+      own->draw(merged(extrema, border(mode, spacing, side == 0 ? 1 : -1)), drawn_[side], shared);
       if (envelope_ == Envelope::triangle_cubic) smooth(drawn_[side], kSeamSmoothing * spacing);
     });
     return true;
@@ -161,11 +161,10 @@ bool oscillates(PlaneView<const double> samples, Layout layout) {
   return are_enough(extrema);
 }
 
-std::unique_ptr<spline::Interpolator> interpolator(Envelope envelope, Index rows, Index cols,
-                                                   const TaskContext& context) {
+std::unique_ptr<spline::Interpolator> interpolator(Envelope envelope, Index rows, Index cols) {
   if (envelope == Envelope::triangle_cubic) return spline::triangle_cubic();
   if (envelope == Envelope::thin_plate_local) return spline::local_thin_plate(rows, cols);
-  return spline::thin_plate(rows, cols, context);
+  return spline::thin_plate(rows, cols);
 }
 
 std::unique_ptr<Envelopes> Envelopes::make(Envelope envelope, Index cols) {

@@ -27,8 +27,7 @@ bool strays(PlaneView<const double> curve, const Normalisation& unit);
 bool oscillates(PlaneView<const double> samples, Layout layout);
 
 /// For one of the envelopes of images.
-std::unique_ptr<spline::Interpolator> interpolator(Envelope envelope, Index rows, Index cols,
-                                                   const TaskContext& context);
+std::unique_ptr<spline::Interpolator> interpolator(Envelope envelope, Index rows, Index cols);
 
 /// Draws the upper and lower envelopes of one signal or image of a fixed size, or of a part of that signal.
 class Envelopes {

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdint>
 
+#include "base/assert.hpp"
 #include "base/integers.hpp"
 #include "emd/simd/sifting.hpp"
 #include "simd/dispatch.hpp"
@@ -86,6 +87,8 @@ void absorb(std::vector<Knot>& sorted, std::vector<Knot>& more) {
 
 }  // namespace
 
+// Bit i of `rises` and of `falls` compares samples i and i + 1. A maximum ends where a fall follows a rise and any
+// number of level steps, and a minimum the other way about.
 void find_extrema(const double* signal, Index length, std::vector<Extremum>& extrema) {
   constexpr Index kWords = 64;
   std::array<std::uint64_t, kWords> rises;
@@ -102,6 +105,8 @@ void find_extrema(const double* signal, Index length, std::vector<Extremum>& ext
       const std::uint64_t minima = fall_ends.after(falls[word], level) & rises[word];
       for_each_bit(maxima | minima, first + 64 * word, [&](Index last) {
         Index start = last;
+        // A slope comes before the plateau, which ends this search.
+        ONDELET_ASSERT(last > 0 && last < length - 1);
         while (signal[start - 1] == signal[last]) --start;
         Extremum& extremum = extrema.emplace_back();
         extremum.position = 0.5 * static_cast<double>(start + last);

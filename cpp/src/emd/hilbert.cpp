@@ -28,15 +28,20 @@ const kernels::HilbertKernels& hilbert_steps() { return kernels::active<kernels:
 /// The inverse DFT of -i sign(frequency): for even n, (2 / n) cot(pi k / n) at odd k and else zero; for odd n,
 /// cot(pi k / 2n) / n at odd k and -tan(pi k / 2n) / n at even k. Both have h(n - k) = -h(k).
 void write_hilbert_kernel(Index length, double* kernel) {
-  const auto n = static_cast<double>(length);
-  kernel[0] = 0;
-  for (Index k = 1; 2 * k <= length; ++k) {
-    const double angle = kPi * static_cast<double>(k) / n;
-    if (length % 2 == 0) {
-      kernel[k] = k % 2 == 0 || 2 * k == length ? 0 : 2 / (n * std::tan(angle));
-    } else {
-      kernel[k] = k % 2 == 0 ? -std::tan(angle / 2) / n : 1 / (n * std::tan(angle / 2));
-    }
+  // Tangents are sums of two angles, so that few are computed.
+  constexpr Index kFine = 32;
+  const bool even = length % 2 == 0;
+  const double step = kPi / static_cast<double>(even ? length : 2 * length);
+  const double gain = (even ? 2 : 1) / static_cast<double>(length);
+  std::array<double, kFine> fine{};
+  for (Index k = 0; k < kFine && 2 * k < length; ++k) fine[k] = std::tan(step * static_cast<double>(k));
+  double coarse = 0;
+  kernel[0] = kernel[length / 2] = 0;
+  for (Index k = 1; 2 * k < length; ++k) {
+    if (k % kFine == 0) coarse = std::tan(step * static_cast<double>(k));
+    const double rise = coarse + fine[k % kFine];
+    const double run = 1 - coarse * fine[k % kFine];
+    kernel[k] = k % 2 == 1 ? gain * run / rise : even ? 0 : -gain * rise / run;
     kernel[length - k] = -kernel[k];
   }
 }

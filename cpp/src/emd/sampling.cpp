@@ -15,8 +15,8 @@ namespace modes {
 namespace {
 
 /// left * middle * right^T, with `middle` of `inner_rows` × `inner_cols` and a result of `rows` × `cols`.
-Tile sandwich(const Tile& left, const Tile& middle, const Tile& right, int rows, int cols, int inner_rows,
-              int inner_cols) {
+Tile separable_product(const Tile& left, const Tile& middle, const Tile& right, int rows, int cols, int inner_rows,
+                       int inner_cols) {
   Tile result{};
   for (int i = 0; i < inner_rows; ++i) {
     std::array<double, kBlockSide> line{};
@@ -49,7 +49,8 @@ Plane<std::uint8_t> choose_patterns(PlaneView<const double> mode, double thresho
   return patterns;
 }
 
-// Where there is nothing to borrow, the last sample is repeated: the thesis's dummy samples.
+// The spline is linear in its samples, so it is a matrix S, and the least-squares samples of pixels p are
+// (S^T S)^-1 S^T p. Where there is nothing to borrow, the last sample is repeated: the thesis's dummy samples.
 SampledBlock::Axis SampledBlock::make_axis(int span, int pitch) {
   Axis axis;
   axis.pixels = std::min(span, kBlockSide);
@@ -94,7 +95,8 @@ SampledBlock::SampledBlock(Index rows, Index cols, Index block_row, Index block_
 
 Tile SampledBlock::interpolated(const Tile& samples) const {
   if (pitch_ == 1) return samples;
-  return sandwich(down_->spline, samples, across_->spline, down_->pixels, across_->pixels, rows() + 1, cols() + 1);
+  return separable_product(down_->spline, samples, across_->spline, down_->pixels, across_->pixels, rows() + 1,
+                           cols() + 1);
 }
 
 void SampledBlock::fit(Tile pixels, Tile& samples) const {
@@ -103,7 +105,8 @@ void SampledBlock::fit(Tile pixels, Tile& samples) const {
     for (int y = 0; y < kBlockSide; ++y) {
       for (int x = 0; x < kBlockSide; ++x) pixels[y][x] -= given[y][x];
     }
-    pixels = sandwich(down_->fitting, pixels, across_->fitting, rows(), cols(), down_->pixels, across_->pixels);
+    pixels =
+        separable_product(down_->fitting, pixels, across_->fitting, rows(), cols(), down_->pixels, across_->pixels);
   }
   for (int i = 0; i < rows(); ++i) std::copy_n(pixels[i].begin(), cols(), samples[i].begin());
 }

@@ -19,7 +19,7 @@ Plane<double> draw_surface(std::vector<Knot> knots, Index rows, Index cols, Enve
   const auto unit = modes::Normalisation::of({values.data(), 1, static_cast<Index>(values.size()), 0});
   for (Knot& knot : knots) knot.value = unit.applied(knot.value);
   Plane<double> surface(rows, cols, 0);
-  modes::interpolator(kind, rows, cols, context)->draw(knots, surface, context);
+  modes::interpolator(kind, rows, cols)->draw(knots, surface, context);
   for (Index y = 0; y < rows; ++y) {
     for (Index x = 0; x < cols; ++x) surface(y, x) = unit.undone(surface(y, x));
   }

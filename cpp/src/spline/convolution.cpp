@@ -29,6 +29,11 @@ void for_each_line(Index count, Index length, const TaskContext& context, const 
   });
 }
 
+/// The spectra outgrow the nearer caches, and are read in runs too short for the processor to foresee.
+void prefetch(const void* data, Index bytes) {
+  for (Index offset = 0; offset < bytes; offset += 64) __builtin_prefetch(static_cast<const char*>(data) + offset);
+}
+
 PlaneView<double> strip_of(ComplexLanes* line, Index rows, Index cols) {
   return {reinterpret_cast<double*>(line), rows, std::min(cols, EvenConvolution::kStrip), EvenConvolution::kStrip};
 }
@@ -75,6 +80,7 @@ void EvenConvolution::transform_columns(Index rows, Index cols, const Visit& fil
     fill(left, strip_of(line, rows, cols - left));
     down_.forward(line);
     for (Index group = 0; group < spectra_.rows(); ++group) {
+      if (group + 1 < spectra_.rows()) prefetch(&spectra_(group + 1, left), kStrip * sizeof(Lanes));
       convolution_steps().unpack(line, &plus_[group * kSequences], &minus_[group * kSequences], &spectra_(group, left));
     }
   });
@@ -84,6 +90,7 @@ void EvenConvolution::restore_columns(const Visit& take, const TaskContext& cont
   for_each_line(ceil_div(cols_, kStrip), down_.length(), context, [&](Index strip, Lanes* line) {
     const Index left = strip * kStrip;
     for (Index group = 0; group < spectra_.rows(); ++group) {
+      if (group + 1 < spectra_.rows()) prefetch(&spectra_(group + 1, left), kStrip * sizeof(Lanes));
       convolution_steps().pack(&spectra_(group, left), &plus_[group * kSequences], &minus_[group * kSequences], line);
     }
     down_.inverse(line);
@@ -96,6 +103,7 @@ void EvenConvolution::apply(const Visit& fill, const Visit& take, const TaskCont
   for_each_line(spectra_.rows(), across_.length(), context, [&](Index group, Lanes* line) {
     std::fill(std::copy_n(spectra_.row(group), cols_, line), line + across_.length(), Lanes{});
     across_.forward(line);
+    prefetch(gains_.row(group), gains_.cols() * Index{sizeof(double)});
     convolution_steps().filter(line, across_.length(), gains_.row(group), folded_.data());
     across_.inverse(line);
     std::copy_n(line, cols_, spectra_.row(group));

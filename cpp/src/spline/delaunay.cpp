@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "base/assert.hpp"
 #include "base/check.hpp"
 
 namespace ondelet::spline {
@@ -13,6 +14,8 @@ constexpr std::int32_t kNone = -1;
 std::int32_t next(std::int32_t edge) { return edge % 3 == 2 ? edge - 2 : edge + 1; }
 std::int32_t previous(std::int32_t edge) { return edge % 3 == 0 ? edge + 2 : edge - 1; }
 
+// The sign of the determinant of the corners, seen from the point and lifted to the paraboloid z = x^2 + y^2. It is
+// exact.
 bool in_circle(const Knot& a, const Knot& b, const Knot& c, const Knot& point) {
   __extension__ using Wide = __int128;
   return Wide{squared_distance(a, point)} * orientation(point, b, c) +
@@ -29,10 +32,14 @@ void Delaunay::set(std::int32_t edge, std::int32_t from, std::int32_t twin) {
   if (twin != kNone) edges_[twin].twin = edge;
 }
 
+// A visibility walk: it crosses any edge that has the knot on its far side. In a Delaunay triangulation it cannot
+// cycle.
 std::int32_t Delaunay::locate(const Knot& knot, std::int32_t start) const {
   const auto beyond = [&](std::int32_t edge) { return orientation(origin(edge), origin(next(edge)), knot) < 0; };
   std::int32_t entry = beyond(start) ? edges_[start].twin : start;
   while (true) {
+    // Every knot lies within the frame.
+    ONDELET_ASSERT(entry != kNone);
     if (beyond(next(entry))) {
       entry = edges_[next(entry)].twin;
     } else if (beyond(previous(entry))) {
@@ -56,10 +63,12 @@ void Delaunay::insert(std::int32_t knot, std::int32_t first_edge) {
   for (const std::int32_t edge : fans) restore(edge);
 }
 
-// `edge` is the first of its triangle, and faces the new knot. Flips keep it so.
+// Lawson's flips: an edge whose far corner lies in the circle of its triangle gives way to the other diagonal, and the
+// two edges behind it become suspect. `edge` is the first of its triangle, and faces the new knot. Flips keep it so.
 void Delaunay::restore(std::int32_t edge) {
   while (true) {
     const std::int32_t twin = edges_[edge].twin;
+    ONDELET_ASSERT(edge % 3 == 0 && (twin == kNone || edges_[twin].twin == edge));
     if (twin != kNone && in_circle(origin(edge + 1), origin(edge), origin(previous(twin)), origin(edge + 2))) {
       const Edge near = edges_[next(twin)];
       const Edge far = edges_[previous(twin)];

@@ -115,7 +115,7 @@ class LocalThinPlate final : public Interpolator {
 
   void draw(const std::vector<Knot>& knots, Plane<double>& surface, const TaskContext& context) override {
     if (knots.size() <= kMaxExactKnots) {
-      if (!exact_) exact_ = thin_plate(frame_.rows, frame_.cols, context);
+      if (!exact_) exact_ = thin_plate(frame_.rows, frame_.cols);
       exact_->draw(knots, surface, context);
       return;
     }

@@ -14,13 +14,13 @@ void KnotPyramid::build(const std::vector<Knot>& knots, Index rows, Index cols) 
   std::iota(standing.begin(), standing.end(), 0);
   for (int level = 0; level < levels(); ++level) {
     Plane<std::int32_t>& cells = cells_[level];
-    const Index height = halved(rows, level) + 2 * kMargin;
-    const Index width = halved(cols, level) + 2 * kMargin;
+    const Index height = halved(rows, level);
+    const Index width = halved(cols, level);
     if (cells.rows() != height || cells.cols() != width) cells = Plane<std::int32_t>(height, width);
     std::fill_n(cells.row(0), height * cells.stride(), kEmpty);
 
     const auto holder = [&](std::int32_t i) -> std::int32_t& {
-      return cells(kMargin + (knots[i].y >> level), kMargin + (knots[i].x >> level));
+      return cells(knots[i].y >> level, knots[i].x >> level);
     };
     const auto off_centre = [&, last = (1 << level) - 1](std::int32_t i) {
       return squared_distance({2 * (knots[i].y & last), 2 * (knots[i].x & last), 0}, {last, last, 0});

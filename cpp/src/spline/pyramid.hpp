@@ -11,8 +11,6 @@ namespace ondelet::spline {
 /// is stood for by one of those that stand for its quarters. The last level has one cell.
 class KnotPyramid {
  public:
-  /// Cells this far outside the plane may be read; they are empty.
-  static constexpr Index kMargin = 6;
   static constexpr std::int32_t kEmpty = -1;
 
   void build(const std::vector<Knot>& knots, Index rows, Index cols);
@@ -22,9 +20,8 @@ class KnotPyramid {
   int level_of(Index knot) const { return level_of_[knot]; }
   /// The cell that a knot lies in, which holds the index of the knot that stands for it.
   const std::int32_t* cell(int level, const Knot& knot) const {
-    return &cells_[level](kMargin + (knot.y >> level), kMargin + (knot.x >> level));
+    return &cells_[level](knot.y >> level, knot.x >> level);
   }
-  Index stride(int level) const { return cells_[level].stride(); }
 
  private:
   std::vector<Plane<std::int32_t>> cells_;

@@ -8,6 +8,7 @@
 
 #include "base/task_context.hpp"
 #include "ondelet/plane.hpp"
+#include "spline/knot.hpp"
 
 namespace ondelet::spline {
 
@@ -18,12 +19,6 @@ constexpr Index kLongestSide = Index{1} << 24;
 class Unsolvable : public Error {
  public:
   using Error::Error;
-};
-
-struct Knot {
-  std::int32_t y;
-  std::int32_t x;
-  double value;
 };
 
 /// Twice the signed area of a triangle; zero if its corners are collinear.
@@ -54,7 +49,7 @@ class Interpolator {
 };
 
 /// The exact thin-plate spline, to 1e-5 of the range of the values.
-std::unique_ptr<Interpolator> thin_plate(Index rows, Index cols, const TaskContext& context);
+std::unique_ptr<Interpolator> thin_plate(Index rows, Index cols);
 /// Thin-plate splines on overlapping patches, blended. Its time is linear in the pixels and the knots.
 std::unique_ptr<Interpolator> local_thin_plate(Index rows, Index cols);
 /// Clough-Tocher patches on the Delaunay triangles. The knots must include the four corners.

@@ -18,7 +18,7 @@ class TriangleCubic final : public Interpolator {
   void draw(const std::vector<Knot>& knots, Plane<double>& surface, const TaskContext& context) override {
     const std::vector<Triangle> triangles = delaunay_.triangulate(knots, surface.rows(), surface.cols());
     context.checkpoint();
-    link(knots, triangles);
+    list_edges(knots, triangles);
     estimate_slopes();
     const Index band = std::max(kMinBand, ceil_div(surface.rows(), context.threads()));
     context.parallel_ranges(surface.rows(), band, [&](Index top, Index bottom) {
@@ -30,66 +30,68 @@ class TriangleCubic final : public Interpolator {
   }
 
  private:
-  struct Link {
+  struct Edge {
     std::int32_t from;
     std::int32_t to;
     /// The inverse cube of the length.
     double stiffness;
   };
 
-  /// The normal equations for one vertex's gradient.
-  struct Balance {
+  /// For one vertex's gradient.
+  struct NormalEquations {
     double yy, yx, xx, y, x;
   };
 
   // An inner edge is in two triangles, once each way. One on the frame runs one way only.
-  void link(const std::vector<Knot>& knots, const std::vector<Triangle>& triangles) {
+  void list_edges(const std::vector<Knot>& knots, const std::vector<Triangle>& triangles) {
     vertices_.clear();
     for (const Knot& knot : knots) {
       vertices_.push_back({static_cast<double>(knot.y), static_cast<double>(knot.x), knot.value, 0, 0});
     }
-    links_.resize(3 * triangles.size());
+    edges_.resize(3 * triangles.size());
     std::size_t count = 0;
     for (const Triangle& triangle : triangles) {
       for (int k = 0; k < 3; ++k) {
         const std::int32_t from = triangle[k];
         const std::int32_t to = triangle[(k + 1) % 3];
-        links_[count] = {from, to, 0};
+        edges_[count] = {from, to, 0};
         const bool backwards_on_frame = knots[to].y == knots.back().y || (knots[from].x | knots[to].x) == 0;
         count += static_cast<int>(from < to) | static_cast<int>(backwards_on_frame);
       }
     }
-    links_.resize(count);
+    edges_.resize(count);
   }
 
   // Nielson's network (1983): the gradients that bend the cubics along the edges least. Least squares gives a start
-  // that is exact for planes, and Jacobi sweeps improve it.
+  // that is exact for planes, and Jacobi sweeps improve it. Over the edges e from a vertex, along which the value rises
+  // by d to a vertex of gradient g', its gradient g solves
+  //   sum of e (e . g) / |e|^3 = sum of e (3 d - e . g') / (2 |e|^3).
   void estimate_slopes() {
-    balances_.assign(vertices_.size(), {});
+    equations_.assign(vertices_.size(), {});
     for (int sweep = 0; sweep <= kSlopeSweeps; ++sweep) {
-      for (Link& link : links_) {
-        const kernels::CubicVertex& a = vertices_[link.from];
-        const kernels::CubicVertex& b = vertices_[link.to];
+      for (Edge& edge : edges_) {
+        const kernels::CubicVertex& a = vertices_[edge.from];
+        const kernels::CubicVertex& b = vertices_[edge.to];
         const double dy = b.y - a.y;
         const double dx = b.x - a.x;
-        if (sweep == 0) link.stiffness = 1 / ((dy * dy + dx * dx) * std::sqrt(dy * dy + dx * dx));
-        const auto pull = [&](Balance& balance, const kernels::CubicVertex& other) {
+        if (sweep == 0) edge.stiffness = 1 / ((dy * dy + dx * dx) * std::sqrt(dy * dy + dx * dx));
+        const auto add_edge = [&](NormalEquations& sums, const kernels::CubicVertex& other) {
           double rise = b.value - a.value;
           if (sweep == 0) {
-            balance.yy += link.stiffness * dy * dy;
-            balance.yx += link.stiffness * dy * dx;
-            balance.xx += link.stiffness * dx * dx;
+            sums.yy += edge.stiffness * dy * dy;
+            sums.yx += edge.stiffness * dy * dx;
+            sums.xx += edge.stiffness * dx * dx;
           } else {
             rise = 1.5 * rise - 0.5 * (other.slope_y * dy + other.slope_x * dx);
           }
-          balance.y += link.stiffness * dy * rise;
-          balance.x += link.stiffness * dx * rise;
+          sums.y += edge.stiffness * dy * rise;
+          sums.x += edge.stiffness * dx * rise;
         };
-        pull(balances_[link.from], b);
-        pull(balances_[link.to], a);
+        add_edge(equations_[edge.from], b);
+        add_edge(equations_[edge.to], a);
       }
       for (std::size_t i = 0; i < vertices_.size(); ++i) {
-        Balance& b = balances_[i];
+        NormalEquations& b = equations_[i];
         const double inverse = 1 / std::max(b.yy * b.xx - b.yx * b.yx, 1e-14 * b.yy * b.xx);
         vertices_[i].slope_y = (b.xx * b.y - b.yx * b.x) * inverse;
         vertices_[i].slope_x = (b.yy * b.x - b.yx * b.y) * inverse;
@@ -100,8 +102,8 @@ class TriangleCubic final : public Interpolator {
 
   Delaunay delaunay_;
   std::vector<kernels::CubicVertex> vertices_;
-  std::vector<Link> links_;
-  std::vector<Balance> balances_;
+  std::vector<Edge> edges_;
+  std::vector<NormalEquations> equations_;
 };
 
 }  // namespace

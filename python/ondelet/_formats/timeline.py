@@ -79,7 +79,7 @@ def _is_clock(column: Series) -> bool:
     if not _TIME_NAME.fullmatch(column.name):
         return False
     # The parts of a date start again now and then, which a measured duration does at every other row.
-    is_cyclic = _part_of_date(column) is not None and 3 * np.count_nonzero(steps < 0) <= len(steps)
+    is_cyclic = _part_of_date(column) is not None and 3 * int((steps < 0).sum()) <= len(steps)
     return is_cyclic or _is_ordered(column.values, strays=len(steps) // 5)
 
 

@@ -4,8 +4,12 @@
 #include <random>
 
 #include "cpu_levels.hpp"
+#include "spline/anchors.hpp"
+#include "spline/basis.hpp"
 #include "spline/convolution.hpp"
 #include "spline/delaunay.hpp"
+#include "spline/particle_mesh.hpp"
+#include "spline/preconditioner.hpp"
 #include "spline/simd/cubic.hpp"
 
 namespace ondelet::spline {
@@ -61,7 +65,7 @@ TEST_CASE("every interpolator passes through its knots and reproduces a plane") 
   std::mt19937 random(2);
   constexpr int kRows = 45;
   constexpr int kCols = 70;
-  for (const auto& interpolator : {thin_plate(kRows, kCols, {}), local_thin_plate(kRows, kCols), triangle_cubic()}) {
+  for (const auto& interpolator : {thin_plate(kRows, kCols), local_thin_plate(kRows, kCols), triangle_cubic()}) {
     std::vector<Knot> knots = scatter(kRows, kCols, 0.2, random);
     Plane<double> surface(kRows, kCols, 0);
     interpolator->draw(knots, surface, {});
@@ -94,6 +98,75 @@ TEST_CASE("the convolution of a point is the kernel, at lengths of every radix")
     };
     convolution.apply(fill, take, {});
     CHECK(error < 1e-12);
+  }
+}
+
+/// The sum of the kernels at a pixel, term by term.
+double direct_sum(const std::vector<Knot>& knots, const std::vector<double>& weights, const Knot& pixel, double shift) {
+  double sum = 0;
+  for (std::size_t j = 0; j < knots.size(); ++j) {
+    sum += weights[j] * (phi(pixel, knots[j]) - shift * static_cast<double>(squared_distance(pixel, knots[j])));
+  }
+  return sum;
+}
+
+// The solver would mend a poor mesh or preconditioner unseen, at a cost in time only.
+TEST_CASE("sums on a mesh are near the direct ones, at the knots and between them") {
+  std::mt19937 random(3);
+  constexpr int kRows = 71;
+  constexpr int kCols = 90;
+  const std::vector<Knot> knots = scatter(kRows, kCols, 0.02, random);
+  std::vector<double> weights(knots.size());
+  std::transform(knots.begin(), knots.end(), weights.begin(), [](const Knot& knot) { return 2 * knot.value - 1; });
+  const double shift = kernel_shift(kRows, kCols);
+  using Case = std::pair<ParticleMesh::Split, double>;
+  for (const auto& [split, bound] :
+       {Case{{3, 6, 0.8F}, 0.05}, Case{{2, 5, 0.8F}, 0.01}, Case{{2, 4, 0.55F}, 0.06}, Case{{1, 3, 0.72F}, 0.01}}) {
+    ParticleMesh mesh(split, kRows, kCols, {});
+    mesh.place(knots);
+    mesh.list_pairs(knots, {});
+    std::vector<double> sums(knots.size());
+    mesh.sum(weights, sums, {});
+    for (std::size_t i = 0; i < knots.size(); ++i)
+      REQUIRE(std::abs(sums[i] - direct_sum(knots, weights, knots[i], shift)) < bound);
+  }
+  for (const auto& [split, bound] : {Case{{2, 5, 1}, 6e-4}, Case{{3, 7, 1}, 6e-5}}) {
+    ParticleMesh mesh(split, kRows, kCols, {});
+    mesh.place(knots);
+    Plane<double> surface(kRows, kCols, 0);
+    mesh.draw(weights, surface, {});
+    for (const Knot& pixel : scatter(kRows, kCols, 0.1, random)) {
+      REQUIRE(std::abs(surface(pixel.y, pixel.x) - direct_sum(knots, weights, pixel, shift)) < bound);
+    }
+  }
+}
+
+TEST_CASE("the preconditioner nearly inverts the kernel, on a plane and on a strip") {
+  std::mt19937 random(4);
+  for (const int rows : {70, 5}) {
+    const int cols = 4900 / rows;
+    const std::vector<Knot> knots = scatter(rows, cols, 0.2, random);
+    const Anchors anchors(knots);
+    std::vector<kernels::AnchoredPoint> points;
+    std::vector<double> values;
+    for (const Knot& knot : knots) {
+      points.push_back(anchors.anchored(knot));
+      values.push_back(knot.value);
+    }
+    anchors.remove_plane(values);
+    Preconditioner preconditioner;
+    preconditioner.build(knots, points, anchors.others(), rows, cols, {});
+    std::vector<double> weights;
+    preconditioner.apply(values, weights);
+    anchors.balance(weights);
+    // For the exact inverse, w . K w = w . f.
+    double energy = 0;
+    double work = 0;
+    for (std::size_t i = 0; i < knots.size(); ++i) {
+      energy += weights[i] * direct_sum(knots, weights, knots[i], 0);
+      work += weights[i] * values[i];
+    }
+    CHECK(std::abs(energy / work - 1) < 0.05);
   }
 }
 

@@ -108,8 +108,9 @@ def test_finely_coded_samples_give_variable_sampling(name):
     sampling = od.variable_sampling(image, threshold=10)
     assert sampling.share < 0.7
     method = by_rule(name, levels=65536, **({"threshold": 1e-9} if name == "vsdct" else {}))
-    decoded = od.decode(od.encode(image, method=method, max_bytes=10**6))
-    assert np.abs(decoded - pixels(sampling.rebuild() - 128)).max() <= 1
+    file = od.encode(image, method=method, max_bytes=10**6)
+    assert np.abs(od.decode(file) - pixels(sampling.rebuild() - 128)).max() <= 1
+    assert od.methods.choices(file).components[0]["share"] == pytest.approx(sampling.share)
 
 
 def test_levels_fix_the_quantiser_and_an_unreachable_psnr_names_the_best():
@@ -136,8 +137,10 @@ def test_each_mode_has_its_own_block_size():
         spectra = fft.dctn(blocks, axes=(1, 3), norm="ortho")
         kept = np.round(spectra) * (np.abs(spectra) == np.abs(spectra).max((1, 3), keepdims=True))
         expected = expected + fft.idctn(kept, axes=(1, 3), norm="ortho").reshape(48, 48)
-    decoded = od.decode(od.encode(image, method=by_rule("emd-dct", imfs=2, mode_blocks=(2, 8, 4), dc=False)))
-    assert np.abs(decoded - pixels(expected)).mean() < 0.05
+    file = od.encode(image, method=by_rule("emd-dct", imfs=2, mode_blocks=(2, 8, 4), dc=False))
+    assert np.abs(od.decode(file) - pixels(expected)).mean() < 0.05
+    chosen = [(each["component"], each["block"], each["step"]) for each in od.methods.choices(file).components]
+    assert chosen == [("IMF 1", 2, 1), ("IMF 2", 8, 1), ("residue", 4, 1)]
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -35,6 +35,42 @@ def test_the_thin_plate_spline_is_scipys(shape, count):
     assert np.abs(od.thin_plate(points, values, shape) - dense(points, values, shape)).max() < 0.02
 
 
+def awkward_points(name):
+    y, x = np.indices((150, 201))
+    chance = np.random.default_rng(0).uniform(size=y.shape)
+    return {
+        "few": chance < 0.002,
+        "sparse": chance < 0.01,
+        "dense": chance < 0.1,
+        "denser": chance < 0.2,
+        "most": chance < 0.7,
+        "hole": (chance < 0.15) & (np.hypot(y - 75, x - 100) > 60),
+        "lines": (y % 70 == 0) | (x == y),
+        "lattice": (y % 4 == 0) & (x % 4 == 0),
+        "pairs": np.repeat(chance[:, ::2] < 0.01, 2, 1)[:, 1:],
+        "strip": chance.reshape(6, -1) < 0.05,
+        "tall strip": chance.reshape(-1, 3) < 0.2,
+    }[name]
+
+
+@pytest.mark.parametrize(
+    "name", ["few", "sparse", "dense", "denser", "most", "hole", "lines", "lattice", "pairs", "strip", "tall strip"]
+)
+def test_the_exact_spline_keeps_its_tolerance_on_every_layout_of_points(name):
+    mask = awkward_points(name)
+    points, values = np.argwhere(mask), np.random.default_rng(1).uniform(size=mask.sum())
+    surface = od.thin_plate(points, values, mask.shape, threads=1)
+    assert np.abs(surface[mask] - values).max() <= 1e-5
+    np.testing.assert_array_equal(od.thin_plate(points, values, mask.shape, threads=3), surface)
+    if len(points) < 1000:
+        assert (
+            np.abs(
+                surface[::7, ::7].ravel() - RBFInterpolator(points, values)(np.argwhere(mask[::7, ::7] | True) * 7)
+            ).max()
+            < 1e-4
+        )
+
+
 def test_an_envelope_of_a_photograph_is_scipys():
     mask = np.zeros(CAMERA.shape, bool)
     mask[od.extrema(CAMERA).maxima] = mask[::127, ::4] = mask[::4, ::127] = True
@@ -202,6 +238,7 @@ def test_every_instruction_set_gives_the_same_bits():
 import hashlib, numpy as np, ondelet as od
 x = np.random.default_rng(0).normal(size=(45, 83))
 results = [od.emd(x, envelope=name) for name in {ENVELOPES}] + [od.emd(x, axis=1)]
+results.append(od.emd(np.kron(x, np.ones((2, 2))).cumsum(1), max_sifts=2))
 phase = od.hilbert_huang(x).phase.tobytes()
 print(hashlib.sha256(phase + b"".join(d.imfs.tobytes() for d in results)).hexdigest())
 """

@@ -40,7 +40,7 @@ class SplineRenderer {
       curve.draw(smooth ? spline::CurveKind::cubic : spline::CurveKind::hermite, cols_, surface);
     } else {
       auto& interpolator = interpolators_[smooth ? 0 : 1];
-      if (!interpolator) interpolator = smooth ? spline::thin_plate(rows_, cols_, context) : spline::triangle_cubic();
+      if (!interpolator) interpolator = smooth ? spline::thin_plate(rows_, cols_) : spline::triangle_cubic();
       interpolator->draw(knots, surface, context);
     }
     for (Index y = 0; y < rows_; ++y) {

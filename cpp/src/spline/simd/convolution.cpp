@@ -19,8 +19,9 @@ struct Complex {
   Complex turned(const double* by) const { return {re * by[0] - im * by[1], re * by[1] + im * by[0]}; }
 };
 
+/// The DFT of `radix` values, in place.
 template <int radix>
-inline void butterfly(Complex* v) {
+[[gnu::always_inline]] inline void butterfly(Complex* v) {
   if constexpr (radix == 2) {
     const Complex difference = v[0] - v[1];
     v[0] = v[0] + v[1];
@@ -60,7 +61,7 @@ inline void butterfly(Complex* v) {
 
 // The inverse is the same arithmetic with the real and imaginary parts exchanged.
 template <int radix, bool inverse, bool twiddled>
-inline void butterflies(ComplexLanes* data, std::ptrdiff_t step, const double* twiddles) {
+[[gnu::always_inline]] inline void butterflies(ComplexLanes* data, std::ptrdiff_t step, const double* twiddles) {
   for (int lane = 0; lane < kSequences; lane += kWidth) {
     Complex v[radix];
 #pragma GCC unroll 5
@@ -95,6 +96,7 @@ template <bool inverse>
 void pass(ComplexLanes* data, std::ptrdiff_t length, std::ptrdiff_t blocks, int radix, const double* twiddles) {
   constexpr decltype(&pass_of<2, inverse>) kPasses[] = {pass_of<2, inverse>, pass_of<3, inverse>, pass_of<4, inverse>,
                                                         pass_of<5, inverse>};
+  ONDELET_ASSERT(radix >= 2 && radix <= 5 && length % radix == 0);
   kPasses[radix - 2](data, length, blocks, twiddles);
 }
 
@@ -122,6 +124,7 @@ inline void transpose(V* rows) {
   }
 }
 
+// The spectrum Z of a + i b, for real a and b, has 2 A(k) = Z(k) + conj Z(-k) and 2i B(k) = Z(k) - conj Z(-k).
 void unpack(const ComplexLanes* packed, const int* plus, const int* minus, ComplexLanes* separate) {
   for (int frequency = 0; frequency < kSequences; frequency += kWidth) {
     for (int sequence = 0; sequence < kSequences; sequence += kWidth) {

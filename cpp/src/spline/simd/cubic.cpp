@@ -9,6 +9,7 @@ using V = Vector<double>;
 constexpr int kWidth = kLanes<double>;
 constexpr double kLaneNumbers[] = {0, 1, 2, 3, 4, 5, 6, 7};
 
+// A piece is value + slope t + square t^2 + cube t^3, which meets the next knot with that knot's slope.
 // Each piece overruns its end, and the next overwrites that.
 void draw_curve(const double* positions, const double* values, const double* slopes, std::ptrdiff_t count,
                 std::ptrdiff_t length, double* curve) {
@@ -17,6 +18,7 @@ void draw_curve(const double* positions, const double* values, const double* slo
   for (std::ptrdiff_t k = 0; k + 1 < count; ++k) {
     if (positions[k + 1] < 0) continue;
     const std::ptrdiff_t end = min(length, static_cast<std::ptrdiff_t>(positions[k + 1]) + 1);
+    ONDELET_ASSERT(positions[k + 1] > positions[k]);
     const double inverse = 1 / (positions[k + 1] - positions[k]);
     const double chord = (values[k + 1] - values[k]) * inverse;
     const double square = (3 * chord - 2 * slopes[k] - slopes[k + 1]) * inverse;

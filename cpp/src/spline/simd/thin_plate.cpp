@@ -1,6 +1,7 @@
 #include "spline/simd/thin_plate.hpp"
 
 #include "simd/vector.hpp"
+#include "spline/simd/logarithm.hpp"
 
 namespace ondelet::kernels {
 namespace {
@@ -8,7 +9,7 @@ namespace {
 using Doubles = Vector<double>;
 using Floats = Vector<float>;
 
-// Both logarithms split off a power of two, leaving a factor between sqrt(1/2) and sqrt(2). They are finite at zero.
+// A power of two is split off, and the rest is 2 atanh(z), z = (factor - 1) / (factor + 1). It is finite at zero.
 inline Doubles logarithm(Doubles value) {
   using Bits = Vector<std::uint64_t>;
   const Bits exponent = (bit_cast<Bits>(value) + 0x00095F619980C433) >> 52;
@@ -18,16 +19,6 @@ inline Doubles logarithm(Doubles value) {
   const Doubles s = z * z;
   const Doubles tail = 2.0 / 9 + s * (2.0 / 11 + s * (2.0 / 13 + s * (2.0 / 15)));
   return power * 0.6931471805599453 + z * (2 + s * (2.0 / 3 + s * (2.0 / 5 + s * (2.0 / 7 + s * tail))));
-}
-
-/// q ln q - q, with a least-squares polynomial for the logarithm that is good to 2e-6.
-inline Floats patch_kernel(Floats q) {
-  using Bits = Vector<std::int32_t>;
-  const Bits exponent = (bit_cast<Bits>(q) - 0x3F3504F3) >> 23;
-  const Floats t = bit_cast<Floats>(bit_cast<Bits>(q) - (exponent << 23)) - 1;
-  const Floats tail = -0.254876077F + t * (0.223277758F - t * 0.1423203F);
-  const Floats rest = t * (1.00001441F + t * (-0.499843817F + t * (0.332240045F + t * tail)));
-  return q * (__builtin_convertvector(exponent, Floats) * 0.69314718F - 1 + rest);
 }
 
 /// Cholesky factors, one in each lane. Rows are stored in panels of four, column by column, and the diagonal inverted.
@@ -54,12 +45,19 @@ struct Cholesky {
     }
   }
 
+  // L(i, j) = (A(i, j) - the sum over k < j of L(i, k) L(j, k)) / L(j, j), for the 4 x 4 tile of `rows` that starts at
+  // column `left`. `above` is the panel of rows left to left + 3. Half a tile at a time fits the registers.
   void eliminate(V* rows, const V* above, int left, T least_pivot) const {
     V tile[4][4];
-    for (int k = 0; k < 16; ++k) tile[k / 4][k % 4] = rows[4 * left + k];
-    for (int k = 0; k < 4 * left; k += 4) {
-#pragma GCC unroll 16
-      for (int i = 0; i < 16; ++i) tile[i / 4][i % 4] -= above[k + i / 4] * rows[k + i % 4];
+#pragma GCC unroll 2
+    for (int j = 0; j < 4; j += 2) {
+      V sums[8];
+      for (int i = 0; i < 8; ++i) sums[i] = rows[4 * (left + j) + i];
+      for (int k = 0; k < 4 * left; k += 4) {
+#pragma GCC unroll 8
+        for (int i = 0; i < 8; ++i) sums[i] -= above[k + j + i / 4] * rows[k + i % 4];
+      }
+      for (int i = 0; i < 8; ++i) tile[j + i / 4][i % 4] = sums[i];
     }
 #pragma GCC unroll 4
     for (int j = 0; j < 4; ++j) {
@@ -102,45 +100,219 @@ struct Cholesky {
       for (int k = 0; k < i; ++k) values[k] -= row[4 * k] * solved;
     }
   }
+
+  // Rows `first` and `first` + 1 of the inverse of L, interleaved, up to the end of their panel. Each solves
+  // L^T x = e from the bottom up: x(j) = (e(j) - the sum over i > j of L(i, j) x(i)) / L(j, j).
+  void invert_pair(int first, V* pair) const {
+    const int top = first / 4 * 4;
+    for (int left = top; left >= 0; left -= 4) {
+      V sums[8];
+      for (int k = 0; k < 8; ++k) sums[k] = splat(static_cast<T>(left + k / 2 == first + k % 2));
+      for (int below = left + 4; below <= top; below += 4) {
+        const V* tile = panel(below) + 4 * left;
+#pragma GCC unroll 1
+        for (int i = 0; i < 4; ++i) {
+#pragma GCC unroll 8
+          for (int k = 0; k < 8; ++k) sums[k] -= tile[4 * (k / 2) + i] * pair[2 * (below + i) + k % 2];
+        }
+      }
+      const V* tile = panel(left) + 4 * left;
+#pragma GCC unroll 8
+      for (int k = 7; k >= 0; --k) {
+        const V solved = pair[2 * left + k] = sums[k] * tile[5 * (k / 2)];
+#pragma GCC unroll 3
+        for (int j = 0; j < k / 2; ++j) sums[2 * j + k % 2] -= tile[4 * j + k / 2] * solved;
+      }
+    }
+  }
 };
 
-void inverse_factor(const AnchoredPoint* points, const std::int32_t* stencils, std::ptrdiff_t count, float* rows) {
+/// A pivot is a knot's variance given the others, which for distinct pixels is far above this.
+constexpr double kLeastPivot = 1e-3;
+
+inline Doubles widened(const float* values) {
+  Doubles wide = {};
+  for (int lane = 0; lane < kLanes<double>; ++lane) wide[lane] = values[lane];
+  return wide;
+}
+
+constexpr int kNarrowBytes = kVectorBytes < 32 ? kVectorBytes : 32;
+
+/// The stencils of a batch that fill one vector of doubles, from lane `first`.
+struct StencilLanes {
+  const AnchoredPoint* points;
+  const std::int32_t* stencils;
+  SupernodeShape shape;
+  int first;
+
+  std::int32_t index(int i, int lane) const { return stencils[i * kSupernodeLanes + first + lane]; }
+};
+
+void factor_anchored(const StencilLanes& lanes, const Cholesky<double>& cholesky) {
   struct Points {
-    Doubles y, x, barycentric[3], pull[3], present;
+    Doubles y, x, barycentric[3], coupling[3], present;
   };
-  Points local[kStencil];
-  Doubles storage[kStencil * (kStencil + 4) / 2];
-  const Cholesky<double> cholesky{storage, kStencil};
-  for (std::ptrdiff_t first = 0; first < count; first += kLanes<double>) {
+  Points local[kMaxStencil];
+  for (int i = 0; i < lanes.shape.size; ++i) {
     for (int lane = 0; lane < kLanes<double>; ++lane) {
-      const std::int32_t* stencil = stencils + min(first + lane, count - 1) * kStencil;
-      for (int i = 0; i < kStencil; ++i) {
-        const AnchoredPoint& point = points[max(stencil[i], 0)];
-        local[i].present[lane] = stencil[i] >= 0;
-        local[i].y[lane] = point.y;
-        local[i].x[lane] = point.x;
-        for (int k = 0; k < 3; ++k) {
-          local[i].barycentric[k][lane] = point.barycentric[k];
-          local[i].pull[k][lane] = point.pull[k];
+      const AnchoredPoint& point = lanes.points[max(lanes.index(i, lane), 0)];
+      const auto set = [lane](Doubles& target, double value) {
+        store(reinterpret_cast<double*>(&target) + lane, value);
+      };
+      set(local[i].present, lanes.index(i, lane) >= 0);
+      set(local[i].y, point.y);
+      set(local[i].x, point.x);
+      for (int k = 0; k < 3; ++k) {
+        set(local[i].barycentric[k], point.barycentric[k]);
+        set(local[i].coupling[k], point.coupling[k]);
+      }
+    }
+  }
+  const auto entry = [&](int i, int j) {
+    const Points& p = local[i];
+    const Points& r = local[j];
+    const Doubles q = (p.y - r.y) * (p.y - r.y) + (p.x - r.x) * (p.x - r.x);
+    Doubles held = p.barycentric[0] * r.coupling[0] + p.coupling[0] * r.barycentric[0];
+    for (int k = 1; k < 3; ++k) held += p.barycentric[k] * r.coupling[k] + p.coupling[k] * r.barycentric[k];
+    return (0.5 * q * logarithm(q) - held) * (p.present * r.present);
+  };
+  cholesky.decompose(entry, kLeastPivot);
+}
+
+/// A batch whose points lie close together, measured from each stencil's first.
+struct CompactBatch {
+  /// The squared radius within which this way is measured to cost no iterations. At 8 times that, they double.
+  static constexpr float kReach = 2048;
+  /// The variance given to a plane's slope. It is so large that rows all but annihilate planes.
+  static constexpr double kSlopeVariance = 1 << 20;
+
+  float y[kMaxStencil * kSupernodeLanes];
+  float x[kMaxStencil * kSupernodeLanes];
+
+  /// Returns false if a neighbour is missing, or a point too far. A missing member is put on the first point.
+  bool gather(const AnchoredPoint* points, const std::int32_t* stencils, SupernodeShape shape) {
+    bool compact = true;
+    for (int i = 0; i < shape.size * kSupernodeLanes; ++i) {
+      const std::int32_t origin = stencils[i % kSupernodeLanes];
+      if (stencils[i] < 0 && i < (shape.size - shape.members) * kSupernodeLanes) return false;
+      const AnchoredPoint& point = points[stencils[i] < 0 ? origin : stencils[i]];
+      y[i] = static_cast<float>(point.y - points[origin].y);
+      x[i] = static_cast<float>(point.x - points[origin].x);
+      compact &= y[i] * y[i] + x[i] * x[i] <= kReach;
+    }
+    return compact;
+  }
+
+  /// Twice the kernel, less a multiple of the squared distance, in the order in which `Cholesky` asks for it.
+  void tabulate(int size, float* table) const {
+    const auto at = [](const float* values, int i, int lane) {
+      return load<float, kNarrowBytes>(values + i * kSupernodeLanes + lane);
+    };
+    for (int top = 0; top < size; top += 4) {
+      for (int j = 0; j < top + 4; ++j) {
+        for (int k = 0; k < 4 * kSupernodeLanes; k += kNarrowBytes / 4, table += kNarrowBytes / 4) {
+          const auto dy = at(y, top, k) - at(y, j, k % kSupernodeLanes);
+          const auto dx = at(x, top, k) - at(x, j, k % kSupernodeLanes);
+          const auto q = dy * dy + dx * dx;
+          store(table, rough_kernel(q));
         }
       }
     }
+  }
+
+  // Anchors far away hold a plane only loosely, so they give way to a plane of huge variance, which is less
+  // work. Returns false if a member shows that variance, as it does when all the points before it are collinear.
+  bool factor(const StencilLanes& lanes, const float* table, const Cholesky<double>& cholesky) const {
+    Doubles down[kMaxStencil];
+    Doubles across[kMaxStencil];
+    for (int i = 0; i < lanes.shape.size; ++i) {
+      down[i] = widened(y + i * kSupernodeLanes + lanes.first);
+      across[i] = widened(x + i * kSupernodeLanes + lanes.first);
+    }
+    table += lanes.first - kSupernodeLanes;
     const auto entry = [&](int i, int j) {
-      const Points& p = local[i];
-      const Points& r = local[j];
-      const Doubles q = (p.y - r.y) * (p.y - r.y) + (p.x - r.x) * (p.x - r.x);
-      Doubles sum = 0.5 * q * logarithm(q);
-      for (int k = 0; k < 3; ++k) sum -= p.barycentric[k] * r.pull[k] + p.pull[k] * r.barycentric[k];
-      return sum * (p.present * r.present);
+      return 0.5 * widened(table += kSupernodeLanes) +
+             kSlopeVariance * (down[i] * down[j] + across[i] * across[j] + kReach);
     };
-    cholesky.decompose(entry, 1e-3);
-    Doubles row[kStencil] = {};
-    row[kStencil - 1] += 1;
-    cholesky.solve_upper(row);
-    for (int lane = 0; lane < kLanes<double> && first + lane < count; ++lane) {
-      for (int i = 0; i < kStencil; ++i) rows[(first + lane) * kStencil + i] = static_cast<float>(row[i][lane]);
+    cholesky.decompose(entry, kLeastPivot);
+    bool held = true;
+    for (int i = lanes.shape.size - lanes.shape.members; i < lanes.shape.size; ++i) {
+      const Doubles inverse = cholesky.panel(i)[4 * i + i % 4];
+      for (int lane = 0; lane < kLanes<double>; ++lane) held &= inverse[lane] * inverse[lane] * 16 * kReach > 1;
+    }
+    return held;
+  }
+};
+
+// With L L^T the matrix of a stencil, row i of the inverse of L is the error of the best prediction of point i from
+// those before it, scaled to unit variance.
+void write_rows(const StencilLanes& lanes, const Cholesky<double>& cholesky, float* rows) {
+  const int neighbours = lanes.shape.size - lanes.shape.members;
+  rows += lanes.first;
+  for (int even = neighbours / 2 * 2; even < lanes.shape.size; even += 2) {
+    Doubles pair[2 * kMaxStencil];
+    cholesky.invert_pair(even, pair);
+    for (int row = max(even, neighbours); row < even + 2; ++row) {
+      Doubles present = {};
+      for (int lane = 0; lane < kLanes<double>; ++lane) present[lane] = lanes.index(row, lane) >= 0;
+      for (int i = 0; i <= row; ++i, rows += kSupernodeLanes) {
+        const Doubles value = present > 0 ? pair[2 * i + row - even] : Doubles{};
+        store(rows, __builtin_convertvector(value, Vector<float, kVectorBytes / 2>));
+      }
     }
   }
+}
+
+void inverse_factor(const AnchoredPoint* points, const std::int32_t* stencils, SupernodeShape shape, float* rows,
+                    double* scratch) {
+  ONDELET_ASSERT(shape.size % 4 == 0 && shape.members < shape.size && shape.size <= kMaxStencil);
+  const Cholesky<double> cholesky{reinterpret_cast<Doubles*>(scratch), shape.size};
+  auto* table = reinterpret_cast<float*>(scratch + 4 * shape.size * (shape.size + 4));
+  CompactBatch batch;
+  // All lanes of a batch go the same way, so that the result does not depend on the width of a vector.
+  bool compact = batch.gather(points, stencils, shape);
+  if (compact) batch.tabulate(shape.size, table);
+  for (int first = 0; compact && first < kSupernodeLanes; first += kLanes<double>) {
+    compact = batch.factor({points, stencils, shape, first}, table, cholesky);
+    write_rows({points, stencils, shape, first}, cholesky, rows);
+  }
+  for (int first = 0; !compact && first < kSupernodeLanes; first += kLanes<double>) {
+    factor_anchored({points, stencils, shape, first}, cholesky);
+    write_rows({points, stencils, shape, first}, cholesky, rows);
+  }
+}
+
+void precondition(const std::int32_t* stencils, SupernodeShape shape, const float* rows, const float* residual,
+                  double* result) {
+  using Part = Vector<float, kNarrowBytes>;
+  const int count = shape.size * kSupernodeLanes;
+  alignas(32) float local[kMaxStencil * kSupernodeLanes];
+  alignas(32) float sums[kMaxStencil * kSupernodeLanes];
+  for (int i = 0; i < count; ++i) {
+    local[i] = residual[stencils[i]];
+    sums[i] = 0;
+  }
+  for (int length = count - (shape.members - 1) * kSupernodeLanes; length <= count;
+       rows += length, length += kSupernodeLanes) {
+    for (int lane = 0; lane < kSupernodeLanes; lane += kNarrowBytes / 4) {
+      const auto term = [&](int i) {
+        return load<float, kNarrowBytes>(rows + i) * load<float, kNarrowBytes>(local + i);
+      };
+      constexpr int kNext = kSupernodeLanes;
+      Part innovation = {};
+      int i = lane;
+      for (; i + 3 * kNext < length; i += 4 * kNext) {
+        innovation += (term(i) + term(i + kNext)) + (term(i + 2 * kNext) + term(i + 3 * kNext));
+      }
+      for (; i < length; i += kNext) innovation += term(i);
+#pragma GCC unroll 4
+      for (i = lane; i < length; i += kNext) {
+        __builtin_prefetch(rows + 2 * length + i);
+        store(sums + i, load<float, kNarrowBytes>(sums + i) + load<float, kNarrowBytes>(rows + i) * innovation);
+      }
+    }
+  }
+  for (int i = 0; i < count; ++i) result[stencils[i]] += sums[i];
 }
 
 struct PatchLanes {
@@ -199,7 +371,7 @@ void fit_patches(Patch* patches, std::ptrdiff_t count, float* scratch) {
     const auto entry = [&](int i, int j) {
       const Floats dy = lanes.y[i] - lanes.y[j];
       const Floats dx = lanes.x[i] - lanes.x[j];
-      return (patch_kernel(dy * dy + dx * dx) + (i == j ? 1 + kRounding : 1)) * (lanes.present[i] * lanes.present[j]);
+      return (rough_kernel(dy * dy + dx * dx) + (i == j ? 1 + kRounding : 1)) * (lanes.present[i] * lanes.present[j]);
     };
     const Cholesky<float> cholesky{reinterpret_cast<Floats*>(scratch), size};
     cholesky.decompose(entry, kRounding);
@@ -242,7 +414,7 @@ void sample_patch(const Patch& patch, const PatchLattice& lattice, float* sample
       for (int v = 0; v < kTogether; ++v) {
         const Floats dy = y[v] - patch.y[i];
         const Floats dx = x[v] - patch.x[i];
-        sum[v] += patch.weights[i] * patch_kernel(dy * dy + dx * dx);
+        sum[v] += patch.weights[i] * rough_kernel(dy * dy + dx * dx);
       }
     }
     for (int v = 0; v < kTogether; ++v) store(samples + first + v * kWidth, sum[v]);
@@ -278,7 +450,7 @@ void stamp_patch(const Patch& patch, const PatchLattice& lattice, const float* c
 
 template <>
 const ThinPlateKernels& compiled<ThinPlateKernels, kTarget>() {
-  static constexpr ThinPlateKernels kKernels{inverse_factor, fit_patches, sample_patch, stamp_patch};
+  static constexpr ThinPlateKernels kKernels{inverse_factor, precondition, fit_patches, sample_patch, stamp_patch};
   return kKernels;
 }
 

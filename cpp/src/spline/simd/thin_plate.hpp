@@ -6,16 +6,23 @@
 namespace ondelet::kernels {
 
 /// A point, with what makes the thin-plate kernel positive definite once three anchors are held at zero:
-/// K(p, r) = phi(p, r) - p.barycentric . r.pull - p.pull . r.barycentric.
+/// K(p, r) = phi(p, r) - p.barycentric . r.coupling - p.coupling . r.barycentric.
 struct AnchoredPoint {
   double y;
   double x;
   double barycentric[3];
-  double pull[3];
+  double coupling[3];
 };
 
-/// The entries in a row of the preconditioner.
-constexpr int kStencil = 32;
+/// A stencil names `size` points, a multiple of 4, of which the last `members` have rows in the preconditioner.
+struct SupernodeShape {
+  int size;
+  int members;
+};
+
+constexpr int kMaxStencil = 96;
+/// Stencils, and the rows made from them, are interleaved in batches of this many.
+constexpr int kSupernodeLanes = 8;
 
 constexpr int kMaxPatchKnots = 320;
 
@@ -49,9 +56,14 @@ constexpr int kPatchScratchFloats = 16 * kMaxPatchKnots * (kMaxPatchKnots + 4) /
 
 /// These solve one small system in each vector lane, and give the same bits at every level.
 struct ThinPlateKernels {
-  /// Rows of a sparse inverse Cholesky factor of K (Vecchia 1988). Each stencil names `kStencil` points, the row's own
-  /// last; -1 is no point.
-  void (*inverse_factor)(const AnchoredPoint* points, const std::int32_t* stencils, std::ptrdiff_t count, float* rows);
+  /// Rows of a sparse inverse Cholesky factor of K (Vecchia 1988), each up to its diagonal, for a batch of
+  /// stencils in which -1 is no point.
+  /// `scratch` holds 6 size (size + 4) numbers, aligned to 64 bytes.
+  void (*inverse_factor)(const AnchoredPoint* points, const std::int32_t* stencils, SupernodeShape shape, float* rows,
+                         double* scratch);
+  /// Adds U^T U `residual` to `result`, where U has those rows.
+  void (*precondition)(const std::int32_t* stencils, SupernodeShape shape, const float* rows, const float* residual,
+                       double* result);
   void (*fit_patches)(Patch* patches, std::ptrdiff_t count, float* scratch);
   /// Writes the lattice's rows one after another.
   void (*sample_patch)(const Patch& patch, const PatchLattice& lattice, float* samples);
