@@ -28,6 +28,8 @@ def shown(value: Any) -> str:
 
 
 def integer(name: str, value: Any, least: int = -(2**31), most: int = 2**31 - 1) -> int:
+    if type(value) is int and least <= value <= most:
+        return value
     try:
         number = None if isinstance(value, bool | np.bool_) else operator.index(value)
     except TypeError:
@@ -58,6 +60,8 @@ def _require_range(name: str, value: Any, least: float, most: float) -> None:
 
 
 def flag(name: str, value: Any) -> bool:
+    if type(value) is bool:
+        return value
     if not isinstance(value, bool | np.bool_):
         raise TypeError(f"{name}={shown(value)}: must be True or False")
     return bool(value)

@@ -10,7 +10,7 @@ from .. import _arguments
 from .._arguments import Progress
 from .._core import codec
 from . import sources
-from .selection import Region, Selection, StackIndex, select
+from .selection import MAX_REDUCE, Region, Selection, StackIndex, select
 
 _FAULTS_IN_WARNING = 3
 
@@ -136,6 +136,11 @@ def _decode(
     reader = codec.Reader(source)
     if series := _arguments.integer("series", series):
         reader = reader.series(series)
+    if index is None and region is None and out is None and not indices:
+        # Stores decode many small chunks whole, and describing one would take as long as decoding it.
+        reduce = _arguments.integer("reduce", reduce, 0, MAX_REDUCE)
+        return _with_warning(*reader.decode((), None, reduce, False, partial, max_memory, None, *execution))
+
     facts = reader.describe()
     shape, channel_axis, dtype = facts["shape"], facts["channel_axis"], facts["dtype"]
     if indices:
@@ -144,18 +149,22 @@ def _decode(
         shape, channel_axis, dtype = _arguments.pixel_shape(shape, channel_axis), None, facts["index_type"]
     part = select(shape, channel_axis, index, region, reduce)
     target = None if out is None else _direct_target(out, part, dtype, source)
-    array, damage = reader.decode(
-        part.ranges, part.region, part.reduce, indices, partial, max_memory, target, *execution
+    array = _with_warning(
+        *reader.decode(part.ranges, part.region, part.reduce, indices, partial, max_memory, target, *execution)
     )
-    if damage:
-        more = len(damage) - _FAULTS_IN_WARNING
-        faults = "; ".join(damage[:_FAULTS_IN_WARNING]) + (f"; and {more} more" if more > 0 else "")
-        warnings.warn(f"partial decode of a damaged file: {faults}", stacklevel=3)
     if out is None:
         return array.reshape(part.shape) if part.dropped_axes else array
     if target is None:
         out[...] = array.reshape(part.shape)
     return out
+
+
+def _with_warning(array: NDArray[Any], damage: list[str]) -> NDArray[Any]:
+    if damage:
+        more = len(damage) - _FAULTS_IN_WARNING
+        faults = "; ".join(damage[:_FAULTS_IN_WARNING]) + (f"; and {more} more" if more > 0 else "")
+        warnings.warn(f"partial decode of a damaged file: {faults}", stacklevel=4)
+    return array
 
 
 def _direct_target(out: Any, part: Selection, dtype: np.dtype[Any], source: object) -> NDArray[Any] | None:

@@ -9,7 +9,7 @@ from .._core import codec
 StackIndex: TypeAlias = int | slice | tuple[int | slice, ...] | None
 Region: TypeAlias = tuple[slice, slice] | tuple[slice, ...] | slice | None
 
-_MOST_REDUCE = 31
+MAX_REDUCE = 31
 
 
 @dataclass
@@ -26,7 +26,7 @@ class Selection:
 
 
 def select(shape: tuple[int, ...], channel_axis: int | None, index: Any, region: Any, reduce: Any) -> Selection:
-    reduce = _arguments.integer("reduce", reduce, 0, _MOST_REDUCE)
+    reduce = _arguments.integer("reduce", reduce, 0, MAX_REDUCE)
     others = _arguments.pixel_axes(len(shape), channel_axis)
     stack_axes, image_axes = others[:-2], others[-2:]
 
