@@ -60,7 +60,9 @@ TEST_CASE("a packed band's norm is that of its synthesis function", "[pyramid]")
 
 TEST_CASE("directional lifting inverts", "[directional]") {
   DirectionalLifting lifting;
-  lifting.adaptive = GENERATE(false, true);
+  using Interpolation = DirectionalLiftingOptions::Interpolation;
+  lifting.interpolation =
+      GENERATE(Interpolation::lagrange, Interpolation::adaptive, Interpolation::cubic, Interpolation::switched);
   lifting.block = 4;
   for (const Index rows : {1, 2, 23}) {
     for (const Index cols : {1, 5, 34}) {
