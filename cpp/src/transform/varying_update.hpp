@@ -12,10 +12,11 @@ namespace ondelet::transform {
 /// Lifts the even and odd rows in place if `sign` is 1, and undoes that if it is -1.
 template <class T>
 void lift_varying(const VaryingUpdate& update, int sign, const Pair<PlaneView<T>>& halves) {
-  const auto [even, odd] = halves;
+  const PlaneView<T> even = halves[0];
+  const PlaneView<T> odd = halves[1];
   if (odd.empty()) return;
   const auto lift_pair = kernels::active<kernels::LiftingKernels<T>>().lift_pair;
-  const auto predict = [&, even = even, odd = odd] {
+  const auto predict = [&] {
     for (Index n = 0; n < odd.rows; ++n) {
       lift_pair(odd.row(n), odd.row(n), even.row(n), even.row(std::min(n + 1, even.rows - 1)), -0.5, sign, odd.cols);
     }
