@@ -1,4 +1,4 @@
-"""The boxes of AVIF, JPEG 2000 and JPEG XL files (ISO/IEC 14496-12)."""
+"""The boxes of AVIF, HEIC, JPEG 2000 and JPEG XL files (ISO/IEC 14496-12)."""
 
 from collections.abc import Iterator
 

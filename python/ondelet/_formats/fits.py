@@ -15,7 +15,8 @@ from .frame import Layout, read_contiguous
 from .picture import Picture, check_memory
 
 _TYPES = {8: "u1", 16: ">i2", 32: ">i4", 64: ">i8", -32: ">f4", -64: ">f8"}
-_CARD_BYTES = 80
+_CARD_BYTES, _RECORD_BYTES = 80, 2880
+_EXTENSION = b"XTENSION"
 _CHECKSUMS = (b"CHECKSUM=", b"DATASUM =")
 
 # Astropy takes its warnings away from Python, and prints them itself.
@@ -25,6 +26,7 @@ with suppress(logger.LoggingError):
 
 def read(file: BinaryIO, max_memory: int) -> Contents:
     units = _units(file)
+    _check_length(file, units[-1])
     if any(isinstance(unit, fits.CompImageHDU) for unit in units):
         file = _uncompressed(units, max_memory)
         units = _units(file)
@@ -54,6 +56,16 @@ def read(file: BinaryIO, max_memory: int) -> Contents:
 def _units(file: BinaryIO) -> list[Any]:
     file.seek(0)
     return list(fits.open(_Unclosed(file), do_not_scale_image_data=True, memmap=False, lazy_load_hdus=False))
+
+
+def _check_length(file: BinaryIO, last: Any) -> None:
+    """Astropy only warns. Many programs leave out the last padding, which loses nothing."""
+    place = last.fileinfo()
+    end = place["datLoc"] + place["datSpan"]
+    needed = end - _RECORD_BYTES + 1 if isinstance(last, fits.CompImageHDU) else place["datLoc"] + last.size
+    file.seek(end)
+    if file.read(len(_EXTENSION)) == _EXTENSION or (last.size and needed > file.seek(0, io.SEEK_END)):
+        raise ValueError("the FITS file is cut short, or its last header is damaged")
 
 
 class _Unclosed(io.RawIOBase):

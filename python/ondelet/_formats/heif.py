@@ -8,11 +8,14 @@ import pillow_heif
 
 from . import convert, plain
 from . import metadata as keys
+from .boxes import boxes
 from .contents import Contents
 from .picture import Picture, check_memory
 
 
 def read(file: BinaryIO, max_memory: int) -> Contents:
+    _check_length(file.read())
+    file.seek(0)
     heif: Any = pillow_heif.open_heif(file, convert_hdr_to_8bit=False, hdr_to_16bit=False)
     pictures: list[Picture] = []
     for image in sorted(heif, key=lambda image: not image.info["primary"]):
@@ -30,6 +33,14 @@ def read(file: BinaryIO, max_memory: int) -> Contents:
         if kinds := sorted({str(block["type"]) for block in image.info.get("metadata", ())}):
             keys.warn_of_loss(f"dropped metadata of the kind {', '.join(kinds)}")
     return Contents(pictures)
+
+
+def _check_length(data: bytes) -> None:
+    """libheif passes over what it cannot reach. What follows the images may be a maker's own, and no box."""
+    missing = {b"meta", b"mdat"}
+    for name, _ in boxes(memoryview(data)):
+        if not (missing := missing - {name}):
+            return
 
 
 def _picture(image: Any, max_memory: int, held: list[Picture]) -> Picture:

@@ -153,3 +153,14 @@ def test_a_folder_passes_over_what_would_make_the_command_fail(tmp_path, monkeyp
     assert run("compress", tmp_path / "c.heic") == 1
     assert "pip install 'ondelet[heif]'" in capsys.readouterr().err
     assert run("compress", tmp_path / "a.avif", tmp_path / "a.png") == 2
+
+
+def test_heic_is_refused_if_cut_in_its_metadata(tmp_path, capsys):
+    source = tmp_path / "in.heic"
+    pillow_heif.from_pillow(Image.fromarray(ramp((16, 16, 3)))).save(source, xmp=b"<x/>" * 20)
+    whole = source.read_bytes()
+    source.write_bytes(whole[:-5])
+    assert run("compress", source) == 1
+    assert "cut short" in capsys.readouterr().err
+    source.write_bytes(whole + b"a maker's own trailer")
+    assert run("compress", source) == 0

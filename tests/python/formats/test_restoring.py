@@ -319,3 +319,12 @@ def test_kinds_of_mrc(tmp_path, dtype):
     with mrcfile.new(tmp_path / "in.mrc", samples) as file:
         file.set_extended_header(np.arange(10, dtype="u1"))
     assert_restored(tmp_path / "in.mrc", samples)
+
+
+@pytest.mark.parametrize(("missing", "status"), [(2880 + 400, 1), (2800, 1), (100, 0)])
+def test_fits_may_lack_its_last_padding_and_nothing_else(tmp_path, missing, status):
+    source = tmp_path / "in.fits"
+    table = fits.BinTableHDU.from_columns([fits.Column("time", "D", array=np.arange(100.0))])
+    fits.HDUList([fits.PrimaryHDU(VOLUME), table]).writeto(source)
+    source.write_bytes(source.read_bytes()[:-missing])
+    assert run("compress", source) == status

@@ -318,3 +318,24 @@ def test_a_stack_cut_anywhere_is_refused(source, capsys):
         source.write_bytes(data[:length])
         assert run("compress", source) == 1, length
         assert capsys.readouterr().err.count("\n") == 1
+
+
+def test_an_imagej_stack_behind_one_page_is_refused_if_cut(source, capsys):
+    stack = ramp((3, 20, 30))
+    tifffile.imwrite(source, stack, imagej=True, truncate=True, metadata={"axes": "ZYX"})
+    whole = source.read_bytes()
+    for missing in (1, 600, 900):
+        source.write_bytes(whole[:-missing])
+        assert run("compress", source) == 1
+        assert "cut short" in capsys.readouterr().err
+    tifffile.imwrite(source, stack[0], description="ImageJ=1.54\nimages=3\nslices=3\n", metadata=None)
+    assert round_trip(source).read_bytes() == source.read_bytes()
+
+
+def test_a_file_cut_in_its_last_level_is_refused(source, capsys):
+    with tifffile.TiffWriter(source) as writer:
+        writer.write(ramp((20, 30)))
+        writer.write(ramp((10, 15)), subfiletype=1)
+    source.write_bytes(source.read_bytes()[:-5])
+    assert run("compress", source) == 1
+    assert "cut short in page 2" in capsys.readouterr().err

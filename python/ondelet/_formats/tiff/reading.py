@@ -18,6 +18,8 @@ from ..picture import Picture, check_memory
 from . import color, storage, tags
 from .storage import Storage
 
+_MOST_PADDING = 16
+
 
 @dataclass
 class _Stack:
@@ -38,6 +40,7 @@ def read(file: BinaryIO, max_memory: int) -> Contents:
         placed, series = _pages(tiff, losses), _series(tiff)
         stacks = _stacks(placed, series)
         for stack in stacks:
+            _check_length(tiff, stack)
             try:
                 samples = _samples(file, tiff, stack, max_memory, pictures)
             except (ValueError, RuntimeError, KeyError) as error:
@@ -120,6 +123,21 @@ def _truncated_size(page: Any) -> int:
         return 0
 
 
+def _check_length(tiff: tifffile.TiffFile, stack: _Stack) -> None:
+    length = tiff.filehandle.size
+    for page, number, count in zip(stack.pages, stack.numbers, stack.counts, strict=True):
+        sizes = page.databytecounts if count == 1 else [count * page.nbytes]
+        end = max((offset + size for offset, size in zip(page.dataoffsets, sizes, strict=False)), default=0)
+        if end > length:
+            raise ValueError(f"the TIFF file is cut short in page {number + 1}")
+        if len(tiff.pages) == 1 and count == 1 and page.is_imagej and page.is_final:
+            # tifffile gives the first image of such a stack. Programs that save one image of a stack keep its
+            # description too, but then nothing but tags follows the samples.
+            is_followed = end + _MOST_PADDING < length and all(tag.valueoffset < end for tag in page.tags)
+            if is_followed and (tiff.imagej_metadata or {}).get("images", 1) != 1:
+                raise ValueError("the TIFF file is cut short: it has fewer images than its description promises")
+
+
 def _samples(
     file: BinaryIO, tiff: tifffile.TiffFile, stack: _Stack, max_memory: int, held: list[Picture]
 ) -> NDArray[Any]:
@@ -133,10 +151,8 @@ def _samples(
     samples, done = np.empty(shape, first.dtype), 0
     for page, number, count in zip(stack.pages, stack.numbers, stack.counts, strict=True):
         out, done = samples[done : done + count], done + count
-        sizes = page.databytecounts if count == 1 else [out.nbytes]
-        ends = (offset + size for offset, size in zip(page.dataoffsets, sizes, strict=False))
-        if max(ends, default=math.inf) > tiff.filehandle.size:
-            raise ValueError(f"the TIFF file is cut short in page {number + 1}")
+        if not page.dataoffsets:
+            raise ValueError(f"page {number + 1} of the TIFF file has no samples")
         if count == 1:
             page.asarray(out=out[0], maxworkers=1)
         elif page.is_final:
