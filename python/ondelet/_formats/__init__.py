@@ -91,7 +91,11 @@ FORMATS: tuple[Format, ...] = (
     Format("GIF", "plain", rb"GIF8[79]a", (".gif",), writable=False),
     ONDELET,
     _read_only(
-        "DICOM", "dicom", rb".{128}DICM|\x08\0[\0\x05\x08\x16]\0(UL|CS|UI|.\0\0\0)", ".dcm .dicom .ima", "pydicom"
+        "DICOM",
+        "dicom",
+        rb".{128}DICM|\x02\0\0\0UL\x04\0|\x08\0[\0\x05\x08\x16]\0(UL|CS|UI|.\0\0\0)",
+        ".dcm .dicom .ima",
+        "pydicom",
     ),
     TIFF,
     _read_only("AVIF", "avif", rb"....ftyp(....){0,8}?avi[fs]"),

@@ -19,6 +19,7 @@ from .metadata import Timing
 from .picture import COLORS_BY_CHANNELS, Picture, check_memory
 
 _HIGH_DEPTH, _TWELVE_BITS = 0x40, 0x20
+_REPEATED = 1
 _IMAGE_ITEMS = (b"av01", b"grid", b"tmap")
 
 
@@ -48,10 +49,21 @@ def read(file: BinaryIO, max_memory: int) -> Contents:
         for frame in ImageSequence.Iterator(image):
             frame.load()
             durations.append(Fraction(frame.info["duration"]))
-        metadata |= Timing(durations, 0).entry()
+        metadata |= Timing(durations, _loops(find(find(memoryview(data), b"moov"), b"trak"))).entry()
     axis = samples.ndim - 1 if samples.ndim > 2 + (image.n_frames > 1) else None
     picture = Picture(samples, COLORS_BY_CHANNELS[1 if axis is None else samples.shape[-1]], axis, metadata=metadata)
     return Contents([picture if samples.dtype == np.uint8 else replace(picture, bit_depth=depth)])
+
+
+def _loops(track: memoryview) -> int:
+    """How often the track is played, or 0 for ever: its edit list is repeated until its duration is over."""
+    header, edits = find(track, b"tkhd"), find(find(track, b"edts"), b"elst")
+    if not (header and edits):
+        return 0
+    if not edits[3] & _REPEATED:
+        return 1
+    whole, once = header[28:36] if header[0] else header[20:24], int.from_bytes(edits[8 : 16 if edits[0] else 12])
+    return -(-int.from_bytes(whole) // once) if once and set(whole) != {0xFF} else 0
 
 
 def _main_properties(meta: memoryview) -> Iterator[tuple[bytes, memoryview]]:

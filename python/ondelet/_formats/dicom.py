@@ -128,6 +128,9 @@ def _uncompressed(file: BinaryIO) -> BinaryIO:
         dataset.decompress(decoding_plugin=_PLUGIN if syntax in _DECODERS else "", generate_instance_uid=False)
         if syntax in (uid.JPEGBaseline8Bit, uid.JPEGExtended12Bit):
             dataset.LossyImageCompression = "01"
+    # Some files name no types although their syntax says so. pydicom writes an element of those only once it is parsed.
+    if any(element.VR is None for element in dataset.elements()):
+        list(dataset.iterall())
     plain = io.BytesIO()
     dataset.save_as(plain)
     plain.seek(0)

@@ -1,6 +1,7 @@
 """JPEG 2000, as a JP2 file or a bare codestream, through imagecodecs."""
 
 import struct
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from typing import BinaryIO
@@ -18,6 +19,8 @@ _SIZE = struct.Struct(">8x4I16xHB")
 _ENUMERATED, _CMYK, _SRGB, _GREY, _SYCC = 1, 12, 16, 17, 18
 _XMP_UUID = bytes.fromhex("be7acfcb97a942e89c71999491e3afac")
 _EXIF_UUID = b"JpgTiffExif->JP2"
+_COMMENT, _START_OF_TILE = b"\xff\x64", b"\xff\x90"
+_ENCODERS = (b"Created by OpenJPEG", b"Created by Grok", b"Creator: JasPer", b"Kakadu-", b"Kdu-", b"OpenJPH")
 _STRUCTURE = (b"jP  ", b"ftyp", b"rreq", b"jp2h", b"jp2c", b"free")
 
 
@@ -33,6 +36,8 @@ def read(file: BinaryIO, max_memory: int) -> Contents:
     check_memory((bottom - top, right - left, palette[2] if palette else channels), "i4", max_memory)
 
     metadata = {} if is_bare else _metadata(data, header)
+    if comments := list(_comments(stream)):
+        metadata[keys.COMMENT] = keys.as_text_if_possible(b"\n".join(comments))
     space = None
     if specification := find(header, b"colr"):
         if specification[0] == _ENUMERATED:
@@ -53,6 +58,16 @@ def read(file: BinaryIO, max_memory: int) -> Contents:
     color = "cmyk" if space == _CMYK and channels == 4 else COLORS_BY_CHANNELS.get(channels, "channels")
     picture = Picture(samples, color, 2 if samples.ndim == 3 else None, metadata=metadata)
     return Contents([replace(picture, bit_depth=depth) if depth < picture.depth else picture])
+
+
+def _comments(stream: memoryview) -> Iterator[bytes]:
+    """Those of the main header, but for what encoders say of their own work, which would be untrue of a copy."""
+    place = 2
+    while place < len(stream) and stream[place : place + 2] != _START_OF_TILE:
+        end = place + 2 + int.from_bytes(stream[place + 2 : place + 4])
+        if stream[place : place + 2] == _COMMENT and not (text := bytes(stream[place + 6 : end])).startswith(_ENCODERS):
+            yield text
+        place = end
 
 
 def _metadata(data: memoryview, header: memoryview) -> Metadata:

@@ -164,3 +164,23 @@ def test_heic_is_refused_if_cut_in_its_metadata(tmp_path, capsys):
     assert "cut short" in capsys.readouterr().err
     source.write_bytes(whole + b"a maker's own trailer")
     assert run("compress", source) == 0
+
+
+@pytest.mark.parametrize("loops", [0, 1, 3])
+def test_avif_keeps_its_loop_count(tmp_path, loops):
+    source, frames = tmp_path / "in.avif", [Image.fromarray(ramp((16, 16, 3), seed=seed)) for seed in range(2)]
+    frames[0].save(source, append_images=frames[1:], duration=[30, 70], speed=10)
+    data = bytearray(source.read_bytes())
+    if loops:  # Pillow writes only endless ones, in milliseconds.
+        struct.pack_into(">Q", data, data.index(b"tkhd") + 32, 100 * loops)
+        data[data.index(b"elst") + 7] = loops > 1
+    source.write_bytes(data)
+    with Image.open(round_trip(source, ".png")) as copy:
+        assert (copy.n_frames, copy.info["loop"]) == (2, loops)
+
+
+def test_jpeg_2000_keeps_its_comment_but_not_its_encoder_s_name(tmp_path):
+    for comment in ("Plate 7", None):
+        Image.fromarray(ramp((16, 16))).save(tmp_path / "in.jp2", comment=comment)
+        with Image.open(round_trip(tmp_path / "in.jp2", ".png")) as copy:
+            assert copy.info.get("Comment") == comment

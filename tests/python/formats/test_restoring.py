@@ -328,3 +328,40 @@ def test_fits_may_lack_its_last_padding_and_nothing_else(tmp_path, missing, stat
     fits.HDUList([fits.PrimaryHDU(VOLUME), table]).writeto(source)
     source.write_bytes(source.read_bytes()[:-missing])
     assert run("compress", source) == status
+
+
+@pytest.mark.parametrize("options", [{}, {"tile": (16, 16), "byteorder": ">"}, {"rowsperstrip": 5}])
+@pytest.mark.parametrize("dtype", ["f4", "f8", "i2"])
+def test_complex_tiff_is_two_channels(tmp_path, dtype, options, capsys):
+    source, parts = tmp_path / "in.tif", (ramp((12, 20, 2), "i2", 2000) - 300).astype(dtype)
+    if dtype == "i2":  # As radar images have them. tifffile writes only floats.
+        order = options.get("byteorder", "<")
+        tifffile.imwrite(source, parts.astype(f"{order}i2").view(f"{order}i4")[..., 0], **options)
+        with tifffile.TiffFile(source, mode="r+") as tiff:
+            tiff.pages[0].tags["SampleFormat"].overwrite(tifffile.SAMPLEFORMAT.COMPLEXINT)
+    else:
+        tifffile.imwrite(source, parts[..., 0] + 1j * parts[..., 1], metadata=None, **options)
+    assert round_trip(source).read_bytes() == source.read_bytes()
+    np.testing.assert_array_equal(od.imread(stored_beside(source)), parts, strict=True)
+    assert not capsys.readouterr().err
+    np.testing.assert_array_equal(tifffile.imread(round_trip(source, ".tif", "--strip")), parts)
+    assert "two channels" in capsys.readouterr().err
+
+
+def test_dicom_without_its_preamble(tmp_path):
+    source = tmp_path / "in.dcm"
+    write_dicom(source)
+    source.write_bytes(source.read_bytes()[132:])
+    assert_restored(source, VOLUME)
+
+
+def test_compressed_dicom_that_names_no_types(tmp_path):
+    source = tmp_path / "in.dcm"
+    write_dicom(source, syntax=uid.RLELossless)
+    dataset, file = pydicom.dcmread(source), pydicom.filebase.DicomBytesIO()
+    file.is_little_endian, file.is_implicit_VR = True, True
+    pydicom.filewriter.write_dataset(file, dataset)
+    source.write_bytes(source.read_bytes()[: 144 + dataset.file_meta.FileMetaInformationGroupLength] + file.getvalue())
+    copy = pydicom.dcmread(round_trip(source))
+    assert copy.PatientName == SECRET
+    np.testing.assert_array_equal(copy.pixel_array, VOLUME)

@@ -8,7 +8,7 @@ from typing import Any, BinaryIO
 import numpy as np
 import tifffile
 from numpy.typing import NDArray
-from tifffile import COMPRESSION, PHOTOMETRIC
+from tifffile import COMPRESSION, PHOTOMETRIC, SAMPLEFORMAT
 
 from ..._errors import LimitError
 from .. import metadata as keys
@@ -50,7 +50,8 @@ def read(file: BinaryIO, max_memory: int) -> Contents:
                 continue
             samples = samples.reshape(_described_shape(series, stack, samples))
             pictures.append(_picture(stack, samples, losses))
-            layouts.append(storage.layout(stack.pages, stack.counts, samples.dtype))
+            stored = pictures[-1].samples if samples.dtype.kind == "c" else samples
+            layouts.append(storage.layout(stack.pages, stack.counts, stored.dtype))
         is_uncompressed = all(page.compression == COMPRESSION.NONE for page in stacks[0].pages)
 
     later = ["kept the first page's tags: dropped those of later pages"]
@@ -189,5 +190,17 @@ def _picture(stack: _Stack, samples: NDArray[Any], losses: list[str]) -> Picture
     )
     metadata |= stored.entry() | ({keys.ROLE: stack.role} if stack.role else {})
     axis = samples.ndim - page.ndim + page.axes.index("S") if "S" in page.axes else None
+    if samples.dtype.kind == "c":
+        losses.append("wrote complex samples as two channels, real and imaginary")
+        samples, axis = _as_channels(samples, axis, page)
+        metadata = {key: value for key, value in metadata.items() if not keys.describes_shape(key, value)}
+        return Picture(samples, "channels", axis, metadata=metadata)
     picture = Picture(samples, "channels", axis, nodata=tags.nodata(metadata, samples), metadata=metadata)
     return color.interpreted(picture, page)
+
+
+def _as_channels(samples: NDArray[Any], axis: int | None, page: Any) -> tuple[NDArray[Any], int]:
+    """Complex samples as pairs of the type that the file has them in, with the channels' axis."""
+    parts = (samples if axis == samples.ndim - 1 else samples[..., None]).view(samples.real.dtype)
+    kind = "i" if page.sampleformat == SAMPLEFORMAT.COMPLEXINT else "f"
+    return parts.astype(f"{kind}{page.bitspersample // 16}", copy=False), parts.ndim - 1

@@ -150,7 +150,8 @@ def _is_lossless(page: Any) -> bool:
 def layout(pages: list[Any], counts: list[int], dtype: np.dtype[Any]) -> Layout | None:
     """Where the samples lie, if they are uncompressed. A page stands for `count` images that follow each other."""
     first = pages[0]
-    bits, is_whole = first.bitspersample, first.bitspersample == 8 * dtype.itemsize
+    parts = 2 if first.dtype.kind == "c" else 1  # `dtype` is that of one part of a complex sample.
+    bits, is_whole = first.bitspersample, first.bitspersample == 8 * dtype.itemsize * parts
     if not (is_whole or (isinstance(bits, int) and dtype.kind in "bu")):
         return None
     if any(page.compression != COMPRESSION.NONE or page.predictor != PREDICTOR.NONE for page in pages):
@@ -160,9 +161,10 @@ def layout(pages: list[Any], counts: list[int], dtype: np.dtype[Any]) -> Layout 
     for page, count, before in zip(pages, counts, itertools.accumulate(counts, initial=0), strict=False):
         top = before * planes * depth * rows
         blocks += _tiles(page, top) if page.is_tiled else _strips(page, top, count)
+    blocks = [each._replace(left=each.left * parts, columns=each.columns * parts) for each in blocks]
     stored = np.dtype(np.uint8) if dtype.kind == "b" else dtype.newbyteorder(first.parent.byteorder)
     return Layout(
-        Coding(stored.str, columns * channels, 0 if is_whole else bits, mirrored=first.fillorder == 2), blocks
+        Coding(stored.str, columns * channels * parts, 0 if is_whole else bits, mirrored=first.fillorder == 2), blocks
     )
 
 
