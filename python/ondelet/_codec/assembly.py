@@ -1,5 +1,6 @@
 """What the file layer adds to encoded arrays: palettes, attachments and further arrays."""
 
+import zlib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._core import codec
+from .._errors import DecodeError, LimitError
 from . import sources
 
 MAX_OVERHEAD = 24
@@ -36,3 +38,15 @@ def join(files: Sequence[bytes]) -> bytes:
 def attachments(data_or_path: sources.Data | sources.File, series: int = 0) -> dict[str, bytes]:
     with sources.either(data_or_path) as source:
         return codec.attachments(source, series)
+
+
+def inflated(data: bytes, max_memory: int) -> bytes:
+    """An attachment's content."""
+    inflater = zlib.decompressobj()
+    try:
+        plain = inflater.decompress(data, max_memory)
+    except zlib.error as error:
+        raise DecodeError(f"damaged file: an attachment cannot be unpacked ({error})") from error
+    if not inflater.eof:
+        raise LimitError(f"an attachment needs more than max_memory={max_memory}")
+    return plain

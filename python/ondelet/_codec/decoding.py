@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .. import _arguments
 from .._arguments import Progress
 from .._core import codec
-from . import sources
+from . import assembly, sources
 from .selection import MAX_REDUCE, Region, Selection, StackIndex, select
 
 _FAULTS_IN_WARNING = 3
@@ -142,6 +142,10 @@ def _decode(
         return _with_warning(*reader.decode((), None, reduce, False, partial, max_memory, None, *execution))
 
     facts = reader.describe()
+    if indices and facts["index_type"] is None and (packed := codec.attachments(source, series).get("indices")):
+        # An image with alpha beside its indices is stored as RGBA, and its indices as a file within the file.
+        reader = codec.Reader(memoryview(assembly.inflated(packed, max_memory)))
+        facts = reader.describe()
     shape, channel_axis, dtype = facts["shape"], facts["channel_axis"], facts["dtype"]
     if indices:
         if facts["index_type"] is None:

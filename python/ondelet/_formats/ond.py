@@ -1,6 +1,5 @@
 """Ondelet's own files, so that every command reads and writes them too."""
 
-import zlib
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, BinaryIO
@@ -12,7 +11,7 @@ from .._arguments import pixel_shape
 from .._codec import assembly
 from .._codec.inspection import Info
 from .._codec.sources import File
-from .._errors import DecodeError, LimitError
+from .._errors import DecodeError
 from . import metadata as keys
 from .contents import Contents
 from .frame import Frame
@@ -49,7 +48,11 @@ def read(file: File, max_memory: int, *, partial: bool = False, **options: Any) 
 def read_frame(file: File, info: Info, max_memory: int, *, partial: bool) -> Frame | None:
     try:
         packed = assembly.attachments(file).get(keys.FRAME.removeprefix(keys.PRIVATE))
-        return None if packed is None else Frame.from_bytes(_inflated(packed, max_memory), info.metadata, max_memory)
+        return (
+            None
+            if packed is None
+            else Frame.from_bytes(assembly.inflated(packed, max_memory), info.metadata, max_memory)
+        )
     except DecodeError:
         if partial:
             return None
@@ -81,22 +84,11 @@ def read_part(
 def _private_entries(file: File, series: int, max_memory: int, partial: bool) -> Metadata:
     try:
         packed = {keys.PRIVATE + name: value for name, value in assembly.attachments(file, series).items()}
-        return {key: _inflated(value, max_memory) for key, value in packed.items() if key != keys.FRAME}
+        return {key: assembly.inflated(value, max_memory) for key, value in packed.items() if key != keys.FRAME}
     except DecodeError:
         if partial:
             return {}
         raise
-
-
-def _inflated(data: bytes, max_memory: int) -> bytes:
-    inflater = zlib.decompressobj()
-    try:
-        plain = inflater.decompress(data, max_memory)
-    except zlib.error as error:
-        raise DecodeError(f"damaged file: an attachment cannot be unpacked ({error})") from error
-    if not inflater.eof:
-        raise LimitError(f"the source's header needs more than max_memory={max_memory}")
-    return plain
 
 
 def write(file: BinaryIO, contents: Contents) -> None:

@@ -81,3 +81,6 @@ def test_alpha_beside_the_indices(tmp_path, compression):
         assert copy.mode == "PA"
         np.testing.assert_array_equal(copy, image)
     np.testing.assert_array_equal(Image.open(round_trip(tmp_path / "in.tif", ".png")), image.convert("RGBA"))
+    np.testing.assert_array_equal(od.imread(tmp_path / "stored.ond", indices=True), CLASSES, strict=True)
+    with od.open(tmp_path / "stored.ond", indices=True) as lazy:
+        np.testing.assert_array_equal(lazy[2:9, ::2], CLASSES[2:9, ::2], strict=True)
