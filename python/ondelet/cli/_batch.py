@@ -84,20 +84,22 @@ def _outcomes(jobs: list[Job], work: Work, threads: int | None, progress: _Progr
     for number, job in enumerate(jobs):
         job.threads = threads if workers == 1 else (threads or _cores()) // workers
         job.progress = partial(progress.report, number)
+    attempt = partial(_attempt, work, is_mixed=not all(job.yields for job in jobs))
     if workers == 1:
-        yield from (_attempt(work, job) for job in jobs)
+        yield from map(attempt, jobs)
         return
     from concurrent.futures import ThreadPoolExecutor
 
     pool = ThreadPoolExecutor(workers)
     try:
-        yield from pool.map(partial(_attempt, work), jobs)
+        yield from pool.map(attempt, jobs)
     finally:
         progress.stopped = True
         pool.shutdown(cancel_futures=True)
 
 
-def _attempt(work: Work, job: Job) -> _Outcome:
+def _attempt(work: Work, job: Job, *, is_mixed: bool) -> _Outcome:
+    """With `is_mixed` some files do not yield, and the options are taken to be meant for those."""
     assert job.progress is not None
     with _console.collect_warnings() as warnings:
         try:
@@ -107,8 +109,9 @@ def _attempt(work: Work, job: Job) -> _Outcome:
             raise
         except Exception as error:  # The libraries that read other formats raise all kinds for a damaged file.
             outcome = _Outcome(None, _console.cause(error, job.name), [])
-            if job.yields and isinstance(error, NoImageError | NotImplementedError):
-                job.output, outcome = None, _Outcome(Result([]), None, [f"passed over: {error}"])
+            is_unsuited = is_mixed and job.was_read and isinstance(error, ValueError | TypeError)
+            if job.yields and (is_unsuited or isinstance(error, NoImageError | NotImplementedError)):
+                job.output, outcome = None, _Outcome(Result([]), None, [f"passed over: {outcome.error}"])
     job.progress(1.0)
     return outcome
 

@@ -40,6 +40,7 @@ class Job:
     companion: str | None = None  # a second output, such as a picture of the first
     subfolder: Path = Path()  # where the input lies below the folder that was named
     yields: bool = False  # It is passed over where it would make the command fail.
+    was_read: bool = False
     force: bool = False
     max_memory: int = DEFAULT_MAX_MEMORY
     threads: int | None = None
@@ -63,7 +64,9 @@ class Job:
 
     def read_contents(self) -> "Contents":
         source = self.source
-        return interruptible(lambda: read_contents(source, self.max_memory), self.progress)
+        contents = interruptible(lambda: read_contents(source, self.max_memory), self.progress)
+        self.was_read = True
+        return contents
 
     def read(self) -> "Picture":
         return self.read_contents().main_alone()

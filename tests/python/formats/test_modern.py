@@ -184,3 +184,15 @@ def test_jpeg_2000_keeps_its_comment_but_not_its_encoder_s_name(tmp_path):
         Image.fromarray(ramp((16, 16))).save(tmp_path / "in.jp2", comment=comment)
         with Image.open(round_trip(tmp_path / "in.jp2", ".png")) as copy:
             assert copy.info.get("Comment") == comment
+
+
+def test_a_folder_of_photographs_passes_over_what_the_target_does_not_suit(tmp_path, capsys):
+    fits.PrimaryHDU(ramp((16, 16), "f4")).writeto(tmp_path / "sky.fits")
+    command = "compress", tmp_path, "-o", tmp_path / ".out", "--quality", 70, "--force"
+    assert run(*command) == 1
+    Image.fromarray(ramp((16, 16, 3))).save(tmp_path / "photo.png")
+    assert run(*command) == 0
+    assert "sky.fits: warning: passed over: --quality 70" in capsys.readouterr().err
+    assert [path.name for path in (tmp_path / ".out").iterdir()] == ["photo.ond"]
+    (tmp_path / "sky.fits").write_bytes((tmp_path / "sky.fits").read_bytes()[:3000])
+    assert run(*command) == 1
