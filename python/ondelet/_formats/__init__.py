@@ -12,7 +12,6 @@ import io
 import re
 import shutil
 import struct
-import tempfile
 import zlib
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePath
@@ -148,7 +147,8 @@ def read_contents(source: Path | bytes, max_memory: int = DEFAULT_MAX_MEMORY) ->
             contents: Contents = read(_gunzipped(file, max_memory) if is_gzipped else file, max_memory)
         except (ArithmeticError, AssertionError, LookupError, TypeError, struct.error) as error:
             # The libraries trip over a damaged header in ways that tell a user nothing.
-            raise ValueError(f"the {found.name} file is damaged or of an unknown kind ({error!r})") from error
+            cause = f"{type(error).__name__}: {error}".splitlines()[0]  # pydicom adds a traceback.
+            raise ValueError(f"the {found.name} file is damaged or of an unknown kind ({cause})") from error
     if is_gzipped and contents.frame:
         contents = replace(contents, frame=replace(contents.frame, suffix=contents.frame.suffix + GZIP_SUFFIX))
     return replace(contents, pictures=[replace(each, source_format=found.name) for each in contents.pictures])
@@ -165,7 +165,7 @@ def write_contents(file: BinaryIO, contents: "Contents", suffix: str) -> None:
     if found is None or not (found.writable or found.restored_as):
         raise ValueError(f"cannot write {suffix!r} files: use one of {', '.join(WRITABLE_SUFFIXES)}")
     if suffix.endswith(GZIP_SUFFIX):
-        with tempfile.TemporaryFile() as unpacked, gzip.GzipFile("", "wb", 6, file, mtime=0) as packed:
+        with io.BytesIO() as unpacked, gzip.GzipFile("", "wb", 6, file, mtime=0) as packed:
             write_contents(unpacked, contents, suffix.removesuffix(GZIP_SUFFIX))
             unpacked.seek(0)
             shutil.copyfileobj(unpacked, packed)

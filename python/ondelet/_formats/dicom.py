@@ -117,10 +117,19 @@ def _picture(dataset: Any, samples: NDArray[Any], axis: int | None, depth: int) 
     return picture
 
 
-def _uncompressed(file: BinaryIO) -> BinaryIO:
-    keys.warn_of_loss("the DICOM file is compressed: it will come back uncompressed")
+def _rewritable(file: BinaryIO) -> Any:
+    """Some files name no types although their syntax says so. pydicom writes those only once they are parsed."""
     file.seek(0)
     dataset = pydicom.dcmread(file, force=True)
+    is_implicit = dataset.file_meta.get("TransferSyntaxUID") in (None, uid.ImplicitVRLittleEndian)
+    if not is_implicit and any(element.VR is None for element in dataset.elements()):
+        list(dataset.iterall())
+    return dataset
+
+
+def _uncompressed(file: BinaryIO) -> BinaryIO:
+    keys.warn_of_loss("the DICOM file is compressed: it will come back uncompressed")
+    dataset = _rewritable(file)
     syntax = dataset.file_meta.TransferSyntaxUID
     if syntax.is_deflated:
         dataset.file_meta.TransferSyntaxUID = uid.ExplicitVRLittleEndian
@@ -128,9 +137,6 @@ def _uncompressed(file: BinaryIO) -> BinaryIO:
         dataset.decompress(decoding_plugin=_PLUGIN if syntax in _DECODERS else "", generate_instance_uid=False)
         if syntax in (uid.JPEGBaseline8Bit, uid.JPEGExtended12Bit):
             dataset.LossyImageCompression = "01"
-    # Some files name no types although their syntax says so. pydicom writes an element of those only once it is parsed.
-    if any(element.VR is None for element in dataset.elements()):
-        list(dataset.iterall())
     plain = io.BytesIO()
     dataset.save_as(plain)
     plain.seek(0)
@@ -163,8 +169,7 @@ for _syntax in _DECODERS:
 
 def declare_loss(file: BinaryIO, contents: Contents) -> None:
     """As the standard asks (PS3.3, C.7.6.1.1.5): a derived image, marked as lossy, with an identifier of its own."""
-    file.seek(0)
-    dataset = pydicom.dcmread(file, force=True)
+    dataset = _rewritable(file)
     dataset.LossyImageCompression = "01"
     if kinds := dataset.get("ImageType"):
         dataset.ImageType = ["DERIVED", *([] if isinstance(kinds, str) else kinds[1:])]

@@ -23,6 +23,11 @@ _UNDERSTOOD_SEGMENTS = (b"JFIF\0", keys.EXIF_PREFIX, _XMP_PREFIX, b"ICC_PROFILE\
 _SEGMENT_KEY = re.compile(r"jpeg:APP(1[0-5]|\d):(\d+)")
 # A signature of the file's bytes, layers that correct its coefficients, and the parameters of its gain map.
 _SEGMENTS_OF_THE_SOURCE = {11: b"JP", 2: b"urn:iso:std:iso:ts:21496"}
+# The properties of XMP, as elements or as attributes, that announce what follows the image in its file.
+_ANNOUNCEMENT = rb"(?:G?Container:Directory|hdrgm:\w+|G?Camera:(?:MotionPhoto|MicroVideo)\w*)"
+_XMP_OF_ATTACHMENTS = re.compile(
+    rb"""<(%s)[\s>].*?</\1>|\s%s\s*=\s*("[^"]*"|'[^']*')""" % (_ANNOUNCEMENT, _ANNOUNCEMENT), re.DOTALL
+)
 _MARKER = re.compile(rb"\xff([^\x00\x01\xd0-\xd8\xff])")
 _FRAME_MARKERS = frozenset(range(0xC0, 0xD0)) - {0xC4, 0xC8, 0xCC}
 _END_MARKER = 0xD9
@@ -103,6 +108,9 @@ def _take_options(metadata: Metadata) -> dict[str, Any]:
         fits = key in metadata and len(prefix) + len(keys.as_bytes(metadata[key])) <= _MOST_SEGMENT_BYTES
         return prefix + keys.as_bytes(metadata.pop(key)).removeprefix(prefix) if fits else b""
 
+    if _XMP_OF_ATTACHMENTS.search(xmp := keys.as_bytes(metadata.get(keys.XMP, b""))):
+        keys.warn_of_loss("it would be untrue of the copy: dropped what XMP says of a gain map or a video")
+        metadata[keys.XMP] = _XMP_OF_ATTACHMENTS.sub(b"", xmp)
     segments = [(1, take(keys.XMP, _XMP_PREFIX))]
     opaque = sorted((int(match[2]), int(match[1]), key) for key in metadata if (match := _SEGMENT_KEY.fullmatch(key)))
     for _, app, key in opaque:

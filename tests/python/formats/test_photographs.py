@@ -207,3 +207,13 @@ def test_a_comment_that_ends_as_a_c_string_reaches_a_png(tmp_path, capsys):
     with Image.open(round_trip(tmp_path / "a.jpg", ".png", "--lossless")) as copy:
         assert copy.info["Comment"] == "made by a C program"
     assert not losses(capsys)
+
+
+def test_a_jpeg_copy_announces_no_gain_map_or_video(tmp_path, capsys):
+    start, end = b'<rdf:Description xmp:Rating="4"', b"<dc:title>Lake</dc:title></rdf:Description>"
+    directory = b'<Container:Directory>\n<Container:Item Item:Semantic="GainMap"/></Container:Directory>'
+    xmp = start + b' hdrgm:Version="1.0" GCamera:MotionPhoto="1">' + directory + end
+    Image.fromarray(ramp((16, 16, 3))).save(tmp_path / "in.jpg", xmp=xmp)
+    with Image.open(round_trip(tmp_path / "in.jpg")) as copy:
+        assert copy.info["xmp"] == start + b">" + end
+    assert "what XMP says of a gain map" in capsys.readouterr().err

@@ -1,7 +1,9 @@
 """Files with uncompressed samples come back byte for byte, and tell the truth after lossy coding."""
 
+import errno
 import gzip
 import io
+import os
 import struct
 
 import mrcfile
@@ -11,6 +13,7 @@ import pydicom
 import pytest
 import tifffile
 from astropy.io import fits
+from fault_cases import full_disk
 from file_cases import ramp, round_trip, run, stored_beside
 from PIL import Image
 from pydicom import uid
@@ -355,13 +358,23 @@ def test_dicom_without_its_preamble(tmp_path):
     assert_restored(source, VOLUME)
 
 
-def test_compressed_dicom_that_names_no_types(tmp_path):
+@pytest.mark.parametrize(("syntax", "bound"), [(uid.RLELossless, 0), (uid.ExplicitVRLittleEndian, 1)])
+def test_dicom_that_names_no_types_is_written_anew(tmp_path, syntax, bound):
     source = tmp_path / "in.dcm"
-    write_dicom(source, syntax=uid.RLELossless)
+    write_dicom(source, syntax=syntax)
     dataset, file = pydicom.dcmread(source), pydicom.filebase.DicomBytesIO()
     file.is_little_endian, file.is_implicit_VR = True, True
     pydicom.filewriter.write_dataset(file, dataset)
     source.write_bytes(source.read_bytes()[: 144 + dataset.file_meta.FileMetaInformationGroupLength] + file.getvalue())
-    copy = pydicom.dcmread(round_trip(source))
+    copy = pydicom.dcmread(round_trip(source, None, "--max-error", bound))
     assert copy.PatientName == SECRET
-    np.testing.assert_array_equal(copy.pixel_array, VOLUME)
+    np.testing.assert_allclose(copy.pixel_array, VOLUME, rtol=0, atol=bound)
+
+
+def test_a_full_disk_names_the_restored_file(source, capsys):
+    copy = round_trip(source, suffix(source))
+    copy.unlink()
+    with full_disk(300):
+        status = run("decompress", stored_beside(source), "-o", copy)
+    assert (status, copy.exists()) == (1, False)
+    assert f"{copy}: {os.strerror(errno.EFBIG)}" in capsys.readouterr().err
