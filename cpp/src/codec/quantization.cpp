@@ -50,32 +50,32 @@ int code_of(double step) {
   return std::clamp((exponent - 2) * 1024 + static_cast<int>(std::lround(2048 * mantissa)), 0, kStepCodes - 1);
 }
 
-void write_quantization(entropy::RangeEncoder& coder, const Quantization& chosen) {
-  const Layout& layout = chosen.layout;
-  const int planes = chosen.planes;
-  coder.encode_bits(chosen.step_code, 15);
+void write_quantization(entropy::RangeEncoder& coder, const Quantization& quantization) {
+  const Layout& layout = quantization.layout;
+  const int planes = quantization.planes;
+  coder.encode_bits(quantization.step_code, 15);
   if (planes > 1) {
-    for (const int part : chosen.rotation) coder.encode_bits(part + 128, 8);
+    for (const int part : quantization.rotation) coder.encode_bits(part + 128, 8);
   }
   entropy::AdaptiveInteger integers;
-  for_each_weight(chosen.weights, layout, planes,
+  for_each_weight(quantization.weights, layout, planes,
                   [&](int weight, int predicted) { integers.encode_signed(coder, weight - predicted); });
 }
 
 Quantization read_quantization(entropy::RangeDecoder& coder, const Layout& layout, int planes) {
-  Quantization chosen{layout, planes};
-  chosen.step_code = static_cast<int>(coder.decode_bits(15));
+  Quantization quantization{layout, planes};
+  quantization.step_code = static_cast<int>(coder.decode_bits(15));
   if (planes > 1) {
-    for (int& part : chosen.rotation) part = static_cast<int>(coder.decode_bits(8)) - 128;
+    for (int& part : quantization.rotation) part = static_cast<int>(coder.decode_bits(8)) - 128;
   }
   entropy::AdaptiveInteger integers;
-  for_each_weight(chosen.weights, layout, planes, [&](int& weight, int predicted) {
+  for_each_weight(quantization.weights, layout, planes, [&](int& weight, int predicted) {
     const std::int64_t change = integers.decode_signed(coder);
     check_bitstream(change >= -kLargestWeight - predicted && change <= kLargestWeight - predicted,
                     "a band's weight is out of range");
     weight = predicted + static_cast<int>(change);
   });
-  return chosen;
+  return quantization;
 }
 
 double synthesis_norm(int splits, bool high) { return (high ? kHighNorms : kLowNorms)[splits]; }

@@ -69,10 +69,12 @@ def test_ctrl_c_does_not_wait_for_another_librarys_writer(monkeypatch, inputs):
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
     monkeypatch.setattr("ondelet._formats.png.write", deaf_writer)
+    former = signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job starts with it ignored.
     try:
         assert (run("decompress", *inputs, "--format", "png", "--threads", "2"), finished) == (130, [])
     finally:
         release.set()
+        signal.signal(signal.SIGINT, former)
     assert sorted(path.name for path in Path().iterdir()) == ["in.ond", "second.ond"]
 
 

@@ -46,7 +46,7 @@ def test_odd_shapes_and_several_tiles_decode_as_specified(shape):
 def test_huge_values_decode_as_specified():
     image = (4000 * scene(40, 40, 1) - 2000).astype(np.int16)
     image[::9, ::7] = 32767
-    assert_follows_the_specification(image, psnr=100, bit_depth=16)
+    assert_follows_the_specification(image, psnr=85, bit_depth=16)  # From 90 dB the lossless file is smaller.
 
 
 def test_every_level_of_kernels_writes_and_reads_the_same(astronaut, tmp_path):

@@ -18,6 +18,8 @@ using container::Target;
 
 // No lossy file is to be larger than the lossless one by more than this share.
 constexpr double kMaxExcess = 0.02;
+// What stating a bound can add to a header. A tiny file does not give its bound up for these.
+constexpr Index kMaxBoundBytes = 11;
 // The lossless file is made too when the lossy one reaches this share of its estimate, less a few bytes of headers.
 constexpr double kCloseShare = 0.55;
 constexpr double kHeaderBytes = 64;
@@ -47,7 +49,8 @@ EncodeCandidate best_bounded_candidate(const Request& request, const TaskContext
   EncodeCandidate bounded(request, Target::max_error, context.part(0, close ? 0.5 : 1));
   if (!close && static_cast<double>(bounded.size()) < lossless_bytes) return bounded;
   EncodeCandidate lossless(request, Target::lossless, close ? context.part(0.5, 1) : context.silent());
-  const bool exceeds = static_cast<double>(bounded.size()) > (1 + kMaxExcess) * static_cast<double>(lossless.size());
+  const bool exceeds =
+      static_cast<double>(bounded.size() - kMaxBoundBytes) > (1 + kMaxExcess) * static_cast<double>(lossless.size());
   return exceeds ? std::move(lossless) : std::move(bounded);
 }
 

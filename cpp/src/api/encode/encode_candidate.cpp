@@ -29,7 +29,7 @@ std::vector<Index> numbers_from(Index first, Index end) {
 /// ones are folded instead.
 bool is_column_like(const Axes& axes) {
   constexpr Index kMaxCols = 16;
-  return axes.cols <= kMaxCols && axes.rows > (axes.images > 1 ? 16384 : 1024);
+  return axes.samples() > 0 && axes.cols <= kMaxCols && axes.rows > (axes.images > 1 ? 16384 : 1024);
 }
 
 Index stored_size(const std::vector<Index>& piece_sizes) {

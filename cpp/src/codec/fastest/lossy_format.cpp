@@ -34,7 +34,7 @@ int parent_sum(const Magnitudes& parent, Index y, Index x) {
 
 }  // namespace
 
-TreeTiling::TreeTiling(const Layout& layout) : layout_(layout), rows_(256), cols_(512) {
+TreeTiling::TreeTiling(const Layout& layout) : layout_(layout) {
   constexpr Index kMinSide = kBlockCols << (kTiledLevels - 1);
   const Rect band = layout.plane(1);
   if (band.rows <= rows_ * cols_ / band.cols) {

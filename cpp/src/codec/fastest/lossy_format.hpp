@@ -37,8 +37,8 @@ class TreeTiling {
  private:
   Layout layout_;
   /// Of a tile, in the bands of level 0.
-  Index rows_;
-  Index cols_;
+  Index rows_ = 256;
+  Index cols_ = 512;
   Index down_;
   Index across_;
 };

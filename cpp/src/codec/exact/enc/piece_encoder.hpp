@@ -17,7 +17,7 @@ struct Preset {
 Preset preset_for(Effort effort);
 
 /// `format` has the piece's own sizes.
-Bytes encode_piece(const container::StreamFormat& format, const std::vector<ImageView>& images, const Preset& preset,
+Bytes encode_piece(const container::StreamFormat& format, const std::vector<ImageView>& originals, const Preset& preset,
                    const TaskContext& context);
 
 }  // namespace ondelet::codec::exact

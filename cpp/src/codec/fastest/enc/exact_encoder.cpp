@@ -31,7 +31,7 @@ class ExactPieceEncoder {
     container::ByteWriter start;
     start.varint(side.size() + 1);
     Bytes bytes = start.finish();
-    Index size = static_cast<Index>(bytes.size() + side.size());
+    auto size = static_cast<Index>(bytes.size() + side.size());
     for (const Bytes& words : words_) size += static_cast<Index>(words.size());
     bytes.reserve(size);
     bytes.insert(bytes.end(), side.begin(), side.end());

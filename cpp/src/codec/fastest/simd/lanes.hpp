@@ -46,7 +46,8 @@ inline Lanes<T> widen_bytes(const std::uint8_t* bytes) {
   if constexpr (sizeof(T) == 2) return bit_cast<Lanes<T>>(_mm256_cvtepu8_epi16(_mm_loadu_si128(source)));
   return bit_cast<Lanes<T>>(_mm256_cvtepu8_epi32(_mm_loadl_epi64(source)));
 #else
-  return __builtin_convertvector((load<std::uint8_t, kCount<T>>(bytes)), Lanes<T>);
+  const auto narrow = load<std::uint8_t, kCount<T>>(bytes);
+  return __builtin_convertvector(narrow, Lanes<T>);
 #endif
 }
 

@@ -173,7 +173,8 @@ class SingleRounder {
 #ifdef __AVX2__
       return _mm256_cvtph_ps(_mm_loadu_si128(reinterpret_cast<const __m128i*>(words)));
 #else
-      const auto wide = __builtin_convertvector((load<Word, kBytes / 2>(words)), Lanes<std::uint32_t>);
+      const auto narrow = load<Word, kBytes / 2>(words);
+      const auto wide = __builtin_convertvector(narrow, Lanes<std::uint32_t>);
       return bit_cast<Singles>((wide & 0x7FFF) << 13 | (wide & 0x8000) << 16) * 0x1p112F;
 #endif
     } else {
