@@ -31,8 +31,11 @@ Index strip_rows(const container::Decoder& coder, const container::DecodeJob& jo
 void decode_and_shrink(const StreamDecoder& stream, const container::DecodeJob& job, const TaskContext& context) {
   const container::Decoder& coder = stream.decoder;
   const auto decode = [&](const container::DecodeJob& part, const TaskContext& inner) {
-    if (stream.looks_up) return decode_colors(coder, stream.format, *stream.palette, part, inner);
-    coder.decode(part, inner);
+    if (stream.looks_up) {
+      decode_colors(coder, stream.format, *stream.palette, part, inner);
+    } else {
+      coder.decode(part, inner);
+    }
   };
   const container::StreamFormat& format = job.format;
   container::DecodeJob simpler = job;
