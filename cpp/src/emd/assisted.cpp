@@ -105,11 +105,11 @@ class Deflation {
   /// Adds one trial's perturbation to a copy of an item's residue.
   using Perturb = std::function<void(Index item, Plane<double>& copy)>;
 
-  Deflation(const Batch& batch, const EmdOptions& options, const TaskContext& context)
+  Deflation(const Batch& batch, const EmdOptions& options, TaskContext context)
       : batch_(batch),
         options_(one_mode(options)),
         max_imfs_(Sifter(options, batch.rows(), batch.cols()).max_imfs()),
-        context_(context) {
+        context_(std::move(context)) {
     for (Index item = 0; item < batch.count(); ++item) {
       parts_.push_back({{}, Plane<double>::copy_of(batch[item])});
       units_.push_back(modes::Normalisation::of(batch[item]));

@@ -218,7 +218,7 @@ class ThinPlate final : public Interpolator {
       }
       anchors.remove_plane(response);
       const double step = energy / dot(direction, response);
-      if (!(step > 0 && std::isfinite(step))) return false;
+      if (!std::isfinite(step) || step <= 0) return false;
       for (std::size_t i = 0; i < count; ++i) {
         weights[i] += step * direction[i];
         residual[i] -= step * response[i];

@@ -218,7 +218,10 @@ void NoiseModel::denoise(const ArrayView& image, const MutableArrayView& out, co
   require(source.axes().samples() == 0 || out.data != image.data, "out is the image itself: must be other memory");
   restore::require_finite("image", source);
 
-  if (slices() == 1 && !photon_noise()) return restore::denoise_images(statistics, source, target, execution);
+  if (slices() == 1 && !photon_noise()) {
+    restore::denoise_images(statistics, source, target, execution);
+    return;
+  }
   restore::denoise_slabs(
       statistics, image, target, [&](const ArrayView& slab, const MutableArrayView& clean, Index number, Index count) {
         const auto share = [&](Index done) { return static_cast<double>(done) / static_cast<double>(count); };

@@ -153,7 +153,7 @@ Index filter_reach(const Frame& frame, std::size_t levels) {
     for (const FrameStep& step : frame[j].steps) {
       Offset own;
       for (const SparseFilter* filter :
-           {&step.analysis[0], &step.analysis[1], &step.synthesis[0], &step.synthesis[1]}) {
+           {&step.analysis.front(), &step.analysis.back(), &step.synthesis.front(), &step.synthesis.back()}) {
         for (const Offset offset : filter->offsets) {
           own = {std::max(own.down, std::abs(offset.down)), std::max(own.across, std::abs(offset.across))};
         }

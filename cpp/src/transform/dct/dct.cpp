@@ -103,7 +103,10 @@ class LongDct {
   void transform(std::vector<Complex>& pair, bool backwards, std::vector<Complex>& work) const {
     const auto run = backwards ? &LongDct::inverse : &LongDct::forward;
     const Complex sum = std::accumulate(pair.begin(), pair.end(), Complex());
-    if (std::isfinite(sum.real() + sum.imag())) return (this->*run)(pair, work);
+    if (std::isfinite(sum.real() + sum.imag())) {
+      (this->*run)(pair, work);
+      return;
+    }
     // NaN in one line must not reach the other.
     std::vector<Complex> second(length_);
     for (Index i = 0; i < length_; ++i) second[i] = std::exchange(pair[i], pair[i].real()).imag();

@@ -90,7 +90,10 @@ void Fft::smooth_transform(Complex* values) const {
 }
 
 void Fft::forward(std::vector<Complex>& values) const {
-  if (chirp_.empty()) return smooth_transform(values.data());
+  if (chirp_.empty()) {
+    smooth_transform(values.data());
+    return;
+  }
   for (Index k = 0; k < length_; ++k) values[k] = times(values[k], chirp_[k]);
   values.resize(padded_);
   smooth_transform(values.data());

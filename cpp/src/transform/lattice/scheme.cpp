@@ -194,7 +194,10 @@ void check(Direction direction) {
 }
 
 void check(const SchemeOptions& options) {
-  if (options.kind == Kind::sequence) return check_sequence(options);
+  if (options.kind == Kind::sequence) {
+    check_sequence(options);
+    return;
+  }
   const std::vector<Direction>& directions = options.directions;
   const std::size_t least = options.kind == Kind::unbalanced ? 4 : 2;
   const std::size_t most = options.kind == Kind::cyclic ? kMaxDirections : least;
