@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "base/check.hpp"
 #include "base/rows.hpp"
 #include "simd/dispatch.hpp"
 
@@ -89,6 +90,7 @@ Vector strongest_axis(const Matrix& covariance, Vector axis, const Vector& exclu
 kernels::ColorMix mix_for(const container::StreamFormat& format, Index planes) {
   kernels::ColorMix mix;
   mix.channels = static_cast<int>(planes);
+  if (format.type == SampleType::float32) return mix;
   mix.least = is_signed_integer(format.type) ? -(1 << (format.bit_depth - 1)) : 0;
   mix.most = mix.least + (1 << format.bit_depth) - 1;
   return mix;
@@ -98,6 +100,13 @@ template <class Byte>
 bool is_packed_bytes(const BasicImageView<Byte>& image) {
   return image.type == SampleType::uint8 && image.col_stride == image.channels &&
          (image.channels == 1 || image.channel_stride == 1);
+}
+
+/// Whether the image is a plane already, which another coder has made.
+template <class Byte>
+bool is_plane(const BasicImageView<Byte>& image) {
+  ONDELET_ASSERT(image.type != SampleType::float32 || (image.channels == 1 && image.col_stride == sizeof(float)));
+  return image.type == SampleType::float32;
 }
 
 }  // namespace
@@ -124,6 +133,10 @@ PlaneReader::PlaneReader(const container::StreamFormat& format, const ImageView&
 }
 
 void PlaneReader::read(Index y, float* const* planes) {
+  if (is_plane(image_)) {
+    std::copy_n(reinterpret_cast<const float*>(image_.at(y, 0, 0)), image_.cols, planes[0]);
+    return;
+  }
   if (widened_.empty()) {
     kernels::active<kernels::ColorMixKernels<std::uint8_t>>().to_planes(mix_, image_.at(y, 0, 0), image_.cols, planes);
     return;
@@ -144,6 +157,11 @@ PlaneWriter::PlaneWriter(const container::StreamFormat& format, const MutableIma
 }
 
 void PlaneWriter::write(Index y, const float* const* planes) {
+  if (is_plane(image_)) {
+    std::transform(planes[0], planes[0] + image_.cols, reinterpret_cast<float*>(image_.at(y, 0, 0)),
+                   [gain = mix_.matrix[0][0]](float value) { return gain * value; });
+    return;
+  }
   if (widened_.empty()) {
     kernels::active<kernels::ColorMixKernels<std::uint8_t>>().to_samples(mix_, planes, image_.cols, image_.at(y, 0, 0));
     return;

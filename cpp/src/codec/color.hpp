@@ -22,7 +22,8 @@ constexpr ChannelSet channel_set(Index channels, Index set) {
 /// The turn to the principal axes of the differences between neighbouring pixels of three channels.
 Rotation principal_rotation(const ImageView& image);
 
-/// Turns rows of samples into rows of planes.
+/// Turns rows of samples into rows of planes. One channel of float32 with packed rows is taken as the plane itself, and
+/// `PlaneWriter` neither rounds nor clamps it.
 class PlaneReader {
  public:
   PlaneReader(const container::StreamFormat& format, const ImageView& image, const Rotation& rotation);
