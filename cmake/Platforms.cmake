@@ -1,4 +1,4 @@
-# Which compilers can build the project, and what each system needs. docs/installing.md has the list.
+# Which compilers can build the project, and what each system needs. docs/guide/installing.md has the list.
 
 # The kernels use the vector extensions of GCC and Clang, and GCC has __builtin_shufflevector from 12 on.
 set(oldest_GNU 12)

@@ -1,4 +1,4 @@
-"""The decoder of docs/format-lossy.md in plain NumPy: slow, and the reference for the library's vector kernels."""
+"""The decoder of docs/format/lossy.md in plain NumPy: slow, and the reference for the library's vector kernels."""
 
 import functools
 import io

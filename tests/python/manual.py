@@ -6,7 +6,7 @@ import textwrap
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 _BLOCK = re.compile(r"(<!-- not run -->\s*)?^ *```(?:python|pycon)\n(.*?)^ *```", re.DOTALL | re.MULTILINE)
 
@@ -26,3 +26,7 @@ def commands(page):
     shells = re.findall(r"^```(?:sh|console)\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
     lines = [part.removeprefix("$ ") for shell in shells for part in re.split(r"\n| && ", shell)]
     return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("ondelet ")]
+
+
+def name(page):
+    return page.relative_to(ROOT).as_posix()

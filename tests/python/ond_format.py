@@ -1,4 +1,4 @@
-"""The container of docs/format.md, written from that page alone: it checks the library, and forges files for it."""
+"""The container, written from docs/format/container.md alone: it checks the library, and forges files for it."""
 
 import io
 import math

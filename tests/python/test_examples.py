@@ -58,7 +58,7 @@ def test_docstrings(path):
 
 
 @pytest.mark.usefixtures("_scratch")
-@pytest.mark.parametrize("page", [page for page in manual.PAGES if manual.blocks(page)], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in manual.PAGES if manual.blocks(page)], ids=manual.name)
 def test_python_in_pages(page):
     names = {"__name__": "example"}
     for block in manual.blocks(page):
@@ -69,13 +69,13 @@ def test_python_in_pages(page):
 
 
 @pytest.mark.usefixtures("_scratch")
-@pytest.mark.parametrize("page", [page for page in manual.PAGES if manual.commands(page)], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in manual.PAGES if manual.commands(page)], ids=manual.name)
 def test_commands_in_pages(page):
     for arguments in manual.commands(page):
         assert cli.main(arguments) == 0, arguments
 
 
-@pytest.mark.parametrize("page", manual.PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", manual.PAGES, ids=manual.name)
 def test_links_lead_to_files(page):
     prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
     targets = re.findall(r"\]\((?!\w+:)([^)#]+)", prose)

@@ -215,7 +215,7 @@ def test_an_array_beyond_32_bits_is_read_in_parts(calls, site):
 
 
 def test_the_types_and_the_manuals_example(site, tmp_path):
-    page = (HERE.parents[1] / "docs/web.md").read_text(encoding="utf-8")
+    page = (HERE.parents[1] / "docs/guide/browser.md").read_text(encoding="utf-8")
     example = page.split("```js\n")[1].split("```")[0].replace("./ondelet.js", str(DIST / "ondelet.js"))
     url = site.add("stack.ond", od.encode(np.ones((5, 600, 600), "u2"), effort="fastest"))
     example = example.replace("https://example.org/stack.ond", url)

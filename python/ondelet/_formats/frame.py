@@ -1,7 +1,7 @@
 """A file whose samples lie in it uncompressed, without those samples.
 
 A reader says where its pictures lie, in a `Layout` for each. `Frame.cut` keeps all other bytes, and `Frame.restore`
-puts the two together again. docs/files.md specifies how a frame is stored.
+puts the two together again. docs/guide/files.md specifies how a frame is stored.
 """
 
 import io

@@ -1,4 +1,4 @@
-"""The keys under which other formats' metadata is kept. They are stored in files, and docs/files.md lists them."""
+"""The keys under which other formats' metadata is kept. Files store them, and docs/guide/files.md lists them."""
 
 import math
 import re

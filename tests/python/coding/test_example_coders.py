@@ -33,7 +33,8 @@ def test_thirty_lines_come_within_a_third_of_a_decibel_of_spiht(image, bpp):
 def test_the_manual_shows_the_thirty_lines():
     source = (FOLDER / "wavelet_coder.py").read_text(encoding="utf-8")
     assert len(source.splitlines()) <= 30
-    assert source[source.index("import struct") :] in (manual.ROOT / "docs/coding.md").read_text(encoding="utf-8")
+    page = (manual.ROOT / "docs/guide/building-a-coder.md").read_text(encoding="utf-8")
+    assert source[source.index("import struct") :] in page
 
 
 def test_the_double_tree_gives_each_texture_its_own_basis():

@@ -1,4 +1,4 @@
-"""A decoder that follows docs/format-exact.md reads what the library writes."""
+"""A decoder that follows docs/format/exact.md reads what the library writes."""
 
 import numpy as np
 import ond_format

@@ -1,4 +1,4 @@
-"""A decoder of the pieces of docs/format-exact.md, in the page's own terms and sharing no code with the library."""
+"""A decoder of the pieces of docs/format/exact.md, in the page's own terms and sharing no code with the library."""
 
 import io
 import sys

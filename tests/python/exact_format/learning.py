@@ -1,4 +1,4 @@
-"""The learning model of docs/format-exact.md. Every array of floats is float32, with the 16 lanes on its last axis."""
+"""The learning model of docs/format/exact.md. Every array of floats is float32, with the 16 lanes on its last axis."""
 
 import re
 from collections import namedtuple
@@ -23,7 +23,7 @@ MODEL_CONFIGS = [
 
 def places(name):
     """A list of neighbours, from the page itself."""
-    page = (ROOT / "docs/format-exact.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/format/exact.md").read_text(encoding="utf-8")
     text = re.search(rf"^{name}  +([-\d,|\s]+)", page, re.MULTILINE)[1]
     return [(int(down), int(right)) for down, right in re.findall(r"(-?\d),(-?\d)", text)]
 

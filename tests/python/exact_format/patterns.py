@@ -1,4 +1,4 @@
-"""The pattern model of docs/format-exact.md."""
+"""The pattern model of docs/format/exact.md."""
 
 from collections import defaultdict
 

@@ -1,4 +1,4 @@
-"""Decoders that follow docs/format-fastest.md read what the library writes."""
+"""Decoders that follow docs/format/fastest.md read what the library writes."""
 
 import numpy as np
 import ond_format

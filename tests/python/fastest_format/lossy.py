@@ -12,7 +12,7 @@ from ond_format import read_varint
 
 from fastest_format.values import Models, Rans, blank_magnitudes, read_flags, read_map, read_values, up
 
-PAGE = (Path(__file__).parents[3] / "docs/format-fastest.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[3] / "docs/format/fastest.md").read_text(encoding="utf-8")
 
 
 def numbers(text):

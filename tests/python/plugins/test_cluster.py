@@ -47,7 +47,8 @@ def death_half_way(folder, marker):
 
 
 def test_the_manuals_recipe_loses_nothing_with_a_worker(client, tmp_path):
-    (recipe,) = (block for block in manual.blocks(manual.ROOT / "docs/scientific-data.md") if "def compress_" in block)
+    blocks = manual.blocks(manual.ROOT / "docs/guide/scientific-data.md")
+    (recipe,) = (block for block in blocks if "def compress_" in block)
     exec(recipe, names := {})
     images = {f"{number}.ond": ramp((40, 50, 3), seed=number) for number in range(FILES)}
     for name, image in images.items():

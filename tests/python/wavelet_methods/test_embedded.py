@@ -44,7 +44,7 @@ def signs_and_magnitudes(image):
 
 
 class Textbook:
-    """Both algorithms with sets and lists, straight from docs/methods.md."""
+    """Both algorithms with sets and lists, straight from docs/format/wavelet-coders.md."""
 
     def __init__(self, image):
         self.negative, self.magnitude = signs_and_magnitudes(image)

@@ -1,4 +1,4 @@
-// SPIHT and EZW on the caller's coefficients. docs/coding.md gives the three bytes of the header.
+// SPIHT and EZW on the caller's coefficients. docs/guide/building-a-coder.md gives the three bytes of the header.
 
 #include <algorithm>
 #include <cmath>
