@@ -56,22 +56,7 @@ auto with_source(py::handle source, const Work& work) {
 }
 
 py::bytes encode_array(const py::array& image, const py::dict& given, int threads, const py::object& progress) {
-  EncodeOptions options;
-  read_option(given, "quality", options.quality);
-  read_option(given, "bpp", options.bpp);
-  read_option(given, "max_bytes", options.max_bytes);
-  read_option(given, "psnr", options.psnr);
-  read_option(given, "max_error", options.max_error);
-  read_option(given, "effort", options.effort);
-  read_option(given, "tune", options.tune);
-  read_option(given, "method", options.method);
-  read_option(given, "method_options", options.method_options);
-  read_option(given, "channel_axis", options.channel_axis);
-  read_option(given, "color", options.color);
-  read_option(given, "bit_depth", options.bit_depth);
-  read_option(given, "nodata", options.nodata);
-  read_option(given, "max_run", options.max_run);
-  options.metadata = metadata_of(given["metadata"]);
+  EncodeOptions options = encode_options_of(given);
   const ArrayView view = view_of(image);
   return bytes_of(without_gil(threads, progress, [&](const Execution& execution) {
     options.execution = execution;
@@ -81,14 +66,17 @@ py::bytes encode_array(const py::array& image, const py::dict& given, int thread
 
 py::dict describe(const Reader& reader) {
   const Info& info = reader.info();
+  const std::optional<PhotonNoise>& noise = info.photon_noise;
   using py::literals::operator""_a;
-  return py::dict("shape"_a = py::tuple(py::cast(info.shape)), "dtype"_a = dtype_of(info.type),
-                  "channel_axis"_a = info.channel_axis, "color"_a = static_cast<int>(info.color),
-                  "bit_depth"_a = info.bit_depth, "method"_a = info.method, "lossless"_a = info.lossless,
-                  "max_error"_a = info.max_error, "nodata"_a = info.nodata, "format_version"_a = info.format_version,
-                  "_tile"_a = py::tuple(py::cast(info.tile)), "series"_a = info.series,
-                  "palette"_a = bytes_of(info.palette),
-                  "index_type"_a = info.index_type ? py::object(dtype_of(*info.index_type)) : py::none());
+  return py::dict(
+      "shape"_a = py::tuple(py::cast(info.shape)), "dtype"_a = dtype_of(info.type),
+      "channel_axis"_a = info.channel_axis, "color"_a = static_cast<int>(info.color), "bit_depth"_a = info.bit_depth,
+      "method"_a = info.method, "lossless"_a = info.lossless, "max_error"_a = info.max_error, "nodata"_a = info.nodata,
+      "format_version"_a = info.format_version, "_tile"_a = py::tuple(py::cast(info.tile)), "series"_a = info.series,
+      "palette"_a = bytes_of(info.palette), "relative_error"_a = info.relative_error, "max_sigmas"_a = info.max_sigmas,
+      "photon_noise"_a = noise ? py::object(py::make_tuple(noise->gain, noise->offset, noise->read_noise)) : py::none(),
+      "alpha_error"_a = info.alpha_error, "drop_hidden"_a = info.drop_hidden,
+      "index_type"_a = info.index_type ? py::object(dtype_of(*info.index_type)) : py::none());
 }
 
 using Ranges = std::vector<std::array<Index, 3>>;
@@ -180,6 +168,37 @@ py::list list_methods() {
 }
 
 }  // namespace
+
+EncodeOptions encode_options_of(const py::dict& given) {
+  EncodeOptions options;
+  read_option(given, "quality", options.quality);
+  read_option(given, "bpp", options.bpp);
+  read_option(given, "max_bytes", options.max_bytes);
+  read_option(given, "psnr", options.psnr);
+  read_option(given, "max_error", options.max_error);
+  read_option(given, "effort", options.effort);
+  read_option(given, "tune", options.tune);
+  read_option(given, "method", options.method);
+  read_option(given, "method_options", options.method_options);
+  read_option(given, "channel_axis", options.channel_axis);
+  read_option(given, "color", options.color);
+  read_option(given, "bit_depth", options.bit_depth);
+  read_option(given, "nodata", options.nodata);
+  read_option(given, "max_run", options.max_run);
+  read_option(given, "rmse", options.rmse);
+  read_option(given, "peak", options.peak);
+  read_option(given, "allow_drift", options.allow_drift);
+  read_option(given, "relative_error", options.relative_error);
+  read_option(given, "max_sigmas", options.max_sigmas);
+  read_option(given, "alpha_error", options.alpha_error);
+  read_option(given, "drop_hidden", options.drop_hidden);
+  if (!given["photon_noise"].is_none()) {
+    const auto [gain, offset, read_noise] = given["photon_noise"].cast<std::array<double, 3>>();
+    options.photon_noise = {gain, offset, read_noise};
+  }
+  options.metadata = metadata_of(given["metadata"]);
+  return options;
+}
 
 void bind_codec(py::module_& module) {
   module.def("encode", encode_array);

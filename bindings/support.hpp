@@ -15,6 +15,10 @@
 #include "ondelet/execution.hpp"
 #include "ondelet/plane.hpp"
 
+namespace ondelet {
+struct EncodeOptions;
+}
+
 namespace ondelet::bindings {
 
 namespace py = pybind11;
@@ -25,6 +29,9 @@ void bind_restore(py::module_& module);
 void bind_transforms(py::module_& module);
 /// For each enumeration, the number of each name.
 py::dict enumerations();
+
+/// From what `options_for` gives in Python.
+EncodeOptions encode_options_of(const py::dict& given);
 
 SampleType sample_type_of(const py::dtype& dtype);
 py::dtype dtype_of(SampleType type);

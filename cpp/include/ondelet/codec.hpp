@@ -18,6 +18,7 @@
 #include "ondelet/error.hpp"
 #include "ondelet/execution.hpp"
 #include "ondelet/methods.hpp"
+#include "ondelet/photon_noise.hpp"
 
 namespace ondelet {
 
@@ -30,20 +31,21 @@ using Metadata = std::map<std::string, std::variant<Bytes, std::string>>;
 /// The last axis is channels if there are three or more axes and it has at most 4 entries.
 inline constexpr int kAutoChannelAxis = -1000;
 
-/// At most one of the five targets may be set; with none the file is lossless.
+/// At most one target may be set, but `relative_error` goes with `max_error`. With none the file is lossless.
 struct EncodeOptions {
   /// From 0 to 100.
   std::optional<double> quality;
   /// Bits per pixel, all channels together. Like `max_bytes`, it is never exceeded by the whole file.
   std::optional<double> bpp;
   std::optional<Index> max_bytes;
-  /// A floor for each image, alpha left out, with a peak of 2^bit_depth - 1.
+  /// A floor for each image, alpha left out, against `peak`.
   std::optional<double> psnr;
-  /// Bounds every sample's error. The only lossy target for floats and for integers of over 16 bits.
+  /// Bounds every sample's error. Under this and the other bounds no sample leaves the range of the input.
   std::optional<double> max_error;
 
   Effort effort = Effort::normal;
-  /// By default visual for 8-bit colour, unless the target is `psnr`.
+  /// By default visual for 8-bit colour, and for deeper colour whose metadata gives its transfer function, unless the
+  /// target is `psnr` or `rmse`.
   std::optional<Tune> tune;
   /// One of `published_methods()`, or empty for the default coders.
   std::string method;
@@ -52,11 +54,11 @@ struct EncodeOptions {
   /// An axis (negative ones count from the end), or nothing for one channel. Of the other axes the last two are rows
   /// and columns, and any before them make a stack.
   std::optional<int> channel_axis = kAutoChannelAxis;
-  /// By default grey, grey_alpha, rgb and rgba for 1 to 4 channels. An alpha stays exact under every target.
+  /// By default grey, grey_alpha, rgb and rgba for 1 to 4 channels. No target touches an alpha.
   std::optional<Color> color;
-  /// The bits in use. `quality` and `psnr` need it for 16-bit types.
+  /// The bits in use. Beyond 8 bits `quality` and `psnr` need it, unless a colour profile or `peak` gives the range.
   std::optional<int> bit_depth;
-  /// A value that stays exact under `max_error`, and that no other sample turns into.
+  /// A value that stays exact, and that no other sample turns into.
   std::optional<Number> nodata;
   Metadata metadata;
 
@@ -65,6 +67,22 @@ struct EncodeOptions {
   /// The most images of a stack that are coded together, and so have to be decoded to reach the last of them. By
   /// default they are joined only where that saves over 5%.
   std::optional<Index> max_run = std::nullopt;
+
+  /// A target: a ceiling for the root mean square error of the whole array.
+  std::optional<double> rmse = std::nullopt;
+  /// What `psnr` refers to: by default 2^bit_depth - 1, or for floats the range of the finite samples but `nodata`.
+  std::optional<double> peak = std::nullopt;
+  /// Lets `max_error` use the wavelet coder. The bound holds, but storing the result again may add to the error.
+  bool allow_drift = false;
+  /// A target, under 1: bounds each sample's error as a share of its magnitude. With `max_error` the looser counts.
+  std::optional<double> relative_error = std::nullopt;
+  /// A target: bounds each sample's error in standard deviations of `photon_noise`, which by default is estimated.
+  std::optional<double> max_sigmas = std::nullopt;
+  std::optional<PhotonNoise> photon_noise = std::nullopt;
+  /// Bounds the error of an alpha of uint8 or uint16. What is wholly transparent or wholly opaque stays so.
+  int alpha_error = 0;
+  /// Lets the colour of wholly transparent pixels change freely.
+  bool drop_hidden = false;
 };
 
 /// The entries `first`, `first + step`, ... of one axis of a stack.
@@ -103,7 +121,7 @@ struct Info {
   /// "exact" or "lossy" for the default coders, or a published method's name.
   std::string method;
   bool lossless = false;
-  /// The bound on each sample's error where there is one: 0 for a lossless file.
+  /// The absolute bound on each sample's error where there is one: 0 for a lossless file.
   std::optional<double> max_error;
   std::optional<Number> nodata;
   int format_version = 0;
@@ -115,6 +133,13 @@ struct Info {
   /// pixels.
   std::optional<SampleType> index_type = std::nullopt;
   Bytes palette = {};
+  /// The other bounds. `photon_noise` comes with `max_sigmas`.
+  std::optional<double> relative_error = std::nullopt;
+  std::optional<double> max_sigmas = std::nullopt;
+  std::optional<PhotonNoise> photon_noise = std::nullopt;
+  /// The alpha's own bound, and whether the colour of wholly transparent pixels is exempt from all bounds.
+  int alpha_error = 0;
+  bool drop_hidden = false;
 };
 
 /// One line of text for each damaged part of a file.

@@ -115,7 +115,7 @@ void Tiling::decode(const container::DecodeJob& job, Index piece_memory, const T
       }
     }
     for (const MutableImageView& image : images) {
-      if (image.data != nullptr) fill_samples(image, format.nodata.value_or(0));
+      if (image.data != nullptr) fill_lost(format, image);
     }
   });
 }

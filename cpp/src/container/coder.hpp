@@ -12,6 +12,7 @@
 
 #include "base/image.hpp"
 #include "base/task_context.hpp"
+#include "container/rounding.hpp"
 #include "ondelet/array.hpp"
 #include "ondelet/effort.hpp"
 #include "ondelet/error.hpp"
@@ -34,13 +35,23 @@ struct StreamFormat {
   double max_error = 0;
   /// The bits of the sample that stays exact under `max_error`, zero-extended.
   std::optional<std::uint64_t> nodata;
+  Rounding rounding = {};
+  /// Whether the last channel is an alpha, which is shown as opaque where it is lost.
+  bool ends_in_alpha = false;
 };
+
+/// Fills an image whose samples are lost: with `nodata` or zeros, and with an opaque alpha.
+void fill_lost(const StreamFormat& format, const MutableImageView& image);
 
 /// Coarse first, so that a cut file still gives a picture. A piece may be empty.
 using Pieces = std::vector<Bytes>;
 
-/// Under `fixed` a published method's own options set the quality, and there is no goal.
-enum class Target { lossless, max_error, quality, bytes, psnr, fixed };
+/// `max_error` stands for every bound on each sample. Under `fixed` a published method's own options set the quality.
+/// Neither has a goal.
+enum class Target { lossless, max_error, quality, bytes, psnr, fixed, rmse };
+
+/// From RGB samples to light. `srgb` stands for any curve that is close to a display's gamma.
+enum class Transfer { unknown, srgb, pq, hlg };
 
 struct EncodeJob {
   StreamFormat format;
@@ -56,12 +67,19 @@ struct EncodeJob {
   MethodOptions options;
   /// The bytes that pieces of these sizes add to the file, their index and checksums included.
   std::function<Index(const std::vector<Index>& piece_sizes)> stored_size;
+  /// The peak that a PSNR refers to, for a coder that takes any type.
+  double peak = 0;
+  Transfer transfer = Transfer::unknown;
+  /// Whether the primaries are known to be those of BT.2020.
+  bool is_bt2020 = false;
 };
 
 struct EncodedStream {
   Pieces pieces;
   /// What the decoder will reach. Set for a PSNR target only.
   double psnr = 0;
+  /// Of the whole array, as the decoder will give it. Set for an RMSE target only.
+  double rmse = 0;
 };
 
 /// The bytes of one piece: its own, or lent by a file that lies in memory.
@@ -179,6 +197,9 @@ struct Coder : Decoder {
   Index (*run_length)(const RunChoice&, const TaskContext&) = nullptr;
   /// The oldest version that can hold what these options ask for. If null, the newest.
   int (*version_for)(const MethodOptions&) = nullptr;
+  /// In place of `encode`, for a coder that spends bytes where they buy most: it is given all streams of the layer at
+  /// once, and a size or an RMSE is the goal of all of them together.
+  std::vector<EncodedStream> (*encode_together)(const std::vector<EncodeJob>&, const TaskContext&) = nullptr;
 };
 
 }  // namespace ondelet::container

@@ -16,6 +16,12 @@ constexpr std::uint64_t kNodataTag = 5;
 constexpr std::uint64_t kSeriesTag = 7;
 constexpr std::uint64_t kPaletteTag = 9;
 constexpr std::uint64_t kTransposedTag = 11;
+constexpr std::uint64_t kRelativeErrorTag = 13;
+constexpr std::uint64_t kSigmasTag = 15;
+constexpr std::uint64_t kRoundingTag = 17;
+constexpr std::uint64_t kAlphaTag = 19;
+
+constexpr Index kMaxKept = 4;
 
 constexpr std::uint64_t kHasSections = 0x80;
 enum ChannelPlace { kNoChannels, kChannelsLast, kChannelsElsewhere };
@@ -49,17 +55,74 @@ void read_shape(ByteReader& reader, Header& header) {
   check_limits(header.shape, header.channel_axis);
 }
 
+/// The high bytes of a float64, down to the last that is not 0.
+ByteWriter short_real(double value) {
+  const auto bits = load_sample<std::uint64_t>(&value);
+  const int zero_bytes = __builtin_ctzll(bits | std::uint64_t{1} << 63) / 8;
+  ByteWriter content;
+  content.fixed(bits >> (8 * zero_bytes), 8 - zero_bytes);
+  return content;
+}
+
+double read_short_real(ByteReader& content, Index size) {
+  const auto bytes = static_cast<int>(std::clamp<Index>(size, 1, 8));
+  const std::uint64_t bits = content.fixed(bytes) << (64 - 8 * bytes);
+  return load_sample<double>(&bits);
+}
+
+ByteWriter sigmas_section(const Rounding& rounding) {
+  ByteWriter content;
+  for (const double value :
+       {rounding.max_sigmas, rounding.noise.gain, rounding.noise.offset, rounding.noise.read_noise}) {
+    ByteWriter field = short_real(value);
+    content.varint(field.size());
+    content.append(field.finish());
+  }
+  return content;
+}
+
+void read_sigmas(ByteReader& content, Rounding& rounding) {
+  PhotonNoise& noise = rounding.noise;
+  for (double* value : {&rounding.max_sigmas, &noise.gain, &noise.offset, &noise.read_noise}) {
+    *value = read_short_real(content, content.bounded(1, 8, "the noise model is impossible"));
+    check_bitstream(std::isfinite(*value), "the noise model is impossible");
+  }
+  check_bitstream(rounding.max_sigmas > 0 && noise.gain > 0 && noise.read_noise >= 0, "the noise model is impossible");
+}
+
+/// For what only the sections together show.
+void check_rounding(const Header& header) {
+  const Rounding& rounding = header.rounding;
+  check_bitstream(rounding.max_sigmas == 0 || (rounding.relative_error == 0 && header.max_error == 0),
+                  "its bounds do not go together");
+  if (!rounding.varies() && !rounding.indexed && rounding.kept.empty()) return;
+  check_bitstream(header.is_bounded() && !header.lossless && header.type != SampleType::boolean,
+                  "its samples cannot have been rounded");
+}
+
 void read_required_section(std::uint64_t tag, ByteReader content, Header& header) {
   if (tag == kBitDepthTag) {
     check_bitstream(!is_float(header.type), "floats have a bit depth");
     header.bit_depth = content.bounded(1, full_depth(header.type), "the bit depth does not fit the sample type");
   } else if (tag == kMaxErrorTag) {
-    const auto bytes = static_cast<int>(std::clamp<Index>(content.rest().size, 1, 8));
-    const std::uint64_t bits = content.fixed(bytes) << (64 - 8 * bytes);
-    header.max_error = load_sample<double>(&bits);
+    header.max_error = read_short_real(content, content.rest().size);
     check_bitstream(!header.lossless && std::isfinite(header.max_error) && header.max_error > 0 &&
                         (is_float(header.type) || header.max_error == std::floor(header.max_error)),
                     "the error bound is impossible");
+  } else if (tag == kRelativeErrorTag) {
+    const double share = header.rounding.relative_error = read_short_real(content, content.rest().size);
+    check_bitstream(share > 0 && share < 1, "the error bound is impossible");
+  } else if (tag == kSigmasTag) {
+    read_sigmas(content, header.rounding);
+  } else if (tag == kRoundingTag) {
+    header.rounding.indexed = content.bounded(0, 1, "its rounding is unknown") == 1;
+    header.rounding.kept.resize(std::min(kMaxKept, content.rest().size / size_of(header.type)));
+    for (std::uint64_t& bits : header.rounding.kept) bits = content.fixed(size_of(header.type));
+  } else if (tag == kAlphaTag) {
+    check_bitstream(has_alpha(header.color), "it has no alpha");
+    const Index changes = content.bounded(1, 2 * UINT16_MAX + 1, "the alpha's bound is impossible");
+    header.alpha_error = static_cast<int>(changes / 2);
+    header.drop_hidden = changes % 2 == 1;
   } else if (tag == kNodataTag) {
     header.nodata = content.fixed(size_of(header.type));
     check_bitstream(header.type != SampleType::boolean || *header.nodata <= 1, "nodata is not a boolean");
@@ -155,6 +218,8 @@ StreamPlace Header::place_of_layer(Index layer) const {
   StreamPlace place{
       layer, 0, 0, {type, bit_depth, color, all.images, all.rows, all.cols, all.channels, max_error, nodata}};
   place.transposed = transposed;
+  if (layer == 0) place.format.rounding = rounding;
+  place.format.ends_in_alpha = has_alpha(color) && layer == layer_count() - 1;
   if (transposed) std::swap(place.format.rows, place.format.cols);
   if (place.layer == 1) {
     place.first_channel = all.channels - 1;
@@ -183,11 +248,7 @@ void write_header(const Header& header, const std::vector<std::uint64_t>& skippa
     add_content(tag, std::move(content));
   };
   if (header.bit_depth != full_depth(header.type)) add_required(kBitDepthTag, header.bit_depth, 1);
-  if (header.max_error > 0) {
-    const auto bits = load_sample<std::uint64_t>(&header.max_error);
-    const int zero_bytes = __builtin_ctzll(bits) / 8;
-    add_required(kMaxErrorTag, bits >> (8 * zero_bytes), 8 - zero_bytes);
-  }
+  if (header.max_error > 0) add_content(kMaxErrorTag, short_real(header.max_error));
   if (header.nodata) add_required(kNodataTag, *header.nodata, size_of(header.type));
   if (!header.further_sizes.empty()) {
     ByteWriter content;
@@ -201,6 +262,20 @@ void write_header(const Header& header, const std::vector<std::uint64_t>& skippa
     add_content(kPaletteTag, std::move(content));
   }
   if (header.transposed) add_content(kTransposedTag, {});
+  const Rounding& rounding = header.rounding;
+  if (rounding.relative_error > 0) add_content(kRelativeErrorTag, short_real(rounding.relative_error));
+  if (rounding.max_sigmas > 0) add_content(kSigmasTag, sigmas_section(rounding));
+  if (rounding.indexed || !rounding.kept.empty()) {
+    ByteWriter content;
+    content.varint(rounding.indexed ? 1 : 0);
+    for (const std::uint64_t bits : rounding.kept) content.fixed(bits, size_of(header.type));
+    add_content(kRoundingTag, std::move(content));
+  }
+  if (header.alpha_error > 0 || header.drop_hidden) {
+    ByteWriter content;
+    content.varint(2 * header.alpha_error + (header.drop_hidden ? 1 : 0));
+    add_content(kAlphaTag, std::move(content));
+  }
   for (const std::uint64_t tag : skippable_tags) sections.varint(tag);
   if (count > kMaxSections) throw LimitError(text("a file holds at most ", kMaxSections, " sections, not ", count));
 
@@ -250,6 +325,7 @@ Header read_header(ByteReader& reader, std::vector<std::uint64_t>& skippable_tag
       read_required_section(tag, ByteReader(reader.take(size)), header);
     }
   }
+  check_rounding(header);
   return header;
 }
 

@@ -80,8 +80,14 @@ struct Header {
   std::optional<Palette> palette;
   /// The lengths of the files of further arrays, which follow this one's body.
   std::vector<Offset> further_sizes;
+  /// Of the first layer.
+  Rounding rounding;
+  /// How the image was changed before it was coded, which `lossless` and the bounds do not count.
+  int alpha_error = 0;
+  bool drop_hidden = false;
 
   Axes axes() const { return {shape, channel_axis}; }
+  bool is_bounded() const { return max_error > 0 || rounding.varies(); }
   Index layer_count() const { return has_alpha(color) && !lossless ? 2 : 1; }
   /// Streams are numbered layer by layer. An empty array has none.
   Index stream_count(Index layer) const;

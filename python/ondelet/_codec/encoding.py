@@ -3,9 +3,9 @@
 import dataclasses
 import numbers
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +15,9 @@ from .._arguments import ChannelAxis, Progress
 from .._atomic import atomic_write
 from .._choices import COLORS, EFFORTS, TUNES
 from .._core import codec
+
+if TYPE_CHECKING:
+    from .._restore import PhotonNoise
 
 OTHER_SUFFIXES = frozenset(
     ".apng .avif .bmp .dcm .exr .fits .gif .h5 .heic .heif .ico .j2k .jfif .jls .jp2 .jpe .jpeg .jpg .jxl "  # noqa: SIM905
@@ -29,7 +32,15 @@ def encode(
     bpp: float | None = None,
     max_bytes: int | None = None,
     psnr: float | None = None,
+    peak: float | None = None,
+    rmse: float | None = None,
     max_error: float | None = None,
+    allow_drift: bool = False,
+    relative_error: float | None = None,
+    max_sigmas: float | None = None,
+    photon_noise: "PhotonNoise | None" = None,
+    alpha_error: int = 0,
+    drop_hidden: bool = False,
     effort: Literal["fastest", "fast", "default", "best"] | str = "default",
     max_run: int | None = None,
     tune: Literal["visual", "psnr"] | str | None = None,
@@ -57,25 +68,46 @@ def encode(
         The most that the whole file may take.
     psnr : float, optional
         A floor in dB for each image, alpha left out.
+    peak : float, optional
+        What `psnr` refers to: by default ``2**bit_depth - 1``, or for floats the range of the finite samples other
+        than `nodata`.
+    rmse : float, optional
+        A ceiling for the root mean square error of the whole array.
     max_error : float, optional
-        A bound on every sample's error. The only lossy target for floats and for integers of over 16 bits.
+        A bound on every sample's error. Under this bound and the next two, no sample leaves the range of the input,
+        and storing the result again under the same bound never takes a sample past it.
+    allow_drift : bool
+        Lets `max_error` use the wavelet coder where that is smaller. The bound holds, but storing the result again may
+        add to the error.
+    relative_error : float, optional
+        A bound on each sample's error as a share of its magnitude, under 1. Signs and zeros stay. It may be given with
+        `max_error`, and then the looser of the two counts for each sample.
+    max_sigmas : float, optional
+        A bound on each sample's error in standard deviations of its noise.
+    photon_noise : PhotonNoise, optional
+        The noise for `max_sigmas`. By default it is estimated from the image, and `info` tells the result.
+    alpha_error : int
+        A bound on the error of an alpha channel. What is wholly transparent or wholly opaque stays so.
+    drop_hidden : bool
+        Lets the colour of wholly transparent pixels change freely. `psnr` then counts only the other pixels.
     effort : {"fastest", "fast", "default", "best"}
         Each takes more time than the one before, to encode and to decode, for a smaller file.
     max_run : int, optional
         The most images of a stack that are coded together, and so have to be decoded to reach the last of them. By
         default they are joined only where that saves over 5%.
     tune : {"visual", "psnr"}, optional
-        By default visual for 8-bit colour, unless the target is `psnr`.
+        By default visual for 8-bit colour, and for deeper colour whose metadata gives its transfer function, unless
+        the target is `psnr` or `rmse`.
     method : str or options object, optional
         A published coder from `methods`, in place of the default ones.
     channel_axis : int, None or "auto"
         "auto" takes the last axis if there are three or more axes and it has at most 4 entries.
     color : {"grey", "grey-alpha", "rgb", "rgba", "cmyk", "channels"}, optional
-        By default the first four, for 1 to 4 channels. An alpha stays exact under every target.
+        By default the first four, for 1 to 4 channels. No target touches an alpha.
     bit_depth : int, optional
-        The bits in use. `quality` and `psnr` need it for 16-bit types.
+        The bits in use. Beyond 8 bits `quality` and `psnr` need it, unless a colour profile or `peak` gives the range.
     nodata : number, optional
-        A value that stays exact under `max_error`, and that no other sample turns into. It fills a masked array.
+        A value that stays exact, and that no other sample turns into. It fills a masked array.
     metadata : mapping of str to bytes or str, optional
         "icc", "exif" and "xmp" have their usual meaning. Keys that start with "ondelet:" are reserved.
     threads : int, optional
@@ -102,25 +134,43 @@ def encode(
     >>> int(abs(od.decode(od.encode(noisy, max_error=3)) - noisy.astype(int)).max())
     3
     """
-    nodata = _nodata(nodata)
-    array = _samples(image, nodata)
-    name, method_options = _method(method)
-    targets = {"quality": quality, "bpp": bpp, "psnr": psnr, "max_error": max_error}
-    options = {
-        **{key: None if value is None else _arguments.real(key, value) for key, value in targets.items()},
-        "max_bytes": None if max_bytes is None else _arguments.integer("max_bytes", max_bytes, 0, 2**63 - 1),
-        "effort": _arguments.enumerator("effort", effort, EFFORTS),
-        "tune": None if tune is None else _arguments.enumerator("tune", tune, TUNES),
-        "max_run": None if max_run is None else _arguments.integer("max_run", max_run, 1),
-        "method": name,
-        "method_options": method_options,
-        "channel_axis": _arguments.resolve_channel_axis(channel_axis, array.shape),
-        "color": None if color is None else _arguments.enumerator("color", color, COLORS),
-        "bit_depth": None if bit_depth is None else _arguments.integer("bit_depth", bit_depth),
-        "nodata": nodata,
-        "metadata": _metadata(metadata),
-    }
-    return codec.encode(array, options, *_arguments.execution(threads, progress))
+    given = {name: value for name, value in locals().items() if name in _DEFAULTS}
+    array = _samples(image, _nodata(nodata))
+    return codec.encode(array, options_for(array.shape, **given), *_arguments.execution(threads, progress))
+
+
+_DEFAULTS = {
+    name: value for name, value in (encode.__kwdefaults__ or {}).items() if name not in ("threads", "progress")
+}
+
+
+def options_for(shape: tuple[int, ...], **given: Any) -> dict[str, Any]:
+    """The options of `encode`, but for `threads` and `progress`, as the extension takes them."""
+    if unknown := given.keys() - _DEFAULTS.keys():
+        raise TypeError(f"{min(unknown)}: is not an option of encode")
+    options = _DEFAULTS | given
+
+    def convert(name: str, check: Callable[..., Any], *rule: Any) -> None:
+        if options[name] is not None or _DEFAULTS[name] is not None:
+            options[name] = check(name, options[name], *rule)
+
+    for name in ("quality", "bpp", "psnr", "peak", "rmse", "max_error", "relative_error", "max_sigmas"):
+        convert(name, _arguments.real)
+    convert("max_bytes", _arguments.integer, 0, 2**63 - 1)
+    convert("allow_drift", _arguments.flag)
+    convert("photon_noise", _noise_fields)
+    convert("alpha_error", _arguments.integer, 0)
+    convert("drop_hidden", _arguments.flag)
+    convert("effort", _arguments.enumerator, EFFORTS)
+    convert("tune", _arguments.enumerator, TUNES)
+    convert("max_run", _arguments.integer, 1)
+    convert("color", _arguments.enumerator, COLORS)
+    convert("bit_depth", _arguments.integer)
+    options["method"], options["method_options"] = _method(options["method"])
+    options["channel_axis"] = _arguments.resolve_channel_axis(options["channel_axis"], shape)
+    options["nodata"] = _nodata(options["nodata"])
+    options["metadata"] = _metadata(options["metadata"])
+    return options
 
 
 def imwrite(path: str | os.PathLike[str], image: ArrayLike, **options: Any) -> None:
@@ -133,6 +183,13 @@ def imwrite(path: str | os.PathLike[str], image: ArrayLike, **options: Any) -> N
     image : array_like
     **options
         Those of `encode`.
+
+    Raises
+    ------
+    ValueError
+        As `encode` does, and for the suffix of another format.
+    OSError
+        If the file cannot be written.
 
     Examples
     --------
@@ -148,6 +205,14 @@ def imwrite(path: str | os.PathLike[str], image: ArrayLike, **options: Any) -> N
         raise ValueError(f"path={os.fspath(path)!r}: {suffix} belongs to another format; imwrite writes .ond files")
     with atomic_write(path) as file:
         file.write(encode(image, **options))
+
+
+def _noise_fields(name: str, value: Any) -> tuple[float, float, float]:
+    from .._restore import PhotonNoise
+
+    if not isinstance(value, PhotonNoise):
+        raise TypeError(f"{name}={_arguments.shown(value)}: must be a PhotonNoise, or None to estimate one")
+    return float(value.gain), float(value.offset), float(value.read_noise)
 
 
 def _nodata(value: Any) -> int | float | None:

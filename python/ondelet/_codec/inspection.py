@@ -2,7 +2,7 @@
 
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,10 +14,43 @@ from .._core import codec
 from .._errors import DecodeError
 from . import sources
 
+if TYPE_CHECKING:
+    from .._restore import PhotonNoise
+
 
 @dataclass(frozen=True, kw_only=True)
 class Info:
-    """What `info` returns: what a file's header and metadata say."""
+    """What `info` returns: what a file's header and metadata say.
+
+    Attributes
+    ----------
+    shape : tuple of int
+    dtype : numpy.dtype
+    channel_axis : int or None
+    color : str
+        The colour model, as `encode` names it.
+    bit_depth : int
+    method : str
+        For the default coders "exact" or "lossy"; otherwise one of `methods.names()`.
+    lossless : bool
+    max_error : float or None
+        The absolute bound on each sample's error where there is one: 0 for a lossless file.
+    relative_error, max_sigmas : float or None
+        The other bounds.
+    photon_noise : PhotonNoise or None
+        The noise that `max_sigmas` refers to, whether it was given or estimated.
+    alpha_error : int
+        The alpha's own bound.
+    drop_hidden : bool
+        Whether the colour of wholly transparent pixels is exempt from all bounds.
+    nodata : number or None
+    metadata : dict of str to bytes or str
+    format_version : int
+    palette : ndarray or None
+        The colours of a palette image, such that ``palette[indices]`` is the image.
+    series : tuple of Info
+        All arrays of the file, the main one first. Their own `series` are empty.
+    """
 
     shape: tuple[int, ...]
     dtype: np.dtype[Any]
@@ -25,17 +58,18 @@ class Info:
     color: str
     bit_depth: int
     method: str
-    """For the default coders "exact" or "lossy"; otherwise one of `methods.names()`."""
     lossless: bool
     max_error: float | None
-    """The bound on each sample's error where there is one: 0 for a lossless file."""
+    relative_error: float | None
+    max_sigmas: float | None
+    photon_noise: "PhotonNoise | None"
+    alpha_error: int
+    drop_hidden: bool
     nodata: int | float | None
     metadata: dict[str, bytes | str]
     format_version: int
     palette: NDArray[Any] | None = field(repr=False, compare=False)
-    """The colours of a palette image, such that `palette[indices]` is the image."""
     series: tuple["Info", ...] = field(repr=False)
-    """All arrays of the file, the main one first. Their own `series` are empty."""
     _tile: tuple[int, int, int] = field(repr=False)
     """Decoding in parts is cheapest on a grid of this many images of the stack, rows and columns."""
 
@@ -52,8 +86,11 @@ def info(data_or_path: sources.Data | sources.File, *, partial: bool = False) ->
     Returns
     -------
     Info
-        With `shape`, `dtype`, `channel_axis`, `color`, `bit_depth`, `method`, `lossless`, `max_error`, `nodata`,
-        `metadata`, `format_version`, `palette` and `series`.
+
+    Raises
+    ------
+    DecodeError
+        If it is not an Ondelet file, or its header or metadata is damaged.
 
     Examples
     --------
@@ -80,6 +117,10 @@ def _describe(reader: codec.Reader, partial: bool) -> tuple[Info, int]:
     if facts.pop("index_type") is not None:
         channels = () if facts["channel_axis"] is None else facts["shape"][-1:]
         palette = np.frombuffer(entries, facts["dtype"]).reshape(-1, *channels)
+    if facts["photon_noise"] is not None:
+        from .._restore import PhotonNoise
+
+        facts["photon_noise"] = PhotonNoise(*facts["photon_noise"])
     facts["color"] = COLORS.name_of(facts["color"])
     return Info(**facts, metadata=reader.metadata(partial), palette=palette, series=()), count
 
@@ -101,6 +142,11 @@ def verify(
     -------
     list of str
         A line for each damaged part; empty for a sound file.
+
+    Raises
+    ------
+    OSError
+        If the file cannot be read. Damage is never an error.
 
     Examples
     --------

@@ -86,7 +86,7 @@ Damage Decoding::decode_stream(Index number, const MutableStack& out, Index shar
     if (!options_.partial) throw;
     pieces.reject_all(text("lost (", error.what(), ")"));
     for (const MutableImageView& image : job.images) {
-      if (image.data != nullptr) fill_samples(image, job.format.nodata.value_or(0));
+      if (image.data != nullptr) fill_lost(job.format, image);
     }
   }
   if (selection_.is_everything()) pieces.check_rest(context.silent());

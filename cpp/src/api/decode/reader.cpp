@@ -24,7 +24,7 @@ Info describe(const container::Header& stored) {
     check_bitstream(layer.run_length <= decoder.max_run, "its streams are too long for their method");
   }
   const container::Decoder& coder = api::stored_decoder(stored.layers[0].method, stored.layers[0].version);
-  const bool bounded = stored.lossless || stored.max_error > 0;
+  const bool bounded = stored.lossless || stored.is_bounded();
   check_bitstream(bounded ? coder.takes(stored.lossless ? container::Target::lossless : container::Target::max_error)
                           : coder.family != container::Family::exact,
                   "its method does not have such a target");
@@ -37,8 +37,15 @@ Info describe(const container::Header& stored) {
   info.color = header.color;
   info.bit_depth = header.bit_depth;
   info.method = coder.info.name;
-  info.lossless = header.lossless;
-  if (bounded) info.max_error = header.max_error;
+  info.lossless = header.lossless && header.alpha_error == 0 && !header.drop_hidden;
+  if (header.lossless || header.max_error > 0) info.max_error = header.max_error;
+  if (header.rounding.relative_error > 0) info.relative_error = header.rounding.relative_error;
+  if (header.rounding.max_sigmas > 0) {
+    info.max_sigmas = header.rounding.max_sigmas;
+    info.photon_noise = header.rounding.noise;
+  }
+  info.alpha_error = header.alpha_error;
+  info.drop_hidden = header.drop_hidden;
   if (header.nodata) info.nodata = api::number_of(*header.nodata, header.type);
   info.format_version = container::kFormatVersion;
   if (stored.palette) {

@@ -5,6 +5,7 @@
 
 #include "api/encode/encode_candidate.hpp"
 #include "api/encode/lossless_estimate.hpp"
+#include "api/encode/prepare.hpp"
 #include "api/encode/probe.hpp"
 #include "api/encode/request.hpp"
 #include "base/float_mode.hpp"
@@ -39,7 +40,7 @@ bool is_drawn(const Request& request) {
 EncodeCandidate best_bounded_candidate(const Request& request, const TaskContext& context) {
   if (request.stack.axes().samples() == 0) return {request, Target::max_error, context};
   const LosslessEstimate estimate(request.stack);
-  const double step = 2 * request.header.max_error + (is_float(request.header.type) ? 0 : 1);
+  const double step = typical_step(request);
   const double lossless_bytes = estimate.bytes();
   const double bytes_in_bit = static_cast<double>(request.stack.axes().samples()) / 8;
   const double saved = lossless_bytes - estimate.bytes(step) - kHeaderBytes / 4;

@@ -5,6 +5,7 @@
 #include <limits>
 #include <numeric>
 
+#include "api/encode/prepare.hpp"
 #include "api/registry.hpp"
 #include "api/streams.hpp"
 #include "container/index.hpp"
@@ -45,6 +46,7 @@ EncodeCandidate::EncodeCandidate(const Request& request, Target target, const Ta
   const Axes& axes = request.stack.axes();
   header_.transposed = request.published == nullptr && is_column_like(axes);
   while (static_cast<Index>(coders_.size()) < header_.layer_count()) add_layer(context.silent());
+  settle_rounding(request, target, coders_[0]->family, header_, context.silent());
   const Index count = header_.stream_count();
   if (count > container::kMaxPieces) {
     throw LimitError(text("a file holds at most ", container::kMaxPieces, " streams, not ", count));
@@ -116,6 +118,7 @@ void EncodeCandidate::encode_streams(const std::vector<Index>& numbers, const st
         return size.total() - others.total();
       };
     }
+    const Bytes prepared = prepare_job(*request_, place, job, inner.silent());
     streams_[numbers[i]] = coder.encode(job, inner);
   });
 }

@@ -6,6 +6,7 @@
 
 #include "api/encode/published_methods.hpp"
 #include "api/numbers.hpp"
+#include "base/photon_fit.hpp"
 #include "base/samples.hpp"
 
 namespace ondelet::api {
@@ -67,7 +68,7 @@ std::string set_target(const EncodeOptions& options, Request& request) {
     require(std::isfinite(value) && value >= 0, phrase, ": must be finite and not negative");
     given = phrase;
     request.target = target;
-    request.goal = std::min(goal, kLargestGoal);
+    request.goal = target == Target::rmse ? goal : std::min(goal, kLargestGoal);
   };
   if (options.quality) {
     require(*options.quality >= 0 && *options.quality <= 100, "quality=", *options.quality, ": must be from 0 to 100");
@@ -82,28 +83,98 @@ std::string set_target(const EncodeOptions& options, Request& request) {
     take("max_bytes", bytes, Target::bytes, bytes);
   }
   if (options.psnr) take("psnr", *options.psnr, Target::psnr, *options.psnr);
+  if (options.rmse) take("rmse", *options.rmse, *options.rmse > 0 ? Target::rmse : Target::lossless, *options.rmse);
+
+  Header& header = request.header;
+  const auto bound = [&](const char* name, double value) {
+    take(name, value, Target::lossless, 0);
+    return header.type == SampleType::boolean || value == 0 ? 0 : value;
+  };
   if (options.max_error) {
-    const SampleType type = request.header.type;
-    const double bound = is_float(type)                ? *options.max_error
-                         : type == SampleType::boolean ? 0
-                                                       : std::floor(*options.max_error);
-    take("max_error", *options.max_error, bound > 0 ? Target::max_error : Target::lossless, 0);
-    request.header.max_error = bound > 0 ? bound : 0;
+    const double error = bound("max_error", *options.max_error);
+    header.max_error = is_float(header.type) ? error : std::floor(error);
   }
+  if (options.relative_error) {
+    if (options.max_error) given.clear();
+    header.rounding.relative_error = bound("relative_error", *options.relative_error);
+    require(*options.relative_error < 1, given, ": must be under 1; 0.01 is one per cent");
+  }
+  if (options.max_sigmas) header.rounding.max_sigmas = bound("max_sigmas", *options.max_sigmas);
+  if (header.is_bounded()) request.target = Target::max_error;
   return given;
+}
+
+void check_qualifiers(const EncodeOptions& options, const std::string& given) {
+  if (options.peak) {
+    require(std::isfinite(*options.peak) && *options.peak > 0, "peak=", *options.peak, ": must be finite and positive");
+    require(options.psnr.has_value(), "peak=", *options.peak, ": is only for psnr");
+    require(options.method.empty(), "peak=", *options.peak, ": is only for the default coders; give bit_depth");
+  }
+  require(!options.allow_drift || (options.max_error && !options.relative_error),
+          "allow_drift: is only for max_error as the one target");
+  require(!options.photon_noise || options.max_sigmas, "photon_noise: is only for max_sigmas");
+  require(options.method.empty() || !(options.relative_error || options.max_sigmas), given,
+          ": is only for the default coders");
+}
+
+PhotonNoise resolved_noise(const EncodeOptions& options, const Request& request) {
+  if (options.photon_noise) {
+    check_photon_noise(*options.photon_noise);
+    return *options.photon_noise;
+  }
+  if (request.header.rounding.max_sigmas == 0 || request.stack.axes().samples() == 0) return {};
+  const Index colors = request.stack.axes().channels - (container::has_alpha(request.header.color) ? 1 : 0);
+  std::optional<double> nodata;
+  if (const auto bits = request.header.nodata) {
+    nodata = std::visit([](auto value) { return static_cast<double>(value); }, number_of(*bits, request.header.type));
+  }
+  return fit_photon_noise(sampled_windows(request.stack, colors), nodata);
+}
+
+// Without an alpha both options have nothing to do, so that one call suits a folder of mixed pictures.
+void set_alpha_options(const EncodeOptions& options, Header& header) {
+  require(options.alpha_error >= 0, "alpha_error=", options.alpha_error, ": must not be negative");
+  if (!container::has_alpha(header.color) || (options.alpha_error == 0 && !options.drop_hidden)) return;
+  const std::string given = options.drop_hidden ? "drop_hidden" : text("alpha_error=", options.alpha_error);
+  require(header.type == SampleType::uint8 || header.type == SampleType::uint16, given,
+          ": is for uint8 and uint16, not ", name_of(header.type));
+  require(!options.nodata, given, ": cannot keep nodata exact");
+  require(!options.drop_hidden || !options.rmse, given, ": does not go with rmse, which counts every sample; use psnr");
+  require(!options.drop_hidden || !options.psnr || options.method.empty(), given,
+          ": goes with psnr only in the default coders");
+  header.alpha_error = std::min(options.alpha_error, (1 << header.bit_depth) - 1);
+  header.drop_hidden = options.drop_hidden;
+}
+
+void set_color_signal(const EncodeOptions& options, Request& request) {
+  const Header& header = request.header;
+  const bool is_color = (header.type == SampleType::uint8 || header.type == SampleType::uint16) &&
+                        (header.color == Color::rgb || header.color == Color::rgba);
+  const bool is_bytes = header.type == SampleType::uint8;
+  const std::optional<ColorSignal> tagged = is_color ? color_signal_of(options.metadata) : std::nullopt;
+  if (tagged) {
+    request.color_signal = *tagged;
+  } else if (is_color && (is_bytes || options.tune == Tune::visual)) {
+    request.color_signal.transfer = container::Transfer::srgb;
+  }
+  const bool is_known = tagged && tagged->transfer != container::Transfer::unknown;
+  const bool is_measured = request.target == Target::psnr || request.target == Target::rmse;
+  request.tune = options.tune.value_or(is_color && (is_bytes || is_known) && !is_measured ? Tune::visual : Tune::psnr);
+  request.has_bit_depth = options.bit_depth || is_known;
 }
 
 void check_target_suits_samples(const Request& request, const EncodeOptions& options, const std::string& given) {
   if (request.target == Target::lossless || request.target == Target::max_error) return;
   const SampleType type = request.header.type;
   require(size_of(type) <= 2 && !is_float(type), given, ": max_error is the only lossy target for ", name_of(type));
-  require(size_of(type) == 1 || request.target == Target::bytes || options.bit_depth, given, ": needs bit_depth for ",
-          name_of(type), ", such as 12 or 16, to know the range of the samples");
+  require(size_of(type) == 1 || request.target == Target::bytes || request.has_bit_depth, given,
+          ": needs bit_depth for ", name_of(type), ", such as 12 or 16, to know the range of the samples");
   require(!options.nodata, given, ": cannot keep nodata exact; use max_error, or no target");
 }
 
 void check_method_takes(const container::Coder& coder, const Request& request, const std::string& given) {
-  constexpr const char* kTargetNames[] = {"no target (lossless)", "max_error", "quality", "bpp, max_bytes", "psnr"};
+  constexpr const char* kTargetNames[] = {
+      "no target (lossless)", "max_error", "quality", "bpp, max_bytes", "psnr", "", "rmse"};
   const std::string method = "method='" + coder.info.name + "'";
   require(coder.takes(request.header.type), method, ": takes integers of 8 or 16 bits, not ",
           name_of(request.header.type));
@@ -165,15 +236,17 @@ Request::Request(const ArrayView& image, const EncodeOptions& options, const Tas
       stack("image", image, header.channel_axis),
       sections(container::sections_of(options.metadata)),
       effort(options.effort),
-      max_run(options.max_run) {
+      max_run(options.max_run),
+      peak(options.peak),
+      allow_drift(options.allow_drift) {
   require(effort >= Effort::fast && effort <= Effort::fastest, "effort=", static_cast<int>(effort),
           ": is not an Effort");
   require(max_run.value_or(1) >= 1, "max_run=", max_run.value_or(1), ": must be at least 1");
   const std::string given = set_target(options, *this);
+  check_qualifiers(options, given);
+  set_alpha_options(options, header);
+  set_color_signal(options, *this);
   check_target_suits_samples(*this, options, given);
-  const bool is_photo_like =
-      header.type == SampleType::uint8 && (header.color == Color::rgb || header.color == Color::rgba);
-  tune = options.tune.value_or(is_photo_like && target != Target::psnr ? Tune::visual : Tune::psnr);
   if (options.method.empty()) {
     require(options.method_options.empty(), "method_options: the default coders have none");
   } else {
@@ -186,6 +259,7 @@ Request::Request(const ArrayView& image, const EncodeOptions& options, const Tas
     check_method_takes(*published, *this, given);
   }
   check_depth(*this, context.silent());
+  header.rounding.noise = resolved_noise(options, *this);
 }
 
 }  // namespace ondelet::api

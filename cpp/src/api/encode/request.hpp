@@ -1,5 +1,6 @@
 #pragma once
 
+#include "api/encode/transfer.hpp"
 #include "base/stack.hpp"
 #include "container/coder.hpp"
 #include "container/header.hpp"
@@ -19,7 +20,7 @@ struct Request {
   container::Sections sections;
 
   container::Target target = container::Target::lossless;
-  /// The quality, the most bytes of the whole file, or the least PSNR.
+  /// The quality, the most bytes of the whole file, the least PSNR or the greatest RMSE.
   double goal = 0;
   Effort effort = Effort::normal;
   Tune tune = Tune::psnr;
@@ -27,6 +28,12 @@ struct Request {
   /// Null for the default coders.
   const container::Coder* published = nullptr;
   MethodOptions method_options;
+  /// As the caller gave it.
+  std::optional<double> peak;
+  bool allow_drift = false;
+  /// Whether the header's bit depth tells the range of the samples: it was given, or they have a colour profile.
+  bool has_bit_depth = false;
+  ColorSignal color_signal;
 };
 
 }  // namespace ondelet::api

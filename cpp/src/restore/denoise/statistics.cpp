@@ -3,13 +3,12 @@
 #include <cmath>
 
 #include "base/check.hpp"
+#include "base/photon_fit.hpp"
 #include "restore/images.hpp"
 
 namespace ondelet::restore {
 namespace {
 
-constexpr Index kMaxSampledPixels = Index{1} << 20;
-constexpr Index kWindowSide = 128;
 constexpr Index kTileSide = 256;
 // Covariances are taken from every third row once that leaves this many neighbourhoods.
 constexpr Index kEnoughNeighbourhoods = 20000;
@@ -230,25 +229,10 @@ Statistics estimate_statistics(const ArrayView& image, const DenoiseOptions& opt
 namespace ondelet {
 
 std::vector<NoiseModel::Window> NoiseModel::windows(Index images, Index rows, Index cols) {
-  using restore::kMaxSampledPixels;
-  using restore::kWindowSide;
-  constexpr Index kMaxWindows = 256;
   require(std::min({images, rows, cols}) >= 0, "images=", images, ", rows=", rows, ", cols=", cols,
           ": must not be negative");
   std::vector<Window> windows;
-  const Index pixels = checked_product(images, checked_product(rows, cols));
-  if (pixels == 0) return windows;
-  const bool all = pixels <= kMaxSampledPixels;
-  const Index height = all ? rows : std::min(rows, kWindowSide);
-  const Index width = all ? cols : std::min(cols, kWindowSide * kWindowSide / height);
-  const Index count = std::min(kMaxWindows, all ? images : kMaxSampledPixels / (height * width));
-  for (Index i = 0; i < count; ++i) {
-    // Evenly down the stack as if it were one tall image, and across by the golden ratio.
-    const Index down = (2 * i + 1) * images;
-    const Index top = down % (2 * count) * (rows - height) / (2 * count);
-    const Index left = (i * 618 + 500) % 1000 * (cols - width) / 1000;
-    windows.push_back({down / (2 * count), {top, left, height, width}});
-  }
+  for (const auto& [image, area] : sampled_areas(images, rows, cols)) windows.push_back({image, area});
   return windows;
 }
 
