@@ -7,8 +7,23 @@ namespace ondelet::bindings {
 
 void bind_coding(py::module_& module);
 void bind_methods(py::module_& module);
+void bind_writer(py::module_& module);
 
 namespace {
+
+constexpr const char* kCpuLevelHelp = R"(The vector instructions that the library uses on this CPU.
+
+Returns
+-------
+str
+    "baseline", "avx2", "avx512", "avx512-vnni", "neon" or "neon-dotprod". The environment variable ONDELET_CPU caps it.
+
+Examples
+--------
+>>> import ondelet as od
+>>> isinstance(od.cpu_level(), str)
+True
+)";
 
 void raise_as(const char* name, const Error& error) {
   // A message may quote a user's bytes, which need not be UTF-8.
@@ -32,7 +47,7 @@ void translate(std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-v
 
 void bind_all(py::module_& module) {
   py::register_local_exception_translator(translate);
-  module.def("cpu_level", cpu_level);
+  module.def("cpu_level", cpu_level, kCpuLevelHelp);
   module.attr("ENUMERATIONS") = enumerations();
   const auto add = [&](const char* name, void (*bind)(py::module_&)) {
     py::module_ topic = module.def_submodule(name);
@@ -44,6 +59,7 @@ void bind_all(py::module_& module) {
   add("emd", bind_emd);
   add("coding", bind_coding);
   add("methods", bind_methods);
+  add("writer", bind_writer);
 }
 
 }  // namespace

@@ -149,18 +149,22 @@ class LazyArray:
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """The length of each axis."""
         return select(self._stored.shape, self._stored.channel_axis, None, None, self._reduce).shape
 
     @property
     def dtype(self) -> np.dtype[Any]:
+        """The type of the samples."""
         return self._stored.dtype
 
     @property
     def ndim(self) -> int:
+        """The number of axes."""
         return len(self._stored.shape)
 
     @property
     def size(self) -> int:
+        """The number of samples."""
         return math.prod(self.shape)
 
     @property
@@ -174,13 +178,37 @@ class LazyArray:
         return tuple(sides)
 
     def reduced(self, reduce: int) -> Self:
-        """The same array with rows and columns divided by 2**reduce, as `decode` gives them."""
+        """The same array with rows and columns divided by 2**reduce, as `decode` gives them.
+
+        Parameters
+        ----------
+        reduce : int
+            How often each side is halved. It adds to this array's own reduction.
+
+        Raises
+        ------
+        ValueError
+            If `reduce` is negative, or more than 31 in all.
+
+        Examples
+        --------
+        >>> import numpy as np, ondelet as od
+        >>> od.open(od.encode(np.zeros((300, 400), np.uint8))).reduced(2).shape
+        (75, 100)
+        """
         result = copy.copy(self)
         result._reduce += _arguments.integer("reduce", reduce, 0, 31 - self._reduce)
         return result
 
     def close(self) -> None:
-        """Lets go of the file. Reading is an error from then on, in the reduced forms too."""
+        """Lets go of the file. Reading is an error from then on, in the reduced forms too.
+
+        Examples
+        --------
+        >>> import numpy as np, ondelet as od
+        >>> array = od.open(od.encode(np.eye(4)))
+        >>> array.close()
+        """
         self._handle.file = None
 
     def __enter__(self) -> Self:

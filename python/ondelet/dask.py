@@ -33,6 +33,13 @@ def imread(path: str | os.PathLike[str], *, chunks: Any = "auto", series: int = 
     series, indices
         As for `ondelet.decode`.
 
+    Raises
+    ------
+    DecodeError
+        If the header is damaged. Damage elsewhere is raised when the chunks that it touches are computed.
+    OSError
+        If the file cannot be read, or changes before the work is done.
+
     Examples
     --------
     >>> import numpy as np, ondelet as od, ondelet.dask
@@ -73,6 +80,11 @@ def denoise(
     model : NoiseModel, optional
         From `ondelet.noise_model`, in place of those options. Without it one is estimated at once, which
         computes the chunks that hold its sample of about a million pixels. The rest of the work is lazy.
+
+    Raises
+    ------
+    ValueError
+        For a wrong option, for options beside `model`, or if the sizes of the chunks are unknown.
 
     Examples
     --------

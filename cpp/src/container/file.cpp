@@ -23,8 +23,22 @@ File::File(const File& whole, Index series) {
   const auto arrays = static_cast<Index>(whole.ends_.size());
   require(series >= 1 && series < arrays, "series=", series, ": the file has ", arrays,
           arrays == 1 ? " array" : " arrays", ", counted from 0");
-  const Offset start = whole.ends_[series - 1];
-  size_ = std::min(whole.ends_[series], whole.size_) - start;
+  open_within(whole, whole.ends_[series - 1], whole.ends_[series]);
+}
+
+File::File(const File& whole, const PartGrid& grid, Index part) {
+  open_within(whole, whole.part_bounds_[part], whole.part_bounds_[part + 1]);
+  const Header& outer = whole.header_;
+  check_bitstream(!header_.part_sides && !header_.palette && header_.shape == grid.shape_of(part) &&
+                      header_.channel_axis == grid.channel_axis() && header_.type == outer.type &&
+                      header_.color == outer.color && header_.bit_depth == outer.bit_depth &&
+                      header_.nodata == outer.nodata && (header_.lossless || !outer.lossless),
+                  "a part does not fit its array");
+  header_.palette = outer.palette;
+}
+
+void File::open_within(const File& whole, Offset start, Offset end) {
+  size_ = std::min(end, whole.size_) - start;
   check_bitstream(size_ > 0, "it is cut short before this array");
   if (whole.memory_ != nullptr) {
     memory_ = whole.memory_ + start;
@@ -34,7 +48,7 @@ File::File(const File& whole, Index series) {
     };
   }
   open();
-  check_bitstream(header_.further_sizes.empty(), "a further array has further arrays");
+  check_bitstream(header_.further_sizes.empty(), "an array within a file has further arrays");
 }
 
 void File::open() {
@@ -91,9 +105,24 @@ void File::read_index(ByteReader reader, Offset offset) {
     add_stream(pieces, kMaxPieces * kMaxPieceBytes);
     pieces_left -= pieces;
   }
+  if (header_.part_sides) {
+    read_part_sizes(reader, offset);
+    offset = part_bounds_.back();
+  }
   check_bitstream(reader.rest().size == 0, "its index is too long for its shape");
   ends_ = {offset};
   for (const Offset size : header_.further_sizes) ends_.push_back(ends_.back() + size);
+}
+
+void File::read_part_sizes(ByteReader& reader, Offset offset) {
+  const Index parts = PartGrid(header_).count();
+  check_bitstream(parts <= std::min(reader.rest().size, kMaxParts), "its index is too short for its parts");
+  part_bounds_.reserve(parts + 1);
+  part_bounds_.push_back(offset);
+  for (Index part = 0; part < parts; ++part) {
+    part_bounds_.push_back(part_bounds_.back() + reader.bounded<Offset>(1, kMaxPartBytes, "a part is too long"));
+  }
+  while (reader.rest().size > 0) check_bitstream(reader.fixed(1) == 0, "its index is too long for its parts");
 }
 
 File::Stream File::stream(Index number) const {

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "container/header.hpp"
+#include "container/parts.hpp"
 #include "ondelet/codec.hpp"
 
 namespace ondelet::container {
@@ -24,6 +25,8 @@ class File {
   File(Offset size, Reader::ReadAt read_at);
   /// A further array of `whole`, counted from 1, which must outlive it.
   File(const File& whole, Index series);
+  /// A part of `whole`, which must outlive it. It has the palette of `whole`.
+  File(const File& whole, const PartGrid& grid, Index part);
   File(const File&) = delete;
   File& operator=(const File&) = delete;
 
@@ -35,6 +38,8 @@ class File {
   Offset size() const { return size_; }
   /// Says so if the file is shorter or longer than its index.
   std::optional<std::string> length_fault() const;
+  /// False if the file is cut short before the end of this part.
+  bool holds_part(Index part) const { return part_bounds_[part + 1] <= size_; }
   /// As much of this range as the file holds.
   Piece read(Offset offset, Index count) const;
 
@@ -47,8 +52,10 @@ class File {
   };
 
   void open();
+  void open_within(const File& whole, Offset start, Offset end);
   ByteReader read_head();
   void read_index(ByteReader reader, Offset offset);
+  void read_part_sizes(ByteReader& reader, Offset offset);
 
   Offset size_ = 0;
   /// One of these two holds the bytes.
@@ -58,6 +65,8 @@ class File {
   Header header_;
   std::vector<std::uint64_t> section_tags_;
   std::vector<Start> starts_;
+  /// Where each part starts and, last, where they end.
+  std::vector<Offset> part_bounds_;
   /// Where each further array starts and, last, where the file ends.
   std::vector<Offset> ends_;
 };

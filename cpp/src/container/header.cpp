@@ -23,6 +23,8 @@ constexpr std::uint64_t kAlphaTag = 19;
 
 constexpr Index kMaxKept = 4;
 
+constexpr std::uint64_t kPartsTag = 31;
+
 constexpr std::uint64_t kHasSections = 0x80;
 enum ChannelPlace { kNoChannels, kChannelsLast, kChannelsElsewhere };
 
@@ -128,6 +130,12 @@ void read_required_section(std::uint64_t tag, ByteReader content, Header& header
     check_bitstream(header.type != SampleType::boolean || *header.nodata <= 1, "nodata is not a boolean");
   } else if (tag == kTransposedTag) {
     header.transposed = true;
+  } else if (tag == kPartsTag) {
+    const Axes axes = header.axes();
+    const auto side = [&](Index whole) {
+      return content.bounded(1, axes.channels > 0 ? whole : 0, "a part is impossible");
+    };
+    header.part_sides = {side(axes.images), side(axes.rows), side(axes.cols)};
   } else if (tag == kSeriesTag) {
     // So that their sum cannot overflow.
     Offset left = std::numeric_limits<Offset>::max() / 2;
@@ -199,7 +207,7 @@ Header colors_of(Header indexed) {
 
 Index Header::stream_count(Index layer) const {
   const Axes all = axes();
-  return all.samples() == 0 ? 0 : ceil_div(all.images, layers[layer].run_length);
+  return all.samples() == 0 || part_sides ? 0 : ceil_div(all.images, layers[layer].run_length);
 }
 
 Index Header::stream_count() const { return stream_count(0) + (layers.size() > 1 ? stream_count(1) : 0); }
@@ -254,6 +262,11 @@ void write_header(const Header& header, const std::vector<std::uint64_t>& skippa
     ByteWriter content;
     for (const Offset size : header.further_sizes) content.varint(size);
     add_content(kSeriesTag, std::move(content));
+  }
+  if (const auto& sides = header.part_sides) {
+    ByteWriter content;
+    for (const Index side : {sides->images, sides->rows, sides->cols}) content.varint(side);
+    add_content(kPartsTag, std::move(content));
   }
   if (header.palette) {
     ByteWriter content;

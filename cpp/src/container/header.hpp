@@ -63,6 +63,13 @@ struct Palette {
   Index count() const { return static_cast<Index>(entries.size()) / (channels() * size_of(type)); }
 };
 
+/// Of the parts that an array is stored in, but for the last along each axis: see parts.hpp.
+struct PartSides {
+  Index images = 1;
+  Index rows = 1;
+  Index cols = 1;
+};
+
 /// All that a file says about its array.
 struct Header {
   SampleType type = SampleType::uint8;
@@ -85,6 +92,8 @@ struct Header {
   /// How the image was changed before it was coded, which `lossless` and the bounds do not count.
   int alpha_error = 0;
   bool drop_hidden = false;
+  /// With these the file holds parts in place of streams, and its layers only tell how most are coded.
+  std::optional<PartSides> part_sides;
 
   Axes axes() const { return {shape, channel_axis}; }
   bool is_bounded() const { return max_error > 0 || rounding.varies(); }

@@ -25,6 +25,7 @@ PlainFile read_plain_file(ByteView bytes) {
   const File file(bytes);
   if (const auto fault = file.length_fault()) check_bitstream(false, fault->c_str());
   const Header& header = file.header();
+  check_bitstream(!header.part_sides, "it is stored in parts, as only an image can be");
   const Axes axes = header.axes();
   PlainFile content{
       header.layers[0].method, header.layers[0].version, header.type, axes.rows, axes.cols, axes.channels, {}};

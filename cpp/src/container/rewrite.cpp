@@ -11,10 +11,11 @@ void check_is_one_array(const File& file) {
   require(file.header().further_sizes.empty(), "a file that has further arrays cannot be part of another");
 }
 
-Bytes rewritten(const File& file, const Header& header, const Attachments& attachments) {
+Sections sections_in(const File& file) { return {file.section_tags(), read_stream(file, StreamReader::kSections)}; }
+
+Bytes rewritten(const File& file, const Header& header, Sections sections) {
   check_is_one_array(file);
-  Sections sections{file.section_tags(), read_stream(file, StreamReader::kSections)};
-  add_attachments(attachments, sections);
+  require(!header.part_sides, "a file in parts cannot be written again");
   std::vector<Pieces> streams(header.stream_count());
   for (Index number = 0; number < header.stream_count(); ++number) streams[number] = read_stream(file, number);
   return write_file(header, std::move(sections), std::move(streams));
@@ -30,7 +31,14 @@ Bytes amended(ByteView file, const Attachments& attachments, std::optional<Palet
     require(has_sound_palette(header), "a palette needs lossless indices without channels, and from 1 to ",
             kMaxPaletteEntries, " entries; both must be bool, uint8 or uint16");
   }
-  return rewritten(opened, header, attachments);
+  Sections sections = sections_in(opened);
+  add_attachments(attachments, sections);
+  return rewritten(opened, header, std::move(sections));
+}
+
+Bytes without_sections(ByteView file) {
+  const File opened(file);
+  return rewritten(opened, opened.header(), {});
 }
 
 Bytes join_series(const std::vector<ByteView>& files) {
@@ -44,7 +52,7 @@ Bytes join_series(const std::vector<ByteView>& files) {
     check_is_one_array(File(*file));
     header.further_sizes.push_back(file->size);
   }
-  Bytes joined = rewritten(main, header, {});
+  Bytes joined = rewritten(main, header, sections_in(main));
   for (auto file = files.begin() + 1; file != files.end(); ++file) {
     joined.insert(joined.end(), file->data, file->data + file->size);
   }

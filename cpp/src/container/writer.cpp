@@ -1,5 +1,6 @@
 #include "container/writer.hpp"
 
+#include "base/assert.hpp"
 #include "container/index.hpp"
 #include "container/limits.hpp"
 #include "container/signature.hpp"
@@ -9,6 +10,8 @@ namespace {
 
 // A count of sections, a tag, a size, a checksum, and a longer field for the head's length.
 constexpr Index kMaxPaddingFieldBytes = 1 + 1 + 4 + kChecksumBytes + 1;
+// Two layers with runs of any length, a transposition, and a count of sections.
+constexpr Index kMaxLayerFieldBytes = 64;
 
 void write_sizes(const Pieces& pieces, ByteWriter& writer) {
   for (const Bytes& piece : pieces) writer.varint(piece.size());
@@ -81,6 +84,49 @@ Bytes write_file(const Header& header, Sections sections, std::vector<Pieces> st
   write_body(std::move(sections.contents), file);
   for (Pieces& pieces : streams) write_body(std::move(pieces), file);
   return file;
+}
+
+PartWriter::PartWriter(WriteAt write_at, const Header& header, Sections sections, Index parts)
+    : write_at_(std::move(write_at)), section_tags_(std::move(sections.tags)) {
+  write_sizes(sections.contents, index_);
+  head_size_ = static_cast<Index>(head_of(header).size()) + kMaxLayerFieldBytes;
+  if (parts <= kMaxParts) head_size_ += parts * varint_size(kMaxPartBytes);
+  if (parts > kMaxParts || head_size_ > kMaxHeadBytes) {
+    throw LimitError(text("a file holds at most ", kMaxParts, " parts and a head of ", kMaxHeadBytes, " bytes"));
+  }
+  Bytes start(kPreambleBytes + varint_size(head_size_) + head_size_ + kChecksumBytes);
+  write_body(std::move(sections.contents), start);
+  write_at_(0, start);
+  end_ = static_cast<Offset>(start.size());
+}
+
+Bytes PartWriter::head_of(const Header& header) const {
+  ByteWriter head;
+  write_header(header, section_tags_, head);
+  head.append(ByteWriter(index_).finish());
+  return head.finish();
+}
+
+void PartWriter::append(ByteView part) {
+  if (part.size > kMaxPartBytes) throw LimitError(text("a part has at most ", kMaxPartBytes, " bytes"));
+  write_at_(end_, part);
+  end_ += part.size;
+  index_.varint(part.size);
+}
+
+Offset PartWriter::finish(const Header& header) {
+  Bytes head = head_of(header);
+  ONDELET_ASSERT(static_cast<Index>(head.size()) <= head_size_);
+  head.resize(head_size_);
+  ByteWriter start;
+  start.append({kSignature.data(), kSignature.size()});
+  start.fixed(kFormatVersion, 1);
+  start.varint(head_size_);
+  start.append(head);
+  Bytes sealed = start.finish();
+  seal(sealed, 0);
+  write_at_(0, sealed);
+  return end_;
 }
 
 }  // namespace ondelet::container

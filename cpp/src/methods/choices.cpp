@@ -25,6 +25,7 @@ MethodChoices method_choices(ByteView file, Index image, Index max_memory) {
   const container::Layer& layer = header.layers[0];
   require(layer.method >= container::kFirstPublishedMethod, "the file is from the default coder '", choices.method,
           "': only the published methods have choices to show");
+  require(!header.part_sides, "the file was written in parts, whose choices cannot be shown");
   require(image >= 0 && image < header.stream_count(0), "image=", image, ": the file has ", header.stream_count(0));
 
   container::DecodeJob job;

@@ -23,11 +23,15 @@ def amend(data: bytes, *, attachments: Mapping[str, bytes] | None = None, palett
     """
     if not attachments and palette is None:
         return data
-    entries = None
-    if palette is not None:
-        table = np.ascontiguousarray(palette, palette.dtype.newbyteorder("=")).reshape(len(palette), -1)
-        entries = (table.dtype, table.shape[1], table.tobytes())
-    return codec.amend(data, dict(attachments or {}), entries)
+    return codec.amend(data, dict(attachments or {}), palette_entries(palette))
+
+
+def palette_entries(palette: NDArray[Any] | None) -> tuple[np.dtype[Any], int, bytes] | None:
+    """As the extension takes them."""
+    if palette is None:
+        return None
+    table = np.ascontiguousarray(palette, palette.dtype.newbyteorder("=")).reshape(len(palette), -1)
+    return table.dtype, table.shape[1], table.tobytes()
 
 
 def join(files: Sequence[bytes]) -> bytes:

@@ -1,9 +1,9 @@
 """Image files of other formats, read into and written from `Contents`: a file's pictures, and perhaps its frame.
 
 Each format is a module, which is imported, with the library behind it, when first needed. It has
-`read(file, max_memory)`. If it can be written it has `write(file, picture)`, or `write(file, contents)` if it holds
-several arrays. If a header says things that lossy coding makes untrue, it has `declare_loss(file, contents)`.
-Whatever is lost on the way is named in a `LossWarning`.
+`read(file, max_memory)`, with a keyword `defers` if it can leave large arrays in the file. If it can be written it has
+`write(file, picture)`, or `write(file, contents)` if it holds several arrays. If a header says things that lossy coding
+makes untrue, it has `declare_loss(file, contents)`. Whatever is lost on the way is named in a `LossWarning`.
 """
 
 import gzip
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from .picture import Picture
 
 DEFAULT_MAX_MEMORY = 2**32
+DEFAULT_JPEG_QUALITY = 95
 GZIP_SUFFIX = ".gz"
 _GZIP_SIGNATURE = b"\x1f\x8b\x08"
 _SIGNATURE_BYTES = 348
@@ -46,6 +47,7 @@ class Format:
     restored_as: tuple[str, ...] = ()  # the suffixes under which a file is put together again from its frame
     extra: tuple[str, str] | None = None  # the extra that installs its library, and that library's module
     yields: bool = False  # In a folder, its files are passed over where they would make the command fail.
+    streams: bool = False  # It reads and writes deferred samples.
 
     def starts(self, prefix: bytes) -> bool:
         return bool(re.match(self.signature, prefix, re.DOTALL))
@@ -67,10 +69,12 @@ class Format:
 
 def _read_only(name: str, module: str, signature: bytes, restored_as: str = "", library: str | None = None) -> Format:
     extra = (module, library) if library else None
-    return Format(name, module, signature, (), False, False, tuple(restored_as.split()), extra, yields=True)
+    suffixes, streams = tuple(restored_as.split()), module in ("mrc", "nifti")
+    return Format(name, module, signature, (), False, False, suffixes, extra, yields=True, streams=streams)
 
 
 ONDELET = Format("Ondelet", "ond", rb"\x89OND", (".ond",), holds_series=True)
+JPEG = Format("JPEG", "jpeg", rb"\xff\xd8\xff", (".jpg", ".jpeg"))
 TIFF = Format(
     "TIFF",
     "tiff",
@@ -78,13 +82,14 @@ TIFF = Format(
     (".tif", ".tiff"),
     holds_series=True,
     restored_as=(".tif", ".tiff", ".btf", ".tf2", ".tf8", ".stk", ".lsm"),
+    streams=True,
 )
 # The first that matches counts. A DICOM file may start with a TIFF header, and an AVIF file has HEIF's brands too.
 FORMATS: tuple[Format, ...] = (
     Format("PNG", "png", rb"\x89PNG", (".png",)),
-    Format("JPEG", "jpeg", rb"\xff\xd8\xff", (".jpg", ".jpeg")),
+    JPEG,
     Format("PNM", "pnm", rb"P[1-6][\s#]", (".pnm", ".pbm", ".pgm", ".ppm")),
-    Format("NumPy", "npy", rb"\x93NUMPY", (".npy",)),
+    Format("NumPy", "npy", rb"\x93NUMPY", (".npy",), streams=True),
     Format("BMP", "plain", rb"BM.{13}\0", (".bmp",), writable=False),
     Format("WebP", "plain", rb"RIFF....WEBP", (".webp",), writable=False),
     Format("GIF", "plain", rb"GIF8[79]a", (".gif",), writable=False),
@@ -121,7 +126,7 @@ def format_of_suffix(suffix: str) -> Format | None:
 
 
 def format_of_content(source: Path | bytes) -> Format | None:
-    with _open(source) as file:
+    with open_source(source) as file:
         start, formats = file.read(_SIGNATURE_BYTES), FORMATS
         if start.startswith(_GZIP_SIGNATURE):
             formats = tuple(each for each in FORMATS if any(name.endswith(GZIP_SUFFIX) for name in each.restored_as))
@@ -136,19 +141,24 @@ def format_of_content(source: Path | bytes) -> Format | None:
 
 def read_contents(source: Path | bytes, max_memory: int = DEFAULT_MAX_MEMORY) -> "Contents":
     """Reads a file by its content, whatever its name."""
+    with open_source(source) as file:
+        return read_open_file(file, source, max_memory, defers=False)
+
+
+def read_open_file(file: BinaryIO, source: Path | bytes, max_memory: int, *, defers: bool) -> "Contents":
+    """`file` is `source`, open. With `defers`, large arrays are read from it when their samples are needed."""
     found = format_of_content(source)
     if found is None:
         raise ValueError(f"not an image in a known format ({', '.join(each.name for each in FORMATS)})")
-    with _open(source) as file:
-        is_gzipped = file.read(len(_GZIP_SIGNATURE)) == _GZIP_SIGNATURE
-        file.seek(0)
-        read = found.load().read
-        try:
-            contents: Contents = read(_gunzipped(file, max_memory) if is_gzipped else file, max_memory)
-        except (ArithmeticError, AssertionError, LookupError, TypeError, struct.error) as error:
-            # The libraries trip over a damaged header in ways that tell a user nothing.
-            cause = f"{type(error).__name__}: {error}".splitlines()[0]  # pydicom adds a traceback.
-            raise ValueError(f"the {found.name} file is damaged or of an unknown kind ({cause})") from error
+    is_gzipped = file.read(len(_GZIP_SIGNATURE)) == _GZIP_SIGNATURE
+    file.seek(0)
+    read, options = found.load().read, {"defers": True} if defers and found.streams else {}
+    try:
+        contents: Contents = read(_gunzipped(file, max_memory) if is_gzipped else file, max_memory, **options)
+    except (ArithmeticError, AssertionError, LookupError, TypeError, struct.error) as error:
+        # The libraries trip over a damaged header in ways that tell a user nothing.
+        cause = f"{type(error).__name__}: {error}".splitlines()[0]  # pydicom adds a traceback.
+        raise ValueError(f"the {found.name} file is damaged or of an unknown kind ({cause})") from error
     if is_gzipped and contents.frame:
         contents = replace(contents, frame=replace(contents.frame, suffix=contents.frame.suffix + GZIP_SUFFIX))
     return replace(contents, pictures=[replace(each, source_format=found.name) for each in contents.pictures])
@@ -159,7 +169,7 @@ def read_picture(source: Path | bytes, max_memory: int = DEFAULT_MAX_MEMORY) -> 
     return read_contents(source, max_memory).main_alone()
 
 
-def write_contents(file: BinaryIO, contents: "Contents", suffix: str) -> None:
+def write_contents(file: BinaryIO, contents: "Contents", suffix: str, jpeg_quality: int | None = None) -> None:
     """Writes the format that `suffix` names into an empty file that can be read, written and sought in."""
     found = format_of_suffix(suffix)
     if found is None or not (found.writable or found.restored_as):
@@ -180,16 +190,17 @@ def write_contents(file: BinaryIO, contents: "Contents", suffix: str) -> None:
     elif found.holds_series:
         found.load().write(file, contents)
     else:
-        found.load().write(file, contents.main_alone())
+        options = {"quality": jpeg_quality} if found == JPEG and jpeg_quality is not None else {}
+        found.load().write(file, contents.main_alone(), **options)
 
 
-def write_picture(file: BinaryIO, picture: "Picture", suffix: str) -> None:
+def write_picture(file: BinaryIO, picture: "Picture", suffix: str, jpeg_quality: int | None = None) -> None:
     from .contents import Contents
 
-    write_contents(file, Contents([picture]), suffix)
+    write_contents(file, Contents([picture]), suffix, jpeg_quality)
 
 
-def _open(source: Path | bytes) -> BinaryIO:
+def open_source(source: Path | bytes) -> BinaryIO:
     return io.BytesIO(source) if isinstance(source, bytes) else source.open("rb")
 
 

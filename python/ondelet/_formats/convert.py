@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from . import exif
+from . import deferred, exif
 from . import metadata as keys
 from .metadata import Metadata, Resolution
 from .picture import COLORS_BY_CHANNELS, Picture
@@ -106,9 +106,10 @@ def full_range(picture: Picture, dtype: Literal["uint8", "uint16"]) -> NDArray[A
     """The samples scaled so that white is the largest value of `dtype`."""
     white = np.iinfo(dtype).max
     if picture.peak == white:
-        return picture.samples.astype(dtype, copy=False)
+        return np.asarray(picture.samples, dtype)
     table: NDArray[Any] = np.rint(np.arange(picture.peak + 1) * (white / picture.peak)).astype(dtype)
-    return table.take(picture.samples, mode="clip")
+    scaled: NDArray[Any] = deferred.mapped(picture.samples, lambda part: table.take(part, mode="clip"))
+    return scaled
 
 
 def upright(picture: Picture, name: str) -> Picture:
@@ -118,7 +119,8 @@ def upright(picture: Picture, name: str) -> Picture:
         return picture
     keys.warn_of_loss(f"{name} cannot hold an orientation: turned the image upright")
     rows, columns = picture.image_axes
-    samples = picture.samples.swapaxes(rows, columns) if turn >= 5 else picture.samples
+    samples = np.asarray(picture.samples)
+    samples = samples.swapaxes(rows, columns) if turn >= 5 else samples
     mirrored = [(), (columns,), (rows, columns), (rows,)][(turn - 1) % 4]
     return replace(picture, samples=np.flip(samples, mirrored))
 

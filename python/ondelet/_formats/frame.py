@@ -1,7 +1,7 @@
 """A file whose samples lie in it uncompressed, without those samples.
 
 A reader says where its pictures lie, in a `Layout` for each. `Frame.cut` keeps all other bytes, and `Frame.restore`
-puts the two together again. docs/guide/files.md specifies how a frame is stored.
+puts the two together again. docs/format/attachments.md specifies how a frame is stored.
 """
 
 import io
@@ -9,18 +9,21 @@ import json
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from .._errors import DecodeError
+from .._errors import DecodeError, Error
+from . import deferred
 from . import metadata as keys
 from .metadata import Metadata
 from .picture import Picture, check_memory
 
 _BLOCK_BYTES = 1 << 22
 _LEAST_QUOTED_BYTES = 256
+_MISFITS = (ValueError, TypeError, IndexError, OverflowError)
 
 
 class Block(NamedTuple):
@@ -32,6 +35,10 @@ class Block(NamedTuple):
     rows: int
     columns: int
     pitch: int  # bytes from one row to the next
+
+    @property
+    def size(self) -> int:
+        return self.rows * self.pitch
 
 
 def blocks_of_rows(offset: int, top: int, rows: int, columns: int, pitch: int) -> Iterator[Block]:
@@ -53,7 +60,7 @@ class Coding(NamedTuple):
     picks: list[int] | None = None  # the columns that are stored, in their order, if not all are
 
     def render(self, samples: NDArray[Any], block: Block) -> NDArray[np.uint8]:
-        part = samples.reshape(-1, self.width)[block.top :, block.left :][: block.rows, : block.columns]
+        part = samples.reshape(-1, self.width)[block.top : block.top + block.rows, block.left :][:, : block.columns]
         if part.shape != (block.rows, block.columns):
             raise ValueError("a block lies outside its array")
         part = part if self.picks is None else part[:, self.picks]
@@ -89,18 +96,43 @@ class Layout(NamedTuple):
 
 
 def read_contiguous(
-    file: BinaryIO, offset: int, shape: tuple[int, ...], dtype: DTypeLike, max_memory: int, held: Sequence[Picture] = ()
-) -> NDArray[Any]:
-    """Samples that follow each other, in this machine's byte order."""
+    file: BinaryIO,
+    offset: int,
+    shape: tuple[int, ...],
+    dtype: DTypeLike,
+    max_memory: int,
+    held: Sequence[Picture] = (),
+    *,
+    defers: bool = False,
+) -> Any:
+    """Samples that follow each other, in this machine's byte order. With `defers`, many stay in the file."""
     if min(offset, *shape) < 0:
         raise ValueError(f"the header is damaged: it gives the shape {shape} at byte {offset}")
-    check_memory(shape, dtype, max_memory, held)
+    if not (defers := defers and deferred.is_large(shape, dtype)):
+        check_memory(shape, dtype, max_memory, held)
     needed = math.prod(shape) * np.dtype(dtype).itemsize
     if (missing := offset + needed - file.seek(0, io.SEEK_END)) > 0:
         raise ValueError(f"the file is cut short: {missing} bytes of its samples are missing")
-    samples = np.empty(shape, dtype)
+    if not defers:
+        return _read_samples(file, offset, math.prod(shape), dtype).reshape(shape)
+    fetch = partial(fetch_contiguous, file, offset, math.prod(shape), dtype)
+    return deferred.deferred(shape, np.dtype(dtype).newbyteorder("="), fetch, max_memory)
+
+
+def fetch_contiguous(
+    file: BinaryIO, offset: int, count: int, dtype: DTypeLike, position: int
+) -> tuple[int, NDArray[Any]]:
+    """A `deferred.Fetch` of the `count` samples at `offset`."""
+    size = np.dtype(dtype).itemsize
+    wanted = min(count - position, max(deferred.BLOCK_BYTES // size, 1))
+    return position, _read_samples(file, offset + position * size, wanted, dtype)
+
+
+def _read_samples(file: BinaryIO, offset: int, count: int, dtype: DTypeLike) -> NDArray[Any]:
+    samples = np.empty(count, dtype)
     file.seek(offset)
-    file.readinto(samples.reshape(-1).view(np.uint8))  # type: ignore[attr-defined]
+    if file.readinto(samples.view(np.uint8)) < samples.nbytes:  # type: ignore[attr-defined]
+        raise ValueError("the file was cut short while it was read")
     return samples if samples.dtype.isnative else samples.byteswap(inplace=True).view(samples.dtype.newbyteorder())
 
 
@@ -134,39 +166,63 @@ class Frame:
         """Proves of every block that its samples give the file's bytes. A picture without a layout stays in."""
         samples = [each.own_samples() for each in pictures]
         placed = [(block, number, each) for number, each in enumerate(layouts) if each for block in each.blocks]
-        rest, gaps = io.BytesIO(), []
-        file.seek(0)
-        for block, number, layout in sorted(placed, key=lambda each: each[:2]):
-            if (after := block.offset - file.tell()) < 0:
-                continue  # Blocks that are alike may share their bytes.
-            rest.write(file.read(after))
+        kept: list[tuple[Block, int, Layout]] = []
+        for each in sorted(placed, key=lambda each: each[:2]):
+            if not kept or each[0].offset >= kept[-1][0].offset + kept[-1][0].size:  # Equal blocks may share bytes.
+                kept.append(each)
+
+        paddings: dict[int, bytes] = {}
+        # In the order of the samples, in which deferred ones are cheap to read.
+        for block, number, layout in sorted(kept, key=lambda each: (each[1], each[0].top, each[0].left)):
             made = layout.coding.render(samples[number], block)
+            file.seek(block.offset)
             found = np.frombuffer(file.read(made.size), np.uint8)
-            has_padding = not np.array_equal(found, made)
-            if has_padding:
+            if not np.array_equal(found, made):
                 if found.size < made.size or ((found ^ made) & layout.sample_bits(block)).any():
                     return None
-                rest.write((found ^ made).data)
-            gaps.append(_Gap(after, number, has_padding, block._replace(offset=0)))
+                paddings[block.offset] = (found ^ made).tobytes()
+
+        rest, gaps = io.BytesIO(), []
+        file.seek(0)
+        for block, number, _ in kept:
+            after = block.offset - file.tell()
+            rest.write(file.read(after))
+            gaps.append(_Gap(after, number, block.offset in paddings, block._replace(offset=0)))
+            rest.write(paddings.pop(block.offset, b""))
+            file.seek(block.offset + block.size)
         rest.write(file.read())
         return cls(suffix, rest.getvalue(), [each.coding if each else None for each in layouts], gaps, losses)
 
     def restore(self, file: BinaryIO, pictures: Sequence[Picture]) -> None:
+        """Writes the rest, and then the blocks into its gaps in the order of the samples."""
         samples = [each.own_samples() for each in pictures]
-        rest = io.BytesIO(self.rest)
-        for after, number, has_padding, block in self.gaps:
-            file.write(rest.read(after))
-            try:
-                coding = self.codings[number]
-                if coding is None:
-                    raise ValueError("a block has no coding")
-                made = coding.render(samples[number], block)
-                if has_padding:
-                    made = made ^ np.frombuffer(rest.read(made.size), np.uint8)
-            except (ValueError, TypeError, IndexError, OverflowError) as error:
-                raise DecodeError(f"the source's header does not fit the samples ({error})") from error
-            file.write(made.data)
-        file.write(rest.read())
+        rest, placed = io.BytesIO(self.rest), []
+        try:
+            for after, number, has_padding, block in self.gaps:
+                file.write(rest.read(after))
+                if block.size < 0 or not 0 <= number < len(samples):
+                    raise ValueError("a block is impossible")
+                placed.append((number, block._replace(offset=file.tell()), has_padding and rest.read(block.size)))
+                file.seek(block.size, io.SEEK_CUR)
+            file.write(rest.read())
+            placed.sort(key=lambda each: (each[0], each[1].top, each[1].left))
+        except _MISFITS as error:
+            raise _misfit(error) from error
+        for number, block, padding in placed:
+            file.seek(block.offset)
+            file.write(self._rendered(samples[number], number, block, padding).data)
+        file.seek(0, io.SEEK_END)
+
+    def _rendered(self, samples: NDArray[Any], number: int, block: Block, padding: bytes | bool) -> NDArray[np.uint8]:
+        try:
+            if (coding := self.codings[number]) is None:
+                raise ValueError("a block has no coding")
+            made = coding.render(samples, block)
+            return made ^ np.frombuffer(padding, np.uint8) if isinstance(padding, bytes) else made
+        except Error:  # from decoding deferred samples
+            raise
+        except _MISFITS as error:
+            raise _misfit(error) from error
 
     def to_bytes(self, metadata: Metadata) -> bytes:
         """Long values that the main picture's `metadata` holds too, such as a colour profile, are left out."""
@@ -197,3 +253,7 @@ class Frame:
             parts = io.BytesIO(rest)
             rest = keys.as_bytes(metadata[key]).join(map(parts.read, [*lengths, -1]))
         return cls(str(suffix), rest, codings, gaps, list(map(str, losses)), bool(is_altered))
+
+
+def _misfit(error: Exception) -> DecodeError:
+    return DecodeError(f"the source's header does not fit the samples ({error})")

@@ -9,13 +9,12 @@ from typing import Any, BinaryIO
 
 from PIL import Image, JpegImagePlugin
 
-from . import convert, plain
+from . import DEFAULT_JPEG_QUALITY, convert, plain
 from . import metadata as keys
 from .contents import Contents
 from .metadata import Metadata, Resolution
 from .picture import Picture, check_memory
 
-_QUALITY = 95
 _MOST_SIDE = 65500
 _MOST_SEGMENT_BYTES = 65533
 _XMP_PREFIX = b"http://ns.adobe.com/xap/1.0/\0"
@@ -83,7 +82,7 @@ def _deep_picture(data: bytes, header: Image.Image, depth: int, max_memory: int)
     return replace(Picture.of(imagecodecs.jpeg8_decode(data)), bit_depth=depth)
 
 
-def write(file: BinaryIO, picture: Picture) -> None:
+def write(file: BinaryIO, picture: Picture, quality: int = DEFAULT_JPEG_QUALITY) -> None:
     picture = convert.without_alpha(convert.single_image(picture, "JPEG"), "JPEG")
     rows, columns, _ = picture.samples.shape
     if max(rows, columns) > _MOST_SIDE:
@@ -97,7 +96,7 @@ def write(file: BinaryIO, picture: Picture) -> None:
         picture = convert.upright(picture, "JPEG with so much Exif")
     rows, columns, _ = picture.samples.shape
     image = Image.frombytes(_MODES[picture.color], (columns, rows), convert.full_range(picture, "uint8").tobytes())
-    image.save(file, "JPEG", quality=_QUALITY, subsampling="4:4:4", **options)
+    image.save(file, "JPEG", quality=quality, subsampling="4:4:4", **options)
     keys.warn_of_dropped("JPEG cannot hold all the metadata", left)
 
 

@@ -6,6 +6,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from mrcfile import dtypes, utils
 
+from . import deferred
 from .contents import Contents, framed
 from .frame import Layout, read_contiguous
 from .picture import Picture
@@ -13,14 +14,14 @@ from .picture import Picture
 _LARGEST_MODE = 101
 
 
-def read(file: BinaryIO, max_memory: int) -> Contents:
+def read(file: BinaryIO, max_memory: int, *, defers: bool = False) -> Contents:
     header = _header(file)
     shape, dtype = tuple(map(int, utils.data_shape_from_header(header))), utils.data_dtype_from_header(header)
     is_complex = dtype.kind == "c"
     if is_complex:
         shape, dtype = (*shape, 2), np.empty(0, dtype).real.dtype
     offset = dtypes.HEADER_DTYPE.itemsize + int(header.nsymbt)
-    samples = read_contiguous(file, offset, shape, dtype, max_memory)
+    samples = read_contiguous(file, offset, shape, dtype, max_memory, defers=defers)
     picture = Picture(samples, "channels", len(shape) - 1) if is_complex else Picture(samples, "grey", None)
     return framed(file, ".mrc", [picture], [Layout.contiguous(offset, shape, dtype)])
 
@@ -44,13 +45,14 @@ def declare_loss(file: BinaryIO, contents: Contents) -> None:
     header, picture = _header(file), contents.pictures[0]
     if picture.channel_axis is not None or not picture.samples.size:
         return
-    images = picture.samples.reshape(-1, *picture.samples.shape[-2:])
-    mean = images.mean(dtype=np.float64)
+    blocks = (each.astype(np.float64) for each in deferred.blocks(picture.samples))
+    sizes, means, variances, lows, highs = np.transpose([(x.size, x.mean(), x.var(), x.min(), x.max()) for x in blocks])
+    mean = np.average(means, weights=sizes)
     if header.dmean >= min(header.dmin, header.dmax):
         header.dmean = mean
     if header.dmax >= header.dmin:
-        header.dmin, header.dmax = images.min(), images.max()
+        header.dmin, header.dmax = lows.min(), highs.max()
     if header.rms >= 0:
-        header.rms = math.sqrt(sum(np.square(each.astype(np.float64) - mean).sum() for each in images) / images.size)
+        header.rms = math.sqrt(np.average(variances + (means - mean) ** 2, weights=sizes))
     file.seek(0)
     file.write(header.tobytes())

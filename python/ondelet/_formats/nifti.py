@@ -13,7 +13,7 @@ from .picture import COLORS_BY_CHANNELS, Picture
 _SECOND_VERSION = b"n+2"
 
 
-def read(file: BinaryIO, max_memory: int) -> Contents:
+def read(file: BinaryIO, max_memory: int, *, defers: bool = False) -> Contents:
     start = file.read(nibabel.Nifti2Header.template_dtype.itemsize)
     kind: Any = nibabel.Nifti2Header if start[4:7] == _SECOND_VERSION else nibabel.Nifti1Header
     if len(start) < kind.template_dtype.itemsize:
@@ -26,7 +26,7 @@ def read(file: BinaryIO, max_memory: int) -> Contents:
     elif dtype.kind == "c":
         color, channels, dtype = "channels", 2, np.empty(0, dtype).real.dtype
     offset = max(header.get_data_offset(), kind.single_vox_offset)
-    samples = read_contiguous(file, offset, (*shape, channels) if channels else shape, dtype, max_memory)
+    samples = read_contiguous(file, offset, (*shape, channels) if channels else shape, dtype, max_memory, defers=defers)
     slope, intercept = header.get_slope_inter()
     metadata = {} if slope is None or color in ("rgb", "rgba") else keys.scale(slope, intercept)
     picture = Picture(samples, color, len(shape) if channels else None, metadata=metadata)

@@ -11,7 +11,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from .._arguments import pixel_axes, pixel_shape, resolve_channel_axis
 from .._errors import LimitError
-from . import exif
+from . import deferred, exif
 from . import metadata as keys
 from .metadata import Metadata, Resolution
 
@@ -23,7 +23,8 @@ class Picture:
     """The fields mean what the arguments of `encode` with the same names mean.
 
     `samples` are what `decode` gives: a palette's colours, and for a min-is-white TIFF greys with 0 as black.
-    `own_samples` gives those of the source.
+    `own_samples` gives those of the source. Where a reader was asked to defer, `samples` and `indices` may be
+    `deferred.Deferred` in place of arrays.
     """
 
     samples: NDArray[Any]
@@ -49,8 +50,9 @@ class Picture:
         missing = max(int(indices.max(initial=0)) + 1 - len(table), 0)
         black = np.array([0, 0, 0, np.iinfo(table.dtype).max][: table.shape[1]], table.dtype)
         table = np.concatenate([table, np.tile(black, (missing, 1))])
-        indices = indices.astype(np.uint16 if indices.itemsize > 1 else np.uint8, copy=False)
-        colors = cls(table.take(indices, axis=0), COLORS_BY_CHANNELS[table.shape[1]], indices.ndim)
+        narrow = np.uint16 if indices.itemsize > 1 else np.uint8
+        indices = deferred.mapped(indices, lambda part: part.astype(narrow, copy=False))
+        colors = cls(colors_of(indices, table), COLORS_BY_CHANNELS[table.shape[1]], indices.ndim)
         return replace(colors, metadata=metadata or {}, indices=indices, palette=table)
 
     @property
@@ -101,9 +103,9 @@ class Picture:
     def own_samples(self) -> NDArray[Any]:
         """As the source held them."""
         if self.indices is None:
-            return np.ascontiguousarray(self.inverted_if_min_is_white().samples)
+            return _packed(self.inverted_if_min_is_white().samples)
         if not self.has_alpha_beside_indices:
-            return np.ascontiguousarray(self.indices)
+            return _packed(self.indices)
         alpha = self.samples[..., -1] >> 8 * (self.samples.itemsize - self.indices.itemsize)
         return np.stack([self.indices, alpha.astype(self.indices.dtype)], axis=-1)
 
@@ -111,9 +113,12 @@ class Picture:
         """From a TIFF's own samples to those that are shown, or back."""
         if self.metadata.get(keys.TIFF_PHOTOMETRIC) != keys.MIN_IS_WHITE or self.samples.dtype.kind not in "bu":
             return self
-        samples, white, nodata = self.samples.copy(), 2**self.depth - 1, self.nodata
-        grey = samples if self.channel_axis is None else np.moveaxis(samples, self.channel_axis, 0)[0]
-        grey ^= samples.dtype.type(white)
+        white, nodata = 2**self.depth - 1, self.nodata
+        if self.channel_axis is None:
+            samples = deferred.mapped(self.samples, lambda part: part ^ part.dtype.type(white))
+        else:
+            samples = np.array(self.samples)
+            np.moveaxis(samples, self.channel_axis, 0)[0] ^= samples.dtype.type(white)
         # A file without the entry for its storage has the source's own number as its nodata.
         if nodata is not None and nodata == int(nodata) and keys.TIFF_STORAGE in self.metadata:
             nodata = int(nodata) ^ white
@@ -175,8 +180,17 @@ class Picture:
         return replace(self, metadata=metadata)
 
 
+def colors_of(indices: NDArray[Any], table: NDArray[Any]) -> Any:
+    return deferred.mapped(indices, lambda part: table.take(part, axis=0, mode="clip"))
+
+
+def _packed(samples: NDArray[Any]) -> NDArray[Any]:
+    return np.ascontiguousarray(samples) if isinstance(samples, np.ndarray) else samples
+
+
 def check_memory(shape: tuple[int, ...], dtype: DTypeLike, max_memory: int, held: Sequence[Picture] = ()) -> None:
     """Refuses the size that a header claims before anything of that size is allocated."""
-    if (needed := math.prod(shape) * np.dtype(dtype).itemsize) + sum(each.samples.nbytes for each in held) > max_memory:
+    taken = sum(each.samples.nbytes for each in held if isinstance(each.samples, np.ndarray))
+    if (needed := math.prod(shape) * np.dtype(dtype).itemsize) + taken > max_memory:
         sides, beside = "×".join(map(str, shape)), " beside the other arrays" if held else ""
         raise LimitError(f"{sides} samples need {needed} bytes{beside}, more than max_memory={max_memory}")

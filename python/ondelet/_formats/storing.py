@@ -20,7 +20,8 @@ from .picture import Picture
 
 Options = dict[str, Any]  # those of `encode`
 
-FREE_TARGETS = ("quality", "bpp", "max_bytes", "psnr")  # These bound no single sample.
+FREE_TARGETS = ("quality", "bpp", "max_bytes", "psnr", "rmse")  # These bound no single sample.
+BOUNDS = ("max_error", "relative_error", "max_sigmas")
 _EXACT_OPTIONS = ("effort", "max_run", "threads", "progress")
 # Under a size target, what a new TIFF can do without is dropped if it would take more of the file than this.
 _SHARE_OF_LAYOUT = 0.05
@@ -44,10 +45,10 @@ def slimmed(contents: Contents, budget: int) -> Contents:
         warn_of_further([keys.PREVIEW])
         contents = Contents([each for each in contents.without_frame().pictures if keys.PREVIEW not in each.role])
     found = contents.frame and format_of_suffix(contents.frame.suffix)
-    if found and found.writable and _overhead(_attachments(contents, 0)) > _SHARE_OF_LAYOUT * budget:
+    if found and found.writable and _overhead(attachments_of(contents, 0)) > _SHARE_OF_LAYOUT * budget:
         contents = contents.without_frame()
     for key in (keys.TIFF_COLORMAP, keys.TIFF_PAGES, keys.TIFF_STORAGE, keys.PNG_ORDER):
-        taken = sum(_overhead(_attachments(contents, number)) for number in range(len(contents.pictures)))
+        taken = sum(_overhead(attachments_of(contents, number)) for number in range(len(contents.pictures)))
         taken += sum(len(each.metadata.get(keys.TIFF_COLORMAP, "")) for each in contents.pictures)
         if taken > _SHARE_OF_LAYOUT * budget and any(key in each.metadata for each in contents.pictures):
             keys.warn_of_dropped("the size leaves little room", [key])
@@ -61,7 +62,7 @@ def encode_contents(contents: Contents, **options: Any) -> bytes:
     if not keeps_indices(options):
         contents = replace(contents, pictures=[each.without_palette() for each in contents.pictures])
     pictures = contents.pictures
-    attachments = [_attachments(contents, number) for number in range(len(pictures))]
+    attachments = [attachments_of(contents, number) for number in range(len(pictures))]
     if len(pictures) == 1 and not attachments[0]:
         return _encoded(pictures[0], options)
 
@@ -75,15 +76,15 @@ def encode_contents(contents: Contents, **options: Any) -> bytes:
     )
     for number in (*order, 0):
         picture, share = pictures[number], pictures[number].samples.size
-        own = options | {"progress": partial(_report, options.get("progress"), 1 - waiting / total, share / total)}
+        own = options | {"progress": partial(report, options.get("progress"), 1 - waiting / total, share / total)}
         if budget is not None:
             least = _LEAST_ARRAY_BYTES + sum(map(len, keys.public(picture.metadata).values())) if number else 1
             own |= {"bpp": None, "max_bytes": max((budget - beside) * share // max(waiting, 1), least)}
         try:
-            data = _encoded(picture, _exact(own) if keys.MASK in picture.role else own)
+            data = _encoded(picture, exact(own) if keys.MASK in picture.role else own)
         except ValueError as error:
             if number:
-                data = _encoded(picture, _exact(own))
+                data = _encoded(picture, exact(own))
             elif budget is None or "max_bytes" not in str(error):
                 raise
             else:
@@ -93,12 +94,12 @@ def encode_contents(contents: Contents, **options: Any) -> bytes:
     return assembly.join([files[number] for number in range(len(pictures))])
 
 
-def _report(progress: Progress, start: float, share: float, done: float) -> None:
+def report(progress: Progress, start: float, share: float, done: float) -> None:
     if progress is not None:
         progress(min(start + share * done, 1.0))
 
 
-def _exact(options: Options) -> Options:
+def exact(options: Options) -> Options:
     return {name: options[name] for name in _EXACT_OPTIONS if name in options}
 
 
@@ -106,8 +107,8 @@ def _encoded(picture: Picture, options: Options) -> bytes:
     if picture.palette is None:
         return od.encode(picture.samples, **picture.encode_options() | options)
     if picture.has_alpha_beside_indices:
-        return od.encode(picture.samples, **picture.encode_options() | _exact(options))
-    return _indexed(picture, nodata=picture.nodata, metadata=keys.public(picture.metadata), **_exact(options))
+        return od.encode(picture.samples, **picture.encode_options() | exact(options))
+    return _indexed(picture, nodata=picture.nodata, metadata=keys.public(picture.metadata), **exact(options))
 
 
 def _indexed(picture: Picture, **options: Any) -> bytes:
@@ -115,7 +116,7 @@ def _indexed(picture: Picture, **options: Any) -> bytes:
     return assembly.amend(od.encode(picture.indices, channel_axis=None, **options), palette=picture.palette)
 
 
-def _attachments(contents: Contents, number: int) -> dict[str, bytes]:
+def attachments_of(contents: Contents, number: int) -> dict[str, bytes]:
     picture = contents.pictures[number]
     entries = {key: keys.as_bytes(value) for key, value in picture.metadata.items() if key.startswith(keys.PRIVATE)}
     if picture.has_alpha_beside_indices:  # An array's own palette gives all its channels.

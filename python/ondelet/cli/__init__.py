@@ -70,7 +70,30 @@ def _build_parser(only: str | None = None) -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Runs the command line, by default this process's own, and returns its exit status."""
+    """Run the command line. Errors are printed, not raised.
+
+    Parameters
+    ----------
+    argv : sequence of str, optional
+        The arguments after the program's name; by default this process's own.
+
+    Returns
+    -------
+    int
+        The exit status: 0 if all went well, 1 if a file failed, 2 for wrong usage and 130 if interrupted.
+
+    Raises
+    ------
+    SystemExit
+        After ``--help``, ``--version`` or ``--list-methods``.
+
+    Examples
+    --------
+    >>> import numpy as np, ondelet.cli
+    >>> np.save("ramp.npy", np.arange(4096).reshape(64, 64))
+    >>> ondelet.cli.main(["compress", "ramp.npy", "--quiet"])
+    0
+    """
     arguments = list(sys.argv[1:] if argv is None else argv)
     try:
         if not arguments:

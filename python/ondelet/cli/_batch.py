@@ -9,6 +9,9 @@ from contextlib import AbstractContextManager, closing, nullcontext
 from functools import partial
 from typing import NamedTuple
 
+import ondelet as od
+
+from .._errors import DecodeError
 from .._formats import FORMATS, Format, NoImageError
 from . import _console
 from ._job import STANDARD_STREAM, Job, Result
@@ -54,14 +57,19 @@ class _Progress:
 
 
 def run_batch(
-    args: argparse.Namespace, work: Work, naming: Naming | None = None, formats: Collection[Format] = FORMATS
+    args: argparse.Namespace,
+    work: Work,
+    naming: Naming | None = None,
+    formats: Collection[Format] = FORMATS,
+    total: Callable[[list[Result]], str] | None = None,
 ) -> int:
     """Calls `work` for each input, perhaps on several threads, and returns the exit status.
 
     Without `naming` the jobs have no output. An exception fails its own file only; a `UsageError` ends the command.
+    After several files, a line counts those that were done, and `total` adds to it from their results.
     """
     jobs = plan(args, naming, formats)
-    failures = 0
+    failures, done = 0, []
     with (
         closing(_Progress(len(jobs), not args.quiet)) as progress,
         closing(_outcomes(jobs, work, args.threads, progress)) as outcomes,
@@ -70,6 +78,10 @@ def run_batch(
             failures += outcome.result is None or outcome.result.failed
             with progress.hidden():
                 _tell(job, outcome, args)
+            if outcome.result and outcome.result.lines and not outcome.result.failed:
+                done.append(Result([], outcome.result.fields if total else {}))
+    if len(jobs) > 1 and done and not (args.json or args.quiet):
+        _console.print_line(f"total: {len(done)} file{'s' * (len(done) > 1)}" + (f", {total(done)}" if total else ""))
     if failures and len(jobs) > 1:
         _console.complain(f"{failures} of {len(jobs)} files failed")
     return _console.FAILED if failures else _console.DONE
@@ -108,12 +120,25 @@ def _attempt(work: Work, job: Job, *, is_mixed: bool) -> _Outcome:
         except (_console.UsageError, BrokenPipeError):
             raise
         except Exception as error:  # The libraries that read other formats raise all kinds for a damaged file.
-            outcome = _Outcome(None, _console.cause(error, job.name), [])
+            outcome = _Outcome(None, _console.cause(error, job.name) + _advice(job, error), [])
             is_unsuited = is_mixed and job.was_read and isinstance(error, ValueError | TypeError)
             if job.yields and (is_unsuited or isinstance(error, NoImageError | NotImplementedError)):
                 job.output, outcome = None, _Outcome(Result([]), None, [f"passed over: {outcome.error}"])
     job.progress(1.0)
     return outcome
+
+
+def _advice(job: Job, error: Exception) -> str:
+    return advice_on_damage(job) if isinstance(error, DecodeError) and not job.takes_damage else ""
+
+
+def advice_on_damage(job: Job) -> str:
+    """To end a line about a damaged file, if its header is sound."""
+    try:
+        od.info(job.source, partial=True)
+    except (ValueError, OSError):
+        return ""
+    return "; 'ondelet decompress --partial' writes what is left of the image"
 
 
 def _tell(job: Job, outcome: _Outcome, args: argparse.Namespace) -> None:

@@ -6,6 +6,7 @@ import math
 import re
 import sys
 import threading
+import traceback
 import unicodedata
 import warnings
 from collections.abc import Iterator
@@ -14,6 +15,7 @@ from contextvars import ContextVar
 from typing import Any, TextIO
 
 from .._atomic import naming_errors
+from .._errors import LimitError
 
 DONE, FAILED, WRONG_USAGE, INTERRUPTED = 0, 1, 2, 130
 STANDARD_OUTPUT = "standard output"
@@ -21,8 +23,15 @@ STANDARD_OUTPUT = "standard output"
 # Controls, surrogates (the undecodable bytes of a file name), line breaks, and marks that reorder text.
 _HIDDEN_CATEGORIES = ("Cc", "Cs", "Zl", "Zp")
 _REORDERING = ("LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI")
-_FLAGS = {"max_bytes": "--size", "max_error": "--max-error", "max_memory": "--max-memory", "bit_depth": "--bit-depth"}
-_ARGUMENT = re.compile(rf"\b({'|'.join(_FLAGS)})\b(=?)")
+# The library's arguments that have flags. Those that are plain words count only where they are given a value.
+_NAMES = "max_bytes max_error max_memory max_run max_sigmas max_imfs max_sifts bit_depth relative_error photon_noise"
+_NAMES += " allow_drift alpha_error drop_hidden mask_amplitude mask_phases"
+_WORDS = "quality bpp psnr rmse peak nodata index region reduce sigma"
+_ARGUMENT = re.compile(
+    rf"""(?<!\w)'[^']*'|"[^"]*"|\b(?P<name>{_NAMES.replace(" ", "|")}|(?:{_WORDS.replace(" ", "|")})(?==))\b"""
+    r"(?P<equals>=(?:True\b)?)?"
+)
+_OWN_WORDS = ("ondelet.cli", "ondelet._formats")
 _LIBRARY_LOGGERS = ("tifffile", "imagecodecs")
 
 _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
@@ -78,9 +87,29 @@ def cause(error: BaseException, subject: str | None = None) -> str:
         )
     if isinstance(error, MemoryError):
         return "out of memory"
-    text = str(error) or type(error).__name__
-    text = re.sub(r"^(quality|bpp|psnr|nodata|index|region|reduce|sigma)=", r"--\1 ", text)
-    return _ARGUMENT.sub(lambda match: _FLAGS[match[1]] + (" " if match[2] else ""), text)
+    return _with_flags(error) or type(error).__name__
+
+
+def _with_flags(error: BaseException) -> str:
+    """Turns the library's arguments into flags, in the library's own messages only.
+
+    The commands, the readers of files and other packages quote names, headings and metadata, which must stay as they
+    are. Where one of their messages quotes the library's, that part alone is changed.
+    """
+    text, frames = str(error), list(traceback.walk_tb(error.__traceback__))
+    module = str(frames[-1][0].f_globals.get("__name__")) if frames else ""
+    is_the_librarys = module.startswith("ondelet.") and not module.startswith(_OWN_WORDS)
+    if isinstance(error, LimitError) or (is_the_librarys and not text.startswith("metadata")):
+        return _ARGUMENT.sub(_flag, text)
+    quoted = error.__context__
+    return text.replace(str(quoted), _with_flags(quoted), 1) if quoted is not None and str(quoted) else text
+
+
+def _flag(match: re.Match[str]) -> str:
+    if match["name"] is None:
+        return match[0]
+    flag = "--size" if match["name"] == "max_bytes" else "--" + match["name"].replace("_", "-")
+    return flag + " " * (match["equals"] == "=")
 
 
 def format_bytes(count: float) -> str:

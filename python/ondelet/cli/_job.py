@@ -3,16 +3,19 @@
 import errno
 import io
 import os
+import shutil
 import sys
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+import tempfile
+import weakref
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, BinaryIO
 
-from .._atomic import atomic_write, spooled_write
-from .._formats import DEFAULT_MAX_MEMORY, read_contents, write_contents
+from .._atomic import atomic_write, naming_errors, spooled_write
+from .._formats import DEFAULT_MAX_MEMORY, open_source, read_contents, read_open_file, write_contents
 from ._console import STANDARD_OUTPUT
 from ._interrupts import interruptible
 
@@ -21,6 +24,7 @@ if TYPE_CHECKING:
     from .._formats.picture import Picture
 
 STANDARD_STREAM = "-"
+_MOST_HELD_BYTES = 16 << 20
 
 
 @dataclass
@@ -41,18 +45,33 @@ class Job:
     subfolder: Path = Path()  # where the input lies below the folder that was named
     yields: bool = False  # It is passed over where it would make the command fail.
     was_read: bool = False
+    takes_damage: bool = False  # It already does what it can with a damaged file.
     force: bool = False
     max_memory: int = DEFAULT_MAX_MEMORY
+    jpeg_quality: int | None = None
     threads: int | None = None
     progress: Callable[[float], object] | None = None  # Pass it on: it is also how Ctrl-C reaches other threads.
 
     @cached_property
     def source(self) -> Path | bytes:
-        """The file's path, or the bytes of a pipe, which can be read only once."""
+        """The file's path. A pipe can be read only once, so for one it is its bytes, or the path of a copy."""
         if self.name == STANDARD_STREAM:
-            return sys.stdin.buffer.read()
-        path = Path(self.name)
-        return path if path.is_file() else path.read_bytes()
+            return self._kept(sys.stdin.buffer)
+        if (path := Path(self.name)).is_file():
+            return path
+        with path.open("rb") as pipe:
+            return self._kept(pipe)
+
+    def _kept(self, pipe: BinaryIO) -> Path | bytes:
+        start = pipe.read(_MOST_HELD_BYTES)
+        if len(start) < _MOST_HELD_BYTES:
+            return start
+        descriptor, name = tempfile.mkstemp(prefix="ondelet-")
+        weakref.finalize(self, Path(name).unlink, missing_ok=True)
+        with naming_errors(f"its copy in {tempfile.gettempdir()}"), os.fdopen(descriptor, "wb") as copy:
+            copy.write(start)
+            shutil.copyfileobj(pipe, copy)
+        return Path(name)
 
     @property
     def source_file(self) -> Path | BinaryIO:
@@ -68,12 +87,21 @@ class Job:
         self.was_read = True
         return contents
 
+    @contextmanager
+    def opened_contents(self) -> Iterator["Contents"]:
+        """Large arrays stay in the file, which is open until the block ends."""
+        source = self.source
+        with open_source(source) as file:
+            contents = interruptible(lambda: read_open_file(file, source, self.max_memory, defers=True), self.progress)
+            self.was_read = True
+            yield contents
+
     def read(self) -> "Picture":
         return self.read_contents().main_alone()
 
     def write_contents(self, contents: "Contents") -> None:
         with self.open_output() as file:
-            interruptible(lambda: write_contents(file, contents, self.suffix), self.progress)
+            interruptible(lambda: write_contents(file, contents, self.suffix, self.jpeg_quality), self.progress)
 
     def write(self, picture: "Picture") -> None:
         from .._formats.contents import Contents

@@ -6,7 +6,9 @@ import re
 from collections.abc import Callable
 from decimal import Decimal
 
-from .._formats import DEFAULT_MAX_MEMORY, WRITABLE_SUFFIXES
+import ondelet as od
+
+from .._formats import DEFAULT_JPEG_QUALITY, DEFAULT_MAX_MEMORY, WRITABLE_SUFFIXES
 
 _BYTES_IN = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9, "ki": 2**10, "mi": 2**20, "gi": 2**30}
 
@@ -20,12 +22,12 @@ def add_inputs(parser: argparse.ArgumentParser, what: str = "image files", *, re
     common.add_argument("--threads", type=integer(1), metavar="N", help="threads in all (default: one for each core)")
     parser.set_defaults(max_memory=DEFAULT_MAX_MEMORY)
     if reads_samples:
-        text = "refuse to read an image that needs more (default: 4GiB)"
+        text = "refuse an image that needs more memory at once (default: 4GiB)"
         common.add_argument("--max-memory", type=byte_count, metavar="SIZE", help=text)
 
 
 def add_output(parser: argparse.ArgumentParser, default: str = "beside the input", *, formats: bool = False) -> None:
-    """-o and --force; for a command that writes images of any format, --format too."""
+    """-o and --force; for a command that writes images of any format, --format and --quality too."""
     text = f"a file, a folder, or - for standard output (default: {default})"
     parser.add_argument("-o", "--output", metavar="OUT", help=text)
     parser.add_argument("--force", action="store_true", help="overwrite existing files")
@@ -37,6 +39,26 @@ def add_output(parser: argparse.ArgumentParser, default: str = "beside the input
             metavar="SUFFIX",
             help="png, tif, pnm, jpg, npy or ond, where OUT has no suffix to tell",
         )
+        add_jpeg_quality(parser)
+
+
+def add_jpeg_quality(parser: argparse.ArgumentParser) -> None:
+    text = f"of a JPEG output, from 1 to 100 (default: {DEFAULT_JPEG_QUALITY})"
+    parser.add_argument("--quality", dest="jpeg_quality", type=integer(1, 100), metavar="Q", help=text)
+
+
+def add_photon_noise(add: Callable[..., object], text: str) -> None:
+    text += "; the offset and the read noise are 0 if left out"
+    add("--photon-noise", type=_photon_noise, metavar="auto|GAIN,OFFSET,READ", help=text)
+
+
+def _photon_noise(text: str) -> "od.PhotonNoise | bool":
+    try:
+        return text == "auto" or od.PhotonNoise(*map(float, text.split(",")))
+    except (TypeError, ValueError) as error:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not auto, nor a positive gain and more, as in 2.1,100,1.6"
+        ) from error
 
 
 def integer(least: int, most: float = math.inf) -> Callable[[str], int]:

@@ -2,12 +2,13 @@
 
 import argparse
 import os
+import shlex
 import sys
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from .._formats import FORMATS, ONDELET, WRITABLE_SUFFIXES, Format, format_of_content, format_of_suffix, suffix_of
+from .._formats import FORMATS, JPEG, ONDELET, WRITABLE_SUFFIXES, Format, format_of_content, format_of_suffix, suffix_of
 from . import _console
 from ._console import UsageError
 from ._job import STANDARD_STREAM, Job
@@ -40,8 +41,13 @@ def plan(args: argparse.Namespace, naming: Naming | None, formats: Collection[Fo
     """The jobs for `args.inputs`. From a folder, only files of `formats` are taken."""
     if args.inputs.count(STANDARD_STREAM) > 1:
         raise UsageError("standard input can be read only once")
+    if naming is not None and args.output is None and _ends_with_an_output(args.inputs, naming, formats):
+        last = args.inputs[-1]
+        reason = "is taken for an input" if Path(last).exists() else "is taken for an input, and does not exist"
+        raise UsageError(f"{last} {reason}: to name the output, write -o {shlex.quote(last)}")
+    force, quality = getattr(args, "force", False), getattr(args, "jpeg_quality", None)
     jobs = [
-        Job(name, subfolder=subfolder, yields=yields, force=getattr(args, "force", False), max_memory=args.max_memory)
+        Job(name, subfolder=subfolder, yields=yields, max_memory=args.max_memory, force=force, jpeg_quality=quality)
         for given in args.inputs
         for name, subfolder, yields in _find(given, formats)
     ]
@@ -52,7 +58,20 @@ def plan(args: argparse.Namespace, naming: Naming | None, formats: Collection[Fo
             job.companion = naming.companion(job)
         jobs = _without_yielding(jobs)
         _refuse_clashes(jobs, may_replace_input=args.output is not None)
+        if quality is not None and not any(job.suffix in JPEG.suffixes for job in jobs):
+            raise UsageError("--quality is for a JPEG output: name one with -o, or give --format jpg")
     return jobs
+
+
+def _ends_with_an_output(names: list[str], naming: Naming, formats: Collection[Format]) -> bool:
+    """As in `compress a.jpg out.ond`, by the habit of cp and of other converters."""
+    last, suffix = Path(names[-1]), suffix_of(names[-1])
+    if len(names) == 1 or names[-1] == STANDARD_STREAM or last.is_dir():
+        return False
+    if suffix in naming.allowed and format_of_suffix(suffix) not in formats:
+        return not last.is_file() or format_of_content(last) not in formats
+    is_folder = names[-1].endswith(("/", os.sep)) or (not suffix and Path(names[0]).is_dir())
+    return not last.exists() and (is_folder or (len(names) == 2 and suffix in naming.allowed))
 
 
 def has_many_inputs(args: argparse.Namespace) -> bool:

@@ -37,7 +37,7 @@ def test_stored_hints_for_colour_give_their_pixels(path):
 
 def test_the_stored_files_use_every_method_type_and_part_of_the_container():
     paths = sorted(FOLDER.glob("*.ond"))
-    files = [ond_format.parse(path.read_bytes()) for path in paths]
+    files = [ond_format.parse(path.read_bytes()) for path in paths if ".parts-" not in path.name]
     depths = {(facts.method, facts.dtype.itemsize) for facts in map(od.info, paths)}
     assert depths >= {(method, size) for method in ("exact", "lossy", *od.methods.names()) for size in (1, 2)}
     efforts = {path.stem.partition("-")[0] for path in paths}

@@ -26,7 +26,7 @@ def save_photo(path, orientation=6, **options):
 
 
 def losses(capsys):
-    return [line for line in capsys.readouterr().err.splitlines() if "larger than the JPEG" not in line]
+    return [line for line in capsys.readouterr().err.splitlines() if "larger than the" not in line]
 
 
 def upright(path):

@@ -35,14 +35,14 @@ Index Decoding::reserve_result() {
   return bytes;
 }
 
-std::vector<Index> Decoding::wanted_streams(Index images) const {
+std::vector<Index> Decoding::wanted_streams(const Destination& out) const {
   const container::Header& header = file_.header();
   std::vector<Index> numbers;
   Index first = 0;
   for (Index layer = 0; layer < header.layer_count(); ++layer) {
     std::vector<bool> wanted(header.stream_count(layer));
-    for (Index image = 0; image < images; ++image) {
-      wanted[selection_.source_of(image) / header.layers[layer].run_length] = true;
+    for (Index image = 0; image < out.count; ++image) {
+      wanted[out.source_of(image) / header.layers[layer].run_length] = true;
     }
     for (const bool is_wanted : wanted) {
       if (is_wanted) numbers.push_back(first);
@@ -52,7 +52,7 @@ std::vector<Index> Decoding::wanted_streams(Index images) const {
   return numbers;
 }
 
-Damage Decoding::decode_stream(Index number, const MutableStack& out, Index shares, const TaskContext& context) const {
+Damage Decoding::decode_stream(Index number, const Destination& out, Index shares, const TaskContext& context) const {
   const container::StreamPlace place = file_.header().place(number);
   const container::Layer& layer = file_.header().layers[place.layer];
   MemoryBudget memory = memory_.share(shares);
@@ -75,8 +75,8 @@ Damage Decoding::decode_stream(Index number, const MutableStack& out, Index shar
   job.images.reserve(place.format.images);
 
   for (Index image = 0; image < place.format.images; ++image) {
-    const std::optional<Index> wanted = selection_.place_of(place.first_image + image);
-    job.images.push_back(shown.view_of(out.image(wanted.value_or(0))));
+    const std::optional<MutableImageView> wanted = out.image(place.first_image + image);
+    job.images.push_back(shown.view_of(wanted ? *wanted : *out.image(out.source_of(0))));
     if (!wanted) job.images.back().data = nullptr;
   }
 
@@ -89,7 +89,7 @@ Damage Decoding::decode_stream(Index number, const MutableStack& out, Index shar
       if (image.data != nullptr) fill_lost(job.format, image);
     }
   }
-  if (selection_.is_everything()) pieces.check_rest(context.silent());
+  if (checks_everything_) pieces.check_rest(context.silent());
   return pieces.damage();
 }
 
@@ -98,23 +98,32 @@ Damage Decoding::run(const MutableArrayView& out) const {
   require(out.shape == shape(), "out has the wrong shape: must have the one that `shape` gives");
   const MutableStack stack("out", out, shown_.channel_axis);
   const StandardFloatMode mode;
-  const TaskContext context(options_.execution);
+  const auto image = [&](Index source) {
+    const std::optional<Index> place = selection_.place_of(source);
+    return place ? std::optional(stack.image(*place)) : std::nullopt;
+  };
+  const Index count = stack.axes().samples() == 0 ? 0 : stack.axes().images;
+  return decode_into({count, [&](Index i) { return selection_.source_of(i); }, image}, TaskContext(options_.execution));
+}
 
+Damage Decoding::decode_into(const Destination& out, const TaskContext& context) const {
   std::map<Index, Damage> found;
-  if (selection_.is_everything() && !file_.section_tags().empty()) {
+  if (checks_everything_ && !file_.section_tags().empty()) {
     const StreamReader sections(file_, StreamReader::kSections, options_.partial);
     memory_.share(1).reserve(sections.buffer_memory(1));
     sections.check_rest(context.serial());
     found[StreamReader::kSections] = sections.damage();
   }
 
-  const std::vector<Index> numbers = wanted_streams(stack.axes().samples() == 0 ? 0 : stack.axes().images);
+  const bool has_parts = file_.header().part_sides.has_value();
+  if (has_parts) found[0] = decode_parts(out, context);
+  const std::vector<Index> numbers = has_parts ? std::vector<Index>() : wanted_streams(out);
   const auto count = static_cast<Index>(numbers.size());
   std::mutex mutex;
   const auto decode_all = [&](const TaskContext& outer) {
     const Index shares = std::clamp<Index>(count, 1, outer.threads());
     for_each_stream(count, outer, [&](Index i, const TaskContext& inner) {
-      Damage damage = decode_stream(numbers[i], stack, shares, inner);
+      Damage damage = decode_stream(numbers[i], out, shares, inner);
       const std::scoped_lock lock(mutex);
       if (!damage.empty()) found[numbers[i]] = std::move(damage);
     });

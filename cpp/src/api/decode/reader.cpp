@@ -10,12 +10,8 @@
 #include "ondelet/codec.hpp"
 
 namespace ondelet {
-namespace {
 
-using container::StreamReader;
-
-// Also refuses a header that asks of a coder what it never writes.
-Info describe(const container::Header& stored) {
+Info api::describe(const container::Header& stored) {
   for (const container::Layer& layer : stored.layers) {
     const container::Decoder& decoder = api::stored_decoder(layer.method, layer.version);
     const bool is_alpha = &layer != stored.layers.data();
@@ -25,9 +21,9 @@ Info describe(const container::Header& stored) {
   }
   const container::Decoder& coder = api::stored_decoder(stored.layers[0].method, stored.layers[0].version);
   const bool bounded = stored.lossless || stored.is_bounded();
-  check_bitstream(bounded ? coder.takes(stored.lossless ? container::Target::lossless : container::Target::max_error)
-                          : coder.family != container::Family::exact,
-                  "its method does not have such a target");
+  const bool suits = bounded ? coder.takes(stored.lossless ? container::Target::lossless : container::Target::max_error)
+                             : coder.family != container::Family::exact;
+  check_bitstream(suits || stored.part_sides, "its method does not have such a target");
 
   const container::Header header = api::shown_header(stored, {});
   Info info;
@@ -52,14 +48,20 @@ Info describe(const container::Header& stored) {
     info.index_type = stored.type;
     info.palette = stored.palette->entries;
   }
-  if (stored.stream_count() > 0) {
-    const container::StreamPlace place = stored.place(0);
+  if (stored.axes().samples() > 0) {
+    const container::StreamPlace place = container::first_place(stored);
     const container::StreamFormat& format = place.format;
     const Rect tile = place.turned(coder.first_tile ? coder.first_tile(format) : Rect{0, 0, format.rows, format.cols});
     info.tile = {format.images, tile.rows, tile.cols};
   }
   return info;
 }
+
+namespace {
+
+using container::StreamReader;
+
+Damage damage_of_parts(const container::File& file, const TaskContext& context);
 
 Damage damage_of_array(const container::File& file, const TaskContext& context) {
   std::vector<Damage> found(file.header().stream_count() + 1);
@@ -70,6 +72,7 @@ Damage damage_of_array(const container::File& file, const TaskContext& context) 
   };
   check(StreamReader::kSections, context.silent());
   api::for_each_stream(file.header().stream_count(), context, check);
+  if (file.header().part_sides) found.push_back(damage_of_parts(file, context));
 
   Damage damage;
   if (const auto fault = file.length_fault()) damage.push_back(*fault);
@@ -85,6 +88,17 @@ Damage damage_found_by(Work work) try {
   return {error.what()};
 } catch (const LimitError& error) {
   return {error.what()};  // No writer passes the format's limits.
+}
+
+Damage damage_of_parts(const container::File& file, const TaskContext& context) {
+  const container::PartGrid grid(file.header());
+  Damage damage;
+  for (Index part = 0; part < grid.count() && file.holds_part(part); ++part) {
+    const auto check = [&] { return damage_of_array(container::File(file, grid, part), context.silent()); };
+    for (const std::string& line : damage_found_by(check)) damage.push_back(line + grid.where(part));
+    context.report(static_cast<double>(part + 1) / static_cast<double>(grid.count()));
+  }
+  return damage;
 }
 
 template <class... Source>
@@ -119,7 +133,7 @@ struct Reader::State {
   State(std::shared_ptr<const State> main, Index series) : whole(std::move(main)), file(whole->file, series) {}
 
   Info described() const {
-    Info facts = describe(file.header());
+    Info facts = api::describe(file.header());
     facts.series = whole ? whole->info.series : static_cast<Index>(file.header().further_sizes.size()) + 1;
     return facts;
   }

@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 from tifffile import COMPRESSION, PHOTOMETRIC, SAMPLEFORMAT
 
 from ..._errors import LimitError
+from .. import deferred
 from .. import metadata as keys
 from ..contents import Contents
 from ..frame import Frame, Layout, read_contiguous
 from ..picture import Picture, check_memory
-from . import color, storage, tags
+from . import color, segments, storage, tags
 from .storage import Storage
 
 _MOST_PADDING = 16
@@ -32,7 +33,7 @@ class _Stack:
     counts: list[int] = field(default_factory=list)  # ImageJ, MetaMorph and tifffile put many images behind one page.
 
 
-def read(file: BinaryIO, max_memory: int) -> Contents:
+def read(file: BinaryIO, max_memory: int, *, defers: bool = False) -> Contents:
     pictures: list[Picture] = []
     layouts: list[Layout | None] = []
     losses: list[str] = []
@@ -42,7 +43,7 @@ def read(file: BinaryIO, max_memory: int) -> Contents:
         for stack in stacks:
             _check_length(tiff, stack)
             try:
-                samples = _samples(file, tiff, stack, max_memory, pictures)
+                samples = _samples(file, tiff, stack, max_memory, pictures, defers)
             except (ValueError, RuntimeError, KeyError) as error:
                 if keys.PREVIEW not in stack.role or isinstance(error, LimitError):
                     raise
@@ -140,12 +141,15 @@ def _check_length(tiff: tifffile.TiffFile, stack: _Stack) -> None:
 
 
 def _samples(
-    file: BinaryIO, tiff: tifffile.TiffFile, stack: _Stack, max_memory: int, held: list[Picture]
-) -> NDArray[Any]:
+    file: BinaryIO, tiff: tifffile.TiffFile, stack: _Stack, max_memory: int, held: list[Picture], defers: bool
+) -> Any:
     first = stack.pages[0]
     if first.dtype is None:
         raise ValueError(f"cannot read TIFF samples of {first.bitspersample} bits in format {first.sampleformat}")
     shape = (sum(stack.counts), *first.shape)
+    is_plain = first.dtype.kind != "c" and not (color.has_palette(first) and first.samplesperpixel > 1)
+    if defers and is_plain and deferred.is_large(shape, first.dtype) and segments.can_defer(stack.pages):
+        return segments.deferred_pages(file, stack.pages, stack.counts, max_memory)
     check_memory(shape, first.dtype, max_memory, held)
     if color.has_palette(first):
         check_memory((*shape, 3), np.uint8 if color.colormap_scale(first) else np.uint16, max_memory, held)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from tifffile import COMPRESSION, PREDICTOR, TIFF
 
+from .. import deferred
 from .. import metadata as keys
 from ..frame import Block, Coding, Layout, blocks_of_rows
 from ..metadata import Metadata
@@ -76,7 +77,7 @@ class Storage(NamedTuple):
         """With Deflate, if the samples are no longer ones that the compression takes."""
         suits = self.compressed in ("", f"{samples.dtype.name} {channels}")
         if self.compression == COMPRESSION.LERC:
-            suits = suits and bool(np.isfinite(samples).all())
+            suits = suits and all(np.isfinite(block).all() for block in deferred.blocks(samples))
         return self if suits else self._replace(compression=COMPRESSION.ADOBE_DEFLATE)
 
     def arguments(self, pages: NDArray[Any], *, is_interleaved: bool, bits: int) -> dict[str, Any]:
@@ -85,8 +86,8 @@ class Storage(NamedTuple):
         tifffile writes no faxes and compresses no packed samples. It gets those coded, as if they were something else.
         """
         options = {"data": pages, "compression": self.compression, "tile": self.tile, "rowsperstrip": self.strip_rows}
+        planes = pages if is_interleaved else pages.reshape(-1, *pages.shape[-2:], 1)
         if self.compression in FAX or (bits and self.compression != COMPRESSION.NONE):
-            planes = pages if is_interleaved else pages.reshape(-1, *pages.shape[-2:], 1)
             coded = (self._coded(segment, bits) for segment in self._segments(planes))
             options |= {
                 "data": coded,
@@ -96,14 +97,36 @@ class Storage(NamedTuple):
             }
             return options | {"compression": COMPRESSION.ADOBE_DEFLATE if self.compression in FAX else self.compression}
         if bits:
-            return options | {"bitspersample": bits}
-        if self.compression == COMPRESSION.NONE and not self.tile:  # tifffile would copy an array whole.
-            options |= {"data": iter(pages), "shape": pages.shape, "dtype": pages.dtype}
+            return options | {"data": np.asarray(pages), "bitspersample": bits}
         if self.has_predictor and self.compression in _OF_BYTES and pages.dtype != bool:
             options["predictor"] = PREDICTOR.FLOATINGPOINT if pages.dtype.kind == "f" else PREDICTOR.HORIZONTAL
+        if not isinstance(pages, np.ndarray):
+            options |= self._in_pieces(pages, planes, options.get("predictor"))
+        elif self.compression == COMPRESSION.NONE and not self.tile:  # tifffile would copy an array whole.
+            options |= {"data": iter(pages), "shape": pages.shape, "dtype": pages.dtype}
         if self.compression in (COMPRESSION.WEBP, *_JPEG_2000):
             options["compressionargs"] = {"lossless" if self.compression == COMPRESSION.WEBP else "reversible": True}
         return options
+
+    def _in_pieces(self, pages: Any, planes: Any, predictor: int | None) -> dict[str, Any]:
+        """For deferred samples. tifffile takes tiles one by one, but strips only as whole pages or already coded."""
+        options, channels = {"shape": pages.shape, "dtype": pages.dtype}, planes.shape[-1]
+        if self.tile:
+            return options | {"data": (tile.reshape(*self.tile, channels) for tile in self._segments(planes))}
+        if not self.can_pack:
+            return options | {"data": map(np.array, pages)}
+        if self.compression == COMPRESSION.NONE and pages.dtype != bool:
+            return options | {"data": deferred.blocks(pages)}
+        rows = self.strip_rows or min(max(deferred.BLOCK_BYTES // planes[0][0].nbytes, 1), planes.shape[1])
+
+        def coded(strip: NDArray[Any]) -> bytes:
+            if strip.dtype == bool:
+                return bytes(TIFF.COMPRESSORS[self.compression](np.packbits(strip, axis=-1)))
+            strip = strip.reshape(len(strip), -1, channels).astype(strip.dtype.newbyteorder(self.order))  # type: ignore[arg-type]
+            predicted = TIFF.PREDICTORS[predictor](strip, axis=-2) if predictor else strip
+            return bytes(TIFF.COMPRESSORS[self.compression](predicted))
+
+        return options | {"data": map(coded, self._replace(strip_rows=rows)._segments(planes)), "rowsperstrip": rows}
 
     def _segments(self, planes: NDArray[Any]) -> Iterator[NDArray[Any]]:
         """Each strip or tile, as rows of samples."""
@@ -113,7 +136,7 @@ class Storage(NamedTuple):
             part = plane[top : top + height, left : left + width]
             if self.tile:
                 part = np.pad(part, ((0, height - part.shape[0]), (0, width - part.shape[1]), (0, 0)))
-            yield np.ascontiguousarray(part).reshape(len(part), -1)
+            yield np.array(part, order="C").reshape(len(part), -1)
 
     def _coded(self, segment: NDArray[Any], bits: int) -> bytes:
         if self.compression not in FAX:

@@ -90,13 +90,13 @@ def _array(picture: Picture) -> _Array:
 def _arranged(samples: NDArray[Any], axis: int | None) -> tuple[NDArray[Any], int, str | None]:
     """The samples with their channels where TIFF can have them, the axes of a page, and its planar configuration."""
     if axis is None:
-        return np.atleast_2d(samples), 2, None
+        return samples.reshape((1, 1, *samples.shape)[-max(samples.ndim, 2) :]), 2, None
     if axis == samples.ndim - 3 and samples.shape[axis] > 1:
         return samples, 3, "separate"
     if samples.shape[axis] == 1 and axis < samples.ndim - 2:
         return samples, 2, None
-    samples = np.moveaxis(samples, axis, -1)
-    samples = samples if samples.ndim > 2 else samples[None]
+    samples = samples if axis == samples.ndim - 1 else np.moveaxis(np.asarray(samples), axis, -1)
+    samples = samples if samples.ndim > 2 else samples.reshape(1, *samples.shape)
     return samples, 3, "contig" if samples.shape[-1] > 1 else None
 
 

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 EXAMPLE = """
 ondelet decompress photo.ond -o photo.png
-ondelet decompress small/ -o previews/ --reduce 2 --format jpg
+ondelet decompress small/ -o previews/ --reduce 2 --format jpg --quality 85
 ondelet decompress stack.ond -o detail.tif --index 7 --region 100:200,50:80
 ondelet decompress scan.ond -o scan.dcm
 """
@@ -43,6 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SUFFIX",
         help="png, tif, pnm, jpg, npy, ond, dcm, fits, nii, nii.gz or mrc, where OUT has no suffix to tell",
     )
+    _options.add_jpeg_quality(parser)
     add("--series", type=_options.integer(0), metavar="N", help="this array of the file only; info lists them")
     add("--indices", action="store_true", help="a palette image's indices, in place of its colours")
     add(
@@ -78,6 +79,7 @@ def _region(text: str) -> tuple[slice, slice]:
 
 def run(args: argparse.Namespace) -> int:
     def work(job: Job) -> Result:
+        job.takes_damage = args.partial
         contents = _read(job, args)
         job.write_contents(contents)
         samples, damage = contents.pictures[0].samples, od.verify(job.source) if args.partial else []
@@ -103,7 +105,8 @@ def _read(job: Job, args: argparse.Namespace) -> "Contents":
     from ..._formats.picture import Picture
 
     file, found = job.source_file, format_of_suffix(job.suffix)
-    options = {"partial": args.partial, "threads": job.threads, "progress": job.progress}
+    defers = bool(found and found.streams and not (args.index or args.region or args.reduce or args.partial))
+    options = {"partial": args.partial, "defers": defers, "threads": job.threads, "progress": job.progress}
     if _is_whole(args) and found and (found.holds_series or found.restored_as):
         return ond.read(file, job.max_memory, **options)
 

@@ -29,27 +29,13 @@ ondelet denoise z-stack.tif --photon-noise auto --volume
 """
 
 
-def _photon_noise(text: str) -> "od.PhotonNoise | bool":
-    try:
-        return text == "auto" or od.PhotonNoise(*map(float, text.split(",")))
-    except (TypeError, ValueError) as error:
-        raise argparse.ArgumentTypeError(
-            f"{text!r} is not auto, nor a positive gain and more, as in 2.1,100,1.6"
-        ) from error
-
-
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     _options.add_inputs(parser)
     _options.add_output(parser, "the input's name with -denoised", formats=True)
     strength = parser.add_mutually_exclusive_group().add_argument
     strength("--sigma", type=_options.number(0), metavar="S", help="the noise's standard deviation, in sample values")
     strength("--noise", metavar="FILE", help="a sample of the noise alone, which may be correlated")
-    strength(
-        "--photon-noise",
-        type=_photon_noise,
-        metavar="auto|GAIN,OFFSET,READ",
-        help="noise that grows with the signal; the offset and the read noise are 0 if left out",
-    )
+    _options.add_photon_noise(strength, "noise that grows with the signal")
     parser.add_argument("--volume", action="store_true", help="the images of a stack are the slices of one body")
     parser.add_argument("--effort", choices=_choices.EFFORTS, default="default", help="time against quality")
     parser.add_argument(

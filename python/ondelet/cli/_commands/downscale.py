@@ -74,7 +74,7 @@ def run(args: argparse.Namespace) -> int:
             return result
 
         encoded = io.BytesIO()
-        write_picture(encoded, reduced, job.suffix)
+        write_picture(encoded, reduced, job.suffix, job.jpeg_quality)
         hints = od.upscale_hints(
             picture.samples,
             read_picture(encoded.getvalue(), job.max_memory).samples,  # as a lossy format leaves it

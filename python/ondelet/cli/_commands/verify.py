@@ -6,7 +6,7 @@ import ondelet as od
 
 from ..._formats import ONDELET
 from .. import _options
-from .._batch import run_batch
+from .._batch import advice_on_damage, run_batch
 from .._job import Job, Result
 
 EXAMPLE = """
@@ -28,5 +28,5 @@ def run(args: argparse.Namespace) -> int:
 def _verify(job: Job) -> Result:
     damage = od.verify(job.source, threads=job.threads, progress=job.progress)
     more = f"; and {len(damage) - _MOST_PARTS_NAMED} more" if len(damage) > _MOST_PARTS_NAMED else ""
-    verdict = f"damaged: {'; '.join(damage[:_MOST_PARTS_NAMED])}{more}" if damage else "ok"
+    verdict = f"damaged: {'; '.join(damage[:_MOST_PARTS_NAMED])}{more}{advice_on_damage(job)}" if damage else "ok"
     return Result([f"{job.name}: {verdict}"], {"ok": not damage, "damage": damage}, failed=bool(damage))
