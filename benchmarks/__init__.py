@@ -1,1 +1,1 @@
-"""Benchmarks against peers and papers. Each prints the table that docs/ shows."""
+"""Benchmarks against peers and papers. Each prints tables, which `figures` writes into docs/benchmarks."""

@@ -74,6 +74,9 @@ def examples(folder: Path) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="./run bench coding", description=__doc__)
     parser.add_argument("data", type=Path, help="a folder whose classic/ has lena.png and barbara.png")
-    folder = parser.parse_args().data
-    speed()
-    examples(folder)
+    parser.add_argument("--only", choices=["sizes", "times"])
+    args = parser.parse_args()
+    if args.only != "sizes":
+        speed()
+    if args.only != "times":
+        examples(args.data)

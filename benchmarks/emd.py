@@ -145,14 +145,16 @@ def whole_image(side: int, envelope: str) -> list[object]:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="./run bench emd", description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds signals/")
-    parser.add_argument("--quick", action="store_true", help="leave out 2048×2048")
+    parser.add_argument("--side", type=int, default=1024, help="of the large image, over 512")
     args = parser.parse_args()
     if not 0 < resource.getrlimit(resource.RLIMIT_AS)[1] < MEMORY_CAP:
         resource.setrlimit(resource.RLIMIT_AS, (MEMORY_CAP, MEMORY_CAP))
     ecg = np.load(args.data / "signals/ecg_mitbih100_360hz.npy").astype(np.float64)
     rows = signal_rows(ecg) + assisted_rows(ecg) + hilbert_rows() + small_image_rows() + envelope_rows()
-    print_table("CPU time, one thread", ["task", "peer", "peer, ms", "Ondelet, ms", "times faster"], rows)
-    cases = [(512, name) for name in IMAGE_ENVELOPES] + [(2048, name) for name in IMAGE_ENVELOPES[1:] if not args.quick]
+    print_table(
+        "Signals and splines: CPU time on one thread", ["task", "peer", "peer, ms", "Ondelet, ms", "times faster"], rows
+    )
+    cases = [(512, name) for name in IMAGE_ENVELOPES] + [(args.side, name) for name in IMAGE_ENVELOPES[1:]]
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
         rows = list(pool.map(whole_image, *zip(*cases, strict=True)))
     header = ["size", "envelope", "IMFs", "sifts", "CPU, s", "wall, s", "process peak, MB"]

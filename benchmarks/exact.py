@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 import ondelet as od
 from ondelet._choices import EFFORTS
 
-from .drawn import drawn_images, temperature_field
+from .drawn import drawn_images
 from .measure import load_folder, print_table, timed
 
 Array = NDArray[Any]
@@ -46,7 +46,7 @@ def jpeg_ls(bound: int) -> Codec:
 
 
 LOSSLESS = {
-    **{effort: ours(effort=effort) for effort in EFFORTS},
+    **{f"Ondelet {effort}": ours(effort=effort) for effort in EFFORTS},
     JPEG_XL: Codec(
         lambda image: imagecodecs.jpegxl_encode(image, lossless=True, effort=7, numthreads=1),
         lambda data: imagecodecs.jpegxl_decode(data, numthreads=1),
@@ -80,48 +80,53 @@ def lossless_results(images: Iterable[Array]) -> dict[str, list[Result]]:
     return {name: [row[i] for row in rows] for i, name in enumerate(LOSSLESS)}
 
 
-def report_lossless(title: str, images: dict[str, Array]) -> None:
-    results = lossless_results(images.values())
-    pixels = sum(image.shape[0] * image.shape[1] for image in images.values())
-    samples = sum(image.size for image in images.values())
-    reference = np.array([result.size for result in results[JPEG_XL]])
-    rows = []
-    for name, column in results.items():
-        sizes = np.array([result.size for result in column])
-        rows.append(
-            [
-                name,
-                f"{8 * sizes.sum() / pixels:.3f}",
-                f"{sizes.sum() / reference.sum():.3f}",
-                f"{(sizes / reference).max():.3f}",
-                round(1e9 * sum(result.encode_seconds for result in column) / samples),
-                round(1e9 * sum(result.decode_seconds for result in column) / samples),
-            ]
-        )
-    header = ["codec", "bpp", "size to JPEG XL", "worst image", "encode, ns a sample", "decode, ns a sample"]
-    print_table(f"Lossless: {title}", header, rows)
+def report_sizes(folders: dict[str, dict[str, Array]]) -> None:
+    columns, worst = [], []
+    for images in folders.values():
+        results = lossless_results(images.values())
+        sizes = {name: np.array([result.size for result in column]) for name, column in results.items()}
+        pixels, reference = sum(image.shape[0] * image.shape[1] for image in images.values()), sizes[JPEG_XL]
+        columns.append([f"{8 * each.sum() / pixels:.3f}" for each in sizes.values()])
+        columns.append([f"{each.sum() / reference.sum():.3f}" for each in sizes.values()])
+        worst.append([(each / reference).max() for each in sizes.values()])
+    columns.append([f"{each:.3f}" for each in np.max(worst, 0)])
+    header = ["codec", *(f"{name}, {unit}" for name in folders for unit in ("bpp", "to JPEG XL")), "worst image"]
+    print_table("Lossless sizes", header, zip(LOSSLESS, *columns, strict=True))
+
+
+def report_times(images: list[Array]) -> None:
+    rounds = [lossless_results(images) for _ in range(2)]
+    samples = sum(image.size for image in images)
+    times = {
+        name: np.min([[(r.encode_seconds, r.decode_seconds) for r in each[name]] for each in rounds], 0).sum(0)
+        for name in LOSSLESS
+    }
+    rows = [
+        [name, *(f"{1e9 * seconds / samples:.1f}" for seconds in both), *(times[JPEG_XL] / both)]
+        for name, both in times.items()
+    ]
+    header = ["codec", "encode, ns a sample", "decode, ns a sample", "encodes faster than JPEG XL", "decodes faster"]
+    print_table(f"Lossless times, on {len(images)} images", header, rows)
 
 
 def report_drawn() -> None:
     images = drawn_images()
     results = lossless_results(images.values())
     rows = [[name, *(column[i].size for column in results.values())] for i, name in enumerate(images)]
-    print_table("Lossless: drawn images, in bytes", ["image", *results], rows)
+    print_table("Drawn images without loss, in bytes", ["image", *results], rows)
 
 
-def field_peers(bound: float, image: Array) -> dict[str, Codec]:
+def field_peers(bound: int, image: Array) -> dict[str, Codec]:
     """Both take floats only. An integer's bound holds if its float's is under half a step more."""
-    integers = image.dtype.kind != "f"
-    slack = bound + 0.499 if integers else bound
-    restored = np.rint if integers else np.asarray
+    slack = bound + 0.499
     return {
         "SZ3": Codec(
             lambda field: imagecodecs.sz3_encode(field.astype(np.float32), mode="abs", abs=slack),
-            lambda data: restored(imagecodecs.sz3_decode(data, image.shape, np.float32)),
+            lambda data: np.rint(imagecodecs.sz3_decode(data, image.shape, np.float32)),
         ),
         "SPERR": Codec(
             lambda field: imagecodecs.sperr_encode(field.astype(np.float64), slack, "pwe", numthreads=1),
-            lambda data: restored(imagecodecs.sperr_decode(data, numthreads=1)),
+            lambda data: np.rint(imagecodecs.sperr_decode(data, numthreads=1)),
         ),
     }
 
@@ -129,7 +134,7 @@ def field_peers(bound: float, image: Array) -> dict[str, Codec]:
 def bounded_codecs(bound: int, image: Array) -> dict[str, Codec]:
     step, lossless = 2 * bound + 1, LOSSLESS[JPEG_XL]
     return {
-        "default": ours(max_error=bound),
+        "Ondelet default": ours(max_error=bound),
         "JPEG-LS": jpeg_ls(bound),
         "the grid, then JPEG XL": Codec(
             lambda samples: lossless.encode(np.rint(samples / step).astype(np.uint16)),
@@ -146,30 +151,24 @@ def report_bounded(title: str, images: list[Array]) -> None:
         for image in map(unsigned, images):
             for name, codec in bounded_codecs(bound, image).items():
                 totals[name] = totals.get(name, 0) + run(codec, image, bound).size
-        rows.append([bound, *totals.values(), f"{totals['default'] / totals['JPEG-LS']:.3f}"])
-    print_table(f"Bounded error: {title}, in bytes", ["max_error", *totals, "size to JPEG-LS"], rows)
-
-
-def report_field() -> None:
-    field = temperature_field()
-    rows = []
-    for bound in (0.001, 0.01, 0.1, 1.0):
-        codecs = {"default": ours(max_error=bound), **field_peers(bound, field)}
-        rows.append([str(bound), *(8 * run(codec, field, bound).size / field.size for codec in codecs.values())])
-    rows.append(["lossless", 8 * run(ours(), field).size / field.size, "", ""])
-    print_table("A float32 field, in bits a sample", ["max_error", *codecs], rows)
+        rows.append([bound, *totals.values(), f"{totals['Ondelet default'] / totals['JPEG-LS']:.3f}"])
+    print_table(f"Bounded error, in bytes for all of {title}", ["max_error", *totals, "size to JPEG-LS"], rows)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="./run bench exact", description=__doc__)
-    parser.add_argument("folders", nargs="*", type=Path, help="folders of 16-bit grey images also get bounded errors")
-    for folder in parser.parse_args().folders:
-        images = load_folder(folder)
-        report_lossless(folder.name, images)
-        if all(image.itemsize == 2 and image.ndim == 2 for image in images.values()):
-            report_bounded(folder.name, list(images.values()))
-    report_drawn()
-    report_field()
+    parser.add_argument("folders", nargs="+", type=Path, help="every eighth image of the first is timed")
+    parser.add_argument("--only", choices=["sizes", "times"])
+    args = parser.parse_args()
+    folders = {folder.name: load_folder(folder) for folder in args.folders}
+    if args.only != "times":
+        report_sizes(folders)
+        report_drawn()
+        for name, images in folders.items():
+            if all(image.itemsize == 2 and image.ndim == 2 for image in images.values()):
+                report_bounded(name, list(images.values()))
+    if args.only != "sizes":
+        report_times(list(folders[args.folders[0].name].values())[::8])
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """How the codec scales: very large images, their parts, two threads, and small chunks.
 
-./run bench large [FOLDER] [--large 100] [--medium 10] [--threaded 12]
+./run bench large [FOLDER] [--large 40] [--medium 4] [--threaded 8]
 
 The images are mosaics of the photographs in FOLDER, or of scikit-image's. Memory is measured on Linux only.
 """
@@ -126,7 +126,7 @@ def times(
     images: list[Pixels], options: dict[str, Any], threads: int, clock: Callable[[], float]
 ) -> NDArray[np.float64]:
     """To encode them all, and to decode them."""
-    repeats = 3 if options else 1
+    repeats = 2 if options else 1
     files, encoding = timed(lambda: [od.encode(image, threads=threads, **options) for image in images], repeats, clock)
     _, decoding = timed(lambda: [od.decode(data, threads=threads).shape for data in files], repeats, clock)
     return np.array([encoding, decoding])
@@ -160,9 +160,9 @@ def small_chunks(parts: list[Pixels], modes: list[str], megapixels: float) -> No
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", nargs="?", type=Path)
-    parser.add_argument("--large", type=float, default=100, help="megapixels")
-    parser.add_argument("--medium", type=float, default=10, help="megapixels")
-    parser.add_argument("--threaded", type=float, default=12, help="megapixels")
+    parser.add_argument("--large", type=float, default=40, help="megapixels")
+    parser.add_argument("--medium", type=float, default=4, help="megapixels")
+    parser.add_argument("--threaded", type=float, default=8, help="megapixels")
     parser.add_argument("--mode", action="append", choices=MODES, help="by default all but 'lossless', which is slow")
     arguments = parser.parse_args()
     parts = patches(arguments.folder)

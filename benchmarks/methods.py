@@ -29,7 +29,7 @@ def speed() -> None:
             row.append(f"{1000 * ours:.0f} ms, {ours / theirs:.2f}×")
         rows.append([*row, f"{1000 * timed(partial(od.decode, file, threads=1))[1]:.0f} ms"])
     header = ["coder", *(f"encode, {bpp} bpp" for bpp in RATES), f"decode, {RATES[-1]} bpp"]
-    print_table("512×512 grey, and the ratio to OpenJPEG's encoder", header, rows)
+    print_table("Coding 512×512 grey pixels, and the ratio to OpenJPEG's encoder", header, rows)
 
 
 def cost_per_pixel(method: str, side: int) -> str:
@@ -50,7 +50,7 @@ def growth(sides: list[int]) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="./run bench methods", description=__doc__)
-    parser.add_argument("--sides", nargs="*", type=int, choices=[1024, 2048, 4096], default=[2048, 4096])
+    parser.add_argument("--sides", nargs="*", type=int, choices=[1024, 2048, 4096], default=[1024, 2048])
     chosen = parser.parse_args().sides
     speed()
     if chosen:

@@ -2,8 +2,6 @@
 
 import argparse
 import tempfile
-import time
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -12,24 +10,15 @@ import imagecodecs
 import ondelet as od
 from ondelet import cli
 
-from .measure import print_table
+from .measure import print_table, timed
 
 SETTINGS = {"quality 70": {"quality": 70}, "quality 70, fast": {"quality": 70, "effort": "fast"}, "lossless": {}}
-
-
-def seconds(work: Callable[[], object]) -> float:
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="./run bench png", description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--count", type=int, default=6, help="how many of its PNG files to take")
+    parser.add_argument("--count", type=int, default=4, help="how many of its PNG files to take")
     args = parser.parse_args()
     images = [imagecodecs.imread(path) for path in sorted(args.folder.glob("*.png"))[: args.count]]
     if not images:
@@ -42,12 +31,12 @@ def main() -> None:
             decode = whole = size = libpng = 0.0
             for image in images:
                 od.imwrite(stored, image, **options)
-                decode += seconds(partial(od.imread, stored, threads=1))
-                whole += seconds(partial(cli.main, command))
+                decode += timed(partial(od.imread, stored, threads=1))[1]
+                whole += timed(partial(cli.main, command))[1]
                 size += copy.stat().st_size
                 libpng += len(imagecodecs.png_encode(imagecodecs.imread(copy), 6))
             rows.append([name, 1000 * decode / len(images), whole / decode, size / libpng])
-    print_table("decompress to PNG", ["file", "decode, ms", "command / decode", "size / libpng's"], rows)
+    print_table("Decompressing to PNG", ["file", "decode, ms", "command / decode", "size / libpng's"], rows)
 
 
 if __name__ == "__main__":

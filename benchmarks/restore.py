@@ -55,23 +55,26 @@ def times(seconds: float, reference: float | None) -> tuple[str, str]:
     return f"{1000 * seconds:.0f}", f"{reference / seconds:.0f}×" if reference else ""
 
 
-def denoising(images: Images, bm3d: tuple[float, float] | None) -> None:
+def denoising(images: Images) -> None:
+    bm3d = run_bm3d(images["lena"])
     rows: list[tuple[object, ...]] = []
     for name, denoise in denoisers().items():
         scores = [psnr(images[each], denoise(with_noise(images[each], SIGMA))) for each in IMAGES]
-        _, seconds = timed(partial(denoise, with_noise(images["lena"], SIGMA)))
+        _, seconds = timed(partial(denoise, with_noise(images["lena"], SIGMA)), 2)
         rows.append((name, float(np.mean(scores)), scores[0], *times(seconds, bm3d and bm3d[1])))
     if bm3d:
         rows.append(("BM3D", "", bm3d[0], *times(bm3d[1], bm3d[1])))
     header = ("", "mean of six, dB", "Lena, dB", "512×512, ms", "faster than BM3D")
     print_table(f"Denoising at σ = {SIGMA}", header, rows)
 
+
+def estimates(images: Images) -> None:
     def mean(level: int, sigma: int | None) -> float:
         clean = [images[name] for name in IMAGES]
         return float(np.mean([psnr(each, od.denoise(with_noise(each, level), sigma=sigma)) for each in clean]))
 
     rows = [(s, float(np.mean(DIRECTIONLETS[s])), mean(s, s), mean(s, None)) for s in (10, 20, 25, 50)]
-    print_table("The default effort: mean of six, dB", ("σ", "the thesis", "σ given", "σ estimated"), rows)
+    print_table("Estimating the noise: mean of six, dB", ("σ", "the thesis", "σ given", "σ estimated"), rows)
 
 
 def photon_noise(data: Path) -> None:
@@ -120,7 +123,7 @@ def resources(images: Images) -> None:
     print_table("Threads and memory", ("effort", "speed-up on two threads", "working memory on 64 threads, MB"), rows)
 
 
-def upscaling(images: Images, bm3d: tuple[float, float] | None) -> None:
+def upscaling(images: Images) -> None:
     def lanczos(small: Array) -> Array:
         return np.asarray(Image.fromarray(small).resize((2 * small.shape[1], 2 * small.shape[0]), Image.LANCZOS))
 
@@ -136,9 +139,9 @@ def upscaling(images: Images, bm3d: tuple[float, float] | None) -> None:
     rows = []
     for method, enlarge in methods.items():
         gains = scores[method] - scores["Pillow, Lanczos"]
-        speed = times(timed(partial(enlarge, smalls["lena"]))[1], bm3d and bm3d[1])
-        rows.append((method, float(scores[method].mean()), float(gains.mean()), float(gains.min()), *speed))
-    header = ("", "mean, dB", "over Lanczos", "at worst", "512×512, ms", "faster than BM3D")
+        milliseconds = f"{1000 * timed(partial(enlarge, smalls['lena']))[1]:.1f}"
+        rows.append((method, float(scores[method].mean()), float(gains.mean()), float(gains.min()), milliseconds))
+    header = ("", "mean, dB", "over Lanczos", "at worst", "512×512, ms")
     print_table(f"Doubling 2×2 averages, {len(images)} images", header, rows)
 
 
@@ -149,7 +152,8 @@ def hints(images: Images) -> None:
         small = od.downscale(image, model="cdf9/7")
         zero_fill = psnr(image, od.upscale(small, model="cdf9/7", method="zero-fill"))
         for budget in (40, 100, 393, 1000, 2293, 5000):
-            made, seconds = timed(partial(od.upscale_hints, image, small, model="cdf9/7", max_bytes=budget, threads=1))
+            make = partial(od.upscale_hints, image, small, model="cdf9/7", max_bytes=budget, threads=1)
+            made, seconds = timed(make, 1)
             score = psnr(image, od.upscale(small, hints=made))
             rate = f"{8 * len(made) / image.size:.4f}"
             rows.append((name, len(made), rate, score, score - zero_fill, round(1000 * seconds)))
@@ -158,15 +162,16 @@ def hints(images: Images) -> None:
 
 
 def main() -> None:
-    parts = ("denoising", "photons", "volumes", "resources", "upscaling", "hints")
+    parts = ("denoising", "estimates", "photons", "volumes", "resources", "upscaling", "hints")
     parser = argparse.ArgumentParser(prog="./run bench restore", description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds classic/, photon/ and arrays/")
     parser.add_argument("--only", nargs="+", choices=parts, default=parts, help="the tables to print")
     args = parser.parse_args()
     images = load_folder(args.data / "classic")
-    bm3d = run_bm3d(images["lena"]) if {"denoising", "upscaling"} & set(args.only) else None
     if "denoising" in args.only:
-        denoising(images, bm3d)
+        denoising(images)
+    if "estimates" in args.only:
+        estimates(images)
     if "photons" in args.only:
         photon_noise(args.data)
     if "volumes" in args.only:
@@ -174,7 +179,7 @@ def main() -> None:
     if "resources" in args.only:
         resources(images)
     if "upscaling" in args.only:
-        upscaling(images, bm3d)
+        upscaling(images)
     if "hints" in args.only:
         hints(images)
 

@@ -29,8 +29,8 @@ def measure(array: NDArray[Any], options: dict[str, Any]) -> tuple[float, float,
     store: dict[str, Any] = {}
     chunks = tuple(map(min, array.shape, (*(1,) * array.ndim, *CHUNK)[-array.ndim :]))
     stored = zarr.create_array(store, shape=array.shape, dtype=array.dtype, chunks=chunks, **options)
-    _, writing = timed(lambda: stored.set_basic_selection(..., array), 3, time.process_time)
-    back, reading = timed(lambda: stored[...], 3, time.process_time)
+    _, writing = timed(lambda: stored.set_basic_selection(..., array), 2, time.process_time)
+    back, reading = timed(lambda: stored[...], 2, time.process_time)
     np.testing.assert_array_equal(back, array)
     size = sum(len(value) for key, value in store.items() if key != "zarr.json")
     return 8 * size / array.size, 1e9 * writing / array.size, 1e9 * reading / array.size
@@ -48,7 +48,7 @@ def main() -> None:
         for name, options in CODECS.items()
     ]
     header = ["codec", "bits a sample", "write, ns a sample", "read, ns a sample"]
-    print_table(f"Geometric means over {len(arrays)} arrays", header, rows)
+    print_table(f"Through Zarr: geometric means of {len(arrays)} arrays", header, rows)
 
 
 if __name__ == "__main__":

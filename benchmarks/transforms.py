@@ -92,7 +92,9 @@ def signals_and_cosines() -> None:
     for name, (calls, own, peers) in cases.items():
         time, peer = microseconds(own, calls), min(microseconds(each, calls) for each in peers)
         rows.append([name, time, peer, peer / time])
-    print_table("float64, CPU microseconds", ["", "Ondelet", "PyWavelets or SciPy", "times faster"], rows)
+    print_table(
+        "Signals and cosines in float64, microseconds", ["", "Ondelet", "PyWavelets or SciPy", "times faster"], rows
+    )
 
 
 def main() -> None:
@@ -112,7 +114,7 @@ def main() -> None:
         "packets, depth 4, best basis": (ours(od.packets, x, levels=PACKET_DEPTH), packets),
     }
     print_table(
-        f"{side}x{side} float32, {LEVELS} levels, one thread, {od.cpu_level()}, CPU milliseconds",
+        f"Images of {side}×{side} in float32, {LEVELS} levels, milliseconds",
         ["", "forward", "PyWavelets", "times faster", "inverse", "PyWavelets", "times faster"],
         [[name, *(each for a, b in zip(*pair, strict=True) for each in (a, b, b / a))] for name, pair in pairs.items()],
     )
@@ -125,7 +127,7 @@ def main() -> None:
         "directional lifting, with its search": ours(od.directional_lifting, x, 3, levels=LEVELS),
     }
     print_table(
-        "Against our own 9/7",
+        "Directional transforms against our own 9/7, milliseconds",
         ["", "forward", "times 9/7", "inverse", "times 9/7"],
         [
             [name, *(each for a, b in zip(times, base, strict=True) for each in (a, a / b))]

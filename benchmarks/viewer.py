@@ -52,7 +52,7 @@ def main() -> None:
                 traffic = (site.bytes_of(name) / 1e6, len(site.ranges_of(name)))
                 rows.append((f"{name}, {len(data) / 1e6:.1f} MB", step, seconds, *traffic, longest or "under 50"))
     header = ("File", "Step", "Seconds until sharp", "MB fetched", "Requests", "Longest task, ms")
-    print_table(f"{SIDE} x {SIDE} RGB, effort {args.effort}", header, rows)
+    print_table(f"The viewer on {SIDE} × {SIDE} RGB pixels, effort {args.effort}", header, rows)
 
 
 if __name__ == "__main__":

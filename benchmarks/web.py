@@ -51,7 +51,7 @@ def node_seconds(node: subprocess.Popen[str], path: Path) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="PNG images")
-    parser.add_argument("--count", type=int, default=2, help="how many of them to use")
+    parser.add_argument("--count", type=int, default=1, help="how many of them to use")
     parser.add_argument("--efforts", nargs="+", default=["fastest", "fast", "default", "best"])
     args = parser.parse_args()
     os.environ["ONDELET_CPU"] = "baseline"
@@ -75,7 +75,7 @@ def main() -> None:
                     totals += np.min([(native_seconds(path), node_seconds(node, path)) for _ in range(ROUNDS)], axis=0)
                 native, web = megapixels / totals
                 rows.append((name, effort, native, web, native / web))
-    title = f"{size / 1000:.0f} kB gzipped; Node {version}; native kernels: {od.cpu_level()}"
+    title = f"The WebAssembly decoder, of {size / 1000:.0f} kB gzipped, in Node {version} against the baseline kernels"
     print_table(title, ("Coding", "Effort", "Native, Mpixel/s", "WebAssembly, Mpixel/s", "Ratio of times"), rows)
 
 

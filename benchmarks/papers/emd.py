@@ -1,6 +1,5 @@
 """Linderhed (2004), chapters 5 to 10: the modes of noise, variable sampling and the EMD coders."""
 
-import time
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +8,7 @@ from numpy.typing import NDArray
 
 import ondelet as od
 
-from ..measure import load_image, print_table, psnr, timed
+from ..measure import load_image, print_table, psnr
 
 NOISE_VARIANCES = (0.5750, 0.2117, 0.1225, 0.0742, 0.0545)
 # Method, figure, bpp and dB.
@@ -32,7 +31,7 @@ ON_HAT = (
 
 
 def as_published(name: str) -> Any:
-    """Her rules and her Huffman code; only the step is left to the rate."""
+    """The thesis's rules and its Huffman code; only the step is left to the rate."""
     options: dict[str, Any] = {"lagrangian": False, "code": "huffman"}
     options |= {} if name in ("vs-entropy", "vsdct") else {"feedback": False}
     options |= {"emd-extrema": {"passes": 0}, "emd-dct": {"dc": False}}.get(name, {})
@@ -51,12 +50,12 @@ def noise_table() -> None:
         [k + 1, f"{theirs:.4f}", f"{d.imfs[k].var():.4f}", f"{np.mean(np.diff(np.sign(d.imfs[k])) != 0) / 2:.4f}"]
         for k, theirs in enumerate(NOISE_VARIANCES)
     ]
-    header = ["IMF", "her variance", "ours", "our mean frequency, cycles a sample"]
+    header = ["IMF", "published variance", "ours", "our mean frequency, cycles a sample"]
     print_table("Linderhed, figure 5.30: the modes of white noise of variance 1", header, rows)
 
 
 def sampling_table(images: dict[str, NDArray[Any]]) -> None:
-    rows: list[list[object]] = [["hers", 0.86, 31.8, 0.71, 32.85]]
+    rows: list[list[object]] = [["published", 0.86, 31.8, 0.71, 32.85]]
     for name, image in images.items():
         d = od.emd(image)
         parts = [od.variable_sampling(part, control=part, threshold=10) for part in (*d.imfs, d.residue)]
@@ -73,30 +72,8 @@ def coder_table(title: str, points: tuple[tuple[str, str, float, float], ...], i
         + [quality(image, method, bpp) for image in images.values() for method in (as_published(name), name)]
         for name, figure, bpp, theirs in points
     ]
-    ours = [f"{name}: {column}" for name in images for column in ("her rules", "our defaults")]
-    print_table(title, ["method", "figure", "bpp", "her dB", *ours], rows)
-
-
-def full_size_table(image: NDArray[Any]) -> None:
-    default = quality(image, None, 1)
-    rows: list[list[object]] = []
-    for name in dict.fromkeys(point[0] for point in ON_HAT + ON_LENA):
-        # The first 60% of the progress is the decomposition.
-        marks = [(0.0, time.process_time())]
-        file = od.encode(
-            image,
-            method=name,
-            bpp=1,
-            threads=1,
-            progress=lambda done, marks=marks: marks.append((done, time.process_time())),
-        )
-        sifted = max(moment for done, moment in marks if done < 0.601)
-        coding = time.process_time() - sifted
-        decoded, decoding = timed(lambda file=file: od.decode(file, threads=1), 1)
-        ours = psnr(image, decoded)
-        rows.append([f"`{name}`", ours, default - ours, sifted - marks[0][1], coding, decoding])
-    header = ["method", "dB", "below the default coder", "sifting, s", "the rest of encoding, s", "decoding, s"]
-    print_table(f"Lena, 512×512, at 1 bpp, where the default coder gives {default:.2f} dB", header, rows)
+    ours = [f"{name}: {column}" for name in images for column in ("published rules", "our defaults")]
+    print_table(title, ["method", "figure", "bpp", "published dB", *ours], rows)
 
 
 def report(data: Path) -> None:
@@ -107,4 +84,3 @@ def report(data: Path) -> None:
     sampling_table(images)
     coder_table("Linderhed, chapter 6: PSNR on 64×64 of Lena's hat", ON_HAT, {"hat": lena[80:144, 160:224]})
     coder_table("Linderhed, chapters 8 to 10: PSNR on Lena, 128×128", ON_LENA, images)
-    full_size_table(lena)

@@ -60,10 +60,7 @@ def sole() -> None:
         assert steps is not None
         return f"{steps[-1][2][0]:.3f}"
 
-    title = (
-        "Solé and Salembier, figure 4: the update's weight against ρ. "
-        "Published: all are 1/4 near 0.27, and towards 1 the second is twice the others"
-    )
+    title = "Solé and Salembier, figure 4: the update's weight against ρ"
     rows = [[design, *(weight(rho, design) for rho in CORRELATIONS)] for design in (1, 2, 3)]
     print_table(title, ["design", *map(str, CORRELATIONS)], rows)
 
@@ -89,8 +86,7 @@ def approximations(image: NDArray[Any]) -> list[float]:
 def velisavljevic(cameraman: NDArray[Any]) -> None:
     images = {"cameraman": cameraman, "disc": disc(256), "piecewise smooth": piecewise_smooth(256)}
     print_table(
-        f"Velisavljević, figures 5.1 and 5.2: PSNR in dB from {KEPT_SHARE:.2%} of the coefficients. "
-        "Published for Cameraman: standard 13.93, S-AWT(2, 1) 23.09",
+        f"Velisavljević, figures 5.1 and 5.2: PSNR in dB from {KEPT_SHARE:.2%} of the coefficients",
         ["", "standard, 3 levels", "standard, best levels", "S-AWT(2, 1), segments", "S-WT, segments"],
         [[name, *approximations(image)] for name, image in images.items()],
     )
@@ -117,13 +113,13 @@ def linderhed(images: Images) -> None:
         ]
     )
     bits[..., 1:] -= bits[..., :1]
-    title = "Linderhed, section 3.2: bits a pixel of the wavelet tree, and what each packet basis adds"
+    unit = "bits a pixel of the wavelet tree, and what each packet basis adds"
     for means, names, subject in ((bits.mean(1), FILTERS, "filter"), (bits.mean(0), images, "image")):
         rows = [
             [name, f"{row[0]:.2f}", *(f"{more:+.2f}" for more in row[1:])]
             for name, row in zip(names, means, strict=True)
         ]
-        print_table(f"{title}, mean by {subject}", [subject, "wavelet", *SEARCHES], rows)
+        print_table(f"Linderhed, section 3.2, by {subject}: {unit}", [subject, "wavelet", *SEARCHES], rows)
 
 
 def report(data: Path) -> None:

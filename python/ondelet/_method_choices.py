@@ -17,7 +17,19 @@ Parameters: TypeAlias = dict[str, bool | int | float | str]
 
 @dataclass(frozen=True, eq=False)
 class CodedBand:
-    """A leaf of the basis, and where it lies if the bands are packed into the image's shape."""
+    """A leaf of the basis, and where it lies if the bands are packed into the image's shape.
+
+    Attributes
+    ----------
+    name : str
+        Its splits, such as "LL/HL".
+    top, left, rows, cols : int
+        Its place in the packed image.
+    steps : tuple of float
+        One for each channel, if the method quantises in steps.
+    classes : tuple of ndarray
+        For "hic", each level of the hierarchy as (channels, rows, columns), from the indices' magnitudes to the root.
+    """
 
     name: str
     top: int
@@ -25,28 +37,42 @@ class CodedBand:
     rows: int
     cols: int
     steps: tuple[float, ...]
-    """For each channel, if the method quantises in steps."""
     classes: tuple[NDArray[np.int32], ...] = field(repr=False)
-    """Of "hic": each level of the hierarchy as (channels, rows, columns), from the indices' magnitudes to the root."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MethodChoices:
-    """What `methods.choices` returns. Steps and thresholds of lossy methods are for samples that span 256."""
+    """What `methods.choices` returns. Steps and thresholds of lossy methods are for samples that span 256.
+
+    Attributes
+    ----------
+    method : str
+        The name of the coder.
+    shape : tuple of int
+        The rows and the columns.
+    wavelet, levels
+        As they are stored. In "directionlet", 15 levels means all that a segment allows.
+    parameters : dict
+        The method's other stored settings by name, such as its step, or the bytes that each part of "assisted" takes.
+    bands : tuple of CodedBand
+        The leaves of the basis, for the wavelet coders other than "directionlet" and "assisted".
+    directions
+        Those of "directionlet" as `directionlets` takes them, and those of "adl" as `directional_lifting` does.
+    anisotropic : tuple of bool
+        For each segment of "directionlet", whether it has S-AWT(2, 1) rather than the isotropic S-WT.
+    components : tuple of dict
+        For the coders on empirical modes, each component's settings.
+    """
 
     method: str
     shape: tuple[int, int]
     wavelet: Wavelet | None
     levels: int
     parameters: Parameters
-    """The method's other stored settings."""
     bands: tuple[CodedBand, ...] = field(repr=False)
     directions: list[Segment] | list[NDArray[np.float64]] | None = field(repr=False)
-    """Of "directionlet" as `directionlets` takes them, and of "adl" as `directional_lifting` does."""
     anisotropic: tuple[bool, ...] = field(repr=False)
-    """For each segment of "directionlet", whether it has S-AWT(2, 1) rather than the isotropic S-WT."""
     components: tuple[Parameters, ...] = field(repr=False)
-    """Of the coders on empirical modes: each component's settings."""
 
     @property
     def tree(self) -> tuple[str, ...] | None:

@@ -51,17 +51,34 @@ def _checked(field: _dataclasses.Field[_typing.Any], value: _typing.Any) -> bool
     return _arguments.choice(field.name, value, field.metadata["choices"] or [value])
 
 
+_CLOSING = """
+Raises
+------
+ValueError
+    If an option is outside its range or its choices.
+
+Examples
+--------
+>>> import numpy as np, ondelet as od
+>>> image = (255 * np.tri(32)).astype(np.uint8)
+>>> od.info(od.encode(image, method=od.methods.{title}(){target})).method
+'{name}'
+"""
+
+
 def _options_class(name: str, summary: str, options: "list[_codec._Option]") -> type[_Options]:
     fields = []
-    lines = [summary, "", "Parameters", "----------"] if options else [summary]
+    title = name.title().replace("-", "")
+    lines = [summary, "", "Parameters", "----------"]
     for option, text, default, least, most, choices in options:
         facts = {"help": text, "range": (least, most), "choices": tuple(choices)}
         fields.append((option, type(default), _dataclasses.field(default=default, metadata=facts)))
         allowed = f"{{{', '.join(map(repr, choices))}}}" if choices else type(default).__name__
         limits = f" from {least:g} to {most:g}" if type(default) in (int, float) else ""
         lines += [f"{option} : {allowed}{limits}, default {default!r}", f"    {text}"]
+    lines.append(_CLOSING.format(title=title, target="" if name == "lifting" else ", bpp=4", name=name))
     made = _dataclasses.make_dataclass(
-        name.title().replace("-", ""),
+        title,
         fields,
         bases=(_Options,),
         namespace={"_method": name, "__doc__": "\n".join(lines)},
@@ -88,8 +105,8 @@ def names() -> list[str]:
     Examples
     --------
     >>> import ondelet as od
-    >>> "jpeg" in od.methods.names()
-    False
+    >>> "spiht" in od.methods.names()
+    True
     """
     return list(_CLASSES)
 
@@ -102,6 +119,7 @@ def choices(
     Parameters
     ----------
     data_or_path : bytes, str, path or binary file
+        A file that was made with ``method=``.
     image : int
         Which image of a stack, counted with the last axis varying fastest.
     max_memory : int
@@ -110,8 +128,16 @@ def choices(
     Returns
     -------
     MethodChoices
-        With `method`, `shape`, `wavelet`, `levels`, `parameters`, `bands`, `tree`, `directions`, `anisotropic` and
-        `components`. Those that do not apply to the method are empty or None.
+        Attributes that do not apply to the method are empty or None.
+
+    Raises
+    ------
+    ValueError
+        If the file is that of a default coder, or has no such image.
+    DecodeError
+        If the file is damaged.
+    LimitError
+        If the work needs more than `max_memory`.
 
     Examples
     --------

@@ -2,7 +2,6 @@
 
 import ast
 import doctest
-import re
 import shutil
 from pathlib import Path
 
@@ -16,9 +15,12 @@ from PIL import Image
 
 import ondelet
 from ondelet import cli
+from tools.docs import markdown
 
 PACKAGE = Path(ondelet.__file__).parent
 SOURCES = [path for path in sorted(PACKAGE.rglob("*.py")) if ">>> " in path.read_text(encoding="utf-8")]
+# The gallery's scripts are slow, and run when the site is built.
+PAGES = [page for page in manual.PAGES if page.parent.name != "gallery"]
 
 
 @pytest.fixture(scope="module")
@@ -54,11 +56,16 @@ def test_docstrings(path):
     for node in ast.walk(ast.parse(source)):
         if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and (text := ast.get_docstring(node)):
             examples += len(run_doctest(text, {}, path, node.body[0].lineno - 1).examples)
-    assert examples == source.count(">>> ")
+    assert examples == source.replace(ondelet.methods._CLOSING, "").count(">>> ")
+
+
+@pytest.mark.parametrize("name", sorted(set(ondelet.methods.__all__) - {"choices", "names"}))
+def test_docstrings_that_are_made_on_import(name):
+    assert run_doctest(getattr(ondelet.methods, name).__doc__, {}, PACKAGE / "methods.py").examples
 
 
 @pytest.mark.usefixtures("_scratch")
-@pytest.mark.parametrize("page", [page for page in manual.PAGES if manual.blocks(page)], ids=manual.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if manual.blocks(page)], ids=manual.name)
 def test_python_in_pages(page):
     names = {"__name__": "example"}
     for block in manual.blocks(page):
@@ -76,7 +83,5 @@ def test_commands_in_pages(page):
 
 
 @pytest.mark.parametrize("page", manual.PAGES, ids=manual.name)
-def test_links_lead_to_files(page):
-    prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
-    targets = re.findall(r"\]\((?!\w+:)([^)#]+)", prose)
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+def test_links_lead_to_files_and_headings(page):
+    assert markdown.broken_links(page) == []

@@ -27,6 +27,11 @@ def psnr(
     -------
     float
 
+    Raises
+    ------
+    ValueError
+        If the shapes differ, a sample is not finite, or `peak` is needed and missing.
+
     Examples
     --------
     >>> import ondelet as od

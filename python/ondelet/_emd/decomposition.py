@@ -98,6 +98,12 @@ def emd(
     -------
     Decomposition
 
+    Raises
+    ------
+    ValueError
+        If `x` holds NaN, infinities or masked values; if an image has a side of 4 or less, which suggests a batch that
+        needs `axis`; or if the envelope or the masks do not suit a signal or an image.
+
     Examples
     --------
     >>> import numpy as np, ondelet as od
@@ -156,6 +162,11 @@ def eemd(
     Decomposition
         `sifts` is summed over the trials, and a mode has converged if it did in all of them.
 
+    Raises
+    ------
+    ValueError
+        If there are fewer than two trials, and as for `emd`.
+
     Examples
     --------
     >>> import numpy as np, ondelet as od
@@ -206,6 +217,11 @@ def ceemdan(
     -------
     Decomposition
         `sifts` is summed over the trials, and a mode has converged if it did in all of them.
+
+    Raises
+    ------
+    ValueError
+        If there are fewer than two trials, and as for `emd`.
 
     Examples
     --------

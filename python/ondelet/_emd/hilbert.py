@@ -22,6 +22,7 @@ class HilbertHuang:
     Attributes
     ----------
     amplitude : ndarray
+        The magnitude of the analytic signal.
     phase : ndarray
         Unwrapped, in radians.
     frequency : ndarray
@@ -67,6 +68,11 @@ class HilbertHuang:
             The centres of the bins, in seconds and hertz.
         amplitude : ndarray
             Of shape ``(bins, time_bins)``, after the axes of a batch.
+
+        Raises
+        ------
+        ValueError
+            If there are no bins, the range of frequencies is empty, or `min_frequency` is given without `log`.
 
         Examples
         --------
@@ -117,6 +123,11 @@ def hilbert_huang(
     Returns
     -------
     HilbertHuang
+
+    Raises
+    ------
+    ValueError
+        If `d` decomposes an image or holds NaN or infinities, or `sample_rate` is not positive.
 
     Examples
     --------

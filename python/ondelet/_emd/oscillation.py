@@ -46,6 +46,11 @@ class Extrema:
             If true, the mode is redrawn from its extrema alone, as a coder would; on a photograph that loses much. If
             false, only the samples around the faint extrema become zero, which removes noise up to the threshold.
 
+        Raises
+        ------
+        ValueError
+            If the envelope does not suit a signal or an image, or is given with ``spline=False``.
+
         Examples
         --------
         >>> import ondelet as od
@@ -77,6 +82,7 @@ def extrema(
     Parameters
     ----------
     x : array_like
+        As for `emd`.
     threshold : float
         If positive, only the significant extrema are kept: those whose magnitude exceeds it.
     axis, channel_axis
@@ -85,6 +91,11 @@ def extrema(
     Returns
     -------
     Extrema
+
+    Raises
+    ------
+    ValueError
+        If `threshold` is negative, or `emd` would refuse `x`.
 
     Examples
     --------
@@ -158,6 +169,11 @@ def empiquency(
     Returns
     -------
     Empiquency
+
+    Raises
+    ------
+    ValueError
+        If `threshold` is negative, or `emd` would refuse `imf`.
 
     Examples
     --------

@@ -40,7 +40,16 @@ class VariableSampling:
         return f"<VariableSampling: {self.share:.1%} of an image of shape {self.mask.shape}>"
 
     def rebuild(self) -> Floats:
-        """The image from `mask` and `values` alone, by a bicubic spline in each block."""
+        """The image from `mask` and `values` alone, by a bicubic spline in each block.
+
+        Examples
+        --------
+        >>> import numpy as np, ondelet as od
+        >>> ramp = np.add.outer(np.arange(12.0), np.arange(12.0))
+        >>> v = od.variable_sampling(ramp)
+        >>> np.allclose(v.rebuild()[v.mask], v.values)
+        True
+        """
         layout = Layout(self.mask.shape, self._axes)
         sparse = np.zeros(self.mask.shape)
         sparse[self.mask] = self.values
@@ -62,6 +71,7 @@ def variable_sampling(
     Parameters
     ----------
     image : array_like
+        An image or a stack, or one of their modes.
     control : array_like, optional
         The mode whose empiquency decides, of the image's shape. By default the image's first IMF; to sample an IMF,
         give that IMF.
@@ -73,6 +83,11 @@ def variable_sampling(
     Returns
     -------
     VariableSampling
+
+    Raises
+    ------
+    ValueError
+        If the image lacks rows and columns or holds NaN or infinities, or `control` has another shape.
 
     Examples
     --------

@@ -30,6 +30,7 @@ def thin_plate(
     points : array_like of shape (n, 2)
         The row and column of each pixel: at least three, all different, and not all on one line.
     values : array_like of shape (n,)
+        The height of the surface at each.
     shape : (int, int)
         The grid's rows and columns.
     local : bool
@@ -40,6 +41,12 @@ def thin_plate(
     Returns
     -------
     ndarray of float64
+
+    Raises
+    ------
+    ValueError
+        If the points are too few, repeated, collinear, between pixels or outside the grid, or there is not one value
+        for each.
 
     Examples
     --------

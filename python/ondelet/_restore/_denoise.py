@@ -85,6 +85,11 @@ def noise_model(
     -------
     NoiseModel
 
+    Raises
+    ------
+    ValueError
+        If the sample of noise is too small or has other channels, and as for `denoise`.
+
     Examples
     --------
     >>> import numpy as np, ondelet as od
@@ -157,6 +162,14 @@ def denoise(
     -------
     numpy.ndarray
         Of the image's shape and type.
+
+    Raises
+    ------
+    ValueError
+        If the image holds NaN, infinities or masked values; if the noise is described in two ways, or an option is
+        given beside `model`; or if photon noise cannot be estimated.
+    TypeError
+        If the image is boolean.
 
     Examples
     --------

@@ -21,6 +21,11 @@ class PhotonNoise:
     offset, read_noise
         The mean and the standard deviation of a sample in the dark.
 
+    Raises
+    ------
+    ValueError
+        If the gain is not positive, the read noise is negative, or a number is not finite.
+
     Examples
     --------
     >>> import numpy as np, ondelet as od
@@ -49,9 +54,21 @@ class PhotonNoise:
         ``read_noise**2 / gain`` below the true one, and `read_noise` is 0. Of a Dask, Zarr or HDF5 array only about a
         million pixels are read.
 
+        Parameters
+        ----------
+        image, channel_axis
+            As for `denoise`.
+
         Raises
         ------
         ValueError
             If the noise does not measurably grow with the signal.
+
+        Examples
+        --------
+        >>> import numpy as np, ondelet as od
+        >>> counts = 3 * np.random.default_rng(0).poisson(np.linspace(1, 200, 256), (256, 256))
+        >>> round(od.PhotonNoise.estimate(counts).gain)
+        3
         """
         return cls(*core.estimate_photon_noise(sampled(image, channel_axis).view))

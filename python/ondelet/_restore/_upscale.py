@@ -45,6 +45,11 @@ def downscale(
     numpy.ndarray
         Of the image's type.
 
+    Raises
+    ------
+    ValueError
+        If the image holds NaN, infinities or masked values, or the factor or the model is unknown.
+
     Examples
     --------
     >>> import numpy as np, ondelet as od
@@ -124,6 +129,13 @@ def upscale(
     -------
     numpy.ndarray
         Of the type of `small`.
+
+    Raises
+    ------
+    ValueError
+        If an option does not belong to the method, or the hints were made for another image; and as for `downscale`.
+    DecodeError
+        If the hints are damaged.
 
     Examples
     --------
@@ -217,6 +229,12 @@ def upscale_hints(
     Returns
     -------
     bytes
+
+    Raises
+    ------
+    ValueError
+        If `small` is not the shape of `image` divided by 2, 4 or 8, or `max_bytes` cannot hold the overhead of about 30
+        bytes; and as for `downscale`.
 
     Examples
     --------

@@ -175,7 +175,17 @@ class Coefficients:
         self[key].data = values
 
     def copy(self) -> Self:
-        """Coefficients with the same values, in memory of their own."""
+        """Coefficients with the same values, in memory of their own.
+
+        Examples
+        --------
+        >>> import ondelet as od
+        >>> c = od.dwt([7, 5], "haar", levels=1)
+        >>> edited = c.copy()
+        >>> edited["H"] = 0
+        >>> edited.inverse().round(6).tolist(), c.inverse().round(6).tolist()
+        ([6.0, 6.0], [7.0, 5.0])
+        """
         return self._of(self._core.copy(), self._plan)
 
     def __copy__(self) -> Self:
@@ -232,12 +242,46 @@ class Coefficients:
         ]
 
     def inverse(self, *, threads: int | None = None, progress: _arguments.Progress = None) -> NDArray[Any]:
-        """The array that these coefficients stand for, in the input's shape and the coefficients' type."""
+        """The array that these coefficients stand for, in the input's shape and the coefficients' type.
+
+        Parameters
+        ----------
+        threads, progress
+            As for `dwt`.
+
+        Raises
+        ------
+        ValueError
+            If `threads` is less than 1.
+
+        Examples
+        --------
+        >>> import ondelet as od
+        >>> od.dwt([3, 1, 4, 1, 5], "cdf5/3", integer=True).inverse().tolist()
+        [3, 1, 4, 1, 5]
+        """
         array = self._core.inverse(*_arguments.execution(threads, progress))
         return parts.joined(array) if self._plan.is_complex else array
 
     def keep_largest(self, n: int) -> Self:
-        """New coefficients that keep the `n` of greatest ``abs(value) * norm``, with the others zero."""
+        """New coefficients that keep the `n` of greatest ``abs(value) * norm``, with the others zero.
+
+        Parameters
+        ----------
+        n
+            How many coefficients to keep, over all the bands.
+
+        Raises
+        ------
+        ValueError
+            If `n` is negative.
+
+        Examples
+        --------
+        >>> import ondelet as od
+        >>> od.dwt([7, 5, 2, 2], "haar", levels=2).keep_largest(2).inverse().round(6).tolist()
+        [6.0, 6.0, 2.0, 2.0]
+        """
         return self._of(self._core.keep_largest(min(_arguments.integer("n", n, 0, 2**63), self.size)), self._plan)
 
     def threshold(self, t: float | Iterable[float] | Mapping[Any, float], *, mode: str = "soft") -> Self:
@@ -250,6 +294,11 @@ class Coefficients:
             ``(1, "HH")``, which count before their level. Bands that a mapping leaves out stay as they are.
         mode
             With "soft" the other coefficients move `t` towards zero, and with "hard" they stay.
+
+        Raises
+        ------
+        ValueError
+            If a threshold is negative, if a list has not one for each level, or if a mapping names the low band.
 
         Examples
         --------
@@ -288,6 +337,12 @@ class Coefficients:
         ------
         ValueError
             If PyWavelets has no equivalent.
+
+        Examples
+        --------
+        >>> import numpy as np, ondelet as od
+        >>> [band.shape for band in od.dwt(np.ones(16), "db2", levels=2, mode="symmetric").to_pywt()]
+        [(6,), (6,), (9,)]
         """
         pywt_layout.require_equivalent(self._plan)
         return pywt_layout.nested(self._plan, [(band.name, band.level, band.data.copy()) for band in self.bands])
@@ -314,6 +369,11 @@ class Coefficients:
             need it.
         undecimated
             Whether `coeffs` are from ``swt``, ``swt2`` or ``swtn`` with ``trim_approx=True``.
+
+        Raises
+        ------
+        ValueError
+            If the bands do not have the layout or the shapes that this transform of `shape` gives.
 
         Examples
         --------

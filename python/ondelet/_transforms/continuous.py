@@ -28,6 +28,7 @@ class ContinuousCoefficients:
     frequencies, scales : numpy.ndarray
         Of each of those.
     sampling_period : float
+        The time from one sample to the next.
     axis : int
         The axis of `values` along which time runs.
     """
@@ -116,6 +117,11 @@ def cwt(
     -------
     ContinuousCoefficients
         Its `values` are complex if `x` or the wavelet is.
+
+    Raises
+    ------
+    ValueError
+        If `x` is empty, the wavelet is unknown, a scale or a frequency is not positive, or both are given.
 
     Examples
     --------

@@ -34,6 +34,11 @@ def dct(
     inverse
         Takes coefficients back to samples.
 
+    Raises
+    ------
+    ValueError
+        If `x` is empty, it lacks one of the `axes`, or `block` is less than 1.
+
     Examples
     --------
     >>> import numpy as np, ondelet as od

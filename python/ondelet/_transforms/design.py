@@ -22,6 +22,11 @@ def ar_autocorrelation(coefficients: ArrayLike, *, lags: int = 64) -> NDArray[np
     lags
         How many to give.
 
+    Raises
+    ------
+    ValueError
+        If there are more than two coefficients, or the process is not stationary.
+
     Examples
     --------
     >>> import ondelet as od
@@ -70,6 +75,11 @@ def autocorrelation(
         How many to give.
     channel_axis
         As for `directionlets`.
+
+    Raises
+    ------
+    ValueError
+        If a sample that counts is not finite, or a mask has the wrong shape or selects nothing.
 
     Examples
     --------
@@ -122,6 +132,11 @@ def design_predict(autocorrelation: ArrayLike, *, taps: int = 2, base: WaveletLi
         The wavelet whose steps come first, such as "cdf5/3" for a second prediction. Without one, the step predicts
         the odd samples from the even.
 
+    Raises
+    ------
+    ValueError
+        If `taps` is odd, the autocorrelation has too few lags, or `base` has no lifting steps.
+
     Examples
     --------
     >>> import ondelet as od
@@ -146,6 +161,11 @@ def design_update(
         gradient of the updated low band (equation 40); 3, the error of prediction at the next level (equation 46).
     base
         The wavelet whose steps come first. By default the prediction of 5/3.
+
+    Raises
+    ------
+    ValueError
+        If `design` is not 1, 2 or 3, and as for `design_predict`.
 
     Examples
     --------

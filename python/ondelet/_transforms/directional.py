@@ -77,6 +77,11 @@ def directionlets(
     channel_axis
         An axis, None, or "auto": the last of three or more, if it has at most 4 entries.
 
+    Raises
+    ------
+    ValueError
+        If the directions or the segments do not suit `kind` or the image, or the adaptive search meets NaN or infinity.
+
     Examples
     --------
     An image that is constant along (1, 1) leaves nothing in a band that is high-pass along it, here the first letter.
@@ -167,6 +172,12 @@ def directional_lifting(
     smoothness
         How far two one-sided predictions may differ before the adaptive one leans. By default 2 for every 255 of the
         image's range.
+
+    Raises
+    ------
+    ValueError
+        If the wavelet has no lifting steps, `block` is odd, `directions` has a wrong shape or slope, or the search
+        meets NaN or infinity.
 
     Examples
     --------

@@ -66,6 +66,12 @@ def dwt(
     progress
         Called with the fraction done.
 
+    Raises
+    ------
+    ValueError
+        If `x` is empty, the wavelet or the mode is unknown, there are too many levels, or the options do not go
+        together, as with `integer` and a wavelet without lifting steps.
+
     Examples
     --------
     >>> import numpy as np, ondelet as od
@@ -141,6 +147,12 @@ def packets(
         See `cost`. By default `lagrangian` is the slope of a fine quantiser, ``step**2 * log(2) / 6``.
     model, margin
         See `search`. The model is "laplacian" or "gaussian".
+
+    Raises
+    ------
+    ValueError
+        If the leaves of `tree` do not make a basis, the options do not suit the search, or a search meets NaN or
+        infinity; and as for `dwt`.
 
     Examples
     --------

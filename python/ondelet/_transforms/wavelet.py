@@ -26,6 +26,11 @@ class Wavelet:
     name
         One of `wavelist`.
 
+    Raises
+    ------
+    ValueError
+        If the catalogue has no such wavelet.
+
     Examples
     --------
     >>> import ondelet as od
@@ -69,6 +74,11 @@ class Wavelet:
             The factors that then turn `e` into the low band and `o` into the high band. Integer transforms leave them
             out.
 
+        Raises
+        ------
+        ValueError
+            If a step has another form, a tap is not finite, or a gain is zero.
+
         Examples
         --------
         >>> import ondelet as od
@@ -105,6 +115,11 @@ class Wavelet:
             All four, of one even length and laid out as in PyWavelets; or the two low-pass filters, which are centred
             on each other; or `dec_lo` alone, for an orthogonal wavelet.
 
+        Raises
+        ------
+        ValueError
+            If another set of filters is given, or they do not bring an impulse back to within 1e-6.
+
         Examples
         --------
         >>> import numpy as np, ondelet as od
@@ -130,6 +145,11 @@ class Wavelet:
             A sample is in the foreground if the next even sample is above this.
         background, foreground
             The weight of the update in each region, in place of 1/4.
+
+        Raises
+        ------
+        ValueError
+            If a number is not finite.
 
         Examples
         --------
@@ -175,6 +195,11 @@ class Wavelet:
         tuple of numpy.ndarray
             ``(phi, psi, x)`` for an orthogonal wavelet. For a biorthogonal one, those of analysis and then of
             synthesis: ``(phi_d, psi_d, phi_r, psi_r, x)``.
+
+        Raises
+        ------
+        ValueError
+            If `level` is out of range.
 
         Examples
         --------

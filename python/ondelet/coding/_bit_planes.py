@@ -49,12 +49,20 @@ def spiht_encode(
     c : Coefficients
         Of any transform, in any number of dimensions. Each band is weighted by its norm.
     max_bytes : int, optional
+        The most that the code may take.
     threshold : float, optional
         That of the last bit plane, rounded down to a power of two.
     arithmetic : bool
         If false, each decision is one plain bit.
     progress : callable, optional
         Given the fraction done.
+
+    Raises
+    ------
+    ValueError
+        If a coefficient is not finite, or `threshold` is not positive.
+    TypeError
+        If `c` is not the result of a transform.
 
     Examples
     --------
@@ -74,7 +82,29 @@ def spiht_decode(
 ) -> Coefficients:
     """The coefficients that the bytes of `spiht_encode`, or any prefix of them, give.
 
-    `like` comes from the same transform of any array of the same shape. Its values are neither read nor changed.
+    Parameters
+    ----------
+    data : bytes
+        The code, or its start.
+    like : Coefficients
+        From the same transform of any array of the same shape. Its values are neither read nor changed.
+    progress : callable, optional
+        Given the fraction done.
+
+    Raises
+    ------
+    DecodeError
+        If the header is damaged, or is that of the other coder.
+    TypeError
+        If `like` is not the result of a transform.
+
+    Examples
+    --------
+    >>> import ondelet as od
+    >>> from ondelet import coding
+    >>> c = od.dwt([3, 1, 4, 1, 5, 9, 2, 6], "cdf5/3", integer=True)
+    >>> coding.spiht_decode(coding.spiht_encode(c), like=c).inverse().tolist()
+    [3, 1, 4, 1, 5, 9, 2, 6]
     """
     return _decode(True, data, like, progress)
 
@@ -87,10 +117,49 @@ def ezw_encode(
     arithmetic: bool = True,
     progress: Progress = None,
 ) -> bytes:
-    """Code coefficients by embedded zerotrees (Shapiro 1993). The arguments are those of `spiht_encode`."""
+    """Code coefficients by embedded zerotrees (Shapiro 1993). Every prefix decodes.
+
+    Parameters
+    ----------
+    c, max_bytes, threshold, arithmetic, progress
+        As for `spiht_encode`.
+
+    Raises
+    ------
+    ValueError, TypeError
+        As for `spiht_encode`.
+
+    Examples
+    --------
+    >>> import numpy as np, ondelet as od
+    >>> from ondelet import coding
+    >>> len(coding.ezw_encode(od.dwt(255 * np.tri(64)), max_bytes=200))
+    200
+    """
     return _encode(False, c, max_bytes, threshold, arithmetic, progress)
 
 
 def ezw_decode(data: bytes | bytearray | memoryview, like: Coefficients, *, progress: Progress = None) -> Coefficients:
-    """The coefficients that the bytes of `ezw_encode` give. The arguments are those of `spiht_decode`."""
+    """The coefficients that the bytes of `ezw_encode` give.
+
+    Parameters
+    ----------
+    data, like, progress
+        As for `spiht_decode`.
+
+    Raises
+    ------
+    DecodeError
+        If the header is damaged, or is that of the other coder.
+    TypeError
+        If `like` is not the result of a transform.
+
+    Examples
+    --------
+    >>> import ondelet as od
+    >>> from ondelet import coding
+    >>> c = od.dwt([3, 1, 4, 1, 5, 9, 2, 6], "cdf5/3", integer=True)
+    >>> coding.ezw_decode(coding.ezw_encode(c), like=c).inverse().tolist()
+    [3, 1, 4, 1, 5, 9, 2, 6]
+    """
     return _decode(False, data, like, progress)

@@ -15,34 +15,57 @@ from ._checks import optional_real
 
 @dataclass(frozen=True)
 class Allocation:
-    """What `allocate` returns."""
+    """What `allocate` returns.
+
+    Attributes
+    ----------
+    choice : ndarray
+        Each unit's setting.
+    rate, distortion : float
+        Their totals over the units.
+    lagrangian : float
+        The choice minimises ``distortion + lagrangian * rate``.
+    """
 
     choice: NDArray[np.intp]
-    """Each unit's setting."""
     rate: float
     distortion: float
     lagrangian: float
-    """The choice minimises ``distortion + lagrangian * rate``."""
 
 
 @dataclass(frozen=True)
 class PrunedTree:
-    """What `prune` returns."""
+    """What `prune` returns.
+
+    Attributes
+    ----------
+    split : ndarray of bool
+        For each node, whether it is in the subtree and keeps its children.
+    leaves : ndarray
+        The nodes at which the subtree stops, in rising order.
+    cost : float
+        The total of its leaves and splits.
+    """
 
     split: NDArray[np.bool_]
-    """For each node, whether it is in the subtree and keeps its children."""
     leaves: NDArray[np.intp]
-    """The nodes at which the subtree stops, in rising order."""
     cost: float
 
 
 @dataclass(frozen=True)
 class SearchResult:
-    """What `search` returns."""
+    """What `search` returns.
+
+    Attributes
+    ----------
+    parameter : float
+        The trial that came closest to the target while meeting it.
+    value : float
+        What the measure gave for it.
+    """
 
     parameter: float
     value: float
-    """What the measure gave for it."""
 
 
 def _vector(name: str, values: ArrayLike) -> NDArray[Any]:
@@ -116,6 +139,11 @@ def prune(parents: ArrayLike, leaf_costs: ArrayLike, *, split_costs: ArrayLike =
         For each node, the cost of stopping there, such as distortion + λ rate. Infinity forbids it.
     split_costs : float or array_like
         The cost of going on to a node's children, beside theirs.
+
+    Raises
+    ------
+    ValueError
+        If a parent does not come before its child, the lists differ in length, or the tree is over 1000 deep.
 
     Examples
     --------

@@ -17,8 +17,14 @@ def quantize(x: ArrayLike, step: float, *, dead_zone: float = 0.5) -> NDArray[np
     x : array_like
         Finite numbers, under 2**30 steps in magnitude.
     step : float
+        The width of a cell.
     dead_zone : float
         ``abs(x) < dead_zone * step`` gives 0, and the other cells are one step wide. 0.5 rounds to the nearest step.
+
+    Raises
+    ------
+    ValueError
+        If `x` is not finite, or `step` is not positive or so fine that an index would reach 2**30.
 
     Examples
     --------
@@ -33,7 +39,19 @@ def quantize(x: ArrayLike, step: float, *, dead_zone: float = 0.5) -> NDArray[np
 def dequantize(q: ArrayLike, step: float, *, offset: float = 0.0) -> NDArray[np.float64]:
     """The values of indices: k gives ``sign(k) * (abs(k) + offset) * step``.
 
-    An `offset` of ``dead_zone - 0.5`` gives the middle of each cell. A little less suits a peaked distribution.
+    Parameters
+    ----------
+    q : array_like
+        The indices.
+    step : float
+        That of `quantize`.
+    offset : float
+        ``dead_zone - 0.5`` gives the middle of each cell. A little less suits a peaked distribution.
+
+    Raises
+    ------
+    ValueError
+        If `step` is not positive, or an index is a float or out of range.
 
     Examples
     --------
@@ -57,14 +75,20 @@ def trellis_quantize(
 
     Parameters
     ----------
-    x : array_like
-    step : float
+    x, step
+        As for `quantize`.
     states : {4, 8, 16, 32}
+        More states take longer, and lower the error a little further.
     lagrangian : float
         The indices minimise squared error + `lagrangian` times their first-order entropy in bits. About
         ``0.07 * step**2`` serves best.
     progress : callable, optional
         Given the fraction done.
+
+    Raises
+    ------
+    ValueError
+        If `states` is another number, and as for `quantize`.
 
     Examples
     --------
@@ -85,7 +109,26 @@ def trellis_quantize(
 
 
 def trellis_dequantize(q: ArrayLike, step: float, *, states: int = 8) -> NDArray[np.float64]:
-    """The values of the indices that `trellis_quantize` gave with the same `step` and `states`."""
+    """The values of the indices that `trellis_quantize` gave with the same `step` and `states`.
+
+    Parameters
+    ----------
+    q : array_like
+        All the indices, in their order.
+    step, states
+        As they were for `trellis_quantize`.
+
+    Raises
+    ------
+    ValueError
+        As for `dequantize`, and if `states` is another number.
+
+    Examples
+    --------
+    >>> from ondelet import coding
+    >>> coding.trellis_dequantize(coding.trellis_quantize([4.1, -8.2], 2), 2).tolist()
+    [4.0, -8.0]
+    """
     indices = _arguments.native_array("q", q)
     out = np.empty(indices.shape)
     core.trellis_dequantize(indices, out, _arguments.real("step", step), _arguments.integer("states", states))

@@ -83,12 +83,20 @@ def choices(chosen: MethodChoices, *, image: ArrayLike | None = None, level: int
     Parameters
     ----------
     chosen : MethodChoices
+        From `methods.choices`.
     image : array_like, optional
         Drawn under the directions.
     level : int
         Which level of "adl"; 1 is the finest.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default a new figure.
+
+    Raises
+    ------
+    ValueError
+        If the file has no such level, or `image` has another shape.
+    TypeError
+        If `chosen` is not the result of `methods.choices`.
 
     Examples
     --------

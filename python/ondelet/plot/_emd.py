@@ -36,6 +36,13 @@ def imfs(d: Decomposition, *, sample_rate: float | None = None, ax: _Where = Non
         Where to draw, in place of a new figure: one for the input, one for each mode and one for the residue, or one
         for them all.
 
+    Raises
+    ------
+    ValueError
+        If `ax` has the wrong number of axes, or `sample_rate` is not positive.
+    TypeError
+        If `d` is not a `Decomposition`.
+
     Examples
     --------
     >>> import numpy as np, ondelet as od, ondelet.plot
@@ -68,10 +75,18 @@ def hilbert_spectrum(
     Parameters
     ----------
     h : HilbertHuang
+        From `hilbert_huang`.
     bins, max_frequency, log, min_frequency
         As for `HilbertHuang.spectrum`. `log` makes the axis of frequency logarithmic.
     ax : Axes, optional
         Where to draw, in place of a new figure.
+
+    Raises
+    ------
+    ValueError
+        As for `HilbertHuang.spectrum`.
+    TypeError
+        If `h` is not the result of `hilbert_huang`.
 
     Examples
     --------
@@ -107,9 +122,17 @@ def empiquency(e: Empiquency, *, ax: _Where = None) -> Figure:
     Parameters
     ----------
     e : Empiquency
+        From `ondelet.empiquency`.
     ax : Axes or sequence of Axes, optional
         Where to draw, in place of a new figure. One takes the empiquency, a second the amplitude, and a third an
         image's orientation.
+
+    Raises
+    ------
+    ValueError
+        If `ax` has the wrong number of axes.
+    TypeError
+        If `e` is not an `Empiquency`.
 
     Examples
     --------
@@ -139,8 +162,16 @@ def sampling(v: VariableSampling, *, ax: _Where = None) -> Figure:
     Parameters
     ----------
     v : VariableSampling
+        From `variable_sampling`.
     ax : Axes or sequence of Axes, optional
         Where to draw, in place of a new figure. One takes the pixels, and a second the image.
+
+    Raises
+    ------
+    ValueError
+        If `ax` has the wrong number of axes.
+    TypeError
+        If `v` is not a `VariableSampling`.
 
     Examples
     --------

@@ -71,8 +71,21 @@ def _traces(c: Coefficients, ax: Axes | None) -> Figure:
 def subbands(c: Coefficients, *, ax: Axes | None = None) -> Figure:
     """Draw the bands: of an image as a mosaic of their sizes on one scale, and of a signal as traces.
 
-    Of several planes the mean is drawn, and of several signals the first. Like the other plots, it draws into `ax` if
-    that is given, and returns the figure.
+    Of several planes the mean is drawn, and of several signals the first.
+
+    Parameters
+    ----------
+    c : Coefficients
+        From a transform along one or two axes.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, in place of a new figure.
+
+    Raises
+    ------
+    ValueError
+        If `c` transforms more than two axes.
+    TypeError
+        If `c` is not the result of a transform.
 
     Examples
     --------
@@ -92,6 +105,20 @@ def subbands(c: Coefficients, *, ax: Axes | None = None) -> Figure:
 
 def packet_tree(c: Coefficients, *, ax: Axes | None = None) -> Figure:
     """Draw the tree of `packets`, with its low-pass branches to the left.
+
+    Parameters
+    ----------
+    c : Coefficients
+        From `packets`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, in place of a new figure.
+
+    Raises
+    ------
+    ValueError
+        If `c` is from another transform.
+    TypeError
+        If `c` is not the result of a transform.
 
     Examples
     --------
@@ -144,9 +171,18 @@ def directions(c: Coefficients, *, level: int = 1, ax: Axes | None = None) -> Fi
     Parameters
     ----------
     c : Coefficients
+        From one of those two transforms.
     level : int
         Which level of directional lifting; 1 is the finest.
     ax : matplotlib.axes.Axes, optional
+        Where to draw, in place of a new figure.
+
+    Raises
+    ------
+    ValueError
+        If `c` is from another transform, or has no such level.
+    TypeError
+        If `c` is not the result of a transform.
 
     Examples
     --------
@@ -180,11 +216,20 @@ def approximation(
     Parameters
     ----------
     c : Coefficients, or a mapping from labels to them
+        Each gives one curve.
     shares : array_like
         The numbers kept, as shares of the input's samples.
     peak : float, optional
         By default the range of each input.
     ax : matplotlib.axes.Axes, optional
+        Where to draw, in place of a new figure.
+
+    Raises
+    ------
+    ValueError
+        If `peak` is not positive.
+    TypeError
+        If `c` is not the result of a transform.
 
     Examples
     --------
@@ -218,6 +263,18 @@ def scalogram(c: ContinuousCoefficients, *, ax: Axes | None = None) -> Figure:
     """Draw the magnitude of `cwt` against time and frequency, on a logarithmic axis; of several signals, the mean.
 
     Where a long signal has more samples than the picture has columns, each column shows the greatest of its own.
+
+    Parameters
+    ----------
+    c : ContinuousCoefficients
+        From `cwt`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw, in place of a new figure.
+
+    Raises
+    ------
+    TypeError
+        If `c` is not the result of `cwt`.
 
     Examples
     --------
