@@ -18,19 +18,18 @@ constexpr Index kLeastPartRows = 256;
 /// Parts that start on such multiples stay in line with the coders' tiles, and with the samples of a reduced image.
 Index power_of_two_within(Index count) { return Index{1} << (bit_width(std::max<Index>(count, 1)) - 1); }
 
-container::PartSides part_sides_for(const Axes& axes, Index pixel_bytes, Index part_bytes,
-                                    std::optional<Index> max_run) {
-  const Index pixels = std::max<Index>(part_bytes / pixel_bytes, 1);
+/// For parts of at most so many pixels.
+container::PartSides part_sides_for(const Axes& axes, Index pixels, std::optional<Index> max_run) {
   const Index in_image = axes.rows * axes.cols;
   Index images = 1;
   Index rows = axes.rows;
   Index cols = axes.cols;
-  if (in_image <= 2 * pixels) {
+  if (in_image <= pixels) {
     images = power_of_two_within(pixels / in_image);
     // A caller who asks for long runs of large images pays for them with memory, up to a point.
     if (max_run) images = *max_run > images ? std::min(*max_run, 16 * pixels / in_image) : images - images % *max_run;
     images = std::min(images, axes.images);
-    if (images * in_image > 2 * pixels) rows = power_of_two_within(pixels / (images * cols));
+    if (images * in_image > pixels) rows = power_of_two_within(pixels / (images * cols));
   } else {
     rows = power_of_two_within(std::max(pixels / cols, std::min(kLeastPartRows, 3 * pixels / cols)));
     rows = std::min(rows, axes.rows);
@@ -99,16 +98,20 @@ BlockEncoder::BlockEncoder(Writer::WriteAt write_at, std::vector<Index> shape, S
   }
 
   require(bytes > 0, "an empty array is not written in parts");
-  header_.part_sides = part_sides_for(axes_, pixel_bytes_, std::min(part_bytes, bytes), options_.max_run);
+  header_.lossless = request.target == container::Target::lossless;
+  const bool is_exact = header_.lossless || (request.target == container::Target::max_error && !options_.allow_drift);
+  // A transform holds floats, however narrow the samples are.
+  const Index weight = is_exact || size_of(type) > 1 ? pixel_bytes_ : 2 * pixel_bytes_;
+  header_.part_sides =
+      part_sides_for(axes_, std::max<Index>(std::min(part_bytes, 2 * bytes) / weight, 1), options_.max_run);
   header_.palette = std::move(additions.palette);
   header_.further_sizes = std::move(additions.further_sizes);
-  header_.lossless = request.target == container::Target::lossless;
   require(!header_.palette || container::has_sound_palette(header_), "the palette does not suit the array");
   container::add_attachments(additions.attachments, request.sections);
   grid_.emplace(header_);
   options_.channel_axis = grid_->channel_axis();
   // A colour profile guides the lossy coders, though no part stores it.
-  if (header_.lossless || request.target == container::Target::max_error) options_.metadata.clear();
+  if (is_exact) options_.metadata.clear();
   band_ = Buffer<std::uint8_t>(band_end() * pixel_bytes_);
   file_.emplace(write_at_, header_, std::move(request.sections), grid_->count());
 }
