@@ -148,6 +148,8 @@ def read_contents(source: Path | bytes, max_memory: int = DEFAULT_MAX_MEMORY) ->
 def read_open_file(file: BinaryIO, source: Path | bytes, max_memory: int, *, defers: bool) -> "Contents":
     """`file` is `source`, open. With `defers`, large arrays are read from it when their samples are needed."""
     found = format_of_content(source)
+    if found is None and not file.read(1):
+        raise ValueError("the file is empty")
     if found is None:
         raise ValueError(f"not an image in a known format ({', '.join(each.name for each in FORMATS)})")
     is_gzipped = file.read(len(_GZIP_SIGNATURE)) == _GZIP_SIGNATURE

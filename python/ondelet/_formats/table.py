@@ -7,7 +7,7 @@ import re
 import unicodedata
 import warnings
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -40,18 +40,26 @@ class Column:
 def read_column(data: bytes, column: str | None = None, decimal: str | None = None) -> Column:
     """`column` is a heading or a number from 1, and `decimal` is "." or ","."""
     text = _decode(data)
+    if not text.strip():
+        raise ValueError("the file is empty")
     declared = re.match(r'"?sep=(.)"?\r?\n', text)
     separator = declared[1] if declared else _find_separator(text, decimal)
     names, rows = _find_table(_split(text, separator))
     columns = [_series(name, [cells[i] for _, cells in rows], decimal) for i, name in enumerate(names)]
     clocks = find_clocks(columns) if len(names) > 1 else []
+    sample = "\n".join(text.splitlines()[: rows[0][0]])
+    written = (cell.lstrip("# ") for _, cells in _split(sample, separator, str.strip) for cell in cells)
+    headings = {_plain(cell): cell for cell in written}
+    names = [headings.get(name, name) for name in names]
+    columns = [replace(each, name=name) for each, name in zip(columns, names, strict=True)]
     index = _choose(columns, clocks, rows[0], column)
     name = names[index] or f"column {index + 1}"
     if len(names) == 1:
         _check_gaps(text, name, {line for line, _ in rows})
     for line, cells in rows:
         if not _is_number(cells[index]):
-            fault = "has no value" if _MISSING.fullmatch(cells[index]) else f"is {cells[index]!r}, not a number"
+            is_missing = _MISSING.fullmatch(cells[index]) and "inf" not in cells[index].lower()
+            fault = "has no value" if is_missing else f"is {cells[index]!r}, not a number"
             raise ValueError(f"line {line}: {name} {fault}")
     mark = decimal or _find_decimal_mark(rows, index, separator)
     for line, cells in rows:
@@ -74,18 +82,24 @@ def _decode(data: bytes) -> str:
         except UnicodeDecodeError:
             text = data.decode("cp1252", "replace")
     if "\0" in text:
-        raise ValueError("not an image, a .npy array, a WAV sound or a table of text")
-    return text.replace("\ufeff", "").replace("\N{MINUS SIGN}", "-").rstrip("\x1a")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise ValueError(f"not an image, a .npy array, a WAV sound or a table of text: line {line} has a zero byte")
+    return text.replace("\ufeff", "").rstrip("\x1a")
 
 
-def _split(text: str, separator: str | None) -> list[Row]:
+def _plain(cell: str) -> str:
+    """With the usual digits, spaces and minus sign."""
+    return unicodedata.normalize("NFKC", cell).replace("\N{MINUS SIGN}", "-").strip()
+
+
+def _split(text: str, separator: str | None, clean: Callable[[str], str] = _plain) -> list[Row]:
     """The rows that hold something. With no separator there is one column."""
     lines = io.StringIO(text.replace("\t", " ") if separator == " " else text, newline=None)
     reader = csv.reader(
         map(str.strip, lines) if separator == " " else lines, delimiter=separator or "\x1f", skipinitialspace=True
     )
     try:
-        rows = [(reader.line_num, [unicodedata.normalize("NFKC", cell).strip() for cell in row]) for row in reader]
+        rows = [(reader.line_num, list(map(clean, row))) for row in reader]
     except csv.Error as error:
         raise ValueError(f"line {reader.line_num}: {error}; is a quotation mark left open?") from None
     return [(line, cells) for line, cells in rows if any(cells)]
@@ -207,8 +221,8 @@ def _choose(columns: list[Series], clocks: list[int], first: Row, column: str | 
     numeric = [i for i, each in enumerate(columns) if _holds_numbers(each.cells)]
     listing = ", ".join(f"{i + 1} ({names[i]})" if names[i] else str(i + 1) for i in numeric)
     if column is not None:
-        wanted = unicodedata.normalize("NFKC", column).strip().casefold()
-        named = [i for i, name in enumerate(names) if name.casefold() == wanted]
+        wanted = _plain(column).casefold()
+        named = [i for i, name in enumerate(names) if _plain(name).casefold() == wanted]
         if len(named) > 1:
             raise ValueError(f"{len(named)} columns are named {column!r}: give --column a number, of {listing}")
         if named or (column.isdecimal() and 1 <= int(column) <= len(names)):
@@ -219,6 +233,9 @@ def _choose(columns: list[Series], clocks: list[int], first: Row, column: str | 
         return (signals or numeric)[0]
     if not numeric:
         raise ValueError(f"no column holds numbers: line {first[0]} reads {' '.join(first[1])[:60]!r}")
+    empty = [each.name for each in columns if each.name and all(map(_MISSING.fullmatch, each.cells))]
+    if empty and not signals:
+        raise ValueError(f"{empty[0]} has no values: the columns with numbers are {listing}")
     raise ValueError(f"choose a column with --column: those with numbers are {listing}")
 
 

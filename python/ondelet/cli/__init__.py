@@ -5,6 +5,7 @@ an `EXAMPLE`, `add_arguments(parser)` and `run(args)`, which returns the exit st
 """
 
 import argparse
+import difflib
 import importlib
 import os
 import pkgutil
@@ -25,12 +26,26 @@ ondelet decompress photo.ond -o copy.png
 ondelet compress --help"""
 # No option starts like this, so it is a value: -3.4e38, -inf, or the slice -10:. By itself argparse knows -1 and -1.5.
 _NEGATIVE_VALUE = re.compile(r"-(\.?\d|(inf|infinity|nan)\b)", re.IGNORECASE)
+_FLAG_OF_ARGUMENT = {"--max-bytes": "--size"}
 
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
         self._negative_number_matcher = _NEGATIVE_VALUE
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> tuple[Any, list[str]]:
+        """A command refuses what it does not know itself, since it can tell what may have been meant."""
+        found, unknown = super().parse_known_args(args, namespace)
+        if unknown:
+            flags = [flag for flag in self._option_string_actions if flag.startswith("--")]
+            word = unknown[0].partition("=")[0]
+            starting = [flag for flag in flags if flag.lstrip("-").startswith(word.lstrip("-"))]
+            meant = _FLAG_OF_ARGUMENT.get(word.replace("_", "-"))
+            close = [meant] if meant in flags else starting or difflib.get_close_matches(word, flags, 1, 0.7)
+            advice = f"; did you mean {' or '.join(map(str, close))}?" if close and word.startswith("-") else ""
+            self.error(f"unrecognized arguments: {' '.join(unknown)}{advice}")
+        return found, []
 
     def error(self, message: str) -> NoReturn:
         raise UsageError(f"{message} (see '{self.prog} --help')")
@@ -99,6 +114,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if not arguments:
             _build_parser().print_help(sys.stderr)
             return _console.WRONG_USAGE
+        if arguments[0] == "help":
+            arguments = [*arguments[1:2], "--help"]
         args = _build_parser(arguments[0]).parse_args(arguments)
         with _console.warnings_as_lines():
             status: int = args.run(args)

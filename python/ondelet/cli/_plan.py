@@ -168,7 +168,10 @@ def _agreed_suffix(given: str, suffix: str, chosen: str | None, naming: Naming) 
             raise UsageError(f"{given}: the suffix contradicts --format {chosen[1:]}")
         return suffix
     if suffix in OTHER_SUFFIXES or not (chosen or len(naming.allowed) == 1):
-        raise UsageError(f"{given}: the output's suffix must be {' or '.join(naming.allowed)}")
+        # One for each format.
+        usual = {format_of_suffix(each) or each: each for each in reversed(list(naming.allowed))}
+        *others, last = (each for each in naming.allowed if each in usual.values())
+        raise UsageError(f"{given}: the output's suffix must be {', '.join(others)}{' or ' * bool(others)}{last}")
     return chosen
 
 
@@ -217,5 +220,6 @@ def _refuse_clashes(jobs: list[Job], *, may_replace_input: bool) -> None:
                     f"{other.name} and {job.name} would both be written to {name}: rename one, or give it its own -o"
                 )
             if place in inputs and not (may_replace_input and inputs[place] is job and name == job.output):
-                raise UsageError(f"the output of {job.name} would overwrite the input {name}")
+                advice = "; name another output with -o" if inputs[place] is job else ""
+                raise UsageError(f"the output of {job.name} would overwrite the input {name}{advice}")
             writers[place] = job

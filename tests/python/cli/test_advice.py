@@ -127,3 +127,34 @@ def test_users_words_are_never_turned_into_flags(capsys):
     ):
         assert run(*arguments) == 1
         assert words in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("µm²,x\N{MINUS SIGN}y\n1,2\n4,3\n2,9\n", "1 (µm²), 2 (x\N{MINUS SIGN}y)"),
+        ("year,rain\n1990,1\n1991,inf\n1992,4\n", "line 3: rain is 'inf', not a number"),
+        ("year,rain\n1990,\n1991,\n1992,\n", "rain has no values"),
+        ("year,rain\n1990,1\0\n", "line 2 has a zero byte"),
+        ("", "the file is empty"),
+    ],
+)
+def test_a_tables_fault_is_named_in_its_own_words(text, words, capsys):
+    Path("a.csv").write_text(text, encoding="utf-8")
+    assert run("emd", "a.csv", "--no-plot") == 1
+    assert words in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("compress photo.png --qualty 70", "did you mean --quality? (see 'ondelet compress --help')"),
+        ("compress photo.png -q 70", "did you mean --quiet or --quality?"),
+        ("compress photo.png --max_bytes=900", "did you mean --size?"),
+        ("compress photo.png --max_error 1", "did you mean --max-error?"),
+        ("decompress a.ond -o a.webp", "must be .png, .jpg, .pnm, .npy, .ond, .tif, .dcm, .fits, .nii or .mrc"),
+    ],
+)
+def test_a_slip_gets_a_suggestion(line, words, capsys):
+    assert run(*line.split()) == 2
+    assert words in capsys.readouterr().err

@@ -47,7 +47,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     target("--psnr", type=positive, metavar="DB", help="at least this PSNR")
     target("--rmse", type=_options.number(0), metavar="E", help="at most this root mean square error in all")
     target("--max-error", type=_options.number(0), metavar="E", help="change no sample by more than this")
-    target("--max-sigmas", type=_options.number(0), metavar="K", help="nor by more deviations of its noise than this")
+    target(
+        "--max-sigmas", type=_options.number(0), metavar="K", help="change no sample by more deviations of its noise"
+    )
     text = "change no sample by more than this share, as in 0.01 or 1%%; with --max-error too, the looser counts"
     targets.add_argument("--relative-error", type=_share, metavar="R", help=text)
 
@@ -109,6 +111,8 @@ def run(args: argparse.Namespace) -> int:
     from ..._formats import storing, streaming
 
     options = _encode_options(args)
+    if 0 < options.get("quality", 0) < 1:
+        warnings.warn(f"--quality runs from 0 to 100, so {args.quality:g} is nearly the lowest", stacklevel=1)
 
     def work(job: Job) -> Result:
         with ExitStack() as files:

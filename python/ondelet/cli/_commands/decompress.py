@@ -112,6 +112,9 @@ def _read(job: Job, args: argparse.Namespace) -> "Contents":
 
     info = od.info(job.source, partial=args.partial)
     chosen = _chosen(info, args.series)
+    if len(args.index) > (axes := max(len(ond.plane_shape(chosen)) - 2, 0)):
+        held = f"a stack with {axes} {'axis' if axes == 1 else 'axes'}" if axes else "one image"
+        raise ValueError(f"--index has too many entries: the file holds {held}, of the shape {chosen.shape}")
     part = {"series": args.series or 0, "index": args.index, "region": args.region, "reduce": args.reduce}
     picture = ond.read_part(file, chosen, job.max_memory, **part, **options)
     if not picture.samples.size and 0 not in chosen.shape:
