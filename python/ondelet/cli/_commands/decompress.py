@@ -6,6 +6,7 @@ warning names whatever the format has no place for.
 """
 
 import argparse
+import math
 import re
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -144,7 +145,12 @@ def _default_suffix(job: Job, args: argparse.Namespace) -> str:
     has_further = _is_whole(args) and any(
         metadata.PREVIEW not in metadata.role(each.metadata) for each in info.series[1:]
     )
-    return ".tif" if is_restorable or has_further or axes > 2 else _suffix_that_holds(chosen)
+    is_huge = not (args.region or args.reduce) and math.prod(chosen.shape) * chosen.dtype.itemsize > job.max_memory
+    return (
+        ".tif"
+        if is_restorable or has_further or axes > 2 or (is_huge and not args.index)
+        else _suffix_that_holds(chosen)
+    )
 
 
 def _suffix_that_holds(image: "Info") -> str:
