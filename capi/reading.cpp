@@ -26,6 +26,11 @@ struct HeldInfo {
       nodata = *api::bits_of(*source.nodata, source.type, full_depth(source.type));
       info.nodata = &nodata;  // The sample is in the low bytes, which come first.
     }
+    info.relative_error = source.relative_error.value_or(0);
+    info.max_sigmas = source.max_sigmas.value_or(0);
+    if (const auto& noise = source.photon_noise) info.photon_noise = {noise->gain, noise->offset, noise->read_noise};
+    info.alpha_error = source.alpha_error;
+    info.drop_hidden = source.drop_hidden ? 1 : 0;
     info.series_count = static_cast<int>(source.series);
     if (source.index_type) {
       info.index_type = static_cast<int>(*source.index_type);

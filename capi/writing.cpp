@@ -15,17 +15,35 @@ void require_within(const char* name, int value, int least, int most) {
 }
 
 void set_target(int target, double goal, EncodeOptions& options) {
-  require_within("target", target, ONDELET_LOSSLESS, ONDELET_MAX_ERROR);
+  require_within("target", target, ONDELET_LOSSLESS, ONDELET_MAX_SIGMAS);
   require(std::isfinite(goal) && goal >= 0, "goal=", goal, ": must be finite and not negative");
   require(target != ONDELET_LOSSLESS || goal == 0, "goal=", goal, ": needs a target");
   if (target == ONDELET_QUALITY) options.quality = goal;
   if (target == ONDELET_BPP) options.bpp = goal;
   if (target == ONDELET_PSNR) options.psnr = goal;
   if (target == ONDELET_MAX_ERROR) options.max_error = goal;
+  if (target == ONDELET_RMSE) options.rmse = goal;
+  if (target == ONDELET_RELATIVE_ERROR) options.relative_error = goal;
+  if (target == ONDELET_MAX_SIGMAS) options.max_sigmas = goal;
   if (target == ONDELET_MAX_BYTES) {
     constexpr Index kMax = std::numeric_limits<Index>::max();
     options.max_bytes = goal < static_cast<double>(kMax) ? static_cast<Index>(goal) : kMax;
   }
+}
+
+void set_qualifiers(const ondelet_encode_options& given, EncodeOptions& options) {
+  require(given.reserved == 0, "the options set a field that needs a newer Ondelet than " ONDELET_VERSION);
+  if (given.peak != 0) options.peak = given.peak;
+  if (given.max_error != 0) {
+    require(given.target == ONDELET_RELATIVE_ERROR, "max_error=", given.max_error,
+            ": is only for ONDELET_RELATIVE_ERROR; ONDELET_MAX_ERROR takes its bound as the goal");
+    options.max_error = given.max_error;
+  }
+  const auto& [gain, offset, read_noise] = given.photon_noise;
+  if (gain != 0 || offset != 0 || read_noise != 0) options.photon_noise = {gain, offset, read_noise};
+  options.allow_drift = given.allow_drift != 0;
+  options.alpha_error = given.alpha_error;
+  options.drop_hidden = given.drop_hidden != 0;
 }
 
 Metadata metadata_of(const ondelet_entry* entries, int count) {
@@ -50,6 +68,7 @@ EncodeOptions encode_options(const ondelet_encode_options* pointer, const ArrayV
   const auto given = completed(pointer, offsetof(ondelet_encode_options, nodata) + sizeof(void*));
   EncodeOptions options;
   set_target(given.target, given.goal, options);
+  set_qualifiers(given, options);
 
   constexpr Effort kEfforts[] = {Effort::fastest, Effort::fast, Effort::normal, Effort::best};
   require_within("effort", given.effort, ONDELET_EFFORT_FASTEST, ONDELET_EFFORT_BEST);
@@ -109,8 +128,11 @@ Index size_bound(const ArrayView& image, const EncodeOptions& options) {
 Bytes encode_within_bound(const ArrayView& image, EncodeOptions options) {
   Bytes file = encode(image, options);
   if (static_cast<Index>(file.size()) <= size_bound(image, options)) return file;
-  // Only the lossy coder can pass the bound, with noise at a high quality. A lossless file is then better in every way.
-  options.quality = options.bpp = options.psnr = std::nullopt;
+  // Only a lossy file can pass the bound, with noise at a high quality. A lossless one is then better in every way.
+  options.quality = options.bpp = options.psnr = options.peak = options.rmse = std::nullopt;
+  options.max_error = options.relative_error = options.max_sigmas = std::nullopt;
+  options.photon_noise.reset();
+  options.allow_drift = false;
   options.max_bytes.reset();
   return encode(image, options);
 }

@@ -114,20 +114,20 @@ Parameters parameters_for(const Host& host, Id properties, Id type, const Settin
           " from the end: the dataset has ", chunk.size(), " axes");
   Parameters parameters{settings, {}};
   if (!comes_first(host, properties)) {
-    require(settings.max_error == 0, "max_error=", settings.max_error,
-            ": no other filter, such as shuffle, may come before this one");
+    require(!settings.bound.is_set(),
+            "under max_error or another bound, no other filter, such as shuffle, may come before this one");
     return parameters;
   }
 
   const auto size = host.call<std::size_t>("H5Tget_size", type);
   const std::optional<Element> element = element_of(host, type, size);
-  if (!element || !element->is_quantity) parameters.settings.max_error = 0;
+  if (!element || !element->is_quantity) parameters.settings.bound = {};
   if (!element && size > std::size_t{container::kMaxChannels}) return parameters;
   ChunkFormat& format = parameters.format.emplace();
   if (element) {
     format.type = element->type;
     format.big_endian = element->big_endian;
-    if (parameters.settings.max_error > 0) format.nodata = fill_value(host, properties, type, *element);
+    if (parameters.settings.bound.is_set()) format.nodata = fill_value(host, properties, type, *element);
   } else {
     chunk.push_back(static_cast<Index>(size));  // Each byte of an element is a channel.
   }

@@ -64,6 +64,18 @@ void swap_byte_order(SampleType type, std::uint8_t* bytes, Index size) {
   if (size_of(type) == 8) reverse_each<8>(bytes, size);
 }
 
+void set_bound(const Bound& bound, EncodeOptions& options) {
+  if (bound.max_error > 0) {
+    options.max_error = bound.max_error;
+    options.allow_drift = bound.allow_drift;
+  }
+  if (bound.relative_error > 0) options.relative_error = bound.relative_error;
+  if (bound.max_sigmas > 0) {
+    options.max_sigmas = bound.max_sigmas;
+    options.photon_noise = bound.noise;
+  }
+}
+
 void encode_chunk(const Parameters& parameters, ByteView chunk, HostBuffer& out) {
   constexpr Effort kEfforts[] = {Effort::normal, Effort::fastest, Effort::fast, Effort::best};
   EncodeOptions options;
@@ -84,7 +96,7 @@ void encode_chunk(const Parameters& parameters, ByteView chunk, HostBuffer& out)
       options.channel_axis = -static_cast<int>(format->channel_axis_from_end);
       options.color = Color::channels;
     }
-    if (parameters.settings.max_error > 0) options.max_error = parameters.settings.max_error;
+    set_bound(parameters.settings.bound, options);
     if (format->nodata) options.nodata = api::number_of(*format->nodata, format->type);
   }
   const Bytes file = encode(view, options);

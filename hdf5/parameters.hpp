@@ -1,6 +1,6 @@
 #pragma once
 
-// What a dataset stores with the filter. It is a format, which docs/hdf5.md specifies.
+// What a dataset stores with the filter. It is a format, which docs/format/hdf5.md specifies.
 
 #include <cstdint>
 #include <optional>
@@ -12,11 +12,22 @@ namespace ondelet::hdf5 {
 
 constexpr int kFilterId = 53070;
 
+/// As `EncodeOptions` has them, with 0 for none.
+struct Bound {
+  double max_error = 0;
+  bool allow_drift = false;
+  double relative_error = 0;
+  double max_sigmas = 0;
+  PhotonNoise noise;
+
+  bool is_set() const { return max_error > 0 || relative_error > 0 || max_sigmas > 0; }
+};
+
 /// What the user asks for.
 struct Settings {
   /// 0 for the default, then fastest, fast and best.
   unsigned effort = 0;
-  double max_error = 0;
+  Bound bound;
   unsigned channel_axis_from_end = 0;
 };
 

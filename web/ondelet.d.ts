@@ -44,8 +44,17 @@ export interface Info {
   bitDepth: number;
   method: "exact" | "lossy";
   lossless: boolean;
-  /** The bound on each sample's error, where there is one. */
+  /** The absolute bound on each sample's error, where there is one. */
   maxError: number | null;
+  /** The bound as a share of each sample's magnitude. With `maxError` the looser counts. */
+  relativeError: number | null;
+  /** The bound in standard deviations of `photonNoise`. */
+  maxSigmas: number | null;
+  photonNoise: { gain: number; offset: number; readNoise: number } | null;
+  /** The alpha's own bound. */
+  alphaError: number;
+  /** Whether the colour of wholly transparent pixels is exempt from all bounds. */
+  dropHidden: boolean;
   nodata: number | bigint | null;
   /** The entries of a palette image, as packed pixels. */
   palette: Arrays[Dtype] | null;

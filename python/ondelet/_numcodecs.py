@@ -24,16 +24,32 @@ class Ondelet(Codec):  # type: ignore[misc]
         effort: str = "default",
         channel_axis: int | None = None,
         max_run: int | None = None,
+        allow_drift: bool = False,
+        relative_error: float | None = None,
+        max_sigmas: float | None = None,
+        photon_noise: Any = None,
     ) -> None:
         # The base class takes the attributes for the configuration.
-        self.__dict__.update(configuration(max_error, nodata, effort, channel_axis, max_run))
+        self.__dict__.update(
+            configuration(
+                max_error,
+                nodata,
+                effort,
+                channel_axis,
+                max_run,
+                allow_drift=allow_drift,
+                relative_error=relative_error,
+                max_sigmas=max_sigmas,
+                photon_noise=photon_noise,
+            )
+        )
 
     def encode(self, buf: Any) -> bytes:
         settings, chunk = self.__dict__, ensure_ndarray(buf)
-        bounded = _chunks.is_bounded(settings)
-        if bounded and isinstance(buf, bytes | bytearray):
-            raise TypeError("max_error needs an array: plain bytes do not say what their samples are")
-        if not bounded and (chunk.dtype.kind in "cSUV" or chunk.dtype.itemsize > 8):
+        bound = _chunks.bound_of(settings)
+        if bound and isinstance(buf, bytes | bytearray):
+            raise TypeError(f"{bound} needs an array: plain bytes do not say what their samples are")
+        if not bound and (chunk.dtype.kind in "cSUV" or chunk.dtype.itemsize > 8):
             # Format 2 gives a codec no chance to refuse a type when the array is made, and wants only the bytes back.
             chunk, settings = np.frombuffer(chunk.tobytes("A"), np.uint8), settings | {"nodata": None}
         layout = BIG_ENDIAN if _chunks.is_big_endian(chunk.dtype) else ""

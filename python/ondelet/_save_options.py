@@ -10,9 +10,11 @@ from ._codec import encode
 from ._codec.encoding import _metadata as checked_metadata
 
 _ENCODE_OPTIONS = frozenset(inspect.signature(encode).parameters) - {"image"}
-_TARGETS = ("quality", "bpp", "max_bytes", "psnr", "max_error")
+_TARGETS = ("quality", "bpp", "max_bytes", "psnr")
+# Of these, zero asks for no loss.
+_TOLERANCES = ("max_error", "rmse", "relative_error", "max_sigmas", "alpha_error")
 # A program that writes several formats passes these to all, or passes on an image's `info`. They choose how another
-# format lays out its bytes, or ask for what always holds here: whole frames, full chroma and an exact alpha.
+# format lays out its bytes, or ask for what holds here by default: whole frames, full chroma and an exact alpha.
 _WITHOUT_EFFECT = frozenset(
     "adobe adobe_transform advanced allow_mixed alpha_quality aspect background bbox big_tiff codec "  # noqa: SIM905
     "compress_level compress_type compression dictionary disposal exact extension format include_color_table interlace "
@@ -43,6 +45,5 @@ def encode_options(options: Mapping[str, Any], known: Collection[Any] = ()) -> d
 
 
 def lossy_target(options: Mapping[str, Any]) -> str | None:
-    return next(
-        (name for name in _TARGETS if options.get(name) is not None and (name != "max_error" or options[name])), None
-    )
+    given = [name for name in _TARGETS if options.get(name) is not None]
+    return next(iter(given + [name for name in _TOLERANCES if options.get(name)]), None)

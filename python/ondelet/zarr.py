@@ -3,8 +3,8 @@
 import asyncio
 import copy
 import math
-from dataclasses import asdict, dataclass
-from typing import Any, Self
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,9 @@ from ._chunks import BIG_ENDIAN, CODEC_NAME, LITTLE_ENDIAN, OWN_TYPE, configurat
 from ._codec import decode, info
 from ._errors import DecodeError
 from ._extras import needs_extra
+
+if TYPE_CHECKING:
+    from ._restore import PhotonNoise
 
 with needs_extra("zarr"):
     from zarr.abc.codec import ArrayBytesCodec
@@ -34,16 +37,28 @@ class OndeletCodec(ArrayBytesCodec):
     Parameters
     ----------
     max_error : float, optional
-        The most that any sample may change. Storing a chunk again does not add to the error. It does not go
+        The most that any sample may change. Storing a chunk again never takes a sample past the bound. No bound goes
         together with filters that change values.
     nodata : float, optional
-        A value that is kept exactly, such as the fill value. NaN and infinities always are.
+        A value that is kept exactly, and that no other sample turns into: by default the array's fill value, unless
+        that is zero. NaN and infinities are always kept.
     effort : {"fastest", "fast", "default", "best"}
         "fastest" suits a store that is written or read often, and "default" an archive.
     channel_axis : int, optional
         The axis of the channels. Of the others, the last two are rows and columns.
     max_run : int, optional
         The most images of a chunk that are coded together, as for `ondelet.encode`.
+    allow_drift : bool
+        Lets `max_error` use the wavelet coder. Only for chunks that are written once.
+    relative_error, max_sigmas : float, optional
+        The other bounds of `ondelet.encode`.
+    photon_noise : PhotonNoise, optional
+        `max_sigmas` needs it, so that all chunks round alike.
+
+    Raises
+    ------
+    TypeError, ValueError
+        For a wrong setting, here or when an array is made that it does not suit.
 
     Examples
     --------
@@ -64,13 +79,17 @@ class OndeletCodec(ArrayBytesCodec):
     effort: str = "default"
     channel_axis: int | None = None
     max_run: int | None = None
+    allow_drift: bool = False
+    relative_error: float | None = None
+    max_sigmas: float | None = None
+    photon_noise: "PhotonNoise | None" = None
 
     def __post_init__(self) -> None:
         for name, value in self._settings().items():
-            object.__setattr__(self, name, value)
+            object.__setattr__(self, name, _chunks.noise_of(value))
 
     def _settings(self) -> dict[str, Any]:
-        return configuration(**asdict(self))
+        return configuration(**{field.name: getattr(self, field.name) for field in fields(self)})
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> Self:
@@ -105,13 +124,16 @@ class OndeletCodec(ArrayBytesCodec):
         settings, dtype = self._settings(), _dtype(spec)
         source = dtype if self._array_type is None else self._array_type
         retyped = not _is_same_type(chunk.dtype, dtype) or not _is_same_type(source, dtype)
-        if _chunks.is_bounded(settings):
+        if bound := _chunks.bound_of(settings):
             widened = _is_same_type(chunk.dtype, dtype) and np.can_cast(source, dtype) and source.kind != "b"
             if (retyped and not widened) or np.atleast_1d(chunk).shape != (spec.shape or (1,)):
                 raise ValueError(
-                    f"max_error={self.max_error} cannot hold behind a filter that changes values, as one has that "
+                    f"{bound} cannot hold behind a filter that changes values, as one has that "
                     f"turns {source} into {chunk.dtype} of shape {chunk.shape}: use the filter or the bound"
                 )
+            if self.nodata is None and dtype.kind in "iuf":
+                fill = np.asarray(spec.fill_value).item()
+                settings["nodata"] = fill if fill and math.isfinite(fill) else None
         elif retyped:
             settings["nodata"] = None  # It is a value of the array, not of what the filter has made.
 

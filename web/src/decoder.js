@@ -8,6 +8,7 @@ const ARRAY = { type: 0, ndim: 4, shape: 8, data: 264, size: 272 };
 const INFO = {
   ...{ tile: 264, maxError: 288, channelAxis: 296, color: 300, bitDepth: 304, version: 308, method: 312 },
   ...{ nodata: 316, series: 320, palette: 328, paletteSize: 332 },
+  ...{ relativeError: 336, maxSigmas: 344, photonNoise: 352, alphaError: 376, dropHidden: 380 },
 };
 const ENTRY = { key: 0, value: 4, length: 8, isText: 12, size: 16 };
 const OPTIONS = { region: 16, index: 20, indexCount: 24, reduce: 28, partial: 40, indices: 44, size: 48 };
@@ -105,7 +106,11 @@ class Session {
     const type = this.#int(info + ARRAY.type);
     const shape = this.#longs(info + ARRAY.shape, this.#int(info + ARRAY.ndim));
     const fromEnd = this.#int(info + INFO.channelAxis);
-    const maxError = this.#view.getFloat64(info + INFO.maxError, true);
+    const real = (offset) => this.#view.getFloat64(info + offset, true);
+    const maxError = real(INFO.maxError);
+    const [gain, offset, readNoise] = [0, 8, 16].map((field) => real(INFO.photonNoise + field));
+    const alphaError = this.#int(info + INFO.alphaError);
+    const dropHidden = this.#int(info + INFO.dropHidden) !== 0;
     const nodata = this.#int(info + INFO.nodata);
     const palette = this.#int(info + INFO.palette);
     const paletteLength = this.#int(info + INFO.paletteSize) / SAMPLE_TYPES[type][1].BYTES_PER_ELEMENT;
@@ -116,8 +121,13 @@ class Session {
       color: COLORS[this.#int(info + INFO.color)],
       bitDepth: this.#int(info + INFO.bitDepth),
       method: this.#text(this.#int(info + INFO.method)),
-      lossless: maxError === 0,
+      lossless: maxError === 0 && alphaError === 0 && !dropHidden,
       maxError: maxError === Infinity ? null : maxError,
+      relativeError: real(INFO.relativeError) || null,
+      maxSigmas: real(INFO.maxSigmas) || null,
+      photonNoise: gain ? { gain, offset, readNoise } : null,
+      alphaError,
+      dropHidden,
       nodata: nodata ? samplesAt(this.#c.memory.buffer, nodata, type, 1)[0] : null,
       palette: palette ? samplesAt(this.#c.memory.buffer, palette, type, paletteLength) : null,
       series: this.#int(info + INFO.series),

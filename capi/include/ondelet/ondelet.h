@@ -116,6 +116,14 @@ typedef struct ondelet_entry {
   int32_t is_text;
 } ondelet_entry;
 
+/* The noise of a detector that counts photons: a sample x has the variance gain * (x - offset) + read_noise^2. This
+ * struct never grows. */
+typedef struct ondelet_photon_noise {
+  double gain;
+  double offset;
+  double read_noise;
+} ondelet_photon_noise;
+
 /* Given the fraction done, on the calling thread only. Returns 0 to go on, and anything else to stop the call. */
 typedef int (*ondelet_progress_fn)(void* user, double fraction);
 
@@ -127,14 +135,17 @@ typedef struct ondelet_reader ondelet_reader;
  * several threads at once, unless `threads` is 1. */
 typedef int (*ondelet_read_fn)(void* user, uint64_t offset, void* buffer, size_t count);
 
-/* Each reads and checks a file's header, and gives a reader to be closed; after a failure `*reader` is null. The bytes,
- * or whatever `user` points to, stay the caller's and must outlive the reader. */
+/* Each reads and checks the header of a file of `size` bytes, which lie at `file` or are given by `read`, and sets
+ * `*reader`, which is to be closed; after a failure it is null. The bytes, or whatever `user` points to, stay the
+ * caller's and must outlive the reader. A header that is damaged or foreign is ONDELET_ERROR_DECODE, and a failure of
+ * the callback, here or in any later call, ONDELET_ERROR_READ. */
 ONDELET_API ondelet_status ondelet_open_memory(const void* file, size_t size, ondelet_reader** reader);
 ONDELET_API ondelet_status ondelet_open_callback(ondelet_read_fn read, void* user, uint64_t size,
                                                  ondelet_reader** reader);
 
-/* Gives a reader, to be closed, of another array of the same file, which has a shape, a type and metadata of its own.
- * 0 is the main one. Either reader may be closed first. */
+/* Sets `*series` to a reader, to be closed, of the array `number` of the same file, which has a shape, a type and
+ * metadata of its own. 0 is the main one. Either reader may be closed first. A number that the file lacks is
+ * ONDELET_ERROR_ARGUMENT, and a damaged header ONDELET_ERROR_DECODE. */
 ONDELET_API ondelet_status ondelet_open_series(const ondelet_reader* reader, int32_t number, ondelet_reader** series);
 
 /* Releases a reader that no call is using, with its info and metadata. Null is allowed. */
@@ -147,7 +158,7 @@ typedef struct ondelet_info {
   int64_t shape[ONDELET_MAX_AXES];
   /* Decoding in parts is cheapest on a grid of this many images of the stack, rows and columns. */
   int64_t tile[3];
-  /* The bound on each sample's error: 0 for a lossless file, and infinity if there is none. */
+  /* The absolute bound on each sample's error: 0 for a lossless file, and infinity if there is none. */
   double max_error;
   /* 1 if the last axis holds the channels, 2 for the one before it, and so on; 0 if no axis does. */
   int32_t channel_axis_from_end;
@@ -166,13 +177,20 @@ typedef struct ondelet_info {
   int32_t index_type;
   const void* palette;
   size_t palette_size;
+  /* The other bounds, or 0. The noise is what `max_sigmas` refers to, whether it was given or estimated. */
+  double relative_error;
+  double max_sigmas;
+  ondelet_photon_noise photon_noise;
+  /* The alpha's own bound, and nonzero if the colour of wholly transparent pixels is exempt from all bounds. */
+  int32_t alpha_error;
+  int32_t drop_hidden;
 } ondelet_info;
 
-/* The reader owns the result. */
+/* Sets `*info`, which the reader owns. Only a null argument makes it fail. */
 ONDELET_API ondelet_status ondelet_get_info(const ondelet_reader* reader, const ondelet_info** info);
 
-/* Reads the metadata, in the order of its keys. The reader owns the entries and all that they point to. Damaged ones
- * are left out, and the status is then ONDELET_INCOMPLETE. */
+/* Sets `*entries` to the `*count` entries of the metadata, in the order of their keys. The reader owns them and all
+ * that they point to. Damaged ones are left out, and the status is then ONDELET_INCOMPLETE. */
 ONDELET_API ondelet_status ondelet_get_metadata(const ondelet_reader* reader, const ondelet_entry** entries,
                                                 size_t* count);
 
@@ -212,13 +230,15 @@ typedef struct ondelet_decode_options {
 } ondelet_decode_options;
 
 /* Describes the packed array that `ondelet_decode` gives with these options: sets the type and shape of `*array`, with
- * null data and strides, and `*size` to its bytes. More than `max_memory` of them is an error, so that a program can
- * allocate what an untrusted file asks for. */
+ * null data and strides, and `*size` to its bytes. More than `max_memory` of them is ONDELET_ERROR_LIMIT, so that a
+ * program can allocate what an untrusted file asks for. Options that do not suit the file are ONDELET_ERROR_ARGUMENT.
+ */
 ONDELET_API ondelet_status ondelet_decode_shape(const ondelet_reader* reader, const ondelet_decode_options* options,
                                                 ondelet_array* array, size_t* size);
 
-/* Decodes into the caller's array, which has that type and shape, and any strides. After a failure its samples are
- * undefined. */
+/* Decodes into the caller's array `out`, which has that type and shape, and any strides. Damage is
+ * ONDELET_ERROR_DECODE, or with `partial` ONDELET_INCOMPLETE, and work beyond `max_memory` is ONDELET_ERROR_LIMIT.
+ * After a failure the samples are undefined. */
 ONDELET_API ondelet_status ondelet_decode(const ondelet_reader* reader, const ondelet_decode_options* options,
                                           const ondelet_array* out);
 
@@ -235,12 +255,19 @@ enum {
   /* A floor for each image, in dB. */
   ONDELET_PSNR = 4,
   /* A bound on every sample's error. */
-  ONDELET_MAX_ERROR = 5
+  ONDELET_MAX_ERROR = 5,
+  /* A ceiling for the root mean square error of the whole array. */
+  ONDELET_RMSE = 6,
+  /* A bound on each sample's error as a share of its magnitude, under 1. */
+  ONDELET_RELATIVE_ERROR = 7,
+  /* A bound on each sample's error in standard deviations of its noise. */
+  ONDELET_MAX_SIGMAS = 8
 };
 
 enum { ONDELET_EFFORT_FASTEST = -2, ONDELET_EFFORT_FAST = -1, ONDELET_EFFORT_DEFAULT = 0, ONDELET_EFFORT_BEST = 1 };
 
-/* What the lossy coder spends its bits on. The default is visual for 8-bit colour, unless the target is a PSNR. */
+/* What the lossy coder spends its bits on. The default is visual for 8-bit colour, and for deeper colour whose
+ * metadata gives its transfer function, unless the target is a PSNR or an RMSE. */
 enum { ONDELET_TUNE_AUTO = 0, ONDELET_TUNE_PSNR = 1, ONDELET_TUNE_VISUAL = 2 };
 
 typedef struct ondelet_encode_options {
@@ -255,24 +282,41 @@ typedef struct ondelet_encode_options {
   int32_t tune;
   /* 1 if the last axis holds the channels, 2 for the one before it, and so on; 0 if no axis does. */
   int32_t channel_axis_from_end;
-  /* An alpha stays exact under every target. */
+  /* No target touches an alpha. */
   int32_t color;
-  /* The bits in use; 0 means all. A quality and a PSNR need it for 16-bit types. */
+  /* The bits in use; 0 means all. Beyond 8 bits a quality and a PSNR need it, unless a colour profile or `peak` gives
+   * the range. */
   int32_t bit_depth;
   /* The most images of a stack that are coded together; 0 leaves it to the encoder. */
   int32_t max_run;
   int32_t metadata_count;
   const ondelet_entry* metadata;
-  /* One sample that stays exact under ONDELET_MAX_ERROR, and that no other turns into; or null. */
+  /* One sample that stays exact, and that no other turns into; or null. */
   const void* nodata;
+  /* What ONDELET_PSNR refers to; 0 means 2^bit_depth - 1, or for floats the range of the finite samples. */
+  double peak;
+  /* For ONDELET_RELATIVE_ERROR: an absolute bound, which counts wherever it is the looser. */
+  double max_error;
+  /* For ONDELET_MAX_SIGMAS. All zeros mean that it is estimated from the image. */
+  ondelet_photon_noise photon_noise;
+  /* Nonzero lets ONDELET_MAX_ERROR use the wavelet coder. Storing the result again may then add to the error. */
+  int32_t allow_drift;
+  /* A bound on the error of an alpha. What is wholly transparent or wholly opaque stays so. */
+  int32_t alpha_error;
+  /* Nonzero lets the colour of wholly transparent pixels change freely. */
+  int32_t drop_hidden;
+  /* Must be 0. */
+  int32_t reserved;
 } ondelet_encode_options;
 
-/* Sets `*capacity` to a number of bytes that always holds the file, whatever the samples. It does not read them. */
+/* Sets `*capacity` to a number of bytes that always holds the file of `image`, whatever its samples. It does not read
+ * them. A wrong array is ONDELET_ERROR_ARGUMENT. */
 ONDELET_API ondelet_status ondelet_encode_bound(const ondelet_array* image, const ondelet_encode_options* options,
                                                 size_t* capacity);
 
-/* Encodes into the caller's `file`, which has room for `capacity` bytes, and sets `*size` to the file's bytes. It sets
- * that with ONDELET_ERROR_CAPACITY too, and then writes nothing. */
+/* Encodes `image` into the caller's `file`, which has room for `capacity` bytes, and sets `*size` to the file's bytes.
+ * It sets that with ONDELET_ERROR_CAPACITY too, and then writes nothing. A wrong option, or a target that cannot be
+ * met, is ONDELET_ERROR_ARGUMENT. */
 ONDELET_API ondelet_status ondelet_encode(const ondelet_array* image, const ondelet_encode_options* options, void* file,
                                           size_t capacity, size_t* size);
 

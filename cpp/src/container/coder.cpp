@@ -1,6 +1,7 @@
 #include "container/coder.hpp"
 
 #include "base/samples.hpp"
+#include "container/header.hpp"
 
 namespace ondelet::container {
 
@@ -12,7 +13,7 @@ void fill_lost(const StreamFormat& format, const MutableImageView& image) {
     opaque = 0;
     visit_sample_type(format.type, [&](auto zero) { store_sample(&opaque, static_cast<decltype(zero)>(1.0)); });
   }
-  fill_samples(image.channel_range(image.channels - 1, 1), opaque);
+  fill_samples(has_alpha(format.color) ? image.channel_range(image.channels - 1, 1) : image, opaque);
 }
 
 }  // namespace ondelet::container

@@ -115,6 +115,8 @@ class PieceSource {
   virtual std::optional<Piece> read(Index piece) const = 0;
   /// Whatever is left of a piece that `read` did not give, unchecked: for embedded streams.
   virtual Piece read_remains(Index piece) const = 0;
+  /// What there is of a piece that lost its checksum because the file was cut, unchecked. Empty for any other.
+  virtual Piece read_before_cut(Index /*piece*/) const { return {}; }
   /// For a piece whose checksum held but whose content is wrong: throws, or notes the loss, as `read` does.
   virtual void reject(Index piece, const char* fault) const = 0;
 };

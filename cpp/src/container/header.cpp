@@ -21,7 +21,7 @@ constexpr std::uint64_t kSigmasTag = 15;
 constexpr std::uint64_t kRoundingTag = 17;
 constexpr std::uint64_t kAlphaTag = 19;
 
-constexpr Index kMaxKept = 4;
+constexpr Index kMaxReplacements = 4;
 
 constexpr std::uint64_t kPartsTag = 31;
 
@@ -56,6 +56,8 @@ void read_shape(ByteReader& reader, Header& header) {
   }
   check_limits(header.shape, header.channel_axis);
 }
+
+std::uint64_t sample_mask(SampleType type) { return ~std::uint64_t{0} >> (64 - 8 * size_of(type)); }
 
 /// The high bytes of a float64, down to the last that is not 0.
 ByteWriter short_real(double value) {
@@ -97,7 +99,7 @@ void check_rounding(const Header& header) {
   const Rounding& rounding = header.rounding;
   check_bitstream(rounding.max_sigmas == 0 || (rounding.relative_error == 0 && header.max_error == 0),
                   "its bounds do not go together");
-  if (!rounding.varies() && !rounding.indexed && rounding.kept.empty()) return;
+  if (!rounding.varies() && !rounding.indexed && rounding.replacements.empty()) return;
   check_bitstream(header.is_bounded() && !header.lossless && header.type != SampleType::boolean,
                   "its samples cannot have been rounded");
 }
@@ -117,9 +119,13 @@ void read_required_section(std::uint64_t tag, ByteReader content, Header& header
   } else if (tag == kSigmasTag) {
     read_sigmas(content, header.rounding);
   } else if (tag == kRoundingTag) {
-    header.rounding.indexed = content.bounded(0, 1, "its rounding is unknown") == 1;
-    header.rounding.kept.resize(std::min(kMaxKept, content.rest().size / size_of(header.type)));
-    for (std::uint64_t& bits : header.rounding.kept) bits = content.fixed(size_of(header.type));
+    const Index field = content.bounded(0, 2 * kMaxReplacements + 1, "its rounding is unknown");
+    header.rounding.indexed = field % 2 == 1;
+    header.rounding.replacements.resize(field / 2);
+    for (auto& [from, to] : header.rounding.replacements) {
+      to = content.fixed(size_of(header.type));
+      from = (to + static_cast<std::uint64_t>(content.signed_varint())) & sample_mask(header.type);
+    }
   } else if (tag == kAlphaTag) {
     check_bitstream(has_alpha(header.color), "it has no alpha");
     const Index changes = content.bounded(1, 2 * UINT16_MAX + 1, "the alpha's bound is impossible");
@@ -278,10 +284,13 @@ void write_header(const Header& header, const std::vector<std::uint64_t>& skippa
   const Rounding& rounding = header.rounding;
   if (rounding.relative_error > 0) add_content(kRelativeErrorTag, short_real(rounding.relative_error));
   if (rounding.max_sigmas > 0) add_content(kSigmasTag, sigmas_section(rounding));
-  if (rounding.indexed || !rounding.kept.empty()) {
+  if (rounding.indexed || !rounding.replacements.empty()) {
     ByteWriter content;
-    content.varint(rounding.indexed ? 1 : 0);
-    for (const std::uint64_t bits : rounding.kept) content.fixed(bits, size_of(header.type));
+    content.varint(2 * rounding.replacements.size() + (rounding.indexed ? 1 : 0));
+    for (const auto& [from, to] : rounding.replacements) {
+      content.fixed(to, size_of(header.type));
+      content.signed_varint(static_cast<std::int64_t>(from - to));
+    }
     add_content(kRoundingTag, std::move(content));
   }
   if (header.alpha_error > 0 || header.drop_hidden) {

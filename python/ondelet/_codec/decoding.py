@@ -105,6 +105,13 @@ def imread(
     -------
     ndarray
 
+    Raises
+    ------
+    OSError
+        If the file cannot be read.
+    DecodeError, LimitError, ValueError
+        As `decode` does.
+
     Examples
     --------
     >>> import io, numpy as np, ondelet as od

@@ -48,6 +48,7 @@ static_assert(counts_from<0, ONDELET_COLOR_AUTO, ONDELET_COLOR_GREY, ONDELET_COL
                           ONDELET_COLOR_RGBA, ONDELET_COLOR_CMYK, ONDELET_COLOR_CHANNELS>());
 static_assert(counts_from<0, ONDELET_LOSSLESS, ONDELET_QUALITY, ONDELET_BPP, ONDELET_MAX_BYTES, ONDELET_PSNR,
                           ONDELET_MAX_ERROR>());
+static_assert(counts_from<6, ONDELET_RMSE, ONDELET_RELATIVE_ERROR, ONDELET_MAX_SIGMAS>());
 static_assert(
     counts_from<-2, ONDELET_EFFORT_FASTEST, ONDELET_EFFORT_FAST, ONDELET_EFFORT_DEFAULT, ONDELET_EFFORT_BEST>());
 static_assert(counts_from<0, ONDELET_TUNE_AUTO, ONDELET_TUNE_PSNR, ONDELET_TUNE_VISUAL>());
@@ -94,6 +95,15 @@ FIELD(ondelet_info, series_count, 328);
 FIELD(ondelet_info, index_type, 332);
 FIELD(ondelet_info, palette, 336);
 FIELD(ondelet_info, palette_size, 344);
+FIELD(ondelet_info, relative_error, 352);
+FIELD(ondelet_info, max_sigmas, 360);
+FIELD(ondelet_info, photon_noise, 368);
+FIELD(ondelet_info, alpha_error, 392);
+FIELD(ondelet_info, drop_hidden, 396);
+
+FIELD(ondelet_photon_noise, gain, 0);
+FIELD(ondelet_photon_noise, offset, 8);
+FIELD(ondelet_photon_noise, read_noise, 16);
 
 FIELD(Decode, struct_size, 0);
 FIELD(Decode, threads, 4);
@@ -122,11 +132,18 @@ FIELD(Encode, max_run, 56);
 FIELD(Encode, metadata_count, 60);
 FIELD(Encode, metadata, 64);
 FIELD(Encode, nodata, 72);
+FIELD(Encode, peak, 80);
+FIELD(Encode, max_error, 88);
+FIELD(Encode, photon_noise, 96);
+FIELD(Encode, allow_drift, 120);
+FIELD(Encode, alpha_error, 124);
+FIELD(Encode, drop_hidden, 128);
+FIELD(Encode, reserved, 132);
 
 #endif
 
 // Padding in the options would hold whatever a caller left there, which a later release could take for a field.
 static_assert(std::has_unique_object_representations_v<Decode>);
-static_assert(sizeof(Encode) == offsetof(Encode, nodata) + sizeof(void*));
+static_assert(sizeof(Encode) == offsetof(Encode, reserved) + sizeof(int32_t));
 
 }  // namespace

@@ -4,6 +4,7 @@ import numpy as np
 import ond_format
 import pytest
 from exact_format import decode_piece
+from rounding_format import Rounding
 from skimage import data
 
 import ondelet as od
@@ -32,7 +33,7 @@ def cases():
     yield pytest.param(field + 200, {"effort": "fast"}, FAST, id="two planes")
     yield pytest.param(grey[:, :20].astype(np.uint16) ** 2, {"effort": "fast"}, FAST, id="list")
     yield pytest.param(grey[:, :20].astype(np.float16) / 4, {"effort": "fast"}, FAST, id="fixed point")
-    yield pytest.param(bounded, {"effort": "fast", "max_error": 2, "nodata": 0}, FAST, id="nodata")
+    yield pytest.param(bounded, {"effort": "fast", "max_error": 2, "nodata": -151}, FAST, id="nodata")
     yield pytest.param(drawing, {}, PATTERNS, id="drawing")
     yield pytest.param(drawing[..., :1] > 50, {}, PATTERNS, id="mask")
     yield pytest.param(rng.integers(1 << 16, size=(1, 8, 8, 1), dtype=np.uint16), {}, STORED, id="noise")
@@ -41,7 +42,8 @@ def cases():
 @pytest.mark.parametrize(("image", "options", "method"), list(cases()))
 def test_the_page_is_enough_to_decode(image, options, method):
     file = od.encode(image, channel_axis=-1, color="channels", **options)
-    ((piece,),) = ond_format.parse(file).streams
+    parsed = ond_format.parse(file)
+    ((piece,),) = parsed.streams
     assert piece[0] == method
-    decoded = decode_piece(piece, image.shape, image.dtype, options.get("max_error", 0), options.get("nodata"))
+    decoded, _ = Rounding(parsed).decode_piece(piece, image.shape, decode_piece)
     assert decoded.tobytes() == od.decode(file).tobytes()

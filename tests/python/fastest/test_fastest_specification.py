@@ -5,6 +5,7 @@ import ond_format
 import pytest
 from codec_support import assert_same_bits, noise
 from fastest_format import exact, lossy
+from rounding_format import Rounding
 from skimage import data
 
 import ondelet as od
@@ -39,7 +40,7 @@ def exact_cases():
     yield pytest.param(np.sqrt(grey[:, :60] // 8, dtype="f4"), {}, {"palette"}, id="float palette")
     yield pytest.param(grey[:, :20].astype("f4") / 4, {}, {"multiples"}, id="fixed point")
     yield pytest.param(field[:1].astype("f2"), {"max_error": 1.3}, {"multiples"}, id="half")
-    yield pytest.param(signed, {"max_error": 2, "nodata": 0}, {"narrow"}, id="nodata")
+    yield pytest.param(signed, {"max_error": 2, "nodata": -151}, {"narrow"}, id="nodata")
     yield pytest.param((field[:1] * 1e15).astype("i8"), {"max_error": 10**9}, {"low"}, id="wide cells")
     yield pytest.param(noise((1, 8, 8, 2), "u2"), {}, {"stored"}, id="noise")
     yield pytest.param(noise((2, 9, 7, 1), "?"), {}, {"stored"}, id="random bits")
@@ -52,7 +53,7 @@ def test_the_page_is_enough_to_decode_exact_pieces(image, options, features):
     decoded, used = exact.decode_piece(
         piece, image.shape, image.dtype, options.get("max_error", 0), options.get("nodata")
     )
-    assert_same_bits(decoded, od.decode(file))
+    assert_same_bits(Rounding(ond_format.parse(file)).replaced(decoded), od.decode(file))
     assert used >= features
 
 

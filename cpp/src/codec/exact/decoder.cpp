@@ -2,14 +2,14 @@
 
 #include "codec/exact/format.hpp"
 #include "codec/exact/piece.hpp"
+#include "codec/rounded_stream.hpp"
 
 namespace ondelet::codec::exact {
 
 Tiling tiling_of(const container::StreamFormat& format) { return {format, kTileSide, kChannelsInPiece}; }
 
 void decode(const container::DecodeJob& job, const TaskContext& context) {
-  const Tiling tiling = tiling_of(job.format);
-  tiling.decode(job, working_memory(tiling.format_of(0)), context, decode_piece);
+  decode_rounded(tiling_of(job.format), job, working_memory, context, decode_piece);
 }
 
 container::Decoder decoder() {

@@ -4,7 +4,7 @@
 
 namespace ondelet::codec::exact {
 
-/// Method 0, for lossless and bounded-error files. docs/format-exact.md specifies it.
+/// Method 0, for lossless and bounded-error files. docs/format/exact.md specifies it.
 container::Decoder decoder();
 
 void decode(const container::DecodeJob& job, const TaskContext& context);

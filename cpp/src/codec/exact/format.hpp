@@ -1,6 +1,6 @@
 #pragma once
 
-// The constants that shape the exact coder's streams: see docs/format-exact.md. Stored files depend on each of them.
+// The constants that shape the exact coder's streams: see docs/format/exact.md. Stored files depend on each of them.
 
 #include <cstddef>
 

@@ -4,6 +4,7 @@
 
 #include "base/check.hpp"
 #include "codec/fastest/channel_writer.hpp"
+#include "codec/rounded_stream.hpp"
 #include "container/bytes.hpp"
 #include "simd/dispatch.hpp"
 
@@ -152,11 +153,7 @@ void decode_pixels(const StreamFormat& piece, ByteView side, ByteView words, con
 
 void decode_exact(const container::DecodeJob& job, const TaskContext& context) {
   check_bitstream(job.format.images <= max_run_for(job.format.rows, job.format.cols), "too many images in a run");
-  const Tiling tiling = exact_tiling(job.format);
-  // Tiles at the edges are smaller, but one that is transposed or folded can have more padding.
-  const Index memory =
-      std::max(exact_working_memory(tiling.format_of(0)), exact_working_memory(tiling.format_of(tiling.count() - 1)));
-  tiling.decode(job, memory, context, decode_exact_piece);
+  decode_rounded(exact_tiling(job.format), job, exact_working_memory, context, decode_exact_piece);
 }
 
 }  // namespace

@@ -1,6 +1,6 @@
 #pragma once
 
-// The exact coder's pieces, as docs/format-fastest.md specifies them. A piece is one tile of a few channels through all
+// The exact coder's pieces, as docs/format/fastest.md specifies them. A piece is one tile of a few channels through all
 // images of a run. Each channel's samples become keys, the keys become residuals, and those a plane of values.
 
 #include <array>

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "codec/enc/indexed_piece.hpp"
 #include "codec/exact/decoder.hpp"
 #include "codec/exact/enc/piece_encoder.hpp"
 #include "codec/exact/enc/run_length.hpp"
@@ -13,12 +14,13 @@ namespace ondelet::codec::exact {
 namespace {
 
 container::EncodedStream encode(const container::EncodeJob& job, const TaskContext& context) {
-  const Tiling tiling = tiling_of(job.format);
-  const container::StreamFormat first = tiling.format_of(0);
-  return tiling.encode(job, working_memory(first) + first.images * FoldedRun::image_bytes(first), context,
-                       [&](const auto& format, const auto& images, const TaskContext& inner) {
-                         return encode_piece(format, images, preset_for(job.effort), inner);
-                       });
+  const auto memory = [](const container::StreamFormat& piece) {
+    return working_memory(piece) + piece.images * FoldedRun::image_bytes(piece);
+  };
+  return encode_rounded(tiling_of(job.format), job, memory, context,
+                        [&](const auto& format, const auto& images, const TaskContext& inner) {
+                          return encode_piece(format, images, preset_for(job.effort), inner);
+                        });
 }
 
 container::EncodedStream encode_folded(const container::EncodeJob& job, const TaskContext& context) {

@@ -1,7 +1,7 @@
 #pragma once
 
 // The arithmetic of the exact coder's learning model. Sixteen rows are coded at once, one in each lane, each row
-// trailing the one above. docs/format-exact.md gives every operation, since their order is part of the format.
+// trailing the one above. docs/format/exact.md gives every operation, since their order is part of the format.
 
 #include <cstdint>
 

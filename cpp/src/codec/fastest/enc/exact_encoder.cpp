@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "codec/enc/indexed_piece.hpp"
 #include "codec/fastest/enc/channel_keys.hpp"
 #include "codec/fastest/enc/fit.hpp"
 #include "codec/fastest/enc/simd/residuals.hpp"
@@ -154,9 +155,9 @@ Bytes encode_exact_piece(const StreamFormat& piece, const std::vector<ImageView>
 }
 
 container::EncodedStream encode_exact(const container::EncodeJob& job, const TaskContext& context) {
-  const Tiling tiling = exact_tiling(job.format);
   // Samples, tokens and words come on top of what a decoder holds.
-  return tiling.encode(job, 3 * exact_working_memory(tiling.format_of(0)), context, encode_exact_piece);
+  const auto memory = [](const StreamFormat& piece) { return 3 * exact_working_memory(piece); };
+  return encode_rounded(exact_tiling(job.format), job, memory, context, encode_exact_piece);
 }
 
 /// Reading one image of a run decodes those before it. So large images are joined only where a trial on the middle of

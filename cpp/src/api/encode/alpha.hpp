@@ -1,0 +1,21 @@
+#pragma once
+
+// `alpha_error` and `drop_hidden`, for images of uint8 and uint16.
+
+#include "base/image.hpp"
+#include "base/task_context.hpp"
+
+namespace ondelet::api {
+
+/// Rounds in place to a grid that holds 0 and `opaque`, and on which rounding again changes nothing.
+void round_alpha(const MutableImageView& alpha, int error, int opaque);
+
+/// The pixels whose alpha is at most `threshold`.
+Index count_hidden(const ImageView& alpha, int threshold);
+/// Makes their colour black, which suits an exact coder.
+void clear_hidden(const MutableImageView& colors, const ImageView& alpha, int threshold);
+/// Continues the other pixels' colours smoothly through them. That suits a wavelet coder, and leaves no foreign colour
+/// for a reduced image to pick up.
+void smooth_hidden(const MutableImageView& colors, const ImageView& alpha, int threshold, const TaskContext& context);
+
+}  // namespace ondelet::api

@@ -1,0 +1,91 @@
+#include "container/simd/extent.hpp"
+
+#include "simd/vector.hpp"
+
+namespace ondelet::kernels {
+namespace {
+
+template <class Word>
+inline Word word_at(const std::uint8_t* samples, std::ptrdiff_t i) {
+  Word word;
+  __builtin_memcpy(&word, samples + i * std::ptrdiff_t{sizeof word}, sizeof word);
+  return word;
+}
+
+template <class Word>
+KeySpan span_of(const KeyFilter& filter, const std::uint8_t* samples, std::ptrdiff_t count) {
+  using Words = Vector<Word>;
+  const auto each = [](std::uint64_t value) { return splat(static_cast<Word>(value)); };
+  const Words flip = each(filter.flip);
+  const Words smear = each(filter.smear);
+  const Words floor = each(filter.least);
+  const Words width = each(filter.most - filter.least);
+  const Words nodata = each(filter.nodata);
+  const Words has_nodata = each(filter.has_nodata ? ~std::uint64_t{0} : 0);
+  Words least = ~Words{};
+  Words most{};
+  Words met{};
+  const auto add = [&](Words bits) {
+    using Signed = decltype(bits == bits);
+    const Words key = bits ^ flip ^ (smear & bit_cast<Words>(bit_cast<Signed>(bits) < 0));
+    const Words is_nodata = bit_cast<Words>(bits == nodata) & has_nodata;
+    const Words ignored = bit_cast<Words>(key - floor > width) | is_nodata;
+    least = min(least, key | ignored);
+    most = max(most, key & ~ignored);
+    met |= is_nodata;
+  };
+  std::ptrdiff_t i = 0;
+  for (; i + kLanes<Word> <= count; i += kLanes<Word>) add(bit_cast<Words>(load(samples + i * sizeof(Word))));
+  if (i < count) {
+    Words rest = splat(word_at<Word>(samples, i));
+    __builtin_memcpy(&rest, samples + i * sizeof(Word), (count - i) * sizeof(Word));
+    add(rest);
+  }
+  KeySpan span{~std::uint64_t{0}, 0, false};
+  for (int lane = 0; lane < kLanes<Word>; ++lane) {
+    span = {min<std::uint64_t>(span.least, least[lane]), max<std::uint64_t>(span.most, most[lane]),
+            span.met_nodata || met[lane] != 0};
+  }
+  return span;
+}
+
+template <class Word>
+void replace_words(std::uint64_t from, std::uint64_t to, std::uint8_t* samples, std::ptrdiff_t count) {
+  for (std::ptrdiff_t i = 0; i < count; ++i) {
+    const Word old = word_at<Word>(samples, i);
+    const Word word = old == static_cast<Word>(from) ? static_cast<Word>(to) : old;
+    __builtin_memcpy(samples + i * std::ptrdiff_t{sizeof word}, &word, sizeof word);
+  }
+}
+
+// With |x| = m 2^e and m within √2 of 1, log2 |x| = e + (2 / ln 2) artanh z, where z = (m - 1) / (m + 1) is under
+// 0.172.
+void log2_of(const double* __restrict values, std::ptrdiff_t count, double* __restrict logarithms) {
+  constexpr std::uint64_t kOne = 0x3FF0000000000000;
+  constexpr std::uint64_t kRootOfHalf = 0x3FE6A09E667F3BCD;
+  constexpr std::uint64_t kWhole = 0x4330000000000000;
+  for (std::ptrdiff_t i = 0; i < count; ++i) {
+    const std::uint64_t bits = bit_cast<std::uint64_t>(values[i]) << 1 >> 1;
+    const std::uint64_t biased = (bits + kOne - kRootOfHalf) >> 52;
+    const auto m = bit_cast<double>(bits - (biased << 52) + kOne);
+    const double z = (m - 1) / (m + 1);
+    const double s = z * z;
+    const double tail = 1.0 / 9 + s * (1.0 / 11 + s * (1.0 / 13 + s * (1.0 / 15)));
+    const double series = 1 + s * (1.0 / 3 + s * (1.0 / 5 + s * (1.0 / 7 + s * tail)));
+    logarithms[i] = bit_cast<double>(kWhole | biased) - (0x1p52 + 1023) + 2.8853900817779268 * z * series;
+  }
+}
+
+}  // namespace
+
+template <>
+const ExtentKernels& compiled<ExtentKernels, kTarget>() {
+  static constexpr ExtentKernels kKernels{
+      {span_of<std::uint8_t>, span_of<std::uint16_t>, span_of<std::uint32_t>, span_of<std::uint64_t>},
+      {replace_words<std::uint8_t>, replace_words<std::uint16_t>, replace_words<std::uint32_t>,
+       replace_words<std::uint64_t>},
+      log2_of};
+  return kKernels;
+}
+
+}  // namespace ondelet::kernels

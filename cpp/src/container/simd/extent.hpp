@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+namespace ondelet::kernels {
+
+/// Which samples count. A sample's key is its bits, exchanged at `flip`, and at `smear` too if its top bit is set.
+struct KeyFilter {
+  std::uint64_t flip;
+  std::uint64_t smear;
+  std::uint64_t least;
+  std::uint64_t most;
+  bool has_nodata;
+  std::uint64_t nodata;
+};
+
+/// It is empty if least > most.
+struct KeySpan {
+  std::uint64_t least;
+  std::uint64_t most;
+  bool met_nodata;
+};
+
+/// The arrays are by the logarithm of a sample's bytes.
+struct ExtentKernels {
+  KeySpan (*span[4])(const KeyFilter& filter, const std::uint8_t* samples, std::ptrdiff_t count);
+  void (*replace[4])(std::uint64_t from, std::uint64_t to, std::uint8_t* samples, std::ptrdiff_t count);
+  /// Of normal numbers' magnitudes, to about 1e-13. Other numbers give something finite.
+  void (*log2)(const double* values, std::ptrdiff_t count, double* logarithms);
+};
+
+}  // namespace ondelet::kernels

@@ -1,0 +1,76 @@
+"""`alpha_error`, `drop_hidden`, and pictures whose alpha is lost."""
+
+import numpy as np
+import pytest
+from codec_support import largest_error, noise, photo, psnr
+
+import ondelet as od
+
+
+def cutout(channels=4, rows=96, cols=128):
+    """A disc with a soft edge, and noise where nothing shows."""
+    y, x = np.indices((rows, cols))
+    alpha = np.clip(12 * (40 - np.hypot(y - rows / 2, x - cols / 2)), 0, 255).astype("u1")
+    colors = np.where(alpha[..., None] > 0, photo(rows, cols, channels - 1), noise((rows, cols, channels - 1), "u1"))
+    return np.dstack([colors, alpha])
+
+
+@pytest.mark.parametrize("target", [{}, {"max_error": 2}, {"quality": 60}])
+@pytest.mark.parametrize(("dtype", "error"), [("u1", 4), ("u1", 100), ("u1", 200), ("u2", 1000)])
+def test_alpha_keeps_its_bound_and_both_its_ends(target, dtype, error):
+    top = np.iinfo(dtype).max
+    image = cutout(2).astype(dtype) * (top // 255)
+    options = {"alpha_error": error, "bit_depth": 8 * image.itemsize, "effort": "fast", **target}
+    data = od.encode(image, **options)
+    before, after = image[..., -1], od.decode(data)[..., -1]
+    assert 0 < largest_error(before, after) <= error
+    ends = (before == 0) | (before == top)
+    np.testing.assert_array_equal(after[ends], before[ends])
+    np.testing.assert_array_equal(od.decode(od.encode(od.decode(data), **options))[..., -1], after)
+    assert (od.info(data).alpha_error, od.info(data).lossless) == (error, False)
+
+
+@pytest.mark.parametrize("effort", ["fastest", "fast"])
+@pytest.mark.parametrize("bound", [0, 3])
+def test_dropping_hidden_colour_leaves_every_visible_pixel_its_bound(effort, bound):
+    stack = np.stack([cutout(), np.roll(cutout(), 9, 1)])
+    data = od.encode(stack, max_error=bound, drop_hidden=True, alpha_error=20, effort=effort)
+    visible = stack[..., 3] > 0
+    assert largest_error(od.decode(data)[visible, :3], stack[visible, :3]) == bound
+    assert len(data) < 0.4 * len(od.encode(stack, max_error=bound, effort=effort))
+    assert (od.info(data).drop_hidden, od.info(data).lossless) == (True, False)
+
+
+def test_psnr_counts_the_visible_pixels():
+    image = cutout()
+    visible = image[..., 3] > 0
+    result = od.decode(od.encode(image, psnr=36, drop_hidden=True, effort="fast"))
+    assert 36 <= psnr(image[visible, :3], result[visible, :3]) < 38
+    np.testing.assert_array_equal(result[..., 3], image[..., 3])
+
+
+def test_a_thumbnail_picks_up_no_hidden_colour():
+    image = cutout()
+    image[image[..., 3] > 0, :3] = 200, 40, 90
+    image[..., :3] |= noise((96, 128, 3), "u1") & 3
+    small = od.decode(od.encode(image, quality=70, drop_hidden=True, effort="fast"), reduce=3)
+    assert largest_error(small[small[..., 3] > 0, :3], np.array([201, 41, 91])) <= 6
+
+
+def test_the_options_change_nothing_without_an_alpha_and_refuse_floats():
+    image = photo(20, 20, 3)
+    assert od.encode(image, alpha_error=4, drop_hidden=True) == od.encode(image)
+    with pytest.raises(ValueError, match="alpha_error=1: is for uint8 and uint16, not float32"):
+        od.encode(np.zeros((4, 4, 4), "f4"), alpha_error=1)
+
+
+@pytest.mark.parametrize("effort", ["fastest", "fast"])
+@pytest.mark.parametrize("target", [{}, {"max_error": 2}, {"quality": 70}])
+def test_a_cut_file_is_opaque_where_its_alpha_is_lost(effort, target):
+    image = np.dstack([photo(96, 128, 3), cutout()[..., 3]])
+    data = od.encode(image, effort=effort, **target)
+    for cut in np.linspace(0.25, 0.99, 6):
+        result = od.decode(data[: int(cut * len(data))], partial=True)
+        assert (result[..., 3] >= image[..., 3]).all()
+    if "quality" in target:
+        assert psnr(image[..., :3], result[..., :3]) > 28
