@@ -30,7 +30,9 @@ def laid_over(image: NDArray[Any]) -> NDArray[np.float64]:
 
 
 def curve(image: NDArray[Any], files: Iterable[tuple[bytes, NDArray[Any]]]) -> Curve:
-    return [(8 * len(data) / image[..., 0].size, psnr(laid_over(image), laid_over(result))) for data, result in files]
+    """A file that turns out lossless counts as 60 dB."""
+    shown = laid_over(image)
+    return [(8 * len(data) / image[..., 0].size, min(psnr(shown, laid_over(result)), 60)) for data, result in files]
 
 
 def by_avif(image: NDArray[Any], quality: int) -> tuple[bytes, NDArray[Any]]:

@@ -16,6 +16,15 @@ def short_real(content):
     return struct.unpack("<d", content.rjust(8, b"\0"))[0]
 
 
+def lg(x):
+    m, n = math.frexp(abs(x))
+    m, n = (2 * m, n - 1) if m < 0.7071067811865476 else (m, n)
+    z, series = (m - 1) / (m + 1), 1 / 15
+    for i in range(13, 0, -2):
+        series = 1 / i + z * z * series
+    return n + 2.8853900817779268 * z * series
+
+
 class Rounding:
     def __init__(self, file):
         sections = dict(file.sections)
@@ -24,16 +33,12 @@ class Rounding:
         fields = io.BytesIO(sections.get(15, bytes(4)))
         self.s, self.gain, self.offset, self.read = (short_real(fields.read(read_varint(fields))) for _ in range(4))
         self.nodata = np.frombuffer(sections[5], dtype)[0].item() if 5 in sections else None
-        fields = io.BytesIO(sections.get(17, b"\0"))
-        count, self.indexed = divmod(read_varint(fields), 2)
-        self.replacements = []
-        for _ in range(count):
-            new, code = int.from_bytes(fields.read(dtype.itemsize), "little"), read_varint(fields)
-            self.replacements.append(((new + (~(code // 2) if code % 2 else code // 2)) % 256**dtype.itemsize, new))
+        self.indexed = bool(21 in sections or self.r or self.s)
         self.floats = dtype.kind == "f"
         limits = np.finfo(dtype) if self.floats else np.iinfo("u1" if dtype.kind == "b" else dtype)
         self.lowest, self.highest = float(limits.min), float(limits.max)
         self.zones = self.list_zones() if self.s or (self.r and not self.floats) else None
+        self.ends = np.frombuffer(sections.get(17, b""), dtype)
 
     def tolerance(self, x):
         if self.s:
@@ -70,6 +75,13 @@ class Rounding:
             zones.append((start, first + n, p, 2 * p + 1 + extra))
         return zones
 
+    def logarithmic(self):
+        margin, octaves = {2: (2**-10, 25), 4: (2**-23, 150), 8: (2**-38, 1075)}[self.dtype.itemsize]
+        q = max(self.r - margin, self.r / 2)
+        w = 2 * q * (1 + q * q / 3 + (q * q) * (q * q) / 5) / LN2
+        first, step = math.floor(0.5 / self.r) + 1 if self.e else math.ceil(octaves / w) + 1, 2 * self.e * (q / self.r)
+        return q, w, first, step, (first - 0.5) * step * (1 + q) if self.e else 1
+
     def ideal(self, k):
         if self.zones:
             place = 0 if k < 0 and self.s else bisect.bisect(self.zones, abs(k), key=lambda zone: zone[1]) - 1
@@ -77,26 +89,37 @@ class Rounding:
             return self.origin + math.copysign(start + p + (abs(k) - first) * w, k) * self.unit
         if not self.r:
             return k * min(2 * self.e + (not self.floats), LARGEST)
-        margin, octaves = {2: (2**-10, 25), 4: (2**-23, 150), 8: (2**-38, 1075)}[self.dtype.itemsize]
-        q = max(self.r - margin, self.r / 2)
-        w = 2 * q * (1 + q * q / 3 + (q * q) * (q * q) / 5) / LN2
-        first, step = math.floor(0.5 / self.r) + 1 if self.e else math.ceil(octaves / w) + 1, 2 * self.e * (q / self.r)
+        _, w, first, step, anchor = self.logarithmic()
         if k == 0 or (self.e and abs(k) < first):
             return k * step
         power, series = (abs(k) - first) * w, 1
         for i in range(12, 0, -1):
             series = 1 + series * ((power - round(power)) * LN2 / i)
-        anchor = (first - 0.5) * step * (1 + q) if self.e else 1
         return math.copysign(math.ldexp(anchor * series, round(power)), k)
 
     def cell_of(self, x):
-        """Of an integer."""
-        if not self.zones:
-            return round(x / (2 * self.e + 1))
-        t = x - self.origin
-        place = 0 if t < 0 and self.s else bisect.bisect(self.zones, abs(t), key=lambda zone: zone[0]) - 1
-        start, first, _, w = self.zones[place]
-        return math.copysign(first + (abs(t) - start) // w, t)
+        if self.zones:
+            t = round((x - self.origin) / self.unit)
+            place = 0 if t < 0 and self.s else bisect.bisect(self.zones, abs(t), key=lambda zone: zone[0]) - 1
+            start, first, _, w = self.zones[place]
+            return math.copysign(first + (abs(t) - start) // w, t)
+        if not self.r:
+            return round(x / (2 * self.e + (not self.floats)))
+        q, w, first, step, anchor = self.logarithmic()
+        if x == 0 or abs(x) < (first - 0.5) * step:
+            return x and round(x / step)
+        k = first + math.floor((lg(x) - lg(anchor / (1 + q))) * (1 / w))
+        return math.copysign(max(k, first) if self.e else k, x)
+
+    def rounded(self, x):
+        above = not self.floats and self.nodata is not None and x > self.nodata
+        if self.floats or self.indexed:
+            return self.centre(self.cell_of(x) + above)
+        limits, step = np.iinfo(self.dtype), 2 * int(self.e) + 1
+        x = (x + step // 2) // step * step
+        if self.nodata is not None:
+            x = max(x, self.nodata + 1) if above else min(x, self.nodata - 1)
+        return self.dtype.type(min(max(x, limits.min), limits.max))
 
     def centre(self, k):
         if self.floats or self.nodata is None:
@@ -113,10 +136,10 @@ class Rounding:
         return sample
 
     def replaced(self, samples):
-        bits = samples.view(f"u{self.dtype.itemsize}")
-        for old, new in self.replacements:
-            bits = np.where(bits == old, bits.dtype.type(new), bits)
-        return bits.view(self.dtype)
+        bits = f"u{self.dtype.itemsize}"
+        for end in self.ends:
+            samples = np.where(samples.view(bits) == self.rounded(end.item()).view(bits), end, samples)
+        return samples
 
     def decode_piece(self, piece, shape, decode):
         """`decode(piece, shape, dtype, bound, nodata)` is the coder's. Also gives the flags of a piece of indices."""

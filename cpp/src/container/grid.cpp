@@ -77,7 +77,8 @@ void Grid::set_logarithmic() {
     linear_end_ = (anchor_index_ - 0.5) * step_;
     anchor_ = std::clamp(linear_end_ * (1 + share), 0x1p-1000, kLargestDouble / 2);
   }
-  anchor_edge_ = portable_log2(anchor_ / (1 + share));
+  const double edge = anchor_ / (1 + share);
+  kernels::active<kernels::ExtentKernels>().log2(&edge, 1, &anchor_edge_);
 }
 
 // A cell reaches as far below its centre as the tolerance T at its low edge allows. Noise that is rounded to the

@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "base/samples.hpp"
+#include "container/grid.hpp"
 #include "container/limits.hpp"
 
 namespace ondelet::container {
@@ -18,8 +19,9 @@ constexpr std::uint64_t kPaletteTag = 9;
 constexpr std::uint64_t kTransposedTag = 11;
 constexpr std::uint64_t kRelativeErrorTag = 13;
 constexpr std::uint64_t kSigmasTag = 15;
-constexpr std::uint64_t kRoundingTag = 17;
+constexpr std::uint64_t kEndsTag = 17;
 constexpr std::uint64_t kAlphaTag = 19;
+constexpr std::uint64_t kIndexedTag = 21;
 
 constexpr Index kMaxReplacements = 4;
 
@@ -57,8 +59,6 @@ void read_shape(ByteReader& reader, Header& header) {
   check_limits(header.shape, header.channel_axis);
 }
 
-std::uint64_t sample_mask(SampleType type) { return ~std::uint64_t{0} >> (64 - 8 * size_of(type)); }
-
 /// The high bytes of a float64, down to the last that is not 0.
 ByteWriter short_real(double value) {
   const auto bits = load_sample<std::uint64_t>(&value);
@@ -94,14 +94,19 @@ void read_sigmas(ByteReader& content, Rounding& rounding) {
   check_bitstream(rounding.max_sigmas > 0 && noise.gain > 0 && noise.read_noise >= 0, "the noise model is impossible");
 }
 
-/// For what only the sections together show.
-void check_rounding(const Header& header) {
-  const Rounding& rounding = header.rounding;
+/// Checks and derives what only the sections together show.
+void complete_rounding(Header& header) {
+  Rounding& rounding = header.rounding;
   check_bitstream(rounding.max_sigmas == 0 || (rounding.relative_error == 0 && header.max_error == 0),
                   "its bounds do not go together");
   if (!rounding.varies() && !rounding.indexed && rounding.replacements.empty()) return;
   check_bitstream(header.is_bounded() && !header.lossless && header.type != SampleType::boolean,
                   "its samples cannot have been rounded");
+  rounding.indexed = rounding.indexed || rounding.varies();
+  if (rounding.replacements.empty()) return;
+  const StreamFormat format = header.place_of_layer(0).format;
+  const Grid grid(format);
+  for (Replacement& end : rounding.replacements) end.from = grid.rounded(end.to);
 }
 
 void read_required_section(std::uint64_t tag, ByteReader content, Header& header) {
@@ -118,14 +123,11 @@ void read_required_section(std::uint64_t tag, ByteReader content, Header& header
     check_bitstream(share > 0 && share < 1, "the error bound is impossible");
   } else if (tag == kSigmasTag) {
     read_sigmas(content, header.rounding);
-  } else if (tag == kRoundingTag) {
-    const Index field = content.bounded(0, 2 * kMaxReplacements + 1, "its rounding is unknown");
-    header.rounding.indexed = field % 2 == 1;
-    header.rounding.replacements.resize(field / 2);
-    for (auto& [from, to] : header.rounding.replacements) {
-      to = content.fixed(size_of(header.type));
-      from = (to + static_cast<std::uint64_t>(content.signed_varint())) & sample_mask(header.type);
-    }
+  } else if (tag == kEndsTag) {
+    header.rounding.replacements.resize(std::min(kMaxReplacements, content.rest().size / size_of(header.type)));
+    for (Replacement& end : header.rounding.replacements) end.to = content.fixed(size_of(header.type));
+  } else if (tag == kIndexedTag) {
+    header.rounding.indexed = true;
   } else if (tag == kAlphaTag) {
     check_bitstream(has_alpha(header.color), "it has no alpha");
     const Index changes = content.bounded(1, 2 * UINT16_MAX + 1, "the alpha's bound is impossible");
@@ -284,15 +286,12 @@ void write_header(const Header& header, const std::vector<std::uint64_t>& skippa
   const Rounding& rounding = header.rounding;
   if (rounding.relative_error > 0) add_content(kRelativeErrorTag, short_real(rounding.relative_error));
   if (rounding.max_sigmas > 0) add_content(kSigmasTag, sigmas_section(rounding));
-  if (rounding.indexed || !rounding.replacements.empty()) {
+  if (!rounding.replacements.empty()) {
     ByteWriter content;
-    content.varint(2 * rounding.replacements.size() + (rounding.indexed ? 1 : 0));
-    for (const auto& [from, to] : rounding.replacements) {
-      content.fixed(to, size_of(header.type));
-      content.signed_varint(static_cast<std::int64_t>(from - to));
-    }
-    add_content(kRoundingTag, std::move(content));
+    for (const Replacement& end : rounding.replacements) content.fixed(end.to, size_of(header.type));
+    add_content(kEndsTag, std::move(content));
   }
+  if (rounding.indexed && !rounding.varies()) add_content(kIndexedTag, {});
   if (header.alpha_error > 0 || header.drop_hidden) {
     ByteWriter content;
     content.varint(2 * header.alpha_error + (header.drop_hidden ? 1 : 0));
@@ -347,7 +346,7 @@ Header read_header(ByteReader& reader, std::vector<std::uint64_t>& skippable_tag
       read_required_section(tag, ByteReader(reader.take(size)), header);
     }
   }
-  check_rounding(header);
+  complete_rounding(header);
   return header;
 }
 
