@@ -86,6 +86,13 @@ Piece StreamReader::read_remains(Index piece) const {
   return file_.read(pieces_[piece].offset, pieces_[piece].size);
 }
 
+Piece StreamReader::read_before_cut(Index piece) const {
+  check_bitstream(piece >= 0 && piece < count(), "a stream has too few pieces");
+  if (pieces_[piece].size == 0) return {};
+  const Group& group = groups_[pieces_[piece].group];
+  return group.offset + group.size > file_.size() ? read_remains(piece) : Piece();
+}
+
 void StreamReader::reject(Index piece, const char* what) const { fault(piece, piece, what); }
 
 void StreamReader::reject_all(const std::string& what) const { fault(-1, -1, what); }

@@ -24,6 +24,7 @@ class StreamReader : public PieceSource {
   Index count() const override { return static_cast<Index>(pieces_.size()); }
   std::optional<Piece> read(Index piece) const override;
   Piece read_remains(Index piece) const override;
+  Piece read_before_cut(Index piece) const override;
   void reject(Index piece, const char* what) const override;
 
   /// Checks the pieces that nobody has read.

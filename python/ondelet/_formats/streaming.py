@@ -40,7 +40,14 @@ def store(file: BinaryIO, contents: Contents, **options: Any) -> None:
         progress = partial(storing.report, options.get("progress"), done / total, picture.samples.size / total)
         done += picture.samples.size
         attachments = storing.attachments_of(contents, number)
-        return _write_array(target, picture, options | {"progress": progress}, attachments, further_sizes)
+        own, start = options | {"progress": progress}, target.tell()
+        try:
+            return _write_array(target, picture, own, attachments, further_sizes)
+        except ValueError:
+            if number == 0:
+                raise
+            target.truncate(target.seek(start))  # A further array that the target does not suit is stored exactly.
+            return _write_array(target, picture, storing.exact(own), attachments, further_sizes)
 
     # The main array's head lists the sizes of the others, which follow it.
     with tempfile.TemporaryFile() as further:

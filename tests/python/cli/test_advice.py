@@ -64,6 +64,17 @@ def test_flags_that_do_not_go_together(flags, capsys):
     assert flags.split()[0] in capsys.readouterr().err
 
 
+def test_dropping_hidden_colours_is_suggested_where_it_pays(capsys):
+    alpha = np.where(np.arange(128) < 40, 255, 0).astype("u1") + np.zeros((96, 1), "u1")
+    imagecodecs.imwrite("hidden.png", np.dstack([PHOTO, alpha]))
+    imagecodecs.imwrite("clean.png", np.dstack([PHOTO * (alpha[..., None] > 0), alpha]))
+    for name, flags, is_suggested in (("hidden", "", True), ("clean", "", False), ("hidden", "--drop-hidden", False)):
+        assert run("compress", f"{name}.png", "--force", "--alpha-error", 2, *flags.split()) == 0
+        assert ("--drop-hidden would save" in capsys.readouterr().out) == is_suggested
+    assert run("info", "hidden.ond") == 0
+    assert "error at most 2; the colours of wholly transparent" in capsys.readouterr().out
+
+
 def test_info_names_hdr_signalling(capsys):
     od.imwrite("a.ond", PHOTO.astype("u2"), metadata={"png:cICP": bytes([9, 16, 0, 1])})
     assert run("info", "a.ond") == 0

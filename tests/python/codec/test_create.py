@@ -124,7 +124,7 @@ def test_every_bound_holds_and_is_told(monkeypatch):
     counts = np.random.default_rng(0).poisson(2000 * scene(200, 150)).astype("u2")
     back = od.decode(data := created(counts, max_sigmas=1, photon_noise=od.PhotonNoise(1)))
     assert (od.info(data).max_sigmas, od.info(data).photon_noise) == (1, od.PhotonNoise(1))
-    assert (abs(back - counts.astype(float)) / np.sqrt(np.maximum(counts, 1))).max() <= 1
+    assert 0 < (abs(back - counts.astype(float)) / np.sqrt(np.maximum(counts, 1))).max() <= 1
 
 
 def test_a_drawn_first_image_does_not_settle_the_coder(monkeypatch):

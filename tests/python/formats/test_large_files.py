@@ -108,6 +108,14 @@ def test_a_pyramid_keeps_its_levels(compression):
         assert np.array_equal(tifffile.imread(copy, level=number), level)
 
 
+def test_a_further_array_that_the_target_does_not_suit_stays_exact():
+    with tifffile.TiffWriter("a.tif") as writer:
+        writer.write(RGB)
+        writer.write(depths := IMAGE.astype("f4"))
+    assert np.array_equal(tifffile.imread(passed("a.tif", "--quality", 70), key=1), depths)
+    assert [each.lossless for each in od.info("a.ond").series] == [False, True]
+
+
 def test_a_large_map_gets_true_statistics_after_a_bound():
     mrcfile = pytest.importorskip("mrcfile")
     mrcfile.write("a.mrc", STACK.astype("f4"))
