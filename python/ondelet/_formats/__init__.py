@@ -69,7 +69,7 @@ class Format:
 
 def _read_only(name: str, module: str, signature: bytes, restored_as: str = "", library: str | None = None) -> Format:
     extra = (module, library) if library else None
-    suffixes, streams = tuple(restored_as.split()), module in ("mrc", "nifti")
+    suffixes, streams = tuple(restored_as.split()), module in ("fits", "mrc", "nifti")
     return Format(name, module, signature, (), False, False, suffixes, extra, yields=True, streams=streams)
 
 

@@ -2,13 +2,15 @@
 
 import io
 from contextlib import suppress
+from functools import partial
 from typing import Any, BinaryIO
 
 import numpy as np
 from astropy import log, logger
 from astropy.io import fits
+from numpy.typing import NDArray
 
-from . import NoImageError
+from . import NoImageError, deferred
 from . import metadata as keys
 from .contents import Contents, framed
 from .frame import Layout, read_contiguous
@@ -24,7 +26,7 @@ with suppress(logger.LoggingError):
     log.disable_warnings_logging()
 
 
-def read(file: BinaryIO, max_memory: int) -> Contents:
+def read(file: BinaryIO, max_memory: int, *, defers: bool = False) -> Contents:
     units = _units(file)
     _check_length(file, units[-1])
     if any(isinstance(unit, fits.CompImageHDU) for unit in units):
@@ -35,7 +37,7 @@ def read(file: BinaryIO, max_memory: int) -> Contents:
     for unit in filter(_is_image, units):
         header, offset = unit.header, unit.fileinfo()["datLoc"]
         stored = np.dtype(_TYPES[header["BITPIX"]])
-        samples = read_contiguous(file, offset, unit.shape, stored, max_memory, pictures)
+        samples = read_contiguous(file, offset, unit.shape, stored, max_memory, pictures, defers=defers)
         slope, intercept, sign = header.get("BSCALE", 1), header.get("BZERO", 0), 2 ** (8 * stored.itemsize - 1)
         blank = header.get("BLANK") if stored.kind != "f" else None
         blank = blank if isinstance(blank, int) and np.iinfo(stored).min <= blank <= np.iinfo(stored).max else None
@@ -43,14 +45,19 @@ def read(file: BinaryIO, max_memory: int) -> Contents:
         flip = 0
         if slope == 1 and intercept == {"i": sign, "u": -sign}.get(stored.kind):
             flip, blank, intercept = int(intercept), blank if blank is None else blank + int(intercept), 0
-            samples = samples.view(f"{'u' if flip > 0 else 'i'}{stored.itemsize}")
-            samples ^= samples.dtype.type(flip)
+            samples = deferred.mapped(samples, partial(_flipped, flip))
         pictures.append(Picture(samples, "grey", None, nodata=blank, metadata=keys.scale(slope, intercept)))
         layouts.append(Layout.contiguous(offset, samples.shape, samples.dtype.newbyteorder(">"), flip))
     if not pictures:
         raise NoImageError("the FITS file holds no image")
     tables = sum(unit.size > 0 and not _is_image(unit) for unit in units)
     return framed(file, ".fits", pictures, layouts, [f"dropped the FITS file's {tables} tables"] if tables else [])
+
+
+def _flipped(flip: int, samples: NDArray[Any]) -> NDArray[Any]:
+    other = samples.view(f"{'u' if flip > 0 else 'i'}{samples.itemsize}")
+    flipped: NDArray[Any] = other ^ other.dtype.type(flip)
+    return flipped
 
 
 def _units(file: BinaryIO) -> list[Any]:

@@ -5,9 +5,12 @@ import json
 import sys
 from pathlib import Path
 
+import mrcfile
+import nibabel
 import numpy as np
 import pytest
 import tifffile
+from astropy.io import fits
 from file_cases import ramp, run
 
 import ondelet as od
@@ -116,8 +119,17 @@ def test_a_further_array_that_the_target_does_not_suit_stays_exact():
     assert [each.lossless for each in od.info("a.ond").series] == [False, True]
 
 
+@pytest.mark.parametrize("name", ["a.fits", "a.nii"])
+def test_fits_and_nifti_come_back_byte_for_byte(name):
+    if name == "a.fits":
+        fits.writeto(name, STACK)
+    else:
+        nibabel.save(nibabel.Nifti1Image(STACK.T, np.eye(4)), name)
+    assert passed(name).read_bytes() == Path(name).read_bytes()
+    assert np.array_equal(od.imread("a.ond"), STACK)
+
+
 def test_a_large_map_gets_true_statistics_after_a_bound():
-    mrcfile = pytest.importorskip("mrcfile")
     mrcfile.write("a.mrc", STACK.astype("f4"))
     with mrcfile.open(passed("a.mrc", "--max-error", 50)) as copy:
         assert 0 < abs(copy.data - STACK).max() <= 50

@@ -263,10 +263,13 @@ def test_compressed_dicom_comes_back_uncompressed(tmp_path, syntax, capsys):
     assert "uncompressed" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("flags", [["--max-error", 20], ["--psnr", 50], ["--size", 1000]])
+@pytest.mark.parametrize(
+    "flags",
+    ["--max-error 20", "--psnr 50", "--size 1000", "--relative-error 5%", "--max-sigmas 1 --photon-noise 1,0,30"],
+)
 def test_lossy_dicom_declares_it(tmp_path, flags):
     write_dicom(tmp_path / "in.dcm")
-    copy = pydicom.dcmread(round_trip(tmp_path / "in.dcm", None, *flags))
+    copy = pydicom.dcmread(round_trip(tmp_path / "in.dcm", None, *flags.split()))
     assert (copy.LossyImageCompression, list(copy.ImageType)) == ("01", ["DERIVED", "PRIMARY"])
     assert copy.file_meta.MediaStorageSOPInstanceUID == copy.SOPInstanceUID != "1.2.3"
 

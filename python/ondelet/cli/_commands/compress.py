@@ -2,7 +2,8 @@
 
 Reads PNG, JPEG, TIFF, PNM, BMP, WebP, GIF, AVIF, JPEG XL, JPEG 2000, HEIC, OpenEXR, DICOM,
 FITS, NIfTI, MRC and .npy, whatever their names, and keeps their bit depth and metadata. With
-no target the result is lossless. TIFF, NIfTI, MRC and .npy files may be larger than memory.
+no target the result is lossless. TIFF, FITS, NIfTI, MRC and .npy files may be larger than
+memory.
 """
 
 import argparse
