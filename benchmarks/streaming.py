@@ -38,7 +38,7 @@ CASES = [
     ("stack.npy", "--effort default --max-error 20"),
     ("stack.npy", "--effort fast --rmse 20"),
     ("image.tif", "--effort fastest"),
-    ("image.tif", "--effort default --quality 70"),
+    ("image.tif", "--effort default --quality 70 --max-memory 1GB"),
 ]
 
 

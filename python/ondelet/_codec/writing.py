@@ -23,7 +23,8 @@ def create(path: str | os.PathLike[str], *, shape: Sequence[int], dtype: DTypeLi
     """Compress an array block by block, so that it may be larger than memory. The file appears whole or not at all.
 
     An array of over 64 MiB is coded in parts of about 32 MiB as its samples come, and every target holds for each
-    part. A smaller one gives the file that `imwrite` gives.
+    part. At a low quality, faint seams can show between the parts of one image. A smaller array gives the file
+    that `imwrite` gives.
 
     Parameters
     ----------

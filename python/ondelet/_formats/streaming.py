@@ -22,12 +22,18 @@ from .contents import Contents
 from .picture import Picture
 from .storing import Options
 
+# The seams between parts can show faintly, so a picture is coded whole if it takes no more of the memory than this.
+_SHARE_FOR_WHOLE_PICTURE = 1 / 16
 
-def store(file: BinaryIO, contents: Contents, **options: Any) -> None:
+
+def store(file: BinaryIO, contents: Contents, max_memory: int, **options: Any) -> None:
     """Writes the file that holds `contents`, with the options of `encode`."""
     if storing.byte_budget(contents, options) is not None:
         contents = replace(contents, pictures=[_loaded_for_size(each) for each in contents.pictures])
-    if not any(isinstance(each.samples, deferred.Deferred) for each in contents.pictures):
+    elif options.get("quality") is not None or options.get("psnr") is not None:
+        most_bytes = _SHARE_FOR_WHOLE_PICTURE * max_memory
+        contents = replace(contents, pictures=[_loaded_if_one_image(each, most_bytes) for each in contents.pictures])
+    if all(isinstance(each.samples, np.ndarray) for each in contents.pictures):
         file.write(storing.encode_contents(contents, **options))
         return
     if not storing.keeps_indices(options):
@@ -62,6 +68,11 @@ def _loaded_for_size(picture: Picture) -> Picture:
         return replace(picture, samples=np.asarray(picture.samples))
     except LimitError as error:
         raise LimitError(f"a size is shared out over the whole array, so {error}; other targets do not") from None
+
+
+def _loaded_if_one_image(picture: Picture, most_bytes: float) -> Picture:
+    fits = math.prod(picture.plane_shape[:-2]) == 1 and picture.samples.nbytes <= most_bytes
+    return replace(picture, samples=np.asarray(picture.samples)) if fits else picture
 
 
 def _write_array(

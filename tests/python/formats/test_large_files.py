@@ -151,6 +151,12 @@ def test_a_size_needs_the_whole_array(capsys):
     assert Path("a.ond").read_bytes() == od.encode(RGB, max_bytes=9000)
 
 
+def test_a_picture_that_fits_gets_no_seams():
+    np.save("a.npy", RGB)
+    assert run("compress", "a.npy", "--quality", 40) == 0
+    assert Path("a.ond").read_bytes() == od.encode(RGB, quality=40)
+
+
 def test_pipes_are_spooled(monkeypatch, capfdbinary):
     tifffile.imwrite("a.tif", STACK)
     monkeypatch.setattr(_job, "_MOST_HELD_BYTES", 1000)

@@ -124,7 +124,9 @@ def run(args: argparse.Namespace) -> int:
                 remark = _remarks.on_metadata(contents, budget, args)
             with job.open_output() as file:
                 try:
-                    streaming.store(file, contents, **options, threads=job.threads, progress=job.progress)
+                    streaming.store(
+                        file, contents, job.max_memory, **options, threads=job.threads, progress=job.progress
+                    )
                 except ValueError as error:
                     if remark is None:
                         raise
