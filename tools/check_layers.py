@@ -24,9 +24,11 @@ USES = {
     "methods": ["restore"],
     "api": ["container"],
     "api/decode": ["api"],
-    "api/encode": ["api"],
+    "api/encode": ["api", "rd"],
     "libraries": ["api", "encoder", "methods"],
 }
+# The default coders that wrap others, with those that they may use.
+WRAPS = {"volume": ["lossy", "fastest"], "mixed": ["lossy"]}
 INCLUDE = re.compile(r'^\s*#\s*include\s+["<]([^">]+/[^">]+)[">]', re.MULTILINE)
 
 
@@ -56,7 +58,7 @@ def violations(root: Path) -> Iterator[str]:
                 allowed = "spline" in reach(part)
             elif (source / included).is_file():
                 other, other_coder = part_of(included)
-                allowed = other in reach(part) and (not coder or other_coder in ("", coder))
+                allowed = other in reach(part) and (not coder or other_coder in ("", coder, *WRAPS.get(coder, [])))
             else:
                 continue
             if not allowed:

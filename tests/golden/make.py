@@ -111,6 +111,27 @@ def lossy_cases():
     yield "tiles-down", photo(1100, 24), {"quality": 60}
 
 
+def volume_cases():
+    """The grid would take most of these if they were smaller or finer."""
+    frames = np.stack([100 * scene(20, 26, seed=0) + 3 * n * scene(20, 26, seed=n // 3) for n in range(11)]).astype(
+        "f4"
+    )
+    holes = np.where(frames > 85, np.nan, frames)
+    holes[4], holes[2, 3, 4:7] = np.nan, (np.inf, -np.inf, -9999)
+    for effort in "default", "fastest":
+        yield f"{effort}-stack", frames, {"effort": effort, "rmse": 3}
+        yield f"{effort}-mask", holes, {"effort": effort, "psnr": 30, "nodata": -9999, "max_run": 6}
+    y, x = np.indices((100, 124))
+    wave = np.sin(x / 5) * np.cos(y / 7 + x / 20)
+    yield "planes", np.stack([wave * n + wave[::-1] * (n == 2) for n in range(5)]).astype("f2"), {"rmse": 0.1}
+    yield "channels", np.stack([frames[:5], frames[5:10]]), {"rmse": 3, "channel_axis": 1}
+    yield "float64", 1e300 * wave[:40, :48], {"max_bytes": 300}
+    yield "int64", (1000 * wave[:40, :48]).astype("i8") - 2**62, {"rmse": 20}
+    yield "nodata-int16", (50 * wave[:40, :48]).astype("i2"), {"rmse": 3, "nodata": 0}
+    spiked = wave[:48, :64] + 0.3 * (noise((48, 64), "u1") < 2)
+    yield "corrections", np.stack([spiked, spiked[::-1]]).astype("f4"), {"max_error": 0.03, "allow_drift": True}
+
+
 def container_cases():
     """Empty arrays have no streams, so these depend on no coder."""
     yield "empty", np.zeros((0, 0), "u1"), {}
@@ -170,6 +191,8 @@ def cases():
         for name, array, options in members:
             if "effort" not in options:
                 yield f"{family}.fastest-{name}", array, {"effort": "fastest", **options}
+    for name, array, options in volume_cases():
+        yield f"lossy.volume-{name}", array, options
     yield from side_information_cases()
     yield from method_options.cases()
 

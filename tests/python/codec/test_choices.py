@@ -31,7 +31,8 @@ def test_no_lossy_file_is_much_larger_than_the_lossless_one(image, effort):
     lossless = len(od.encode(image, **options))
     targets = [{"quality": 60}, {"quality": 100}, {"psnr": 70}, {"psnr": 110}, {"max_bytes": lossless * 11 // 10}]
     for target in [*targets, {"max_error": 1}, {"max_error": 20}]:
-        assert len(od.encode(image, **target, **options)) <= 1.02 * lossless, target
+        stating_the_bound = (13 + 4 * image.itemsize) * ("max_error" in target)
+        assert len(od.encode(image, **target, **options)) <= 1.02 * lossless + stating_the_bound, target
 
 
 @pytest.mark.parametrize("bound", [1e-3, 1e-6, 1e-9])

@@ -63,8 +63,8 @@ def test_a_wrong_option_is_named(options, error, message):
     [
         ("u2", {"quality": 50}, "needs bit_depth"),
         ("i2", {"psnr": 50}, "needs bit_depth"),
-        ("f2", {"quality": 50}, "max_error is the only lossy target for float16"),
-        ("u4", {"bpp": 1}, "max_error is the only lossy target for uint32"),
+        ("f2", {"quality": 50}, "float16 takes max_error, rmse"),
+        ("u4", {"psnr": 40}, "needs bit_depth or peak for uint32"),
         ("f4", {"bit_depth": 12}, "only for integers"),
         ("f2", {"nodata": 1e6}, "must be a value of float16"),
         ("u2", {"nodata": 4096, "bit_depth": 12}, "within bit_depth=12"),

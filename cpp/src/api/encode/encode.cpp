@@ -5,6 +5,7 @@
 
 #include "api/encode/encode_candidate.hpp"
 #include "api/encode/lossless_estimate.hpp"
+#include "api/encode/numeric_targets.hpp"
 #include "api/encode/prepare.hpp"
 #include "api/encode/probe.hpp"
 #include "api/encode/request.hpp"
@@ -19,8 +20,6 @@ using container::Target;
 
 // No lossy file is to be larger than the lossless one by more than this share.
 constexpr double kMaxExcess = 0.02;
-// What stating a bound can add to a header. A tiny file does not give its bound up for these.
-constexpr Index kMaxBoundBytes = 11;
 // The lossless file is made too when the lossy one reaches this share of its estimate, less a few bytes of headers.
 constexpr double kCloseShare = 0.55;
 constexpr double kHeaderBytes = 64;
@@ -30,6 +29,12 @@ constexpr double kCloseSaving = 0.1;
 constexpr double kCloseBits = 0.4;
 // Bytes that take fewer bits each are likely to be drawn, and rounding roughens their gradients.
 constexpr double kPlainBits = 1.5;
+
+/// What stating a bound and the ends of the range can add to a header. A tiny file does not give its bound up for
+/// these.
+Index bound_bytes(const container::Header& header) {
+  return 13 + 4 * size_of(header.type) + (header.rounding.varies() ? 40 : 0);
+}
 
 bool is_drawn(const Request& request) {
   const Index colors = request.stack.axes().channels - (container::has_alpha(request.header.color) ? 1 : 0);
@@ -50,18 +55,37 @@ EncodeCandidate best_bounded_candidate(const Request& request, const TaskContext
   EncodeCandidate bounded(request, Target::max_error, context.part(0, close ? 0.5 : 1));
   if (!close && static_cast<double>(bounded.size()) < lossless_bytes) return bounded;
   EncodeCandidate lossless(request, Target::lossless, close ? context.part(0.5, 1) : context.silent());
-  const bool exceeds =
-      static_cast<double>(bounded.size() - kMaxBoundBytes) > (1 + kMaxExcess) * static_cast<double>(lossless.size());
+  const bool exceeds = static_cast<double>(bounded.size() - bound_bytes(request.header)) >
+                       (1 + kMaxExcess) * static_cast<double>(lossless.size());
   return exceeds ? std::move(lossless) : std::move(bounded);
 }
 
+EncodeCandidate best_drifting_candidate(const Request& request, const TaskContext& context) {
+  EncodeCandidate best = best_bounded_candidate(request, context.part(0, 0.2));
+  const Axes& axes = request.stack.axes();
+  if (axes.samples() == 0) return best;
+  const auto keep_smaller = [&](const Aim& aim, const TaskContext& part) {
+    EncodeCandidate other(request, aim, part);
+    if (other.size() < best.size()) best = std::move(other);
+  };
+  Aim aim(request, Target::max_error);
+  // The grid is to have the same chance to use the image next door.
+  if (axes.images > 1 && !request.max_run && best.run_length() == 1) keep_smaller(aim.joined(), context.part(0.2, 0.4));
+  aim.in_runs = true;
+  keep_smaller(aim, context.part(0.4, 1));
+  return best;
+}
+
 // A lossless file meets any quality and PSNR, so it wins whenever it fits the size or is the smaller one.
-EncodeCandidate best_default_candidate(const Request& request, const TaskContext& context) {
-  if (request.target == Target::max_error) return best_bounded_candidate(request, context);
+EncodeCandidate best_default_candidate(const Request& request, const Execution& execution, const TaskContext& context) {
+  if (request.target == Target::max_error) {
+    return request.allow_drift ? best_drifting_candidate(request, context) : best_bounded_candidate(request, context);
+  }
   if (request.target == Target::lossless || request.header.type == SampleType::boolean ||
       request.stack.axes().samples() == 0) {
     return {request, Target::lossless, context};
   }
+  if (is_numeric(request)) return best_numeric_candidate(request, execution, context);
 
   const bool sized = request.target == Target::bytes;
   const double close_size = kCloseShare * LosslessEstimate(request.stack).bytes() - kHeaderBytes;
@@ -105,7 +129,7 @@ Bytes encode(const ArrayView& image, const EncodeOptions& options) {
   const TaskContext context(options.execution);
   const api::Request request(image, options, context);
   api::EncodeCandidate candidate = request.published ? api::EncodeCandidate(request, request.target, context)
-                                                     : api::best_default_candidate(request, context);
+                                                     : api::best_default_candidate(request, options.execution, context);
   if (!candidate.meets_target()) throw ArgumentError(api::what_can_be_met(candidate, request, options));
   Bytes file = std::move(candidate).write();
   context.report(1);

@@ -33,16 +33,32 @@ bool is_column_like(const Axes& axes) {
   return axes.samples() > 0 && axes.cols <= kMaxCols && axes.rows > (axes.images > 1 ? 16384 : 1024);
 }
 
+/// A transform along a run wants its images to be neighbours, and none left over. So where the stack has several axes,
+/// runs keep to the last of them, unless that makes them much shorter.
+Index even_run_length(const container::Header& header, Index most) {
+  constexpr Index kShortRun = 8;
+  const Axes axes = header.axes();
+  const auto last =
+      std::find_if(axes.stack.rbegin(), axes.stack.rend(), [&](int axis) { return header.shape[axis] > 1; });
+  const Index line = last == axes.stack.rend() ? 1 : header.shape[*last];
+  for (Index run = std::min(line, most); line < axes.images && run >= std::max(kShortRun, std::min(line, most) / 2);
+       --run) {
+    if (line % run == 0) return run;
+  }
+  return ceil_div(axes.images, ceil_div(axes.images, most));
+}
+
 Index stored_size(const std::vector<Index>& piece_sizes) {
   return container::index_size(piece_sizes) + container::body_size(piece_sizes);
 }
 
 }  // namespace
 
-EncodeCandidate::EncodeCandidate(const Request& request, Target target, const TaskContext& context)
-    : request_(&request), target_(target), header_(request.header) {
+EncodeCandidate::EncodeCandidate(const Request& request, const Aim& aim, const TaskContext& context)
+    : request_(&request), aim_(aim), header_(request.header) {
+  const Target target = aim.target;
   header_.lossless = target == Target::lossless;
-  if (target != Target::max_error) header_.max_error = 0;
+  header_.max_error = target == Target::max_error ? aim.max_error : 0;
   const Axes& axes = request.stack.axes();
   header_.transposed = request.published == nullptr && is_column_like(axes);
   while (static_cast<Index>(coders_.size()) < header_.layer_count()) add_layer(context.silent());
@@ -57,29 +73,33 @@ EncodeCandidate::EncodeCandidate(const Request& request, Target target, const Ta
   const Index colors = header_.stream_count(0);
   const double alpha_share = colors < count ? 1.0 / static_cast<double>(axes.channels) : 0;
   encode_streams(numbers_from(colors, count), [](Index) { return 0.0; }, context.part(0, alpha_share));
-  if (target == Target::bytes) {
+  if (aim.in_runs) {
+    encode_together(context.part(alpha_share, 1));
+  } else if (target == Target::bytes) {
     fit_size(numbers_from(0, colors), context.part(alpha_share, 1));
   } else {
-    encode_streams(numbers_from(0, colors), [&](Index) { return request.goal; }, context.part(alpha_share, 1));
+    encode_streams(numbers_from(0, colors), [&](Index) { return aim.goal; }, context.part(alpha_share, 1));
   }
 }
 
 void EncodeCandidate::add_layer(const TaskContext& context) {
   const bool is_alpha = !coders_.empty();
-  const Target target = is_alpha ? Target::lossless : target_;
+  const Target target = is_alpha ? Target::lossless : aim_.target;
   const container::StreamPlace place = header_.place_of_layer(is_alpha ? 1 : 0);
   const container::RunChoice stack{place.format, [&](Index i) { return place.view_of(request_->stack.image(i)); },
-                                   request_->effort, request_->max_run};
+                                   aim_.effort, aim_.max_run};
+  const bool in_runs = aim_.in_runs && !is_alpha;
   for (const container::Coder& coder : coders()) {
-    const bool offered =
-        request_->published != nullptr && !is_alpha
-            ? &coder == request_->published
-            : coder.takes(target) && std::count(coder.efforts.begin(), coder.efforts.end(), stack.effort) > 0;
+    const bool offered = request_->published != nullptr && !is_alpha
+                             ? &coder == request_->published
+                             : coder.takes(target) && (coder.encode_together != nullptr) == in_runs &&
+                                   std::count(coder.efforts.begin(), coder.efforts.end(), stack.effort) > 0;
     const Index run = !offered ? 0 : coder.run_length != nullptr ? coder.run_length(stack, context) : coder.max_run;
     if (run == 0) continue;
     const Index limit = std::min({run, coder.max_run, stack.max_run.value_or(run)});
     const int version = coder.version_for != nullptr ? coder.version_for(request_->method_options) : coder.version;
-    header_.layers.push_back({coder.id, version, std::clamp<Index>(stack.format.images, 1, limit)});
+    const Index length = in_runs ? even_run_length(header_, limit) : std::clamp<Index>(stack.format.images, 1, limit);
+    header_.layers.push_back({coder.id, version, length});
     coders_.push_back(&coder);
     return;
   }
@@ -94,41 +114,64 @@ container::FileSize EncodeCandidate::size_of_streams(Index first) const {
   return size;
 }
 
+container::EncodeJob EncodeCandidate::job_for(Index number, double goal) const {
+  const container::StreamPlace place = header_.place(number);
+  container::EncodeJob job;
+  job.format = place.format;
+  for (Index image = 0; image < place.format.images; ++image) {
+    job.images.push_back(place.view_of(request_->stack.image(place.first_image + image)));
+  }
+  job.target = place.layer == 0 ? aim_.target : Target::lossless;
+  job.goal = goal;
+  job.peak = aim_.peak;
+  job.effort = aim_.effort;
+  job.tune = request_->tune;
+  if (coders_[place.layer] == request_->published) job.options = request_->method_options;
+  job.stored_size = stored_size;
+  if (job.target == Target::bytes && header_.stream_count(0) == 1) {
+    // To the byte: a longer index can also lengthen the field that gives the head's length.
+    job.stored_size = [others = size_of_streams(1)](const std::vector<Index>& piece_sizes) {
+      container::FileSize size = others;
+      size.add(piece_sizes);
+      return size.total() - others.total();
+    };
+  }
+  return job;
+}
+
 void EncodeCandidate::encode_streams(const std::vector<Index>& numbers, const std::function<double(Index images)>& goal,
                                      const TaskContext& context) {
   for_each_stream(static_cast<Index>(numbers.size()), context, [&](Index i, const TaskContext& inner) {
     const container::StreamPlace place = header_.place(numbers[i]);
-    const container::Coder& coder = *coders_[place.layer];
-    container::EncodeJob job;
-    job.format = place.format;
-    for (Index image = 0; image < place.format.images; ++image) {
-      job.images.push_back(place.view_of(request_->stack.image(place.first_image + image)));
-    }
-    job.target = place.layer == 0 ? target_ : Target::lossless;
-    job.goal = goal(place.format.images);
-    job.effort = request_->effort;
-    job.tune = request_->tune;
-    if (&coder == request_->published) job.options = request_->method_options;
-    job.stored_size = stored_size;
-    if (job.target == Target::bytes && header_.stream_count(0) == 1) {
-      // To the byte: a longer index can also lengthen the field that gives the head's length.
-      job.stored_size = [others = size_of_streams(1)](const std::vector<Index>& piece_sizes) {
-        container::FileSize size = others;
-        size.add(piece_sizes);
-        return size.total() - others.total();
-      };
-    }
+    container::EncodeJob job = job_for(numbers[i], goal(place.format.images));
     const Bytes prepared = prepare_job(*request_, place, job, inner.silent());
-    streams_[numbers[i]] = coder.encode(job, inner);
+    streams_[numbers[i]] = coders_[place.layer]->encode(job, inner);
   });
+}
+
+void EncodeCandidate::encode_together(const TaskContext& context) {
+  const double goal =
+      aim_.target == Target::bytes ? static_cast<double>(std::max<Index>(bytes_for_colors(), 0)) : aim_.goal;
+  std::vector<container::EncodeJob> jobs;
+  std::vector<Bytes> prepared;
+  for (Index number = 0; number < header_.stream_count(0); ++number) {
+    jobs.push_back(job_for(number, goal));
+    prepared.push_back(prepare_job(*request_, header_.place(number), jobs.back(), context.silent()));
+  }
+  std::vector<container::EncodedStream> streams = coders_[0]->encode_together(jobs, context);
+  std::move(streams.begin(), streams.end(), streams_.begin());
+}
+
+Index EncodeCandidate::bytes_for_colors() const {
+  const Index count = header_.stream_count(0);
+  return static_cast<Index>(aim_.goal) - size_of_streams(count).total() -
+         (count > 1 ? container::varint_size(container::kMaxHeadBytes) : 0);
 }
 
 // Each image gets an equal share. What blank images leave of theirs, or tiny ones take beyond it, goes to the rest.
 void EncodeCandidate::fit_size(const std::vector<Index>& numbers, const TaskContext& context) {
   const auto count = static_cast<Index>(numbers.size());
-  const auto limit = static_cast<Index>(request_->goal);
-  Index bytes =
-      limit - size_of_streams(count).total() - (count > 1 ? container::varint_size(container::kMaxHeadBytes) : 0);
+  Index bytes = bytes_for_colors();
   Index images = request_->stack.axes().images;
   std::vector<Index> open = numbers;
   for (int round = 0; round < kMaxRounds && !open.empty(); ++round) {
@@ -166,7 +209,8 @@ double EncodeCandidate::psnr() const {
 
 bool EncodeCandidate::meets_target() const {
   if (request_->target == Target::bytes) return static_cast<double>(size()) <= request_->goal;
-  return request_->target != Target::psnr || psnr() >= request_->goal;
+  if (aim_.target == Target::rmse) return streams_[0].rmse <= aim_.goal;
+  return aim_.target != Target::psnr || psnr() >= aim_.goal;
 }
 
 Bytes EncodeCandidate::write() && {

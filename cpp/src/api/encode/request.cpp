@@ -166,10 +166,19 @@ void set_color_signal(const EncodeOptions& options, Request& request) {
 void check_target_suits_samples(const Request& request, const EncodeOptions& options, const std::string& given) {
   if (request.target == Target::lossless || request.target == Target::max_error) return;
   const SampleType type = request.header.type;
-  require(size_of(type) <= 2 && !is_float(type), given, ": max_error is the only lossy target for ", name_of(type));
-  require(size_of(type) == 1 || request.target == Target::bytes || request.has_bit_depth, given,
-          ": needs bit_depth for ", name_of(type), ", such as 12 or 16, to know the range of the samples");
-  require(!options.nodata, given, ": cannot keep nodata exact; use max_error, or no target");
+  if (request.target == Target::quality) {
+    require(size_of(type) <= 2 && !is_float(type), given, ": is for integers of 8 or 16 bits; ", name_of(type),
+            " takes max_error, rmse, psnr, bpp or max_bytes");
+  }
+  if (request.target == Target::quality || (request.target == Target::psnr && !is_float(type) && !options.peak)) {
+    require(size_of(type) == 1 || request.has_bit_depth, given, ": needs bit_depth",
+            request.target == Target::psnr && options.method.empty() ? " or peak" : "", " for ", name_of(type),
+            ", such as bit_depth=12, to know the range of the samples");
+  }
+  require(!options.nodata || (request.target != Target::quality && options.method.empty()), given,
+          ": cannot keep nodata exact; the default coders do with max_error, rmse, psnr, bpp and max_bytes");
+  require(request.target != Target::rmse || request.header.alpha_error == 0,
+          "alpha_error: does not go with rmse, which counts every sample; use psnr");
 }
 
 void check_method_takes(const container::Coder& coder, const Request& request, const std::string& given) {

@@ -77,14 +77,8 @@ container::EncodedStream encode_lossy(const container::EncodeJob& job, const Tas
   constexpr double kTransformShare = 0.3;
   const Pyramids pyramids =
       analyze_image(job.format, job.images[0], weights_for(job.tune), std::nullopt, context.part(0, kTransformShare));
-  const auto sets = static_cast<Index>(pyramids.size());
-  const auto encode_at = [&](int step_code, const TaskContext& outer) {
-    container::Pieces pieces(sets * TreeTiling(pyramids[0]->quantization().layout).pieces());
-    for_each_set(sets, outer, [&](Index set, const TaskContext& inner) {
-      LossySetEncoder(*pyramids[set], dead_zone_for(job.tune), step_code)
-          .run([&](Index piece) -> Bytes& { return pieces[piece * sets + set]; }, inner);
-    });
-    return pieces;
+  const auto encode_at = [&](int step_code, const TaskContext& inner) {
+    return encode_pyramids(pyramids, job.tune, step_code, inner);
   };
   const TaskContext rest = context.part(kTransformShare, 1);
   if (job.target == container::Target::quality) {
@@ -94,6 +88,16 @@ container::EncodedStream encode_lossy(const container::EncodeJob& job, const Tas
 }
 
 }  // namespace
+
+container::Pieces encode_pyramids(const Pyramids& pyramids, Tune tune, int step_code, const TaskContext& context) {
+  const auto sets = static_cast<Index>(pyramids.size());
+  container::Pieces pieces(sets * TreeTiling(pyramids[0]->quantization().layout).pieces());
+  for_each_set(sets, context, [&](Index set, const TaskContext& inner) {
+    LossySetEncoder(*pyramids[set], dead_zone_for(tune), step_code)
+        .run([&](Index piece) -> Bytes& { return pieces[piece * sets + set]; }, inner);
+  });
+  return pieces;
+}
 
 container::Coder lossy_coder() {
   container::Coder method{lossy_decoder()};
