@@ -36,10 +36,13 @@ def folder(tmp_path, monkeypatch):
             {"max_sigmas": 0.5, "photon_noise": od.PhotonNoise(2, 100, 1.5)},
             "gain 2, offset 100, read noise 1.5",
         ),
+        ("--rmse 20", {"rmse": 20}, "lossy"),
+        ("--psnr 40 --peak 2000 --nodata 100", {"psnr": 40, "peak": 2000, "nodata": 100}, "nodata       100"),
+        ("--bpp 2", {"bpp": 2}, "lossy"),
         ("--max-error 40 --allow-drift", {"max_error": 40, "allow_drift": True}, "error at most 40"),
     ],
 )
-def test_the_flags_of_bounds_reach_the_file_and_info(flags, options, told, capsys):
+def test_the_flags_of_targets_reach_the_file_and_info(flags, options, told, capsys):
     np.save("a.npy", COUNTS.astype("f4"))
     assert run("compress", "a.npy", *flags.split()) == 0
     assert Path("a.ond").read_bytes() == od.encode(COUNTS.astype("f4"), **options)

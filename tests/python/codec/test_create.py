@@ -117,6 +117,8 @@ def test_every_bound_holds_and_is_told(monkeypatch):
     assert largest_error(back, field) <= 0.03
     assert np.array_equal(back == -9999, field == -9999)
     assert back.max() <= field.max()
+    back = od.decode(data := created(field, max_error=0.03, allow_drift=True))
+    assert (od.info(data).max_error, largest_error(back, field) <= 0.03) == (0.03, True)
     back = od.decode(data := created(field, relative_error=0.02))
     assert od.info(data).relative_error == 0.02
     assert (abs(back.astype(float) - field) <= 0.02 * abs(field.astype(float))).all()

@@ -142,6 +142,16 @@ def test_targets_take_what_they_need_from_the_whole():
     assert run("compress", "a.npy", "--max-sigmas", 1) == 0
     assert od.info("a.ond").photon_noise.gain == pytest.approx(2, rel=0.2)
 
+    field = STACK * np.linspace(0.1, 1, len(STACK), dtype="f4")[:, None, None]
+    field[3, :9], field[20, 5] = np.nan, -1e6
+    np.save("b.npy", field)
+    known = field > -1e6
+    for flags, most, axes in ((["--psnr", 50], np.ptp(field[known]) / 10**2.5, (1, 2)), (["--rmse", 9], 9, None)):
+        back = np.load(passed("b.npy", "--nodata", -1e6, *flags))
+        assert np.array_equal(back[~known], field[~known], equal_nan=True)
+        errors = np.sqrt(np.mean(np.square(back - field, dtype=float), axes, where=known))
+        assert 0.8 * most < errors.min() <= errors.max() <= most
+
 
 def test_a_size_needs_the_whole_array(capsys):
     np.save("a.npy", RGB)

@@ -265,7 +265,15 @@ def test_compressed_dicom_comes_back_uncompressed(tmp_path, syntax, capsys):
 
 @pytest.mark.parametrize(
     "flags",
-    ["--max-error 20", "--psnr 50", "--size 1000", "--relative-error 5%", "--max-sigmas 1 --photon-noise 1,0,30"],
+    [
+        "--max-error 20",
+        "--psnr 50",
+        "--size 1000",
+        "--rmse 9",
+        "--max-error 20 --allow-drift",
+        "--relative-error 5%",
+        "--max-sigmas 1 --photon-noise 1,0,30",
+    ],
 )
 def test_lossy_dicom_declares_it(tmp_path, flags):
     write_dicom(tmp_path / "in.dcm")

@@ -66,7 +66,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--tune", choices=_choices.TUNES, help="default: visual for 8-bit colour, but not for --psnr and --rmse")
     add("--strip", action="store_true", help="drop metadata other than the colour profile and orientation")
     add("--bit-depth", type=_options.integer(1, 64), metavar="N", help="the bits in use (default: the source file's)")
-    add("--nodata", type=_sample_value, metavar="VALUE", help="a value that the bounds keep exactly")
+    add("--nodata", type=_sample_value, metavar="VALUE", help="a value that stays exact (but not under --quality)")
     _methods.add_arguments(parser)
 
 
@@ -82,6 +82,13 @@ def _share(text: str) -> float:
     return share
 
 
+def _changes_nodata(args: argparse.Namespace) -> bool:
+    from ..._formats.storing import FREE_TARGETS
+
+    names = FREE_TARGETS if args.method else ["quality"]
+    return any(getattr(args, name) is not None for name in names)
+
+
 def _encode_options(args: argparse.Namespace) -> dict[str, Any]:
     """Those that were given, and that go together."""
     from ..._formats.storing import BOUNDS, FREE_TARGETS
@@ -95,7 +102,7 @@ def _encode_options(args: argparse.Namespace) -> dict[str, Any]:
         "--relative-error goes with no target but --max-error": is_relative
         and (is_free or args.lossless or "max_sigmas" in options),
         "--tune needs one of --quality, --bpp, --size, --psnr and --rmse": args.tune and not is_free,
-        "--nodata is kept only by --lossless and the bounds on each sample": args.nodata is not None and is_free,
+        "--nodata is not kept by --quality, nor by a lossy --method": args.nodata is not None and _changes_nodata(args),
         "--peak needs --psnr": "peak" in options and "psnr" not in options,
         "--allow-drift needs --max-error as the one target": args.allow_drift
         and (is_relative or "max_error" not in options),
@@ -191,8 +198,10 @@ def _for_target(picture: "Picture", args: argparse.Namespace, options: dict[str,
         picture = picture.without_palette("only --lossless and the bounds on each sample keep a palette")
     if not any(name in options for name in storing.FREE_TARGETS) or metadata.MASK in picture.role:
         return picture
-    if picture.nodata is not None:
-        metadata.warn_of_loss(f"samples of the nodata value {picture.nodata} will change; --max-error keeps them")
+    if picture.nodata is not None and _changes_nodata(args):
+        metadata.warn_of_loss(
+            f"samples of the nodata value {picture.nodata} will change; --max-error and --psnr keep them"
+        )
         picture = replace(picture, nodata=None)
     if picture.samples.dtype == bool:
         picture = replace(picture, samples=convert.full_range(picture, "uint8"), bit_depth=None)
