@@ -1,10 +1,13 @@
 #include "container/grid.hpp"
 
+#include <array>
+
+#include "base/assert.hpp"
 #include "base/portable_math.hpp"
 #include "base/rows.hpp"
 #include "base/samples.hpp"
 #include "container/extent.hpp"
-#include "container/simd/extent.hpp"
+#include "container/simd/grid.hpp"
 #include "simd/dispatch.hpp"
 
 namespace ondelet::container {
@@ -16,11 +19,6 @@ constexpr std::size_t kMaxZones = 4096;
 
 /// To nearest, ties to even, for magnitudes under 2^51. Larger ones stay large.
 double nearest_whole(double value) { return value + 0x1.8p52 - 0x1.8p52; }
-
-double whole_below(double value) {
-  const double whole = nearest_whole(value);
-  return whole - (whole > value ? 1 : 0);
-}
 
 double scaled_by_octaves(double value, double power) {
   const double whole = nearest_whole(std::clamp(power, -2200.0, 2200.0));
@@ -70,6 +68,7 @@ void Grid::set_logarithmic() {
   const double square = share * share;
   octaves_ = std::max(2 * share * (1 + square / 3 + square * square / 5) / kLn2, 0x1p-60);
   if (format_.max_error == 0) {
+    linear_end_ = 0;
     anchor_index_ = std::ceil((size == 2 ? 25 : size == 4 ? 150 : 1075) / octaves_) + 1;
   } else {
     step_ = std::min(2 * format_.max_error * (share / bound), kLargestDouble);
@@ -77,8 +76,7 @@ void Grid::set_logarithmic() {
     linear_end_ = (anchor_index_ - 0.5) * step_;
     anchor_ = std::clamp(linear_end_ * (1 + share), 0x1p-1000, kLargestDouble / 2);
   }
-  const double edge = anchor_ / (1 + share);
-  kernels::active<kernels::ExtentKernels>().log2(&edge, 1, &anchor_edge_);
+  anchor_edge_ = anchor_ / (1 + share);
 }
 
 // A cell reaches as far below its centre as the tolerance T at its low edge allows. Noise that is rounded to the
@@ -129,52 +127,49 @@ void Grid::set_zones() {
   }
 }
 
-void Grid::locate_logarithmic(const double* values, Index count, double* indices) const {
-  kernels::active<kernels::ExtentKernels>().log2(values, count, indices);
-  const double per_octave = 1 / octaves_;
-  const double edge = anchor_edge_;
-  const double first = anchor_index_;
-  const double linear_end = linear_end_;
+// A binary search for all values at once, among the zones that they span.
+void Grid::locate_in_zones(const double* values, Index count, double* indices) const {
+  const bool mirrors = format_.rounding.max_sigmas == 0;
+  std::array<double, kAtOnce> keys;
+  double least = kMaxIndex;
+  double most = 0;
   for (Index i = 0; i < count; ++i) {
-    const double value = values[i];
-    double index = first + whole_below((indices[i] - edge) * per_octave);
-    if (linear_end > 0) {
-      index = std::abs(value) < linear_end ? nearest_whole(std::abs(value) / step_) : std::max(index, first);
-    } else if (value == 0) {
-      index = std::signbit(value) ? kNoCell : 0;
-    }
-    indices[i] = std::copysign(index, value) + 0.0;
+    indices[i] = nearest_whole((values[i] - origin_) / step_);
+    keys[i] = std::max(0.0, mirrors ? std::abs(indices[i]) : indices[i]);
+    least = std::min(least, keys[i]);
+    most = std::max(most, keys[i]);
   }
-}
-
-double Grid::locate_in_zones(double value) const {
-  const double signed_level = nearest_whole((value - origin_) / step_);
-  const double level = std::abs(signed_level);
-  if (!(level < kMaxIndex)) return kNoCell;
-  const Zone* zone = zones_.data();
-  for (std::size_t left = signed_level < 0 && format_.rounding.max_sigmas > 0 ? 1 : zones_.size(); left > 1;) {
-    const std::size_t half = left / 2;
-    zone += half * (zone[half].start <= level);
-    left -= half;
+  const auto zone_of = [&](double key) {
+    return std::partition_point(zones_.begin(), zones_.end(), [key](const Zone& z) { return z.start <= key; }) - 1;
+  };
+  std::array<const Zone*, kAtOnce> found;
+  const auto first = zone_of(least);
+  std::fill_n(found.begin(), count, &*first);
+  for (Index left = zone_of(most) - first + 1; left > 1; left -= left / 2) {
+    const Index half = left / 2;
+    for (Index i = 0; i < count; ++i) found[i] += half * static_cast<Index>(found[i][half].start <= keys[i]);
   }
-  const double index = zone->first_index + whole_below((level - zone->start) / zone->width);
-  return std::copysign(index, signed_level) + 0.0;
+  for (Index i = 0; i < count; ++i) {
+    const Zone& zone = *found[i];
+    const double level = std::abs(indices[i]);
+    const double index = zone.first_index + nearest_whole((level - zone.start - (zone.width - 1) / 2) / zone.width);
+    indices[i] = level < kMaxIndex ? std::copysign(index, indices[i]) + 0.0 : kNoCell;
+  }
 }
 
 void Grid::locate(const double* values, Index count, double* indices) const {
-  if (kind_ == Kind::logarithmic) {
-    locate_logarithmic(values, count, indices);
-  } else if (kind_ == Kind::zoned) {
-    for (Index i = 0; i < count; ++i) indices[i] = locate_in_zones(values[i]);
+  ONDELET_ASSERT(count <= kAtOnce);
+  if (kind_ == Kind::zoned) {
+    locate_in_zones(values, count, indices);
   } else {
-    for (Index i = 0; i < count; ++i) indices[i] = nearest_whole(values[i] / step_);
+    const kernels::CellRule rule{step_, linear_end_, anchor_edge_, anchor_index_, 1 / octaves_};
+    kernels::active<kernels::GridKernels>().locate(rule, values, count, indices);
   }
-  const double largest = is_float(format_.type) ? kLargestDouble : kMaxIndex;
   const double split = nodata_index_ < HUGE_VAL ? nodata_ : HUGE_VAL;
-  for (Index i = 0; i < count; ++i) {
-    const bool has_cell = std::abs(values[i]) <= largest && std::abs(indices[i]) < kMaxIndex;
-    indices[i] = has_cell ? indices[i] + (values[i] > split ? 1 : 0) : kNoCell;
+  for (Index i = 0; !is_float(format_.type) && i < count; ++i) {
+    indices[i] = std::abs(values[i]) < kMaxIndex ? indices[i] + static_cast<double>(values[i] > split) : kNoCell;
   }
+  for (Index i = 0; i < count; ++i) indices[i] = std::abs(indices[i]) < kMaxIndex ? indices[i] : kNoCell;
 }
 
 double Grid::ideal_centre(double index) const {

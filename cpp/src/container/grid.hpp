@@ -23,13 +23,14 @@ inline double tolerance_at(double value, double max_error, const Rounding& round
 class Grid {
  public:
   static constexpr double kMaxIndex = 0x1p49;
+  static constexpr Index kAtOnce = 256;
   /// The most that one allocates.
   static constexpr Index kMemory = Index{1} << 18;
 
   /// The format has a bound, and outlives the grid.
   explicit Grid(const StreamFormat& format);
 
-  /// NaN where there is no cell. Being in a cell does not yet prove that its centre keeps the bound.
+  /// For up to `kAtOnce` values. NaN where there is no cell. Being in a cell does not yet prove that its centre keeps the bound.
   void locate(const double* values, Index count, double* indices) const;
   /// The bits of the sample that stands for a cell, which is never `nodata`. Safe for any index up to `kMaxIndex`.
   std::uint64_t centre(double index) const;
@@ -48,8 +49,7 @@ class Grid {
 
   void set_logarithmic();
   void set_zones();
-  void locate_logarithmic(const double* values, Index count, double* indices) const;
-  double locate_in_zones(double value) const;
+  void locate_in_zones(const double* values, Index count, double* indices) const;
   double ideal_centre(double index) const;
   std::uint64_t rounded_integer(std::uint64_t bits) const;
 
@@ -66,12 +66,12 @@ class Grid {
   double step_ = 0;
 
   /// Magnitudes from `linear_end_` on have the centres `anchor_` 2^((index - `anchor_index_`) `octaves_`).
-  double linear_end_ = 0;
+  double linear_end_ = HUGE_VAL;
   double anchor_ = 1;
   double anchor_index_ = 0;
-  double octaves_ = 0;
-  /// The logarithm of the low edge of the anchor's cell.
-  double anchor_edge_ = 0;
+  double octaves_ = 1;
+  /// Where the anchor's cell starts.
+  double anchor_edge_ = 1;
 
   /// Level 0 lies here. Below it the zones are mirrored or, for noise, the cell 0 repeats.
   double origin_ = 0;

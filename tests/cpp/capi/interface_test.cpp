@@ -366,5 +366,52 @@ TEST_CASE("the library's threads can be stopped, also while it works") {
 }
 #endif
 
+TEST_CASE("the other bounds and the alpha's options reach the encoder and the info") {
+  Bytes samples = noise(40 * 50 * 4);
+  const ondelet_array image = array_of(samples.data(), ONDELET_UINT8, {40, 50, 4});
+  auto options = defaults<ondelet_encode_options>();
+  EncodeOptions same;
+  options.channel_axis_from_end = 1;
+  options.effort = ONDELET_EFFORT_FASTEST;
+  same.effort = Effort::fastest;
+  SECTION("relative") {
+    options.target = ONDELET_RELATIVE_ERROR;
+    same.relative_error = options.goal = 0.1;
+    same.max_error = options.max_error = 3;
+    same.alpha_error = options.alpha_error = 5;
+  }
+  SECTION("noise") {
+    options.target = ONDELET_MAX_SIGMAS;
+    same.max_sigmas = options.goal = 1.5;
+    options.photon_noise = {2, 10, 3};
+    same.photon_noise = {2, 10, 3};
+    options.drop_hidden = same.drop_hidden = true;
+  }
+  SECTION("drift") {
+    options.target = ONDELET_MAX_ERROR;
+    same.max_error = options.goal = 20;
+    options.allow_drift = same.allow_drift = true;
+  }
+  SECTION("RMSE") {
+    options.target = ONDELET_RMSE;
+    same.rmse = options.goal = 9;
+  }
+  SECTION("peak") {
+    options.target = ONDELET_PSNR;
+    same.psnr = options.goal = 30;
+    same.peak = options.peak = 500;
+  }
+  const Bytes file = encoded(image, &options);
+  CHECK(file == encode({samples.data(), SampleType::uint8, {40, 50, 4}, {}}, same));
+  const Handle reader = opened(file);
+  const ondelet_info* facts = nullptr;
+  REQUIRE(ondelet_get_info(reader.get(), &facts) == ONDELET_OK);
+  CHECK(facts->relative_error == same.relative_error.value_or(0));
+  CHECK(facts->max_sigmas == same.max_sigmas.value_or(0));
+  CHECK(facts->photon_noise.read_noise == options.photon_noise.read_noise);
+  CHECK(facts->alpha_error == options.alpha_error);
+  CHECK(facts->drop_hidden == options.drop_hidden);
+}
+
 }  // namespace
 }  // namespace ondelet

@@ -144,6 +144,22 @@ TEST_CASE("so does the fastest effort, with any type") {
   }
 }
 
+TEST_CASE("so do pieces of indices, with escapes") {
+  const auto [images, rows, cols, channels] =
+      GENERATE(table<Index, Index, Index, Index>({{1, 150, 160, 3}, {1, 1, 30000, 1}, {3000, 2, 2, 1}}));
+  Decoded array = noise(images * rows * cols, channels * 4);
+  array.type = SampleType::float32;
+  array.shape = {images, rows, cols, channels};
+  for (std::size_t i = 0; i < array.samples.size(); i += 40) array.samples[i + 2] = array.samples[i + 3] = 0xFF;
+  EncodeOptions options;
+  options.effort = GENERATE(Effort::fastest, Effort::fast);
+  options.channel_axis = 3;
+  options.relative_error = 1e-5;
+  const Bytes file = encode(array.view(), options);
+  REQUIRE(info(file).relative_error);
+  check_every_limit(file);
+}
+
 TEST_CASE("so does a wavelet method's stream that splits all that it can, or nothing") {
   const auto [rows, cols] = GENERATE(table<Index, Index>({{1, 1}, {150, 160}, {1, 30000}, {3, 8000}, {8000, 3}}));
   const int method = GENERATE(range(16, 24));

@@ -266,3 +266,32 @@ def test_netcdf_in_a_process_that_only_has_the_variable(tmp_path):
         assert np.array_equal(np.isnan(back), np.isnan(data))
         assert 0 < np.nanmax(np.abs(back - data)) <= 0.25
     assert "_, _, _" in run("ncdump", tmp_path / "a.nc").stdout
+
+
+@pytest.mark.parametrize(
+    ("settings", "tolerance"),
+    [
+        ({"relative_error": 0.02}, lambda x: 0.02 * x),
+        ({"relative_error": 0.02, "max_error": 1}, lambda x: np.maximum(0.02 * x, 1)),
+        ({"max_sigmas": 0.7, "photon_noise": od.PhotonNoise(2.1, 5.1, 1.6)}, lambda x: 0.7 * np.sqrt(2.1 * x - 8.15)),
+    ],
+)
+def test_the_other_bounds_hold_and_protect_the_fill_value(path, settings, tolerance):
+    data = field((2, 3, 2, 20, 24))
+    data[..., :3, :] = 50.5
+    result, chunk = store(path, data, Ondelet(effort="fastest", channel_axis=-4, **settings), chunks=data.shape, fillvalue=50.5)
+    assert 0.9 < (np.abs(result - data) / tolerance(data.astype(float))).max() <= 1
+    np.testing.assert_array_equal(result == 50.5, data == 50.5)
+    assert od.info(chunk).channel_axis == 1
+    with h5py.File(path) as file:
+        assert len(file["x"].id.get_create_plist().get_filter(0)[2]) == 16
+
+
+def test_drift_is_allowed_only_on_request(path):
+    data = np.sin(np.indices((96, 128)).sum(0) / 9).astype("f4") * np.hanning(128).astype("f4")
+    (_, on_grid), (result, chunk) = (
+        store(path, data, Ondelet(max_error=0.01, allow_drift=drifts), chunks=data.shape) for drifts in (False, True)
+    )
+    assert np.abs(result - data).max() <= 0.01
+    assert chunk == od.encode(data, max_error=0.01, allow_drift=True)
+    assert on_grid == od.encode(data, max_error=0.01)

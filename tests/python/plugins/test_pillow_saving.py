@@ -234,3 +234,11 @@ def test_saving_into_the_middle_of_an_open_file(tmp_path):
         file.write(b"after")
         file.seek(0, os.SEEK_SET)
         assert file.read() == b"before" + od.encode(np.asarray(PHOTO)) + b"after"
+
+
+def test_the_alphas_options_and_the_other_bounds_are_passed_on():
+    image = Image.fromarray(np.random.default_rng(0).integers(0, 256, (20, 30, 4), np.uint8))
+    info = facts(image, relative_error=0.1, alpha_error=3, drop_hidden=True)
+    assert (info.relative_error, info.alpha_error, info.drop_hidden) == (0.1, 3, True)
+    with pytest.raises(ValueError, match="together with relative_error"):
+        through(image, lossless=True, relative_error=0.1)

@@ -165,3 +165,38 @@ def test_numcodecs_own_protocol():
 @pytest.mark.parametrize("path", sorted(GOLDEN.glob("*.zarr")), ids=lambda path: path.stem)
 def test_a_store_of_an_earlier_release_gives_its_samples(path):
     np.testing.assert_array_equal(zarr.open_array(path, mode="r")[:], np.load(path.with_suffix(".npy")), strict=True)
+
+
+@pytest.mark.parametrize("version", [2, 3])
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"relative_error": 0.02, "max_error": 1.0},
+        {"max_sigmas": 1.0, "photon_noise": od.PhotonNoise(2, 100, 1.5)},
+        {"max_error": 3.0, "allow_drift": True},
+    ],
+)
+def test_the_other_bounds_are_stored_and_used(tmp_path, version, settings):
+    array = 100 + 2 * np.random.default_rng(0).poisson(np.linspace(0, 200, 64), (48, 64)).astype("u2")
+    opened = store(tmp_path, version, array, array.shape, settings)
+    expected = od.decode(od.encode(array, **settings))
+    assert (expected != array).any()
+    np.testing.assert_array_equal(opened[:], expected)
+    opened[:] = array[::-1]
+    np.testing.assert_array_equal(opened[:], od.decode(od.encode(array[::-1], **settings)))
+    if version == 3:
+        assert {opened.serializer} == {OndeletCodec(**settings)}
+
+
+def test_a_store_needs_its_noise_model():
+    with pytest.raises(ValueError, match="a store needs photon_noise"):
+        OndeletCodec(max_sigmas=1)
+
+
+@pytest.mark.parametrize(("dtype", "fill"), [("i2", 7), ("f4", 7.25), ("f8", 8)])
+def test_format_3_protects_a_nonzero_fill_value(tmp_path, dtype, fill):
+    array = np.random.default_rng(0).uniform(-50, 50, (40, 40)).astype(dtype)
+    array[:9] = fill
+    result = store(tmp_path, 3, array, (32, 32), {"max_error": 4}, fill_value=fill)[:]
+    np.testing.assert_array_equal(result == fill, array == fill)
+    assert 3.9 < np.abs(result - array).max() <= 4

@@ -9,6 +9,8 @@
 #include "container/bytes.hpp"
 #include "container/extent.hpp"
 #include "container/grid.hpp"
+#include "container/simd/grid.hpp"
+#include "simd/dispatch.hpp"
 
 namespace ondelet::codec {
 namespace {
@@ -28,21 +30,20 @@ std::uint64_t bits_at(const std::uint8_t* sample, Index size) {
 /// Gives each sample the index of its cell, if the sample that the decoder makes of that keeps the bound.
 class Indexer {
  public:
-  static constexpr Index kAtOnce = 256;
-
   Indexer(const Grid& grid, const StreamFormat& piece, Index count)
       : grid_(grid), piece_(piece), centres_(count), known_(size_of(piece.type) <= 2 ? count : 0) {
-    exact_.fill(kNoIndex);
-    auto next = exact_.begin();
+    const PhotonNoise& noise = piece.rounding.noise;
+    tolerance_ = {piece.max_error, piece.rounding.relative_error, piece.rounding.max_sigmas, noise.gain, noise.offset, noise.read_noise * noise.read_noise, {kNoIndex, kNoIndex, kNoIndex}};
+    double* next = tolerance_.exact;
     for (const std::uint64_t fill : piece.rounding.fills) *next++ = container::value_of_sample(fill, piece.type);
     if (piece.nodata) *next = container::value_of_sample(*piece.nodata, piece.type);
   }
 
-  /// For one channel of one row, of at most `kAtOnce` samples.
+  /// For one channel of one row, of at most `Grid::kAtOnce` samples.
   void index(const ImageView& row, double* indices) {
     const Index size = size_of(row.type);
     if (size > 2) {
-      std::array<double, kAtOnce> values;
+      std::array<double, Grid::kAtOnce> values;
       read_row(row, 0, 0, values.data());
       index(values.data(), row.cols, indices);
       return;
@@ -63,14 +64,12 @@ class Indexer {
 
   void index(const double* values, Index count, double* indices) {
     grid_.locate(values, count, indices);
+    std::array<double, Grid::kAtOnce> centres;
     for (Index i = 0; i < count; ++i) {
-      const double value = values[i];
       const double index = indices[i];
-      if (std::isnan(index)) continue;
-      const double centre = centres_.get(static_cast<std::int64_t>(index), [&] { return stable_centre(index); });
-      const bool holds = std::abs(centre - value) <= container::tolerance_at(value, piece_.max_error, piece_.rounding);
-      if (!holds || value == exact_[0] || value == exact_[1] || value == exact_[2]) indices[i] = kNoIndex;
+      centres[i] = std::isnan(index) ? index : centres_.get(static_cast<std::int64_t>(index), [&] { return stable_centre(index); });
     }
+    kernels::active<kernels::GridKernels>().reject_misses(tolerance_, values, centres.data(), count, indices);
   }
 
   /// NaN if the type is so coarse that the centre falls into another cell, and would move on when stored again.
@@ -83,8 +82,7 @@ class Indexer {
 
   const Grid& grid_;
   const StreamFormat& piece_;
-  /// `nodata` and the fills.
-  std::array<double, 3> exact_{};
+  kernels::Tolerance tolerance_{};
   IndexCache<double> centres_;
   /// By the bits of a narrow sample.
   IndexCache<double> known_;
@@ -118,33 +116,26 @@ class IndexedPieceEncoder {
   bool find_indices(const Grid& grid) {
     constexpr double kLimit = sizeof(Real) == 4 ? 0x1p21 : HUGE_VAL;
     Indexer indexer(grid, piece_, count_);
-    std::array<double, Indexer::kAtOnce> found;
+    std::array<double, Grid::kAtOnce> found;
     const Index size = size_of(piece_.type);
-    double largest = 0;
     for_each_stretch([&](const ImageView& row, Index first) {
-      if (largest >= kLimit) return;
+      if (span_.most >= kLimit) return;
       indexer.index(row, found.data());
-      double most = largest;
-      double least = smallest_;
+      std::transform(found.begin(), found.begin() + row.cols, indices_ + first, [](double index) { return static_cast<Real>(index); });
+      if (!kernels::active<kernels::GridKernels>().survey(found.data(), row.cols, span_)) return;
+      Escapes escapes = escapes_;
       for (Index x = 0; x < row.cols; ++x) {
-        indices_[first + x] = static_cast<Real>(found[x]);
-        const double magnitude = std::abs(found[x]);
-        if (std::isnan(magnitude)) escapes_.add(bits_at(row.data + x * row.col_stride, size));
-        most = std::max(most, magnitude);
-        least = std::min(least, magnitude == 0 ? HUGE_VAL : magnitude);
+        if (std::isnan(found[x])) escapes.add(bits_at(row.data + x * row.col_stride, size));
       }
-      largest = most;
-      smallest_ = least;
+      escapes_ = escapes;
     });
-    return largest < kLimit;
+    return span_.most < kLimit;
   }
 
   Bytes write(const Tiling::EncodePiece& encode_piece, const TaskContext& context) {
     // Closing the gap about zero makes neighbours of the smallest magnitudes of both signs.
-    const auto gap = static_cast<Real>(smallest_ < HUGE_VAL ? smallest_ - 1 : 0);
-    for (Index i = 0; gap > 0 && i < count_; ++i) {
-      indices_[i] -= std::copysign(std::min(gap, std::abs(indices_[i])), indices_[i]);
-    }
+    const auto gap = static_cast<Real>(span_.least < HUGE_VAL ? span_.least - 1 : 0);
+    std::for_each(indices_, indices_ + count_, [gap](Real& index) { index -= std::min(gap, std::max(-gap, index)); });
     constexpr bool kWide = sizeof(Real) == 8;
     container::ByteWriter writer;
     writer.varint((kWide ? kWideIndices : 0) | (escapes_.count > 0 ? kHasFiller : 0) |
@@ -170,7 +161,7 @@ class IndexedPieceEncoder {
       for (Index channel = 0; channel < image.channels; ++channel) {
         for (Index y = 0; y < image.rows; ++y) {
           for (Index x = 0, count = 0; x < image.cols; x += count, first += count) {
-            count = std::min(Indexer::kAtOnce, image.cols - x);
+            count = std::min(Grid::kAtOnce, image.cols - x);
             visit(image.crop({y, x, 1, count}).channel_range(channel, 1), first);
           }
         }
@@ -205,8 +196,7 @@ class IndexedPieceEncoder {
   Index count_;
   Scratch scratch_;
   Real* indices_;
-  /// Of the indices' magnitudes, but for zero.
-  double smallest_ = HUGE_VAL;
+  kernels::IndexSpan span_{HUGE_VAL, 0};
   Escapes escapes_;
 };
 

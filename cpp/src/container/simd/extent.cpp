@@ -58,24 +58,6 @@ void replace_words(std::uint64_t from, std::uint64_t to, std::uint8_t* samples, 
   }
 }
 
-// With |x| = m 2^e and m within √2 of 1, log2 |x| = e + (2 / ln 2) artanh z, where z = (m - 1) / (m + 1) is under
-// 0.172.
-void log2_of(const double* __restrict values, std::ptrdiff_t count, double* __restrict logarithms) {
-  constexpr std::uint64_t kOne = 0x3FF0000000000000;
-  constexpr std::uint64_t kRootOfHalf = 0x3FE6A09E667F3BCD;
-  constexpr std::uint64_t kWhole = 0x4330000000000000;
-  for (std::ptrdiff_t i = 0; i < count; ++i) {
-    const std::uint64_t bits = bit_cast<std::uint64_t>(values[i]) << 1 >> 1;
-    const std::uint64_t biased = (bits + kOne - kRootOfHalf) >> 52;
-    const auto m = bit_cast<double>(bits - (biased << 52) + kOne);
-    const double z = (m - 1) / (m + 1);
-    const double s = z * z;
-    const double tail = 1.0 / 9 + s * (1.0 / 11 + s * (1.0 / 13 + s * (1.0 / 15)));
-    const double series = 1 + s * (1.0 / 3 + s * (1.0 / 5 + s * (1.0 / 7 + s * tail)));
-    logarithms[i] = bit_cast<double>(kWhole | biased) - (0x1p52 + 1023) + 2.8853900817779268 * z * series;
-  }
-}
-
 }  // namespace
 
 template <>
@@ -83,8 +65,7 @@ const ExtentKernels& compiled<ExtentKernels, kTarget>() {
   static constexpr ExtentKernels kKernels{
       {span_of<std::uint8_t>, span_of<std::uint16_t>, span_of<std::uint32_t>, span_of<std::uint64_t>},
       {replace_words<std::uint8_t>, replace_words<std::uint16_t>, replace_words<std::uint32_t>,
-       replace_words<std::uint64_t>},
-      log2_of};
+       replace_words<std::uint64_t>}};
   return kKernels;
 }
 

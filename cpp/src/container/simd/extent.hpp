@@ -26,8 +26,6 @@ struct KeySpan {
 struct ExtentKernels {
   KeySpan (*span[4])(const KeyFilter& filter, const std::uint8_t* samples, std::ptrdiff_t count);
   void (*replace[4])(std::uint64_t from, std::uint64_t to, std::uint8_t* samples, std::ptrdiff_t count);
-  /// Of normal numbers' magnitudes, to about 1e-13. Other numbers give something finite.
-  void (*log2)(const double* values, std::ptrdiff_t count, double* logarithms);
 };
 
 }  // namespace ondelet::kernels
