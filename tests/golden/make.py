@@ -93,6 +93,26 @@ def fastest_exact_cases():
     yield "columns", photo(100, 3), {}
 
 
+def rounding_cases():
+    camera, field = od.PhotonNoise(2.1, 100, 1.6), 500 * scene(20, 24) - 250
+    counts = 90 + 3000 * scene(20, 24) ** 4
+    members = {
+        "ends": (np.clip(field, -61, 93).astype("f4"), {"max_error": 4}),
+        "fill": (np.where(field < 0, -1, field).astype("i2"), {"max_error": 4}),
+        "inner-nodata": (np.where(field > 90, 0, field).astype("f4"), {"max_error": 5, "nodata": 0}),
+        "relative-float32": (samples("f4"), {"relative_error": 0.02}),
+        "relative-float64": (samples("f8"), {"relative_error": 1e-5}),
+        "relative-float16": (samples("f2"), {"relative_error": 0.1, "max_error": 2}),
+        "relative-int16": (samples("i2"), {"relative_error": 0.03, "nodata": 500}),
+        "sigmas-uint16": (counts.astype("u2"), {"max_sigmas": 1, "photon_noise": camera}),
+        "sigmas-float32": (counts.astype("f4"), {"max_sigmas": 1, "photon_noise": camera}),
+        "alpha-error": (photo(12, 12, 4), {"alpha_error": 4, "drop_hidden": True}),
+    }
+    for name, (array, options) in members.items():
+        yield f"exact.{name}", array, options
+        yield f"exact.fastest-{name}", array, {"effort": "fastest", **options}
+
+
 def lossy_cases():
     for effort in EFFORTS:
         yield f"{effort}-grey", photo(72, 80), {"effort": effort, "quality": 85}
@@ -193,6 +213,7 @@ def cases():
                 yield f"{family}.fastest-{name}", array, {"effort": "fastest", **options}
     for name, array, options in volume_cases():
         yield f"lossy.volume-{name}", array, options
+    yield from rounding_cases()
     yield from side_information_cases()
     yield from method_options.cases()
 

@@ -132,7 +132,9 @@ def test_info(calls, site):
 def test_info_tells_the_other_bounds(calls, site):
     image = np.random.default_rng(0).integers(0, 256, (20, 30, 4), np.uint8)
     noisy = od.encode(image, max_sigmas=1.5, photon_noise=od.PhotonNoise(2, 10, 3), alpha_error=4, drop_hidden=True)
-    first, second = calls((site.add("a.ond", noisy), "info"), (site.add("b.ond", od.encode(image, relative_error=0.1)), "info"))
+    first, second = calls(
+        (site.add("a.ond", noisy), "info"), (site.add("b.ond", od.encode(image, relative_error=0.1)), "info")
+    )
     assert (first["maxSigmas"], first["photonNoise"]) == (1.5, {"gain": 2, "offset": 10, "readNoise": 3})
     assert (first["alphaError"], first["dropHidden"], first["maxError"]) == (4, True, None)
     assert (second["relativeError"], second["lossless"]) == (0.1, False)

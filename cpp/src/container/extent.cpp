@@ -19,9 +19,9 @@ int width_class(SampleType type) { return bit_width(size_of(type)) - 1; }
 kernels::KeyFilter filter_for(SampleType type) {
   const std::uint64_t sign = std::uint64_t{1} << (8 * size_of(type) - 1);
   const std::uint64_t all = 2 * sign - 1;
-  if (!is_float(type)) return {is_signed_integer(type) ? sign : 0, 0, 0, all, false, 0};
+  if (!is_float(type)) return {is_signed_integer(type) ? sign : 0, 0, 0, all, 0, 0};
   const std::uint64_t first = std::uint64_t{1} << (size_of(type) == 2 ? 10 : size_of(type) == 4 ? 23 : 52);
-  return {sign, sign - 1, first, all - first, false, 0};
+  return {sign, sign - 1, first, all - first, 0, 0};
 }
 
 /// Calls `visit(samples, count)` for runs of adjacent samples that together are the image, or copies of them.
@@ -116,8 +116,11 @@ Extent extent_of(const StreamFormat& format, const std::function<ImageView(Index
   if (format.images == 0 || format.rows == 0 || row_samples == 0) return {};
   const auto span_of = kernels::active<kernels::ExtentKernels>().span[width_class(format.type)];
   kernels::KeyFilter filter = filter_for(format.type);
-  filter.has_nodata = format.nodata.has_value();
-  filter.nodata = format.nodata.value_or(0);
+  if (format.nodata) {
+    const bool has_two_signs = is_float(format.type) && value_of_sample(*format.nodata, format.type) == 0;
+    filter.nodata_mask = has_two_signs ? filter.smear : ~std::uint64_t{0};
+    filter.nodata = *format.nodata;
+  }
 
   Extent extent;
   Extremes all;

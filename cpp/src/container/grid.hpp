@@ -30,7 +30,8 @@ class Grid {
   /// The format has a bound, and outlives the grid.
   explicit Grid(const StreamFormat& format);
 
-  /// For up to `kAtOnce` values. NaN where there is no cell. Being in a cell does not yet prove that its centre keeps the bound.
+  /// For up to `kAtOnce` values. NaN where there is no cell. Being in a cell does not yet prove that its centre keeps
+  /// the bound.
   void locate(const double* values, Index count, double* indices) const;
   /// The bits of the sample that stands for a cell, which is never `nodata`. Safe for any index up to `kMaxIndex`.
   std::uint64_t centre(double index) const;

@@ -135,6 +135,12 @@ def test_values_never_leave_the_range_of_the_input(effort, dtype, options):
         assert least <= result.min() <= result.max() <= most
 
 
+def test_neither_zero_counts_for_the_range_if_it_is_nodata():
+    image = np.linspace(11, 99, 600, dtype="f4")
+    image[:2] = 0.0, -0.0
+    assert stored(image, max_error=5, nodata=0)[2:].min() == image[2]
+
+
 @pytest.mark.parametrize("layout", [np.asarray, np.asfortranarray, lambda a: np.repeat(a, 2, 2)[:, ::-1, ::2]])
 def test_a_fraction_stays_a_fraction_in_any_layout_and_beside_a_fill(layout):
     image = np.clip(3 * scene(600, 30, 3) - 1, 0, 1).astype("f4")

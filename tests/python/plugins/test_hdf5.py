@@ -279,7 +279,9 @@ def test_netcdf_in_a_process_that_only_has_the_variable(tmp_path):
 def test_the_other_bounds_hold_and_protect_the_fill_value(path, settings, tolerance):
     data = field((2, 3, 2, 20, 24))
     data[..., :3, :] = 50.5
-    result, chunk = store(path, data, Ondelet(effort="fastest", channel_axis=-4, **settings), chunks=data.shape, fillvalue=50.5)
+    result, chunk = store(
+        path, data, Ondelet(effort="fastest", channel_axis=-4, **settings), chunks=data.shape, fillvalue=50.5
+    )
     assert 0.9 < (np.abs(result - data) / tolerance(data.astype(float))).max() <= 1
     np.testing.assert_array_equal(result == 50.5, data == 50.5)
     assert od.info(chunk).channel_axis == 1

@@ -33,7 +33,8 @@ class Indexer {
   Indexer(const Grid& grid, const StreamFormat& piece, Index count)
       : grid_(grid), piece_(piece), centres_(count), known_(size_of(piece.type) <= 2 ? count : 0) {
     const PhotonNoise& noise = piece.rounding.noise;
-    tolerance_ = {piece.max_error, piece.rounding.relative_error, piece.rounding.max_sigmas, noise.gain, noise.offset, noise.read_noise * noise.read_noise, {kNoIndex, kNoIndex, kNoIndex}};
+    tolerance_ = {piece.max_error, piece.rounding.relative_error,       piece.rounding.max_sigmas,     noise.gain,
+                  noise.offset,    noise.read_noise * noise.read_noise, {kNoIndex, kNoIndex, kNoIndex}};
     double* next = tolerance_.exact;
     for (const std::uint64_t fill : piece.rounding.fills) *next++ = container::value_of_sample(fill, piece.type);
     if (piece.nodata) *next = container::value_of_sample(*piece.nodata, piece.type);
@@ -67,7 +68,9 @@ class Indexer {
     std::array<double, Grid::kAtOnce> centres;
     for (Index i = 0; i < count; ++i) {
       const double index = indices[i];
-      centres[i] = std::isnan(index) ? index : centres_.get(static_cast<std::int64_t>(index), [&] { return stable_centre(index); });
+      centres[i] = std::isnan(index)
+                       ? index
+                       : centres_.get(static_cast<std::int64_t>(index), [&] { return stable_centre(index); });
     }
     kernels::active<kernels::GridKernels>().reject_misses(tolerance_, values, centres.data(), count, indices);
   }
@@ -121,7 +124,8 @@ class IndexedPieceEncoder {
     for_each_stretch([&](const ImageView& row, Index first) {
       if (span_.most >= kLimit) return;
       indexer.index(row, found.data());
-      std::transform(found.begin(), found.begin() + row.cols, indices_ + first, [](double index) { return static_cast<Real>(index); });
+      std::transform(found.begin(), found.begin() + row.cols, indices_ + first,
+                     [](double index) { return static_cast<Real>(index); });
       if (!kernels::active<kernels::GridKernels>().survey(found.data(), row.cols, span_)) return;
       Escapes escapes = escapes_;
       for (Index x = 0; x < row.cols; ++x) {

@@ -21,14 +21,15 @@ KeySpan span_of(const KeyFilter& filter, const std::uint8_t* samples, std::ptrdi
   const Words floor = each(filter.least);
   const Words width = each(filter.most - filter.least);
   const Words nodata = each(filter.nodata);
-  const Words has_nodata = each(filter.has_nodata ? ~std::uint64_t{0} : 0);
+  const Words nodata_mask = each(filter.nodata_mask);
+  const Words has_nodata = each(filter.nodata_mask != 0 ? ~std::uint64_t{0} : 0);
   Words least = ~Words{};
   Words most{};
   Words met{};
   const auto add = [&](Words bits) {
     using Signed = decltype(bits == bits);
     const Words key = bits ^ flip ^ (smear & bit_cast<Words>(bit_cast<Signed>(bits) < 0));
-    const Words is_nodata = bit_cast<Words>(bits == nodata) & has_nodata;
+    const Words is_nodata = bit_cast<Words>(((bits ^ nodata) & nodata_mask) == 0) & has_nodata;
     const Words ignored = bit_cast<Words>(key - floor > width) | is_nodata;
     least = min(least, key | ignored);
     most = max(most, key & ~ignored);

@@ -11,7 +11,8 @@ struct KeyFilter {
   std::uint64_t smear;
   std::uint64_t least;
   std::uint64_t most;
-  bool has_nodata;
+  /// The bits in which a sample must equal `nodata` to be left out; none if there is no such value.
+  std::uint64_t nodata_mask;
   std::uint64_t nodata;
 };
 
