@@ -392,6 +392,15 @@ TEST_CASE("the other bounds and the alpha's options reach the encoder and the in
     same.max_error = options.goal = 20;
     options.allow_drift = same.allow_drift = true;
   }
+  SECTION("RMSE") {
+    options.target = ONDELET_RMSE;
+    same.rmse = options.goal = 9;
+  }
+  SECTION("peak") {
+    options.target = ONDELET_PSNR;
+    same.psnr = options.goal = 30;
+    same.peak = options.peak = 500;
+  }
   const Bytes file = encoded(image, &options);
   CHECK(file == encode({samples.data(), SampleType::uint8, {40, 50, 4}, {}}, same));
   const Handle reader = opened(file);
