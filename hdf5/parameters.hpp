@@ -47,7 +47,7 @@ struct Parameters {
 };
 
 Settings read_settings(std::vector<unsigned> words);
-Parameters read_parameters(const std::vector<unsigned>& words);
+Parameters read_parameters(const std::vector<unsigned>& all);
 std::vector<unsigned> words_of(const Parameters& parameters);
 
 }  // namespace ondelet::hdf5

@@ -71,7 +71,7 @@ void add_blocks(const ImageView& window, Index channel, std::optional<double> no
     for (Index x = 0; x < cols; ++x) {
       double& sample = plane(y, x);
       if (sample == nodata || !std::isfinite(sample)) sample = NAN;
-      if (sample > peak) peak = sample;
+      peak = std::max(peak, sample);
     }
   }
   for (Index top = 0; top < rows; top += kBlockSide) {

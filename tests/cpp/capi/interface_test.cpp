@@ -311,7 +311,7 @@ TEST_CASE("mistakes give a status and a message") {
     return ondelet_encode(&array, &options, room.data(), room.size(), &size);
   };
   using Options = ondelet_encode_options;
-  refused(encoding(image, &Options::target, 6), "target=6");
+  refused(encoding(image, &Options::target, 9), "target=9");
   refused(encoding(image, &Options::effort, 2), "effort=2");
   refused(encoding(image, &Options::tune, -1), "tune=-1");
   refused(encoding(image, &Options::color, ONDELET_COLOR_RGB), "needs 3 channels");

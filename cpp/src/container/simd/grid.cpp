@@ -23,8 +23,11 @@ inline Reals load_some(const double* source, std::ptrdiff_t left) {
 }
 
 inline void store_some(double* target, std::ptrdiff_t left, Reals some) {
-  if (left >= kWidth) return store(target, some);
-  __builtin_memcpy(target, &some, left * sizeof(double));
+  if (left >= kWidth) {
+    store(target, some);
+  } else {
+    __builtin_memcpy(target, &some, left * sizeof(double));
+  }
 }
 
 // With x = m 2^n and m within √2 of 1, log2 x = n + (2 / ln 2) artanh z, where z = (m - 1) / (m + 1) is under 0.172.
