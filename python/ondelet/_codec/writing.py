@@ -22,7 +22,7 @@ PART_BYTES = writer.PART_BYTES
 def create(path: str | os.PathLike[str], *, shape: Sequence[int], dtype: DTypeLike, **options: Any) -> "Writer":
     """Compress an array block by block, so that it may be larger than memory. The file appears whole or not at all.
 
-    An array of over 64 MiB is coded in parts of about 32 MiB as its samples come, and every target holds for each
+    An array of over 64 MiB is coded in parts of up to 32 MiB as its samples come, and every target holds for each
     part. At a low quality, faint seams can show between the parts of one image. A smaller array gives the file
     that `imwrite` gives.
 

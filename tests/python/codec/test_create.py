@@ -130,13 +130,13 @@ def test_every_bound_holds_and_is_told(monkeypatch):
 
 
 def test_a_drawn_first_image_does_not_settle_the_coder(monkeypatch):
-    monkeypatch.setattr(writing, "PART_BYTES", 2 * 64 * 80)
-    stack = np.stack([np.tile(np.uint8([0, 255, 0, 0, 255]), (64, 16)), *[photo(64, 80)] * 4])
+    monkeypatch.setattr(writing, "PART_BYTES", 4 * 64 * 80)
+    stack = np.stack([np.tile(np.uint8([0, 255, 0, 0, 255]), (64, 16)), *[photo(64, 80)] * 8])
     data = created(stack, psnr=30)
-    assert [od.info(part).lossless for part in parts_format.parse(data).parts] == [True, *[False] * 4]
+    assert [od.info(part).lossless for part in parts_format.parse(data).parts] == [True, *[False] * 8]
     assert (od.info(data).lossless, od.info(data).method) == (False, "lossy")
     assert all(od.psnr(back, image) >= 30 for back, image in zip(od.decode(data), stack, strict=True))
-    assert od.info(created(stack[[0] * 5], psnr=30)).lossless
+    assert od.info(created(stack[[0] * 9], psnr=30)).lossless
 
 
 @pytest.mark.parametrize("options", [{"bpp": 1}, {"max_bytes": 10**6}, {"psnr": 60}, {"max_sigmas": 1}])

@@ -100,10 +100,11 @@ BlockEncoder::BlockEncoder(Writer::WriteAt write_at, std::vector<Index> shape, S
   require(bytes > 0, "an empty array is not written in parts");
   header_.lossless = request.target == container::Target::lossless;
   const bool is_exact = header_.lossless || (request.target == container::Target::max_error && !options_.allow_drift);
-  // A transform holds floats, however narrow the samples are.
-  const Index weight = is_exact || size_of(type) > 1 ? pixel_bytes_ : 2 * pixel_bytes_;
+  // A transform holds floats, however narrow the samples are, and a search for an error holds more of them.
+  const Index least_size = is_exact ? 1 : request.target == container::Target::quality ? 2 : 4;
+  const Index weight = axes_.channels * std::max(size_of(type), least_size);
   header_.part_sides =
-      part_sides_for(axes_, std::max<Index>(std::min(part_bytes, 2 * bytes) / weight, 1), options_.max_run);
+      part_sides_for(axes_, std::max<Index>(std::min(part_bytes, 4 * bytes) / weight, 1), options_.max_run);
   header_.palette = std::move(additions.palette);
   header_.further_sizes = std::move(additions.further_sizes);
   require(!header_.palette || container::has_sound_palette(header_), "the palette does not suit the array");
