@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <catch2/catch.hpp>
+#include <cmath>
 #include <cstdlib>
 #include <future>
 #include <new>
@@ -157,6 +158,27 @@ TEST_CASE("so do pieces of indices, with escapes") {
   options.relative_error = 1e-5;
   const Bytes file = encode(array.view(), options);
   REQUIRE(info(file).relative_error);
+  check_every_limit(file);
+}
+
+TEST_CASE("so do runs of floats, with a mask and corrections") {
+  const auto [images, rows, cols, channels] = GENERATE(
+      table<Index, Index, Index, Index>({{1, 520, 530, 1}, {1, 1, 30000, 1}, {128, 17, 16, 1}, {3, 9, 8, 140}}));
+  INFO(images << " x " << rows << " x " << cols << " x " << channels);
+  std::vector<float> samples(images * rows * cols * channels);
+  for (std::size_t i = 0; i < samples.size(); ++i) {
+    const auto x = static_cast<float>(i / channels % cols);
+    const Index row = static_cast<Index>(i) / channels / cols;
+    const auto y = static_cast<float>(row % rows);
+    samples[i] = i % 5000 == 0 ? std::nanf("") : std::sin(x / 9 + y / 14) * std::cos(x * y / 9000 + y / 11);
+  }
+  EncodeOptions options;
+  options.effort = images > 1 ? Effort::normal : Effort::fastest;
+  options.channel_axis = 3;
+  options.max_error = 0.03;
+  options.allow_drift = true;
+  const Bytes file = encode({samples.data(), SampleType::float32, {images, rows, cols, channels}, {}}, options);
+  REQUIRE(info(file).method == "lossy");
   check_every_limit(file);
 }
 

@@ -15,6 +15,11 @@ namespace {
 using container::Target;
 using MaybeCandidate = std::optional<EncodeCandidate>;
 
+// An exact coder's file is seldom less than these shares of the estimate, and of the fastest effort's file.
+constexpr double kLeastOfEstimate = 0.55;
+constexpr double kLeastOfFastest = 0.58;
+constexpr double kLeastOfFastestIfFast = 0.7;
+
 bool suits_picture_coders(const Request& request) {
   return size_of(request.header.type) <= 2 && !is_float(request.header.type) && !request.header.nodata;
 }
@@ -37,7 +42,7 @@ class NumericSearch {
                     (request.header.color == Color::rgb || request.header.color == Color::rgba)),
         has_runs_(!is_picture_ || (request.stack.axes().images > 1 && request.max_run != 1)) {}
 
-  EncodeCandidate smallest_within_error() const {
+  EncodeCandidate smallest_within_error() {
     Aim aim(request_, request_.target);
     if (aim.target == Target::psnr) {
       aim.peak = request_.peak                    ? *request_.peak
@@ -63,7 +68,7 @@ class NumericSearch {
       plain.goal = kDecibelsInOctave * (portable_log2(top_of_depth(request_)) - portable_log2(rmse)) + 1e-8;
       keep_smaller(best, EncodeCandidate(request_, plain, context_.part(has_runs_ ? 0.4 : 0, 0.8)));
     }
-    const double bound = meter_.bound_for(rmse);
+    const double bound = meter_.bound_for(is_float(request_.header.type) ? rmse * (1 - tolerance() / 4) : rmse);
     if (bound > 0 && (!best || may_be_under(best->size(), bound))) keep_smaller(best, grid_within(rmse, bound, best));
     if (!best || may_be_under(best->size(), 0)) {
       EncodeCandidate lossless = on_grid(0, request_.effort, context_.silent());
@@ -72,7 +77,7 @@ class NumericSearch {
     return std::move(*best);
   }
 
-  EncodeCandidate closest_within_size() const {
+  EncodeCandidate closest_within_size() {
     const auto bytes = static_cast<Index>(request_.goal);
     MaybeCandidate lossless;
     if (may_be_under(bytes, 0)) lossless = on_grid(0, request_.effort, context_.part(0, 0.2));
@@ -126,43 +131,51 @@ class NumericSearch {
     return {request_, aim.joined(), context};
   }
 
+  /// A quick effort has no time for any but the fastest grid, since each is coded, decoded and perhaps dropped.
+  Effort effort_for(double bound) const { return is_quick_ && bound > 0 ? Effort::fastest : request_.effort; }
+
+  /// The last one is kept.
+  const EncodeCandidate& fastest_grid(double bound) {
+    if (!fastest_ || fastest_->max_error() != bound) fastest_ = on_grid(bound, Effort::fastest, context_.silent());
+    return *fastest_;
+  }
+
   /// Whether an exact coder's file is worth making. The fastest one tells, unless the array repeats itself.
-  bool may_be_under(Index bytes, double bound) const {
+  bool may_be_under(Index bytes, double bound) {
     constexpr double kHeaderBytes = 64;
     const double step = bound > 0 ? 2 * bound + (is_float(request_.header.type) ? 0 : 1) : 0;
     const double size = static_cast<double>(bytes) + kHeaderBytes;
     const double estimate = estimate_.bytes(step);
-    if (size_of(request_.header.type) <= 2 && looks_drawn(request_.stack, 1)) return true;
-    if (0.55 * estimate > size) return false;
-    if (!is_quick_ && 2 * estimate < size) return true;
-    // The least that each effort's files were seen to be of the fastest one's; a quick one gives up the rare cases.
-    const double share = request_.effort == Effort::fastest ? 1 : is_quick_ ? 0.9 : 0.58;
-    return share * static_cast<double>(on_grid(bound, Effort::fastest, context_.silent()).size()) < size;
+    const bool is_fastest = effort_for(bound) == Effort::fastest;
+    const bool is_drawn = suits_picture_coders(request_) && looks_drawn(request_.stack, 1);
+    if (!is_drawn && kLeastOfEstimate * estimate > size) return false;
+    if (!is_fastest && (is_drawn || 2 * estimate < size)) return true;
+    const double share = is_fastest ? 1 : is_quick_ ? kLeastOfFastestIfFast : kLeastOfFastest;
+    return share * static_cast<double>(fastest_grid(bound).size()) < size;
   }
 
   /// All efforts round alike, so the fastest finds the bound for a slow one. The file that is kept is still measured.
-  MaybeCandidate grid_within(double rmse, double guess, const MaybeCandidate& rival) const {
+  MaybeCandidate grid_within(double rmse, double guess, const MaybeCandidate& rival) {
     constexpr double kLimit = 1 - 1e-9;
-    const Effort effort = is_quick_ ? request_.effort : Effort::fastest;
-    const double tolerance = is_quick_ ? 0.1 : 0.02;
     MaybeCandidate grid;
     std::map<double, double> errors = {{0, 0}};
     const auto error_at = [&](double fineness) {
       const double bound = usable(guess / fineness);
       if (errors.count(bound) == 0) {
-        EncodeCandidate trial = on_grid(bound, effort, context_.silent());
-        errors[bound] = meter_.mean_squared_error(trial, rmse);
-        if (errors[bound] <= kLimit && (!grid || bound > grid->max_error())) grid = std::move(trial);
+        errors[bound] = meter_.mean_squared_error(fastest_grid(bound), rmse);
+        if (errors[bound] <= kLimit && (!grid || bound > grid->max_error())) grid = fastest_grid(bound);
       }
       return errors[bound];
     };
-    const double first = is_float(request_.header.type) ? 1 + tolerance / 4 : 1;
-    rd::search({rd::Bound::size_at_most, kLimit, tolerance, 0x1p-10, 0x1p10, first, 2, is_quick_ ? 2 : 6}, error_at);
+    rd::search({rd::Bound::size_at_most, kLimit, tolerance(), 0x1p-10, 0x1p10, 1, 2, is_quick_ ? 2 : 6}, error_at);
     if (!grid || is_quick_) return grid;
     grid = on_grid(grid->max_error(), request_.effort, context_.part(0.8, 1));
     if (rival && rival->size() <= grid->size()) return std::nullopt;
     return meter_.mean_squared_error(*grid, rmse) <= kLimit ? std::move(grid) : std::nullopt;
   }
+
+  /// The share of the squared error that may go unused.
+  double tolerance() const { return is_quick_ ? 0.1 : 0.02; }
 
   /// Nothing unless a grid fits whose bound is about `widest`, or finer.
   MaybeCandidate grid_of_size(double widest) const {
@@ -171,12 +184,12 @@ class NumericSearch {
     double tried = -1;
     const auto size_at = [&](double ratio) {
       const double bound = usable(widest * ratio);
-      if (bound != std::exchange(tried, bound)) trial = on_grid(bound, request_.effort, context_.silent());
+      if (bound != std::exchange(tried, bound)) trial = on_grid(bound, effort_for(bound), context_.silent());
       return static_cast<double>(trial->size());
     };
     // Each doubling of the bound saves at most a bit a sample.
     const double fall = std::min(1.0, static_cast<double>(request_.stack.axes().samples()) / 8 / request_.goal / kLn2);
-    const rd::Search search{rd::Bound::size_at_most, request_.goal, 0.0095 * request_.goal, 0x1p-60, 1, 1, fall, 6};
+    const rd::Search search{rd::Bound::size_at_most, request_.goal, 0.0095 * request_.goal, 0x1p-60, 1, 1, fall, 10};
     return rd::search(search, size_at, [&] { best = trial; }).met ? best : std::nullopt;
   }
 
@@ -188,6 +201,7 @@ class NumericSearch {
   /// The coders of single pictures predict one colour from another, which may outweigh what a run gives.
   bool is_picture_;
   bool has_runs_;
+  MaybeCandidate fastest_;
 };
 
 }  // namespace
@@ -199,7 +213,7 @@ bool is_numeric(const Request& request) {
 }
 
 EncodeCandidate best_numeric_candidate(const Request& request, const Execution& execution, const TaskContext& context) {
-  const NumericSearch search(request, execution, context);
+  NumericSearch search(request, execution, context);
   return request.target == Target::bytes ? search.closest_within_size() : search.smallest_within_error();
 }
 
