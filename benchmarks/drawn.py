@@ -1,6 +1,10 @@
-"""Seeded screenshots, plots, masks and label images, and a field of floats: what the data folders lack."""
+"""Lossy screenshots and drawn pages beside AVIF. It draws seeded pages, plots, masks and label images itself."""
 
+import argparse
 import inspect
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,6 +14,16 @@ from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage, spatial
 from skimage import data
+
+import ondelet as od
+from ondelet import _peers
+
+from .measure import load_folder, print_table, psnr, timed
+from .rate_distortion import Curve, bd_rate
+
+EFFORTS: tuple[Any, ...] = ("fast", "default", "best")
+AVIF_QUALITIES = (28, 45, 62, 82)
+QUALITIES = (0, 20, 45, 78)  # about those PSNRs
 
 
 def screenshot(rng: np.random.Generator, *, with_photo: bool) -> NDArray[np.uint8]:
@@ -63,9 +77,64 @@ def drawn_images() -> dict[str, NDArray[Any]]:
     }
 
 
-def temperature_field() -> NDArray[np.float32]:
-    """Near 300, with a deviation of 10 and the spectrum of turbulence."""
-    rng = np.random.default_rng(0)
-    frequency = np.hypot(np.fft.fftfreq(1024)[:, None], np.fft.rfftfreq(1024))
-    field = np.fft.irfft2(np.fft.rfft2(rng.normal(size=(1024, 1024))) * (frequency + 0.002) ** (-11 / 6))
-    return (300 + 10 * (field - field.mean()) / field.std()).astype(np.float32)
+def lossy_pages() -> dict[str, NDArray[np.uint8]]:
+    images = drawn_images()
+    return {f"drawn: {name}": images[name][..., :3] for name in ("screenshot", "screenshot with a photograph", "plot")}
+
+
+def curve(image: NDArray[Any], files: Iterable[bytes], decode: Callable[[bytes], NDArray[Any]]) -> Curve:
+    """Lossless files have no place on it."""
+    points = [(8 * len(file) / (image.shape[0] * image.shape[1]), psnr(image, decode(file))) for file in files]
+    return [point for point in points if np.isfinite(point[1])]
+
+
+def size_ratios(image: NDArray[Any], efforts: Sequence[Any]) -> list[float]:
+    peer = curve(image, (_peers.AVIF.encode(image, quality) for quality in AVIF_QUALITIES), _peers.AVIF.decode)
+    ratios = []
+    for effort in efforts:
+        files = (od.encode(image, quality=quality, tune="psnr", effort=effort, threads=1) for quality in QUALITIES)
+        ratios.append(1 + bd_rate(curve(image, files, partial(od.decode, threads=1)), peer) / 100)
+    return ratios
+
+
+def report_sizes(folder: Path, efforts: Sequence[str]) -> None:
+    rows: list[list[object]] = []
+    for label, images in ("the folder", load_folder(folder)), ("the drawn pages", lossy_pages()):
+        ratios = {name: size_ratios(image, efforts) for name, image in images.items()}
+        rows += [[name, *row] for name, row in ratios.items()]
+        rows.append([f"**mean of {label}**", *np.mean(list(ratios.values()), 0)])
+    print_table("Lossy screenshots: size over that of AVIF speed 6 at equal PSNR", ["", *efforts], rows)
+
+
+def report_times() -> None:
+    codecs: dict[str, tuple[Callable[..., bytes], Callable[..., object]]] = {
+        _peers.AVIF.label: (lambda image: _peers.AVIF.encode(image, 62), _peers.AVIF.decode)
+    }
+    for effort in EFFORTS:
+        codecs[effort] = partial(od.encode, quality=40, effort=effort, threads=1), partial(od.decode, threads=1)
+    seconds = {label: np.zeros(2) for label in codecs}
+    for image in lossy_pages().values():
+        for label, (encode, decode) in codecs.items():
+            file, encoding = timed(partial(encode, image), 1)
+            seconds[label] += encoding, timed(partial(decode, file), 2)[1]
+    print_table(
+        "Lossy drawn pages: CPU time over that of AVIF speed 6",
+        ["", "encode", "decode"],
+        [[effort, *(seconds[effort] / seconds[_peers.AVIF.label])] for effort in EFFORTS],
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="./run bench drawn", description=__doc__)
+    parser.add_argument("folder", type=Path, help="8-bit screenshots without alpha")
+    parser.add_argument("--only", choices=("sizes", "times"))
+    parser.add_argument("--efforts", nargs="+", choices=EFFORTS, default=["default"], help="for the sizes")
+    args = parser.parse_args()
+    if args.only != "times":
+        report_sizes(args.folder, args.efforts)
+    if args.only != "sizes":
+        report_times()
+
+
+if __name__ == "__main__":
+    main()

@@ -17,6 +17,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "python"))
 import method_options
 import ond_format
 from codec_support import ALL_TYPES, chirp, encode_if_taken, noise, photo, scene
+from mixed_pages import RED, blobs, blot, page
 
 EFFORTS = ("fast", "default", "best", "fastest")
 
@@ -152,6 +153,16 @@ def volume_cases():
     yield "corrections", np.stack([spiked, spiked[::-1]]).astype("f4"), {"max_error": 0.03, "allow_drift": True}
 
 
+def mixed_cases():
+    yield "text", page(22, 60, RED), {"quality": 20}
+    yield "grey", blobs(36, 48), {"quality": 20, "effort": "fast"}
+    layered = np.pad(photo(48, 64, 3), ((22, 0), (0, 0), (0, 0)))
+    layered[:22] = page(22, 64)
+    yield "photograph", layered, {"quality": 60, "effort": "best"}
+    yield "tiles", np.pad(page(20, 60, RED), ((0, 0), (1000, 1000), (0, 0))), {"quality": 10}
+    yield "background-only", blot(64, 64), {"quality": 40}
+
+
 def container_cases():
     """Empty arrays have no streams, so these depend on no coder."""
     yield "empty", np.zeros((0, 0), "u1"), {}
@@ -214,6 +225,7 @@ def cases():
     for name, array, options in volume_cases():
         yield f"lossy.volume-{name}", array, options
     yield from rounding_cases()
+    yield from ((f"lossy.mixed-{name}", array, options) for name, array, options in mixed_cases())
     yield from side_information_cases()
     yield from method_options.cases()
 

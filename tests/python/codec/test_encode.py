@@ -151,7 +151,7 @@ def test_only_a_declared_alpha_stays_exact(channels, target):
     assert largest_error(image[..., -1], od.decode(od.encode(image, color="channels", **target))[..., -1]) > 0
 
 
-@pytest.mark.parametrize("target", [{"quality": 70}, {"psnr": 38}, {"bpp": 1}])
+@pytest.mark.parametrize("target", [{"quality": 100}, {"psnr": 90}, {"bpp": 1}])
 def test_a_screenshot_goes_to_the_exact_coder_where_that_wins(target):
     data = od.encode(screenshot(), **target)
     assert data == od.encode(screenshot())
