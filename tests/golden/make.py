@@ -155,7 +155,7 @@ def volume_cases():
 
 def mixed_cases():
     yield "text", page(22, 60, RED), {"quality": 20}
-    yield "grey", blobs(36, 48), {"quality": 20, "effort": "fast"}
+    yield "grey", blobs(36, 48), {"quality": 45, "effort": "fast"}
     layered = np.pad(photo(48, 64, 3), ((22, 0), (0, 0), (0, 0)))
     layered[:22] = page(22, 64)
     yield "photograph", layered, {"quality": 60, "effort": "best"}

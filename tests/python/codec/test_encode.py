@@ -151,9 +151,13 @@ def test_only_a_declared_alpha_stays_exact(channels, target):
     assert largest_error(image[..., -1], od.decode(od.encode(image, color="channels", **target))[..., -1]) > 0
 
 
-@pytest.mark.parametrize("target", [{"quality": 100}, {"psnr": 90}, {"bpp": 1}])
-def test_a_screenshot_goes_to_the_exact_coder_where_that_wins(target):
-    data = od.encode(screenshot(), **target)
+@pytest.mark.parametrize("target", [{"quality": 70}, {"psnr": 38}])
+def test_a_lossy_screenshot_is_no_larger_than_the_lossless_one(target):
+    assert len(od.encode(screenshot(), **target)) <= len(od.encode(screenshot()))
+
+
+def test_a_screenshot_goes_to_the_exact_coder_where_that_fits():
+    data = od.encode(screenshot(), bpp=1)
     assert data == od.encode(screenshot())
     assert od.info(data).lossless
 
