@@ -1,5 +1,6 @@
 """Sphinx's settings."""
 
+import re
 from typing import Any
 
 from sphinx.application import Sphinx
@@ -41,5 +42,11 @@ def _from_the_package(app: Sphinx, env: Any, node: Any, content: Any) -> Any:
     return env.get_domain("py").resolve_xref(env, node["refdoc"], app.builder, "obj", target, node, content)
 
 
+def _with_dashes(app: Sphinx, what: str, name: str, value: Any, options: Any, lines: list[str]) -> None:
+    """Napoleon puts two hyphens after an argument's name, and leaves them to the smart quotes."""
+    lines[:] = [re.sub(r" --( |$)", r" –\1", line) for line in lines]
+
+
 def setup(app: Sphinx) -> None:
+    app.connect("autodoc-process-docstring", _with_dashes, priority=600)
     app.connect("missing-reference", _from_the_package)

@@ -54,7 +54,8 @@ def c() -> str:
         prefix = re.findall(r"ONDELET_\w+", declaration.code)
         names = declaration.functions or types
         parts.append("### " + (", ".join(f"`{name}`" for name in names) or f"`{prefix[0]}`{' …' * (len(prefix) > 1)}"))
-        parts += [f"```c\n{declaration.code.replace('ONDELET_API ', '')}\n```", _escaped(declaration.comment)]
+        code = re.sub(r"^(ONDELET_API | {12})", "", declaration.code, flags=re.MULTILINE)
+        parts += [f"```c\n{code}\n```", _escaped(declaration.comment)]
         for example in dict.fromkeys(filter(None, map(public.c_example, declaration.functions))):
             parts.append(f"```{{code-block}} c\n:caption: From the example\n\n{textwrap.dedent(example)}\n```")
     return "\n\n".join(parts)
