@@ -2,12 +2,14 @@
 
 import io
 import math
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
-from scipy.ndimage import gaussian_filter
 
 
 def ssimulacra2(original: NDArray[Any], other: NDArray[Any]) -> float:
@@ -21,25 +23,13 @@ def ssimulacra2(original: NDArray[Any], other: NDArray[Any]) -> float:
     return float(compute_ssimulacra2(*files))
 
 
-def ms_ssim(original: NDArray[Any], other: NDArray[Any]) -> float:
-    """Wang, Simoncelli and Bovik (2003), the mean over the channels of 8-bit images, as -10 log10(1 - value)."""
-
-    def blurred(image: NDArray[Any]) -> NDArray[Any]:
-        return gaussian_filter(image, (1.5, 1.5, 0), radius=(5, 5, 0))[5:-5, 5:-5]
-
-    def halved(image: NDArray[Any]) -> NDArray[Any]:
-        rows, cols = image.shape[0] // 2, image.shape[1] // 2
-        return image[: 2 * rows, : 2 * cols].reshape(rows, 2, cols, 2, -1).mean((1, 3))
-
-    a, b = (np.atleast_3d(image).astype(np.float32) for image in (original, other))
-    weights = (0.0448, 0.2856, 0.3001, 0.2363, 0.1333)
-    value = 1.0
-    for weight in weights:
-        mean_a, mean_b = blurred(a), blurred(b)
-        product, squares = mean_a * mean_b, mean_a**2 + mean_b**2
-        term = (2 * (blurred(a * b) - product) + 7.65**2) / (blurred(a * a + b * b) - squares + 7.65**2)
-        if weight == weights[-1]:
-            term *= (2 * product + 2.55**2) / (squares + 2.55**2)
-        value = value * np.maximum(term.mean((0, 1)), 0) ** weight
-        a, b = halved(a), halved(b)
-    return -10 * math.log10(1 - float(np.mean(value)))
+def butteraugli(original: NDArray[Any], other: NDArray[Any]) -> float:
+    """The logarithm of its 3-norm, negated, so that higher is better here too."""
+    if not (program := shutil.which("butteraugli_main")):
+        raise SystemExit("this needs butteraugli_main, which Debian has in libjxl-devtools")
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder, name) for name in ("original.ppm", "other.ppm")]
+        for image, path in zip((original, other), paths, strict=True):
+            Image.fromarray(image).save(path)
+        printed = subprocess.run([program, *paths], check=True, capture_output=True, text=True).stdout
+    return -math.log(float(printed.partition("3-norm:")[2].split()[0]))

@@ -1,41 +1,45 @@
-"""The lossy coder tuned for the eye, beside peers at their own default tuning, in SSIMULACRA 2 and MS-SSIM."""
+"""The lossy coder tuned for the eye, beside 10-bit AVIF and JPEG XL, in SSIMULACRA 2 and Butteraugli."""
 
 import argparse
-import io
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+import imagecodecs
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
 
 import ondelet as od
 from ondelet import _peers
 
 from .measure import load_folder, print_table
-from .perception import ms_ssim, ssimulacra2
+from .perception import butteraugli, ssimulacra2
 from .rate_distortion import Curve, bd_rate
 
-RATES = (0.3, 0.56, 1.06, 2)
-SCORES = {"SSIMULACRA 2": ssimulacra2, "MS-SSIM": ms_ssim}
+OURS, AVIF = "Ondelet default", "AVIF, 10 bits"
+SCORES = {"SSIMULACRA 2": ssimulacra2, "Butteraugli": butteraugli}
 
 
-def _default_avif(image: NDArray[Any], quality: float) -> bytes:
-    file = io.BytesIO()
-    Image.fromarray(image).save(file, "AVIF", quality=round(quality), speed=6, max_threads=1)
-    return file.getvalue()
+def encode_avif(image: NDArray[Any], quality: float) -> bytes:
+    """From 1.4 on, libavif tunes still pictures for the eye (tune=iq) by default."""
+    deep = np.rint(image * (1023 / 255)).astype(np.uint16)
+    return imagecodecs.avif_encode(deep, quality, speed=6, bitspersample=10, pixelformat="yuv444", numthreads=1)
 
 
-def _ondelet(image: NDArray[Any], bpp: float) -> bytes:
-    return od.encode(image, bpp=bpp, tune="visual", threads=1)
+def decode_avif(data: bytes) -> NDArray[Any]:
+    return np.rint(imagecodecs.avif_decode(data, numthreads=1) * (255 / 1023)).astype(np.uint8)
 
 
+def _ondelet(image: NDArray[Any], quality: float) -> bytes:
+    return od.encode(image, quality=quality, threads=1)
+
+
+#: The settings give about 0.3, 0.55, 1 and 2 bits per pixel.
 CODECS: dict[str, tuple[Callable[..., bytes], Callable[[bytes], NDArray[Any]], Sequence[float]]] = {
-    "Ondelet default": (_ondelet, partial(od.decode, threads=1), RATES),
-    "AVIF speed 6": (_default_avif, _peers.AVIF.read, (33, 48, 66, 86)),
+    OURS: (_ondelet, partial(od.decode, threads=1), (33, 52, 70, 84)),
+    AVIF: (encode_avif, decode_avif, (33, 48, 66, 83)),
     "JPEG XL": (_peers.JPEG_XL.encode, _peers.JPEG_XL.read, (15, 55, 80, 92)),
 }
 
@@ -50,21 +54,33 @@ def curves_of(image: NDArray[Any]) -> dict[tuple[str, str], Curve]:
     return curves
 
 
+def report(images: list[dict[tuple[str, str], Curve]]) -> None:
+    def against(peer: str, score: str) -> list[str]:
+        rates = [bd_rate(curves[OURS, score], curves[peer, score]) for curves in images]
+        return [f"{np.nanmean(rates):+.1f}%", f"{np.nanmax(rates):+.1f}%"]
+
+    print_table(
+        f"BD-rate of {OURS}",
+        ["against", *(heading for score in SCORES for heading in (f"in {score}", "the worst picture"))],
+        [[peer, *(cell for score in SCORES for cell in against(peer, score))] for peer in CODECS if peer != OURS],
+    )
+    rows = []
+    for codec in OURS, AVIF:
+        points = np.array([curves[codec, "SSIMULACRA 2"] for curves in images])
+        for setting, (rates, scores) in zip(CODECS[codec][2], points.transpose(1, 2, 0), strict=True):
+            rows.append([codec, setting, float(rates.mean()), f"{scores.mean():.1f}", f"{scores.std():.1f}"])
+    print_table(
+        "How evenly one quality scores",
+        ["codec", "quality", "mean bits per pixel", "mean SSIMULACRA 2", "its standard deviation"],
+        rows,
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="./run bench visual", description=__doc__)
     parser.add_argument("folder", type=Path, help="8-bit RGB images")
     with ProcessPoolExecutor() as pool:
-        images = list(pool.map(curves_of, load_folder(parser.parse_args().folder).values()))
-    ours, *peers = CODECS
-
-    def against(peer: str, score: str) -> str:
-        return f"{np.nanmean([bd_rate(curves[ours, score], curves[peer, score]) for curves in images]):+.1f}%"
-
-    print_table(
-        f"BD-rate of {ours}",
-        ["against", *SCORES],
-        [[peer, *(against(peer, score) for score in SCORES)] for peer in peers],
-    )
+        report(list(pool.map(curves_of, load_folder(parser.parse_args().folder).values())))
 
 
 if __name__ == "__main__":
