@@ -11,7 +11,7 @@ from torch import Tensor
 
 from .model_file import SUBBAND_FEATURES, Network, Tap
 from .pruning import drop_inputs
-from .quantize import INPUT_SCALE, quantize
+from .quantize import INPUT_SCALE, dequantize, quantize
 from .samples import BandSamples
 from .soap import Soap
 
@@ -59,11 +59,29 @@ def initial_matrices(widths: Iterable[int], positions: int = 1) -> list[Tensor]:
     return [matrix.requires_grad_() for matrix in matrices]
 
 
+@torch.no_grad()
+def inherit(matrices: list[Tensor], earlier: list[Tensor], positions: int = 1) -> None:
+    """Copies as much of another network as fits. The units that it has take nothing from those that it lacks."""
+    for depth, (matrix, source) in enumerate(zip(matrices, earlier, strict=True)):
+        outputs, last_rows = min(matrix.shape[1], source.shape[1]), 1 if depth else 1 + SUBBAND_FEATURES
+        ours, theirs = (part[:-last_rows].unflatten(0, (positions, -1)) for part in (matrix, source))
+        inputs = min(ours.shape[1], theirs.shape[1])
+        matrix[:, :outputs] = 0
+        ours[:, :inputs, :outputs] = theirs[:, :inputs, :outputs]
+        matrix[-last_rows:, :outputs] = source[-last_rows:, :outputs]
+
+
 class ContextNet:
     def __init__(self, taps: list[Tap], hidden: Iterable[int]) -> None:
         self.taps = list(taps)
         self.matrices = initial_matrices([len(taps), *hidden, _OUTPUTS])
         self.optimizer = Soap(self.matrices)
+
+    def start_from(self, network: Network, samples: BandSamples) -> None:
+        """Its taps must be the first of these, and its layers no wider."""
+        columns = [*range(len(network.taps)), *range(-SUBBAND_FEATURES, 0)]
+        inputs, centres = self._batch(samples)[0][:, columns], self.centres()[columns]
+        inherit(self.matrices, dequantize(network.layers, inputs, centres, _BYTES_IN_NAT))
 
     def centres(self) -> Tensor:
         return torch.tensor([32.0 if tap.magnitude else 128.0 for tap in self.taps] + [64, 64, 128, 128])
@@ -98,31 +116,19 @@ class ContextNet:
             self.optimizer.step(rate)
 
     @torch.no_grad()
-    def drop_taps(self, samples: BandSamples, count: int) -> list[Tap]:
-        """Removes the taps that the others best stand in for, from the samples too."""
+    def drop_taps(self, samples: BandSamples, count: int) -> list[int]:
+        """Removes the taps that the others best stand in for. Returns the columns of the samples that are left."""
         inputs, gradients = self._backpropagate(*self._batch(samples, 8 * BATCH))
         weights, dropped = drop_inputs(self.matrices[0], inputs, gradients, count, len(self.taps))
         kept = [i for i in range(len(weights)) if i not in dropped]
         self.matrices[0] = weights[kept]
         self.optimizer = Soap(self.matrices)
-        samples.inputs = samples.inputs[:, kept[:-1]].contiguous()
-        gone, self.taps = [self.taps[i] for i in dropped], [self.taps[i] for i in kept[: -SUBBAND_FEATURES - 1]]
-        return gone
+        self.taps = [self.taps[i] for i in kept[: -SUBBAND_FEATURES - 1]]
+        return kept[:-1]
 
     def quantized(self, samples: BandSamples, harsh: BandSamples) -> Network:
-        inputs = torch.cat([self._batch(part, 100 * BATCH)[0] for part in (samples, harsh)])
-        return Network(self.taps, quantize(self.matrices, inputs, 100 * BATCH, self.centres(), _BYTES_IN_NAT))
-
-
-def ranked_taps(candidates: list[Tap], samples: BandSamples) -> list[Tap]:
-    """The candidates, the most useful first, found by training a network and taking its taps away. Spoils `samples`."""
-    net = ContextNet(candidates, (64, 32))
-    net.train(samples, np.linspace(6e-3, 2e-3, 900))
-    gone: list[Tap] = []
-    while len(net.taps) > 12:
-        gone += net.drop_taps(samples, max(4, len(net.taps) // 7))
-        net.train(samples, [2e-3] * 70)
-    return net.taps + gone[::-1]
+        inputs = torch.cat([self._batch(samples, 40 * BATCH)[0], self._batch(harsh, 60 * BATCH)[0]])
+        return Network(self.taps, quantize(self.matrices, inputs, 40 * BATCH, self.centres(), _BYTES_IN_NAT))
 
 
 def block_weights(blocks: Tensor) -> NDArray[np.int16]:

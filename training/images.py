@@ -9,19 +9,29 @@ from PIL import Image, ImageDraw, ImageFont
 Picture = NDArray[np.uint8]
 
 
-def load_split(folder: Path) -> tuple[list[Picture], list[Picture]]:
-    """The images to train on, and every fifth one, kept for validation."""
-    paths = sorted(folder.glob("*.png"))
-    if len(paths) < 5:
-        raise SystemExit(f"{folder}: needs at least five .png files")
-    images = [np.asarray(Image.open(path).convert("RGB")) for path in paths]
-    return [image for i, image in enumerate(images) if i % 5 != 4], images[4::5]
+def load_split(*folders: Path) -> tuple[list[Picture], list[Picture]]:
+    """The images to train on, and every fifth one of each folder, kept for validation."""
+    training, validation = [], []
+    for folder in folders:
+        paths = sorted(folder.glob("*.png"))
+        if len(paths) < 5:
+            raise SystemExit(f"{folder}: needs at least five .png files")
+        for i, path in enumerate(paths):
+            (validation if i % 5 == 4 else training).append(np.asarray(Image.open(path).convert("RGB")))
+    return training, validation
+
+
+def _with_halved_chroma(image: Picture) -> Picture:
+    """As in most pictures from cameras, which downscaled photographs no longer show."""
+    luma, *chroma = Image.fromarray(image).convert("YCbCr").split()
+    smooth = [plane.reduce(2).resize(luma.size, Image.Resampling.BILINEAR) for plane in chroma]
+    return np.asarray(Image.merge("YCbCr", [luma, *smooth]).convert("RGB"))
 
 
 def _rescaled(image: Picture, random: np.random.Generator) -> Picture:
     """Enlarging gives the softness of a camera's own pixels, which downscaled photographs lack."""
     rows, cols = image.shape[:2]
-    factor = 2 ** random.uniform(-0.35, 0.8)
+    factor = 2 ** random.uniform(-0.35, 0.8 if random.random() < 0.85 else 2)
     height, width = min(rows, rows / factor), min(cols, cols / factor)
     top, left = random.uniform(0, rows - height), random.uniform(0, cols - width)
     size = (round(width * factor), round(height * factor))
@@ -56,10 +66,12 @@ def harsh_pictures(photograph: Picture, random: np.random.Generator) -> list[Pic
 
 
 def varied(image: Picture, random: np.random.Generator) -> Picture:
-    """Turned, flipped and shifted, and sometimes rescaled, drawn over, grainy or grey."""
+    """Turned, flipped and shifted, and sometimes rescaled, blurred in chroma, drawn over, grainy or grey."""
     image = image[random.integers(16) :, random.integers(16) :]
     if random.random() < 0.4:
         image = _rescaled(image, random)
+    if random.random() < 0.3:
+        image = _with_halved_chroma(image)
     if random.random() < 0.05:
         image = _drawn_over(image, random)
     image = np.rot90(image, random.integers(4))[:, :: random.choice([-1, 1])]

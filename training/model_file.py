@@ -1,7 +1,8 @@
 """The models as integers, and the file that cpp/src/codec/lossy/model.cpp reads."""
 
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,6 +32,15 @@ def _grouped(weights: NDArray[np.int8]) -> bytes:
     return weights.reshape(-1, 4, weights.shape[1]).transpose(0, 2, 1).tobytes()
 
 
+def _ungrouped(file: BinaryIO, inputs: int, outputs: int) -> NDArray[np.int8]:
+    weights = np.frombuffer(file.read(inputs * outputs), np.int8)
+    return weights.reshape(-1, outputs, 4).transpose(0, 2, 1).reshape(inputs, outputs).copy()
+
+
+def _shorts(file: BinaryIO, count: int) -> NDArray[np.int16]:
+    return np.frombuffer(file.read(2 * count), "<i2").astype(np.int16)
+
+
 @dataclass
 class Network:
     taps: list[Tap]
@@ -46,19 +56,32 @@ class Network:
             parts += [field.astype("<i2").tobytes() for field in (layer.biases, layer.scales, layer.offsets)]
         return b"".join([*parts, _grouped(self.layers[0].weights[-SUBBAND_FEATURES:])])
 
+    @classmethod
+    def read(cls, file: BinaryIO, positions: int) -> "Network":
+        """Each layer reads `positions` places of the one before: 1, or 9 for a convolution."""
+        fields = [file.read(5) for _ in range(4 * file.read(1)[0])]
+        taps = [Tap(plane, map, y - TAP_REACH, x - TAP_REACH, bool(size)) for plane, map, y, x, size in fields]
+        layers, width = [], len(taps)
+        for _ in range(file.read(1)[0]):
+            inputs, width = positions * width, file.read(1)[0]
+            layers.append(Layer(_ungrouped(file, inputs, width), *(_shorts(file, width) for _ in range(3))))
+        layers[0].weights = np.vstack([layers[0].weights, _ungrouped(file, SUBBAND_FEATURES, len(layers[0].biases))])
+        return cls(taps, layers)
 
-def constant_network(outputs: list[int], positions: int = 1) -> Network:
-    """One that ignores its inputs, to code the first training data with."""
-    weights = np.zeros((4 * positions + SUBBAND_FEATURES, len(outputs)), np.int8)
-    zeros = np.zeros(len(outputs), np.int16)
-    layer = Layer(weights, zeros, zeros, np.array(outputs, np.int16))
-    return Network([Tap(0, 0, -1, 0, False)] * 4, [layer])
+    @property
+    def widths(self) -> tuple[int, ...]:
+        return (len(self.taps), *(len(layer.biases) for layer in self.layers))
 
 
 @dataclass
 class BandModel:
+    block_weights: NDArray[np.int16]
     network: Network
-    block_weights: NDArray[np.int16] = field(default_factory=lambda: np.zeros(BLOCK_FEATURES, np.int16))
+
+
+class LoopFilter(NamedTuple):
+    least_curve: int
+    network: Network
 
 
 @dataclass
@@ -66,19 +89,21 @@ class Model:
     trellis: int  # 0 for none, 1 for 8 states and 2 for 32
     choices: list[int]  # for each class of level, plane and detail, its place in `bands`
     bands: list[BandModel]
-    loop_filter: Network | None = None
-    filtered_levels: int = 0
-    filtered_curve: int = 0
+    filtered_levels: int
+    loop_filters: list[LoopFilter]  # the last serves all further levels
 
     def to_bytes(self) -> bytes:
         parts = [bytes([self.trellis, *self.choices, len(self.bands)])]
         parts += [band.block_weights.astype("<i2").tobytes() + band.network.to_bytes() for band in self.bands]
-        if self.loop_filter is None:
-            return b"".join([*parts, b"\0"])
-        return b"".join([*parts, bytes([self.filtered_levels, self.filtered_curve]), self.loop_filter.to_bytes()])
+        parts.append(bytes([self.filtered_levels]))
+        return b"".join(parts + [bytes([curve]) + network.to_bytes() for curve, network in self.loop_filters])
 
-
-def untrained_model() -> Model:
-    """Even odds, but for a zero being a little likelier."""
-    logits = [120, 128, 120, 120, 128, 128, 128, 132]
-    return Model(1, [0] * 27, [BandModel(constant_network(2 * logits))])
+    @classmethod
+    def read(cls, path: Path) -> "Model":
+        with path.open("rb") as file:
+            trellis, *choices, count = file.read(29)
+            bands = [BandModel(_shorts(file, BLOCK_FEATURES), Network.read(file, 1)) for _ in range(count)]
+            model = cls(trellis, choices, bands, file.read(1)[0], [])
+            while curve := file.read(1):
+                model.loop_filters.append(LoopFilter(curve[0], Network.read(file, 9)))
+        return model

@@ -53,9 +53,10 @@ class Inputs {
   }
 
   void append(Index place, std::vector<std::uint8_t>& out) const {
+    std::uint8_t* inputs = &*out.insert(out.end(), taps_.size(), 0);
     for (std::size_t i = 0; i < taps_.size(); ++i) {
       const int value = places_[i][place];  // NOLINT(bugprone-signed-char-misuse)
-      out.push_back(taps_[i][4] != 0 ? 2 * std::abs(value) : value + 128);
+      inputs[i] = taps_[i][4] != 0 ? 2 * std::abs(value) : value + 128;
     }
   }
 
@@ -74,7 +75,7 @@ class Collector : public TileObserver {
         random_(seed),
         trellis_(kTrellises[params.model->trellis]) {
     const container::StreamFormat format = format_of(image);
-    PlaneReader reader(format, view_of(image.data(), format), params.rotation);
+    PlaneReader reader(format, view_of(image.data(), format), params.space, params.rotation);
     const RowSource source = [&](Index y, float* const* planes) { reader.read(y, planes); };
     originals_.push_back(analyze(params.layout.plane(0), params.planes, [&] { return RowSource(source); }, {}));
     while (static_cast<int>(originals_.size()) < params.layout.levels())
@@ -96,6 +97,7 @@ class Collector : public TileObserver {
 
   void band(TileContext& context, int plane, int detail, const Blocks& coded) override {
     if (band_taps_.empty()) return;
+    if (coded.empty()) return;
     const BlockCoder block_coder(context, plane, detail);
     std::vector<int> blocks;
     for_each_block(context.scan(detail), [&](int row, int strip) {
@@ -103,7 +105,8 @@ class Collector : public TileObserver {
       blocks.push_back(!coded.has(row, strip));
     });
 
-    const Inputs reader(context, band_taps_.at(std::min(plane, 1) * kDetails + detail), plane);
+    const Inputs reader(
+        context, band_taps_.at((Model::class_of(context.level()) * kMaxPlanes + plane) * kDetails + detail), plane);
     std::vector<std::uint8_t> inputs;
     for (const Index place : places_) reader.append(place, inputs);
     bands.append(py::make_tuple(context.level(), plane, detail,
@@ -116,7 +119,7 @@ class Collector : public TileObserver {
 
   void tile(TileContext& context, const Rect& area, const PerPlane<Bands>& rebuilt) override {
     const CodingParams& params = context.params();
-    if (loop_filter_taps_.empty() || context.level() >= params.model->filtered_levels) return;
+    if (loop_filter_taps_.empty() || filtered_planes(context) == 0) return;
     const Inputs reader(context, loop_filter_taps_, 0);
     std::vector<std::uint8_t> inputs;
     for (Index y = -1; y <= area.rows; ++y) {
@@ -127,8 +130,8 @@ class Collector : public TileObserver {
     for (int y = 0; y < area.rows; ++y) {
       for (int x = 0; x < area.cols; ++x) filtered.push_back(blocks.has((y + 2 * x) / kBlockDiagonals, x / kStrip));
     }
-    tiles.append(py::make_tuple(area.rows, area.cols, params.subband_features(context.level(), 0, 0), array_of(inputs),
-                                array_of(filtered), array_of(errors(context, area, rebuilt))));
+    tiles.append(py::make_tuple(context.level(), area.rows, area.cols, params.subband_features(context.level(), 0, 0),
+                                array_of(inputs), array_of(filtered), array_of(errors(context, area, rebuilt))));
   }
 
   py::list bands;
@@ -142,11 +145,12 @@ class Collector : public TileObserver {
     for (int channel = 0; channel < 4 * context.params().planes; ++channel) {
       const auto [plane, band] = kCorrected[channel];
       const float step = context.params().step(context.level(), plane, band);
+      const PlaneView<const float> scales = context.scales(plane);
       const PlaneView<float>& original = originals[plane][band];
       for (Index y = 0; y < original.rows; ++y) {
         for (Index x = 0; x < original.cols; ++x) {
           lacking[(y * area.cols + x) * 4 * kMaxPlanes + channel] =
-              (original(y, x) - rebuilt[plane][band](y, x)) / step;
+              (original(y, x) - rebuilt[plane][band](y, x)) / (scales.data != nullptr ? step * scales(y, x) : step);
         }
       }
     }
@@ -165,14 +169,23 @@ class Collector : public TileObserver {
   std::array<int, kLargestTile> states_{};
 };
 
+container::EncodeJob photograph_job(int effort, bool visual) {
+  container::EncodeJob job;
+  job.effort = static_cast<Effort>(effort);
+  job.tune = visual ? Tune::visual : Tune::psnr;
+  job.transfer = container::Transfer::srgb;
+  return job;
+}
+
 class Probe {
  public:
   Probe(const std::string& bytes, int effort, bool visual, bool all_maps)
       : model(read_model({reinterpret_cast<const std::uint8_t*>(bytes.data()), static_cast<Index>(bytes.size())})),
-        tuning(tuning_for(static_cast<Effort>(effort), visual ? Tune::visual : Tune::psnr)) {
+        tuning(tuning_for(photograph_job(effort, visual))) {
     tuning.model = &model;
     // The next model may read maps that this one does not.
-    if (all_maps) model.used_maps.fill(~std::bitset<kMaps>());
+    if (!all_maps) return;
+    for (auto& planes : model.used_maps) planes.fill(~std::bitset<kMaps>());
   }
 
   /// The size of the stream, and what it decodes to.
@@ -204,7 +217,7 @@ class Probe {
  private:
   Pyramids analyzed(const Image& image) const {
     const container::StreamFormat format = format_of(image);
-    return analyze_image(format, view_of(image.data(), format), tuning.weights, tuning.rotation, {});
+    return analyze_image(format, view_of(image.data(), format), tuning.weights, tuning.rotation, {}, tuning.space);
   }
 
   static Index size_of_stream(const container::Pieces& pieces) {
@@ -223,14 +236,32 @@ PYBIND11_MODULE(_probe, module) {
       .def_readwrite("feedback", &QuantizerTuning::feedback)
       .def_readwrite("floor", &QuantizerTuning::floor)
       .def_readwrite("min_surplus", &QuantizerTuning::min_surplus);
+  py::class_<Masking>(module, "Masking")
+      .def(py::init<int, std::array<int, kWeightedLevels>, int>())
+      .def_readonly("knee", &Masking::knee)
+      .def_readonly("strengths", &Masking::strengths)
+      .def_readonly("limit", &Masking::limit);
+  py::class_<ConeSpace>(module, "ConeSpace")
+      .def(py::init<int, std::array<int, 6>, std::array<int, 3>>())
+      .def_readonly("bias", &ConeSpace::bias)
+      .def_readonly("crosstalk", &ConeSpace::crosstalk)
+      .def_readonly("gains", &ConeSpace::gains);
   py::class_<Tuning>(module, "Tuning")
+      .def_readwrite("masking", &Tuning::masking)
+      .def_property(
+          "cones", [](const Tuning& tuning) { return tuning.space.cones; },
+          [](Tuning& tuning, const std::optional<ConeSpace>& cones) { tuning.space.cones = cones; })
       .def_readwrite("weights", &Tuning::weights)
       .def_readwrite("rotation", &Tuning::rotation)
       .def_readwrite("quantizer", &Tuning::quantizer);
   py::class_<Model>(module, "Model")
       .def_readwrite("trellis", &Model::trellis)
       .def_readwrite("adapts_logits", &Model::adapts_logits)
-      .def_readwrite("filtered_levels", &Model::filtered_levels);
+      .def_property(
+          "filtered_levels", [](const Model& model) { return model.loop_filters.size(); },
+          [](Model& model, std::size_t levels) {
+            model.loop_filters.resize(std::min(levels, model.loop_filters.size()));
+          });
   py::class_<Probe>(module, "Probe")
       .def(py::init<const std::string&, int, bool, bool>(), py::arg("model"), py::arg("effort"), py::arg("visual"),
            py::arg("all_maps") = false)

@@ -11,6 +11,8 @@ from .model_file import SUBBAND_FEATURES, Layer
 
 #: Float networks read (byte - centre) / INPUT_SCALE.
 INPUT_SCALE = 32.0
+#: What a hidden byte is divided by when a stored network is trained further.
+_HIDDEN_SCALE = 64.0
 _PAIR_LIMIT = 128
 _WRAP = 2**16
 #: A sum wraps only this much further out than any that the sample gave.
@@ -105,3 +107,26 @@ def quantize(
             inputs = neighbourhoods(run_layer(layer, inputs))
             scales = scales.repeat(inputs.shape[1] // len(scales))
     return layers
+
+
+@torch.no_grad()
+def dequantize(
+    layers: list[Layer],
+    inputs: Tensor,
+    centres: Tensor,
+    output_scale: float,
+    neighbourhoods: Callable[[Tensor], Tensor] = lambda outputs: outputs,
+) -> list[Tensor]:
+    """The matrices that `quantize` would turn into these layers. The sample tells how often each bias has wrapped."""
+    matrices = []
+    for layer in layers:
+        weights, biases, scales, offsets = (torch.from_numpy(field).double() for field in astuple(layer))
+        mean = inputs.double().mean(0) @ weights
+        biases = _wrapped(mean + biases) - mean + (0 if matrices else centres.double() @ weights)
+        matrix = torch.cat([weights * (_HIDDEN_SCALE if matrices else INPUT_SCALE), biases[None]]) * scales / _WRAP
+        last = layer is layers[-1]
+        matrix[-1] += offsets - (128.5 if last else 0.5)
+        matrices.append((matrix / (output_scale if last else _HIDDEN_SCALE)).float())
+        if not last:
+            inputs = neighbourhoods(run_layer(layer, inputs))
+    return matrices

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import torch
@@ -12,6 +12,7 @@ from torch import Tensor
 from . import _probe
 from .images import Picture, harsh_pictures, varied
 from .model_file import BLOCK_FEATURES, Model, Tap
+from .recipes import BANDS
 
 CROP = 40
 
@@ -30,9 +31,13 @@ class Crops:
     filtered: Tensor  # (crops, CROP, CROP, 1)
     errors: Tensor  # (crops, CROP, CROP, 12), in steps
 
+    def some(self, count: int) -> "Crops":
+        chosen = torch.randint(len(self.inputs), (count,))
+        return Crops(*(part.index_select(0, chosen) for part in vars(self).values()))
+
 
 def _cut(tile: tuple, taps: int, share: float, random: np.random.Generator) -> list[tuple[NDArray, ...]]:
-    rows, cols, subband_features, inputs, filtered, errors = tile
+    _, rows, cols, subband_features, inputs, filtered, errors = tile
     short = [(0, max(0, CROP - rows)), (0, max(0, CROP - cols)), (0, 0)]
     inputs, filtered, errors = (
         inputs.reshape(rows + 2, cols + 2, taps),
@@ -59,35 +64,38 @@ def _cut(tile: tuple, taps: int, share: float, random: np.random.Generator) -> l
 
 #: A probe, an image, a step, and the share of the image's values that is wanted.
 _Job = tuple[_probe.Probe, Picture, float, float]
-Samples = tuple[dict[int, BandSamples], Crops | None]
+Samples = tuple[dict[int, BandSamples], dict[int, Crops]]
 
 
 @dataclass
 class Collector:
-    """`band_taps` is for luma's three details and then chroma's; the samples are sorted by `choices`."""
+    """Codes images with `model`, and sorts what it sees by the networks that are to learn from it."""
 
     model: Model
-    effort: int
     random: np.random.Generator
-    choices: list[int] = field(default_factory=list)
-    band_taps: list[list[Tap]] = field(default_factory=list)
-    loop_filter_taps: list[Tap] = field(default_factory=list)
+    #: For each of `BANDS` the number of its context network, and for each of those the taps.
+    choices: list[int]
+    band_taps: list[list[Tap]]
+    #: For each filtered level the number of its loop filter, and the taps of all.
+    filter_choices: list[int]
+    loop_filter_taps: list[Tap]
 
     def typical(self, images: list[Picture], count: int) -> Samples:
         """From `count` varied images at random steps. Small files give a larger share, as each percent counts alike."""
         probes, random = self._probes(), self.random
 
         def jobs() -> Iterator[_Job]:
-            for number in random.permutation(np.arange(count) % len(images)):
+            for number in random.permutation(max(count, len(images)))[:count] % len(images):
                 image = varied(images[number], random)
-                probe = probes[random.random() < 0.25]
-                step = 2 ** (random.uniform(1.2, 4.7) if random.random() < 0.93 else random.uniform(-3, 1.2))
+                visual = random.random() < 0.4
+                probe = probes[visual]
+                step = 2 ** (random.uniform(1.2, 5.4 - visual) if random.random() < 0.94 else random.uniform(-3, 1.2))
                 # A corner of the image tells its rate well enough.
-                corner = np.ascontiguousarray(image[image.shape[0] // 4 :, image.shape[1] // 4 :][:192, :192])
+                corner = np.ascontiguousarray(image[image.shape[0] // 3 :, image.shape[1] // 3 :][:128, :128])
                 bpp = 8 * probe.watch(corner, step, [], [], 0, 0)[0] / (corner.shape[0] * corner.shape[1])
                 yield probe, image, step, min(1, 0.4 / bpp)
 
-        return self._run(jobs(), lambda bpp: min(1.2, 0.35 / bpp))
+        return self._run(jobs(), lambda bpp: min(0.8, 0.3 / bpp))
 
     def harsh(self, photograph: Picture) -> Samples:
         """What the sums of 16 bits must have room for."""
@@ -98,23 +106,31 @@ class Collector:
         return self._run(jobs, lambda _: 1)
 
     def _probes(self) -> list[_probe.Probe]:
-        return [_probe.Probe(self.model.to_bytes(), self.effort, visual, all_maps=True) for visual in (False, True)]
+        model = self.model.to_bytes()
+        return [_probe.Probe(model, self.model.trellis, visual, all_maps=True) for visual in (False, True)]
 
     def _run(self, jobs: Iterable[_Job], share_of_crops: Callable[[float], float]) -> Samples:
-        bands, crops = defaultdict(list), []
+        bands, crops = defaultdict(list), defaultdict(list)
+        taps = [self.band_taps[choice] for choice in self.choices]
         for probe, image, step, share in jobs:
             seed = self.random.integers(2**31)
-            size, seen, tiles = probe.watch(image, step, self.band_taps, self.loop_filter_taps, share, seed)
+            size, seen, tiles = probe.watch(image, step, taps, self.loop_filter_taps, share, seed)
             for level, plane, detail, subband_features, inputs, outcomes, blocks in seen:
-                inputs = inputs.reshape(-1, len(self.band_taps[3 * min(plane, 1) + detail]))
+                choice = self.choices[BANDS.index((min(level, 2), plane, detail))]
+                inputs = inputs.reshape(-1, len(self.band_taps[choice]))
                 inputs = np.hstack([inputs, np.tile(np.array(subband_features, np.uint8), (len(inputs), 1))])
-                choice = self.choices[(min(level, 2) * 3 + plane) * 3 + detail]
                 bands[choice].append((inputs, outcomes.reshape(-1, 2), blocks.reshape(-1, BLOCK_FEATURES + 1)))
             share = share_of_crops(8 * size / (image.shape[0] * image.shape[1]))
-            crops += [crop for tile in tiles for crop in _cut(tile, len(self.loop_filter_taps), share, self.random)]
+            for tile in tiles:
+                # A filter that leaves the finest level to another has few samples, and takes more of them.
+                choice = self.filter_choices[tile[0]]
+                more = 2 ** self.filter_choices.index(choice)
+                crops[choice] += _cut(tile, len(self.loop_filter_taps), share * more, self.random)
 
         def joined(parts: list[tuple[NDArray, ...]], join: Callable[..., NDArray]) -> list[Tensor]:
             return [torch.from_numpy(join(column)) for column in zip(*parts, strict=True)]
 
-        by_choice = {choice: BandSamples(*joined(bands.pop(choice), np.concatenate)) for choice in sorted(bands)}
-        return by_choice, Crops(*joined(crops, np.stack)) if crops else None
+        return (
+            {choice: BandSamples(*joined(bands.pop(choice), np.concatenate)) for choice in sorted(bands)},
+            {choice: Crops(*joined(crops.pop(choice), np.stack)) for choice in sorted(crops)},
+        )

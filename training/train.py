@@ -1,109 +1,96 @@
 """Trains a model in rounds, each on what the coder does with the model of the round before."""
 
-import copy
 import dataclasses
 
 import numpy as np
 from numpy.typing import NDArray
-from tqdm import trange
 
 from . import taps
-from .context_net import ContextNet, block_weights, ranked_taps
+from .context_net import ContextNet, block_weights
 from .images import Picture
 from .loop_filter_net import LoopFilterNet
-from .model_file import BandModel, Model, Tap, constant_network, untrained_model
-from .recipes import LUMA_AND_CHROMA, LoopFilter, Recipe, Schedule
-from .samples import Collector
+from .model_file import BandModel, LoopFilter, Model, Network
+from .recipes import BANDS, MODELS, Context, Recipe
+from .samples import BandSamples, Collector, Crops
 
 _PRUNING_ROUNDS = 3
+#: A context network is offered this many taps more than it keeps.
+_SPARE_TAPS = 20
+#: The model whose taps are the candidates, the most useful first.
+_RANKING_MODEL = MODELS / "2.bin"
 
 
-def rough_model(images: list[Picture], random: np.random.Generator) -> Model:
-    """A few seconds' training, so that the first real samples come from a trellis with sensible rates."""
-    few = [[tap for tap in taps.candidates(i >= 3, i % 3) if tap.magnitude][:28] for i in range(6)]
-    samples, _ = Collector(untrained_model(), 1, random, LUMA_AND_CHROMA, few).typical(images, 20)
-    bands = []
-    for choice, seen in samples.items():
-        net = ContextNet(few[choice], (16,))
-        net.train(seen, np.linspace(1e-2, 0, 200))
-        bands.append(BandModel(net.quantized(seen, seen), block_weights(seen.blocks)))
-    return Model(1, LUMA_AND_CHROMA, bands)
+class Training:
+    def __init__(self, recipe: Recipe) -> None:
+        self.recipe, self.rounds = recipe, 0
+        self.model = Model.read(MODELS / f"{recipe.effort}.bin")
+        self.contexts = [context for context in recipe.contexts for _ in range(3)]
+        self.choices = [self._choice_of(*band) for band in BANDS]
+        ranking = Model.read(_RANKING_MODEL)
+        self.nets = [self._context_net(choice, ranking) for choice in range(len(self.contexts))]
 
-
-def rank_taps(images: list[Picture], model: Model, random: np.random.Generator) -> list[list[Tap]]:
-    """For luma's three details and then chroma's, the most useful first."""
-    candidates = [taps.candidates(i >= 3, i % 3) for i in range(6)]
-    samples, _ = Collector(model, 1, random, LUMA_AND_CHROMA, candidates).typical(images, 140)
-    return [ranked_taps(candidates[choice], samples.pop(choice)) for choice in range(6)]
-
-
-def _rates(schedule: Schedule, number: int, steps: int) -> NDArray[np.float64]:
-    """One round's part of the fall to zero."""
-    return schedule.rate * (1 - (number + np.arange(steps) / steps) / schedule.rounds)
-
-
-class ContextTraining:
-    def __init__(self, recipe: Recipe, ranked: list[list[Tap]]) -> None:
-        self.recipe, self.schedule = recipe, recipe.context
-        affordable = [
-            [tap for tap in band if taps.is_affordable(tap, recipe.effort, i >= 3)] for i, band in enumerate(ranked)
+        filters = recipe.loop_filters
+        self.filter_choices = [choice for choice, part in enumerate(filters) for _ in part.levels]
+        self.filters = [
+            LoopFilterNet(taps.loop_filter_taps()[: part.shape.taps], part.shape.hidden, part.outputs)
+            for part in filters
         ]
-        self.taps = [band[: min(recipe.taps, len(band) // 4 * 4)] for band in affordable]
-        self.nets = [ContextNet(band, self.schedule.hidden) for band in self.taps]
+        self.model.filtered_levels = len(self.filter_choices)
 
-    def round(self, number: int, images: list[Picture], model: Model, random: np.random.Generator) -> Model:
-        choices = self.recipe.choices if number else LUMA_AND_CHROMA
-        parents = [LUMA_AND_CHROMA[choices.index(choice)] for choice in range(max(choices) + 1)]
-        if number == 1:
-            self.nets = [copy.deepcopy(self.nets[parent]) for parent in parents]
-        collector = Collector(model, self.recipe.effort, random, choices, self.taps)
-        samples, harsh = collector.typical(images, self.schedule.images)[0], collector.harsh(images[0])[0]
-        bands = []
-        for choice, net in enumerate(self.nets):
-            seen = samples.pop(choice)
-            steps = self.schedule.steps * (1 if number else 2) // (1 if parents[choice] < 3 else 2)
-            net.train(seen, _rates(self.schedule, number, steps))
-            bands.append(BandModel(net.quantized(seen, harsh[choice]), block_weights(seen.blocks)))
-        return dataclasses.replace(model, choices=choices, bands=bands)
+    def _choice_of(self, level: int, plane: int, detail: int) -> int:
+        serves = [level in context.levels and plane in context.planes for context in self.recipe.contexts]
+        return 3 * serves.index(True) + detail
+
+    def _network_in(self, model: Model, choice: int) -> Network:
+        return model.bands[model.choices[self.choices.index(choice)]].network
+
+    def _context_net(self, choice: int, ranking: Model) -> ContextNet:
+        shape, planes = self.contexts[choice].shape, self.contexts[choice].planes
+        earlier = self._network_in(self.model, choice).taps
+        spare = [
+            tap
+            for tap in self._network_in(ranking, choice).taps
+            if tap not in earlier and taps.is_affordable(tap, self.recipe.effort, 0 not in planes)
+        ]
+        return ContextNet((earlier + spare)[: shape.taps + _SPARE_TAPS], shape.hidden)
+
+    def _rates(self, steps: int) -> NDArray[np.float64]:
+        """This round's part of the fall to zero."""
+        return self.recipe.rate * (1 - (self.rounds + np.arange(steps) / steps) / self.recipe.rounds)
+
+    def _train_context(self, choice: int, seen: BandSamples, harsh: BandSamples) -> BandModel:
+        net, context = self.nets[choice], self.contexts[choice]
+        if self.rounds == 0:
+            net.start_from(self._network_in(self.model, choice), seen)
+        net.train(seen, self._rates(context.steps))
+        _drop_spare_taps(net, context, [seen, harsh], self.recipe.rate)
+        return BandModel(block_weights(seen.blocks), net.quantized(seen, harsh))
+
+    def _train_filter(self, choice: int, crops: Crops, harsh: Crops) -> LoopFilter:
+        net, part = self.filters[choice], self.recipe.loop_filters[choice]
+        if self.rounds == 0:
+            net.start_from(self.model.loop_filters[0].network, crops)
+        if part.reads and 0 < self.rounds <= _PRUNING_ROUNDS:
+            reads = np.array(net.reads())
+            net.prune(crops, reads - (reads - part.reads) // (_PRUNING_ROUNDS + 1 - self.rounds))
+        net.train(crops, self._rates(part.steps))
+        return LoopFilter(part.curve, net.quantized(crops, harsh))
+
+    def run_round(self, images: list[Picture], random: np.random.Generator) -> None:
+        band_taps = [net.taps for net in self.nets]
+        filter_taps = taps.loop_filter_taps() if self.filters else []
+        collector = Collector(self.model, random, self.choices, band_taps, self.filter_choices, filter_taps)
+        samples, crops = collector.typical(images, self.recipe.images)
+        harsh_samples, harsh_crops = collector.harsh(images[0])
+        bands = [self._train_context(i, samples.pop(i), harsh_samples[i]) for i in range(len(self.nets))]
+        filters = [self._train_filter(i, crops[i], harsh_crops[i]) for i in range(len(self.filters))]
+        self.model = dataclasses.replace(self.model, choices=self.choices, bands=bands, loop_filters=filters)
+        self.rounds += 1
 
 
-class LoopFilterTraining:
-    def __init__(self, recipe: Recipe, loop_filter: LoopFilter) -> None:
-        self.recipe, self.loop_filter, self.schedule = recipe, loop_filter, loop_filter.schedule
-        self.net = LoopFilterNet(taps.loop_filter_taps(), self.schedule.hidden, loop_filter.outputs)
-
-    def round(self, number: int, images: list[Picture], model: Model, random: np.random.Generator) -> Model:
-        model = dataclasses.replace(
-            model,
-            loop_filter=model.loop_filter or constant_network([128] * 12, positions=9),
-            filtered_levels=self.loop_filter.levels,
-            filtered_curve=self.loop_filter.curve,
-        )
-        collector = Collector(model, self.recipe.effort, random, loop_filter_taps=self.net.taps)
-        crops, harsh = collector.typical(images, self.schedule.images)[1], collector.harsh(images[0])[1]
-        if self.loop_filter.reads and 0 < number <= _PRUNING_ROUNDS:
-            reads = np.array(self.net.reads())
-            self.net.prune(crops, reads - (reads - self.loop_filter.reads) // (_PRUNING_ROUNDS + 1 - number))
-        self.net.train(crops, _rates(self.schedule, number, self.schedule.steps))
-        return dataclasses.replace(model, loop_filter=self.net.quantized(crops, harsh))
-
-
-Training = ContextTraining | LoopFilterTraining
-
-
-def train_apart(
-    training: Training, images: list[Picture], model: Model, random: np.random.Generator
-) -> tuple[Training, Model]:
-    """All rounds but the last, for which neither network needs the other."""
-    model = dataclasses.replace(model, trellis=training.recipe.effort)
-    for number in trange(training.schedule.rounds - 1, disable=None, leave=False):
-        model = training.round(number, images, model, random)
-    return training, model
-
-
-def train_together(parts: list[tuple[Training, Model]], images: list[Picture], random: np.random.Generator) -> Model:
-    """The last round of the context networks and of the loop filter, if there is one, each with the other at work."""
-    model = dataclasses.replace(parts[-1][1], choices=parts[0][1].choices, bands=parts[0][1].bands)
-    for training, _ in reversed(parts):
-        model = training.round(training.schedule.rounds - 1, images, model, random)
-    return model
+def _drop_spare_taps(net: ContextNet, context: Context, samples: list[BandSamples], rate: float) -> None:
+    while (spare := len(net.taps) - context.shape.taps) > 0:
+        kept = net.drop_taps(samples[0], min(spare, max(4, spare // 2)))
+        for part in samples:
+            part.inputs = part.inputs[:, kept].contiguous()
+        net.train(samples[0], [rate] * 150)

@@ -1,10 +1,12 @@
-"""Fits the encoder's constants to a score on the validation images, and prints them for codec/lossy/tuning.cpp."""
+"""Fits the encoder's constants to a score on the validation images, and prints them for codec/lossy/enc/tuning.cpp."""
 
 import argparse
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
+from tqdm import trange
 
 from benchmarks.measure import psnr
 from benchmarks.perception import ssimulacra2
@@ -14,18 +16,19 @@ from . import _probe
 from .images import Picture, load_split
 from .recipes import RECIPES
 
-MODELS = Path(__file__).resolve().parents[1] / "cpp/src/codec/lossy/models"
 #: The rates that qualities 0, 10 ... 90 stand for on a typical photograph.
 QUALITY_RATES = (0.04, 0.08, 0.15, 0.25, 0.36, 0.5, 0.7, 1, 1.5, 2.5)
-_LEVELS, _PLANES, _DETAILS = 5, 3, 3
-_LEAST_CURVATURE = 1.0
+#: SSIMULACRA 2 hardly sees the finest level, and alone would blur it. PSNR has this share of the visual tuning.
+_PSNR_SHARE = 0.25
 
 Score = Callable[[Picture, Picture], float]
-Move = Callable[[float], None]
+Constants = dict[str, NDArray[np.float64]]
+#: How far each constant is moved to find the slope: enough to stand out of the scores' noise.
+_MOVES = {"weights": 4, "diagonal": 3, "lambda": 0.03, "knee": 4, "strengths": 3, "limit": 2, "bias": 8, "crosstalk": 8}
 
 
 def probe_for(effort: str, visual: bool = False) -> _probe.Probe:
-    return _probe.Probe((MODELS / f"{effort}.bin").read_bytes(), RECIPES[effort].effort, visual)
+    return _probe.Probe(RECIPES[effort].path.read_bytes(), RECIPES[effort].effort, visual)
 
 
 def bpp_at(probe: _probe.Probe, image: Picture, step: float) -> float:
@@ -38,81 +41,81 @@ def steps_for(probe: _probe.Probe, image: Picture, rates: tuple[float, ...]) -> 
     return 2 ** np.interp(np.log(rates), np.log(reached), octaves)
 
 
-class Fit:
-    """Judges a tuning by how much smaller its files are than the first one's at the same score."""
-
-    def __init__(self, probe: _probe.Probe, images: list[Picture], score: Score) -> None:
-        self.probe, self.images, self.score = probe, images, score
-        self.curves, self.steps = [], []
-        for number, image in enumerate(images):
-            steps = steps_for(probe, image, (0.2, 0.45, 0.8, 1.4, 2.6))
-            self.curves.append(log_rate([self._point(image, step) for step in steps]))
-            self.steps.append(steps[1 + number % 3])
-        self.sizes = np.array([self._point(*pair)[0] for pair in zip(images, self.steps, strict=True)])
-
-    def _point(self, image: Picture, step: float) -> tuple[float, float]:
-        size, decoded = self.probe.code(image, step)
-        return size, self.score(image, decoded)
-
-    def _trial(self) -> tuple[float, np.ndarray]:
-        """How much larger the files are than at first, in percent, and their sizes."""
-        sizes, scores = np.transpose([self._point(*pair) for pair in zip(self.images, self.steps, strict=True)])
-        earlier = [curve(score, extrapolate=False) for score, curve in zip(scores, self.curves, strict=True)]
-        return 100 * np.nanmean(np.log(sizes) - earlier), sizes
-
-    def improve(self, name: str, move: Move) -> None:
-        """Goes to the bottom of a parabola through three trials, far enough apart to stand out of the score's noise."""
-        here, sizes = self._trial()
-        move(1)
-        above = self._trial()[0]
-        move(-2)
-        below = self._trial()[0]
-        move(1)
-        move(float(np.clip((below - above) / 2 / max(above + below - 2 * here, _LEAST_CURVATURE), -1, 1)))
-        self.steps *= sizes / self.sizes
-        print(f"{name}: {below:+.2f}% {here:+.2f}% {above:+.2f}%", flush=True)
+def constants_of(tuning: _probe.Tuning) -> Constants:
+    """The weights are by level and plane."""
+    weights = np.array(tuning.weights)
+    found = {"weights": weights[..., 0], "diagonal": np.ptp(weights[0, 0]), "lambda": tuning.quantizer.lambda_}
+    if tuning.masking:
+        found |= {name: getattr(tuning.masking, name) for name in ("knee", "strengths", "limit")}
+    if tuning.cones:
+        found |= {name: getattr(tuning.cones, name) for name in ("bias", "crosstalk")}
+    return {name: np.array(value, float) for name, value in found.items()}
 
 
-def moves(tuning: _probe.Tuning, size: int) -> dict[str, Move]:
-    def weights(place: tuple[slice | int, ...]) -> Move:
-        def move(direction: float) -> None:
-            table = np.array(tuning.weights)
-            table[place] += round(direction * size)
-            tuning.weights = table.tolist()
+def set_constants(tuning: _probe.Tuning, constants: Constants) -> None:
+    def whole(name: str, most: int) -> int | list[int]:
+        return np.rint(constants[name]).clip(0, most).astype(int).tolist()
 
-        return move
+    tuning.weights = np.rint(constants["weights"][..., None] + [0, 0, constants["diagonal"]]).astype(int).tolist()
+    tuning.quantizer.lambda_ = constants["lambda"]
+    if tuning.masking:
+        tuning.masking = _probe.Masking(whole("knee", 255), whole("strengths", 31), whole("limit", 31))
+    if tuning.cones:
+        tuning.cones = _probe.ConeSpace(whole("bias", 255), whole("crosstalk", 255), tuning.cones.gains)
 
-    def scaled(name: str) -> Move:
-        return lambda direction: setattr(tuning.quantizer, name, getattr(tuning.quantizer, name) * 1.3**direction)
 
-    found = {f"plane {plane}": weights(np.s_[:, plane]) for plane in range(1, _PLANES)}
-    found |= {f"luma, level {level}": weights(np.s_[level, 0]) for level in range(_LEVELS)}
-    found |= {f"chroma, level {level}": weights(np.s_[level, 1:]) for level in range(_LEVELS)}
-    found["diagonal details"] = weights(np.s_[:, :, _DETAILS - 1])
-    return found | {name: scaled(name) for name in ("lambda_", "floor", "min_surplus")}
+class Case:
+    """An image at a rate. It judges a tuning by how much larger its file is than the first one's at the same scores."""
+
+    def __init__(self, probe: _probe.Probe, image: Picture, scores: dict[Score, float], place: int) -> None:
+        self.probe, self.image, self.scores = probe, image, scores
+        steps = steps_for(probe, image, (0.17, 0.35, 0.7, 1.4, 2.6))
+        coded = [probe.code(image, step) for step in steps]
+        self.curves = {score: log_rate([(size, score(image, seen)) for size, seen in coded]) for score in scores}
+        self.step, self.size = steps[place], coded[place][0]
+
+    def growth(self, constants: Constants) -> tuple[float, int]:
+        """In percent, and the size."""
+        set_constants(self.probe.tuning, constants)
+        size, seen = self.probe.code(self.image, self.step)
+        earlier = sum(share * self.curves[score](score(self.image, seen)) for score, share in self.scores.items())
+        return 100 * (np.log(size) - earlier), size
+
+
+def fit(cases: list[Case], constants: Constants, trials: int) -> Constants:
+    """Simultaneous perturbation (Spall, 1992): all constants move at once, one way and then the other."""
+    random = np.random.default_rng(0)
+    for number in trange(trials, disable=None, leave=False):
+        case = cases[number % len(cases)]
+        move = {name: _MOVES[name] * random.choice([-1, 1], value.shape) for name, value in constants.items()}
+        (above, size), (below, other_size) = (
+            case.growth({name: value + sign * move[name] for name, value in constants.items()}) for sign in (1, -1)
+        )
+        case.step *= np.sqrt(size * other_size) / case.size
+        slope = np.clip((above - below) / 2, -4, 4)
+        constants = {
+            name: value - 0.03 * (1 - number / trials) * slope * move[name] for name, value in constants.items()
+        }
+    return constants
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="./run train tune", description=__doc__)
-    parser.add_argument("folder", type=Path)
+    parser.add_argument("folders", type=Path, nargs="+")
     parser.add_argument("--effort", choices=RECIPES, default="default")
     parser.add_argument("--tune", choices=["psnr", "visual"], default="psnr")
-    parser.add_argument(
-        "--sizes", type=int, nargs="*", default=[8, 6], help="of each sweep's moves, in 16ths of an octave"
-    )
+    parser.add_argument("--trials", type=int, default=1000)
     args = parser.parse_args()
 
-    images = load_split(args.folder)[1]
+    images = load_split(*args.folders)[1]
     visual = args.tune == "visual"
     probe = probe_for(args.effort, visual)
-    if args.sizes:
-        fit = Fit(probe, images, ssimulacra2 if visual else psnr)
-        for size in args.sizes:
-            for name, move in moves(probe.tuning, size).items():
-                fit.improve(name, move)
-    quantizer = probe.tuning.quantizer
-    print("weights", probe.tuning.weights)
-    print(f"lambda_ {quantizer.lambda_:.2f}, floor {quantizer.floor:.2f}, min_surplus {quantizer.min_surplus:.2f}")
+    scores = {ssimulacra2: 1 - _PSNR_SHARE, psnr: _PSNR_SHARE} if visual else {psnr: 1.0}
+    cases = [Case(probe, image, scores, 1 + number % 3) for number, image in enumerate(images)]
+    constants = fit(cases, constants_of(probe.tuning), args.trials)
+    for name, value in constants.items():
+        print(name, value.round(2).tolist())
+    print(f"files change by {np.mean([case.growth(constants)[0] for case in cases]):+.1f}%")
     octaves = np.log2([steps_for(probe, image, QUALITY_RATES) for image in images])
     print("octaves of the step at each tenth quality", np.median(octaves, 0).round(2).tolist())
 

@@ -16,7 +16,7 @@ from .tune import probe_for, steps_for
 
 # Each is the part of a probe that holds the setting, its name, and what turning the tool off makes of it.
 TOOLS: dict[str, tuple[Callable[[_probe.Probe], object], str, Callable[[object], object]]] = {
-    "the image's own colour axes": (lambda probe: probe.tuning, "rotation", lambda _: [0, 0, 0]),
+    "the KLT": (lambda probe: probe.tuning, "rotation", lambda _: [0, 0, 0]),
     "the trellis": (lambda probe: probe.model, "trellis", lambda _: 0),
     "32 states in place of 8": (lambda probe: probe.model, "trellis", lambda kind: min(kind, 1)),
     "feeding errors back": (lambda probe: probe.tuning.quantizer, "feedback", lambda _: 0),

@@ -163,6 +163,15 @@ def mixed_cases():
     yield "background-only", blot(64, 64), {"quality": 40}
 
 
+def perceptual_cases():
+    """What only version 1 of the lossy stream holds."""
+    yield "grey-as-rgb", photo(30, 33)[..., None].repeat(3, 2), {"quality": 60}
+    yield "grey-visual", photo(35, 41), {"quality": 60, "tune": "visual"}
+    for name, transfer in ("pq", 16), ("hlg", 18):
+        signal = {"png:cICP": bytes([9, transfer, 0, 1])}
+        yield name, (60000 * scene(30, 34, 3)).astype("u2"), {"quality": 60, "metadata": signal}
+
+
 def container_cases():
     """Empty arrays have no streams, so these depend on no coder."""
     yield "empty", np.zeros((0, 0), "u1"), {}
@@ -222,6 +231,10 @@ def cases():
         for name, array, options in members:
             if "effort" not in options:
                 yield f"{family}.fastest-{name}", array, {"effort": "fastest", **options}
+    # The plain names are taken by the files of version 0.
+    for name, array, options in [*lossy_cases(), *perceptual_cases()]:
+        if options.get("effort") != "fastest":
+            yield f"lossy.v1-{name}", array, options
     for name, array, options in volume_cases():
         yield f"lossy.volume-{name}", array, options
     yield from rounding_cases()

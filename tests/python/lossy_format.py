@@ -3,6 +3,7 @@
 import functools
 import io
 import itertools
+import math
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -25,6 +26,10 @@ def toward_zero(a, b):
 
 def up(a, b):
     return -(-a // b)
+
+
+def power(code, bits):
+    return (2**bits + code % 2**bits) * 2.0 ** ((code >> bits) - bits)
 
 
 def probability(logit, squarings=0):
@@ -93,7 +98,7 @@ class RangeDecoder:
 
 @functools.cache
 def read_model(number):
-    file = io.BytesIO((MODELS / ["fast.bin", "default.bin", "best.bin"][number]).read_bytes())
+    file = io.BytesIO((MODELS / f"{number}.bin").read_bytes())
 
     def read(count, dtype="u1"):
         return np.frombuffer(file.read(count * np.dtype(dtype).itemsize), dtype).astype(int)
@@ -114,9 +119,10 @@ def read_model(number):
 
     model = SimpleNamespace(trellis=[(0, 0), (5, 2), (18, 4)][read(1)[0]], choices=read(27).reshape(3, 3, 3))
     model.bands = [(read(16, "<i2"), network(1)) for _ in range(read(1)[0])]
-    model.filtered_levels = read(1)[0]
-    if model.filtered_levels:
-        model.threshold, model.loop_filter = read(1)[0], network(9)
+    model.loop_filters = []
+    for _ in range(read(1)[0]):
+        threshold = read(1)
+        model.loop_filters.append((threshold[0], network(9)) if threshold.size else model.loop_filters[-1])
     assert not file.read()
     return model
 
@@ -144,6 +150,21 @@ def shifted(padded, down, across):
     return padded[..., PAD + down : padded.shape[-2] - PAD + down, PAD + across : padded.shape[-1] - PAD + across]
 
 
+def step_map(low, knee, strength, limit):
+    cells = np.pad(low, [(0, side % 2) for side in low.shape], "edge")
+
+    def mean(values):
+        sums = (values[::2, ::2] + values[1::2, ::2]) + (values[::2, 1::2] + values[1::2, 1::2])
+        for _ in range(2):
+            padded = np.pad(sums.T, [(1, 1), (0, 0)], "edge")
+            sums = (padded[:-2] + padded[2:]) + 2 * padded[1:-1]
+        return sums / 64
+
+    base = np.maximum(1 + (mean(cells * cells) - mean(cells) * mean(cells)) * F32(1 / (knee * knee)), 1)
+    scales = (ONE + np.minimum(((base.view(np.int32) - ONE) >> 6) * strength, limit << 20)).astype(np.int32).view(F32)
+    return scales.repeat(2, 0).repeat(2, 1)[: low.shape[0], : low.shape[1]]
+
+
 class Tile:
     def __init__(self, stream, level, bands):
         self.stream, self.level, self.bands, self.planes = stream, level, bands, len(bands)
@@ -153,6 +174,12 @@ class Tile:
         y, x = np.mgrid[:rows, :cols]
         self.block_of = (y + 2 * x) // 16 * 16 + x // 16
         self.coded = {(plane, detail): set() for plane in range(3) for detail in range(3)}
+        self.scales = np.ones((self.planes, rows, cols), F32)
+        if stream.masking:
+            knee, *strengths, limit = stream.masking
+            splits = sum(min(level + 1, (side - 1).bit_length()) for side in (stream.rows, stream.cols))
+            knee = power(128 * knee, 10) / 8 * math.prod([1.230174104914001] * splits)
+            self.scales[0] = step_map(bands[0][0], knee, strengths[min(level, 4)], limit)
         self.describe_lows()
 
     def describe_lows(self):
@@ -161,7 +188,7 @@ class Tile:
         across, down = low(0, 1) - low(0, 0), low(1, 0) - low(0, 0)
         curves = across + (low(0, -1) - low(0, 0)), down + (low(-1, 0) - low(0, 0))
         for number, values in enumerate([across, down, *curves, (low(1, 1) - low(1, 0)) - across], 12):
-            self.maps[: self.planes, number] = compand(values)
+            self.maps[: self.planes, number] = compand(values * (1 / self.scales))
 
         def smoothed(before, here, after):
             return (((before + after + 1) >> 1) + here + 1) >> 1
@@ -171,7 +198,7 @@ class Tile:
         places = [(-1, 0), (-1, 1), (0, -1), (0, 1), (0, 2), (1, -1), (1, 0), (1, 1), (1, 2), (2, 0), (2, 1)]
         rises = [low(*place) - low(0, 0) for place in places]
         covariances = sum(rise[0] * rise for rise in rises) - sum(rises)[0] * (1 / F32(12)) * sum(rises)
-        self.maps[1 : self.planes, 19] = cut(covariances[1:] * (96 / (abs(covariances[0]) + 8)))
+        self.maps[1 : self.planes, 19] = cut(covariances[1:] * (96 / (abs(covariances[0]) + 8) * self.scales[0]))
 
     def inputs(self, network, plane, y, x):
         relation, number, down, across, is_magnitude = network.taps.T
@@ -182,6 +209,9 @@ class Tile:
     def read_blocks(self, coder, plane, detail, weights, subband_features):
         rows, cols = self.bands[plane][detail + 1].shape
         found, logit_bias = set(), 0
+        after_empty = (plane, detail) != (0, 0) and not self.coded[divmod(3 * plane + detail - 1, 3)]
+        if self.stream.version == 1 and coder.bit(49152 if after_empty else 8192):
+            return
         for block in np.unique(self.block_of[:rows, :cols]).tolist():
             row, strip = divmod(block, 16)
             near = [(row - 1, strip), (row, strip - 1), (row - 1, strip + 1), (row - 2, strip)]
@@ -237,7 +267,7 @@ class Tile:
             indices = self.read_indices(coder, outputs.reshape(-1, 2, 8)[np.arange(len(x)), odd].tolist(), logit_biases)
             values = 2 * indices - odd * np.sign(indices)
             states[x] = states[x] >> 1 ^ odd * model.trellis[0] ^ (indices & 1) * model.trellis[1]
-            band[y, x] = values.astype(F32) * self.stream.step(self.level, plane, detail + 1)
+            band[y, x] = values.astype(F32) * self.stream.step(self.level, plane, detail + 1) * self.scales[plane, y, x]
 
             maps[detail, y, x] = codes = compand(values)
             near = sum(abs(self.padded[plane, detail, y + PAD - i, x + PAD - j]) for i in (0, 1) for j in (0, 1))
@@ -250,22 +280,24 @@ class Tile:
             self.maps[1:, 9 + detail] = compand(self.maps[1:, 19].astype(F32) * expand(maps[detail]) * (1 / F32(48)))
 
     def apply_loop_filter(self):
-        model = self.stream.model
-        if self.level >= model.filtered_levels or not self.bands[0][3].size:
+        if self.level >= len(self.stream.model.loop_filters) or not self.bands[0][3].size:
             return
-        curved = self.block_of[abs(self.maps[:, 14:16]).max((0, 1)) >= model.threshold]
-        filtered = np.isin(self.block_of, list(set(curved).union(*self.coded.values())))[..., None]
+        threshold, network = self.stream.model.loop_filters[self.level]
+        planes = 1 if len(network.layers[-1][1]) == 4 else self.planes
+        curved = self.block_of[abs(self.maps[:planes, 14:16]).max((0, 1)) >= threshold]
+        coded = [blocks for (plane, _), blocks in self.coded.items() if plane < planes]
+        filtered = np.isin(self.block_of, list(set(curved).union(*coded)))[..., None]
         rows, cols = self.block_of.shape
-        layer = self.inputs(model.loop_filter, 0, *np.mgrid[-1 : rows + 1, -1 : cols + 1])
-        for depth in range(len(model.loop_filter.layers)):
+        layer = self.inputs(network, 0, *np.mgrid[-1 : rows + 1, -1 : cols + 1])
+        for depth in range(len(network.layers)):
             around = np.concatenate([layer[i : i + rows, j : j + cols] for i in range(3) for j in range(3)], -1)
-            outputs = run_layer(model.loop_filter, depth, around, self.stream.subband_features(self.level, 0, 0))
+            outputs = run_layer(network, depth, around, self.stream.subband_features(self.level, 0, 0))
             layer = np.pad(outputs * filtered, [(1, 1), (1, 1), (0, 0)])
         corrections = ((outputs - 128) * filtered).astype(F32)
         for output, (plane, number) in enumerate(CORRECTED[: 4 if self.planes == 1 else outputs.shape[-1]]):
             band = self.bands[plane][number]
-            part = corrections[: band.shape[0], : band.shape[1], output]
-            band += self.stream.step(self.level, plane, number) / 64 * part
+            part = self.stream.step(self.level, plane, number) / 64 * corrections[..., output] * self.scales[plane]
+            band += part[: band.shape[0], : band.shape[1]]
 
 
 def synthesized(bands):
@@ -279,24 +311,36 @@ def synthesized(bands):
     return plane
 
 
+def mixed(matrix, planes):
+    return np.array([(m[0] * planes[0] + m[1] * planes[1]) + m[2] * planes[2] for m in matrix.astype(F32)])
+
+
 class ChannelSet:
+    masking = cones = None
+    is_grey = False
+
     def __init__(self, pieces, rows, cols, planes):
         self.pieces, self.rows, self.cols, self.planes = iter(pieces), rows, cols, planes
         self.levels = next((n for n in range(1, 9) if up(max(rows, cols), 2**n) <= 8), 9)
         self.first = RangeDecoder(next(self.pieces))
-        self.model, self.step_code = read_model(self.first.plain(5)), self.first.plain(15)
+        number, self.step_code = self.first.plain(5), self.first.plain(15)
+        self.model, self.version = read_model(number), number // 3
         self.rotation = [(self.first.plain(8) - 128) / 128 for _ in range(3 * (planes > 1))]
         states = {}
         changes = [self.first.integer(states) for _ in range(min(self.levels, 5) * planes * 3)]
         self.weights = np.reshape(changes, (-1, planes, 3)).cumsum(0).cumsum(1).cumsum(2)
+        if self.version == 1:
+            self.masking = self.optional_fields([8] + [5] * 6)
+            if planes == 3:
+                self.is_grey, self.cones = self.first.plain(1), self.optional_fields([8] * 7 + [10] * 3)
+
+    def optional_fields(self, widths):
+        return [self.first.plain(width) for width in widths] if self.first.plain(1) else None
 
     def weight(self, level, plane, detail):
         return int(self.weights[min(level, len(self.weights) - 1), plane, detail])
 
     def step(self, level, plane, band):
-        def power(code, bits):
-            return (2**bits + code % 2**bits) * 2.0 ** ((code >> bits) - bits)
-
         across, down = (min(level + 1, (side - 1).bit_length()) for side in (self.cols, self.rows))
         norm = NORMS[band % 2][across] * NORMS[band // 2][down]
         return F32(power(self.step_code, 10) / 8 * power(self.weight(level, plane, max(band - 1, 0)), 4) / norm)
@@ -304,7 +348,7 @@ class ChannelSet:
     def subband_features(self, level, plane, detail):
         others = self.weight(level + 1, plane, 0), self.weight(level, int(plane == 0 and self.planes > 1), 0)
         ratios = 128 + 4 * np.clip(np.subtract(others, self.weight(level, plane, detail)), -24, 24)
-        return np.array([48 * min(level, 4), 128 * (plane == 2 or self.planes == 1), *ratios])
+        return np.array([48 * min(level, 4), 128 * (plane == 2 or self.planes == 1) + 64 * bool(self.masking), *ratios])
 
     def read_top(self):
         lows, states = [], ({}, {})
@@ -330,7 +374,7 @@ class ChannelSet:
             tile.apply_loop_filter()
         return [synthesized(four) for four in bands]
 
-    def channels(self):
+    def channels(self, bit_depth=8):
         planes = self.read_top()
         for level in reversed(range(self.levels)):
             planes = self.read_level(level, planes)
@@ -338,8 +382,22 @@ class ChannelSet:
             return planes
         g = np.array(self.rotation)
         turn = ((1 - g @ g) * np.eye(3) + 2 * (np.outer(g, g) + np.cross(g, -np.eye(3)))) / (1 + g @ g)
-        opponent = [[0.57735027] * 3, [0.70710678, 0, -0.70710678], [-0.40824829, 0.81649658, -0.40824829]]
-        return [(m[0] * planes[0] + m[1] * planes[1]) + m[2] * planes[2] for m in (turn @ opponent).T.astype(F32)]
+        if not self.cones:
+            matrix = (turn @ [[0.57735027] * 3, [0.70710678, 0, -0.70710678], [-0.40824829, 0.81649658, -0.40824829]]).T
+        else:
+            matrix = np.linalg.inv(
+                turn @ (np.array(self.cones[7:])[:, None] / 32 * [[1, 1, 0], [1, 1, -2], [-1, 1, 0]])
+            )
+        if self.is_grey:
+            return [F32(matrix[0, 0]) * planes[0]] * 3
+        if not self.cones:
+            return mixed(matrix, planes)
+        responses = np.zeros((3, 3))
+        responses[~np.eye(3, dtype=bool)] = np.array(self.cones[1:7]) / 256
+        responses += np.diag(1 - responses.sum(1))
+        centre = F32((128 + self.cones[0]) * 2**bit_depth / 256)
+        roots = np.maximum(mixed(matrix, planes) + centre, 0)
+        return np.sqrt(np.maximum(mixed(np.linalg.inv(responses), roots * roots), 0)) - centre
 
 
 def decode(pieces, shape, bit_depth, signed):
@@ -347,7 +405,9 @@ def decode(pieces, shape, bit_depth, signed):
     rows, cols, count = shape
     sets = [3] * (count // 3) + [1] * (count % 3)
     channels = [
-        c for n, planes in enumerate(sets) for c in ChannelSet(pieces[n :: len(sets)], rows, cols, planes).channels()
+        c
+        for n, planes in enumerate(sets)
+        for c in ChannelSet(pieces[n :: len(sets)], rows, cols, planes).channels(bit_depth)
     ]
     half = 2 ** (bit_depth - 1)
     return np.clip(np.stack(channels, -1) + F32(half + 0.5), 0, 2 * half - 1).astype(int) - half * signed

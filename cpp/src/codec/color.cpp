@@ -17,6 +17,9 @@ using Matrix = std::array<Vector, 3>;
 constexpr Matrix kOpponent = {
     {{0.57735027, 0.57735027, 0.57735027}, {0.70710678, 0, -0.70710678}, {-0.40824829, 0.81649658, -0.40824829}}};
 
+/// As a share of the range. It is more than the coarse levels' errors at a middling quality.
+constexpr float kWhiteLift = 0.016F;
+
 double dot(const Vector& a, const Vector& b) { return (a[0] * b[0] + a[1] * b[1]) + a[2] * b[2]; }
 Vector times(const Matrix& matrix, const Vector& v) {
   return {dot(matrix[0], v), dot(matrix[1], v), dot(matrix[2], v)};
@@ -25,18 +28,52 @@ Vector cross(const Vector& a, const Vector& b) {
   return {a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]};
 }
 
-/// Rows are planes and columns channels. A Gibbs vector gives an orthonormal matrix with no trigonometry.
-Matrix axes_of(const Rotation& rotation) {
+Matrix transposed(const Matrix& m) {
+  return {{{m[0][0], m[1][0], m[2][0]}, {m[0][1], m[1][1], m[2][1]}, {m[0][2], m[1][2], m[2][2]}}};
+}
+Matrix product(const Matrix& a, const Matrix& b) {
+  const Matrix columns = transposed(b);
+  return {times(columns, a[0]), times(columns, a[1]), times(columns, a[2])};
+}
+Matrix inverse(const Matrix& m) {
+  Matrix columns = {cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1])};
+  const double determinant = dot(m[0], columns[0]);
+  check_bitstream(determinant != 0, "the colour space has no inverse");
+  for (Vector& column : columns) {
+    for (double& part : column) part /= determinant;
+  }
+  return transposed(columns);
+}
+
+/// Rows are cones and columns channels.
+Matrix responses_of(const ConeSpace& cones) {
+  Matrix responses{};
+  auto share = cones.crosstalk.begin();
+  for (int cone = 0; cone < 3; ++cone) {
+    responses[cone][cone] = 1 - (share[0] + share[1]) / 256.0;
+    for (int channel = 0; channel < 3; ++channel) {
+      if (channel != cone) responses[cone][channel] = *share++ / 256.0;
+    }
+  }
+  return responses;
+}
+
+/// Rows are planes, and columns channels or cones. A Gibbs vector gives an orthonormal matrix with no trigonometry.
+Matrix axes_of(const ColorSpace& space, const Rotation& rotation) {
   const Vector g = {rotation[0] / 128.0, rotation[1] / 128.0, rotation[2] / 128.0};
   const Matrix skew = {{{0, -g[2], g[1]}, {g[2], 0, -g[0]}, {-g[1], g[0], 0}}};
-  Matrix axes{};
+  Matrix turn{};
   for (int i = 0; i < 3; ++i) {
-    Vector turn{};
     for (int j = 0; j < 3; ++j)
-      turn[j] = ((i == j ? 1 - dot(g, g) : 0) + 2 * (g[i] * g[j] + skew[i][j])) / (1 + dot(g, g));
-    for (int j = 0; j < 3; ++j) axes[i][j] = dot(turn, {kOpponent[0][j], kOpponent[1][j], kOpponent[2][j]});
+      turn[i][j] = ((i == j ? 1 - dot(g, g) : 0) + 2 * (g[i] * g[j] + skew[i][j])) / (1 + dot(g, g));
   }
-  return axes;
+  if (!space.cones) return product(turn, kOpponent);
+  const auto half = [&](int axis) { return space.cones->gains[axis] / 32.0; };
+  return product(turn, {{{half(0), half(0), 0}, {half(1), half(1), -2 * half(1)}, {-half(2), half(2), 0}}});
+}
+
+void put(const Matrix& matrix, double gain, float (&out)[3][3]) {
+  for (int i = 0; i < 9; ++i) out[i / 3][i % 3] = static_cast<float>(gain * matrix[i / 3][i % 3]);
 }
 
 void read_interleaved(const ImageView& image, Index y, std::int32_t* samples) {
@@ -44,32 +81,26 @@ void read_interleaved(const ImageView& image, Index y, std::int32_t* samples) {
     read_row(image, y, channel, samples + channel, image.channels);
 }
 
-/// Of the differences along a sample of rows, in the opponent axes.
-Matrix difference_covariance(const ImageView& image) {
+/// Of the differences along a sample of rows, in the axes of the space.
+Matrix difference_covariance(const container::StreamFormat& format, const ImageView& image, const ColorSpace& space) {
   constexpr Index kRows = 48;
   constexpr Index kRun = 1024;
   constexpr Index kApart = 2;
-  std::array<std::array<std::int64_t, 3>, 3> sums{};
-  std::vector<std::int32_t> row(3 * std::min(kRun, image.cols));
   const Index rows = std::min(kRows, ceil_div(image.rows, 8));
+  const Index cols = std::min(kRun, image.cols);
+  Plane<float> run(3, cols);
+  float* const planes[] = {run.row(0), run.row(1), run.row(2)};
+  Matrix covariance{};
   for (Index i = 0; i < rows; ++i) {
-    const Index cols = std::min(kRun, image.cols);
     const Index left = (image.cols - cols) * (i * 7 % 16) / 15;
-    read_interleaved(image.crop({0, left, image.rows, cols}), image.rows * (2 * i + 1) / (2 * rows), row.data());
-    for (const std::int32_t* pixel = row.data(); pixel + 3 * kApart < row.data() + row.size(); pixel += 3) {
-      std::int64_t rise[3];
-      for (int c = 0; c < 3; ++c) rise[c] = pixel[3 * kApart + c] - pixel[c];
-      for (int a = 0; a < 3; ++a) {
-        for (int b = 0; b <= a; ++b) sums[a][b] += rise[a] * rise[b];
-      }
+    PlaneReader(format, image.crop({0, left, image.rows, cols}), space, {})
+        .read(image.rows * (2 * i + 1) / (2 * rows), planes);
+    for (Index x = 0; x + kApart < cols; x += kApart) {
+      Vector rise{};
+      for (int c = 0; c < 3; ++c) rise[c] = planes[c][x + kApart] - planes[c][x];
+      for (int a = 0; a < 9; ++a) covariance[a / 3][a % 3] += rise[a / 3] * rise[a % 3];
     }
   }
-  Matrix plain{};
-  for (int a = 0; a < 3; ++a) {
-    for (int b = 0; b < 3; ++b) plain[a][b] = static_cast<double>(sums[std::max(a, b)][std::min(a, b)]);
-  }
-  Matrix covariance{};
-  for (int a = 0; a < 3; ++a) covariance[a] = times(kOpponent, times(plain, kOpponent[a]));
   return covariance;
 }
 
@@ -87,12 +118,14 @@ Vector strongest_axis(const Matrix& covariance, Vector axis, const Vector& exclu
   return axis;
 }
 
-kernels::ColorMix mix_for(const container::StreamFormat& format, Index planes) {
+kernels::ColorMix mix_for(const container::StreamFormat& format, Index planes, const ColorSpace& space) {
   kernels::ColorMix mix;
   mix.channels = static_cast<int>(planes);
   if (format.type == SampleType::float32) return mix;
   mix.least = is_signed_integer(format.type) ? -(1 << (format.bit_depth - 1)) : 0;
   mix.most = mix.least + (1 << format.bit_depth) - 1;
+  mix.has_cones = space.cones && !space.is_grey;
+  if (mix.has_cones) mix.centre = static_cast<float>((128 + space.cones->bias) << format.bit_depth) / 256;
   return mix;
 }
 
@@ -111,8 +144,8 @@ bool is_plane(const BasicImageView<Byte>& image) {
 
 }  // namespace
 
-Rotation principal_rotation(const ImageView& image) {
-  const Matrix covariance = difference_covariance(image);
+Rotation principal_rotation(const container::StreamFormat& format, const ImageView& image, const ColorSpace& space) {
+  const Matrix covariance = difference_covariance(format, image, space);
   const Vector first = strongest_axis(covariance, {1, 0, 0}, {});
   const Vector second = strongest_axis(covariance, {0, 1, 0}, first);
   const Vector third = cross(first, second);
@@ -123,13 +156,25 @@ Rotation principal_rotation(const ImageView& image) {
   return {stored(third[1] - second[2]), stored(first[2] - third[0]), stored(second[0] - first[1])};
 }
 
-PlaneReader::PlaneReader(const container::StreamFormat& format, const ImageView& image, const Rotation& rotation)
+bool is_grey(const ImageView& image) {
+  std::vector<std::int32_t> row(3 * image.cols);
+  for (Index y = 0; y < image.rows; ++y) {
+    read_interleaved(image, y, row.data());
+    for (auto pixel = row.begin(); pixel != row.end(); pixel += 3) {
+      if (pixel[0] != pixel[1] || pixel[0] != pixel[2]) return false;
+    }
+  }
+  return true;
+}
+
+PlaneReader::PlaneReader(const container::StreamFormat& format, const ImageView& image, const ColorSpace& space,
+                         const Rotation& rotation)
     : image_(image),
-      mix_(mix_for(format, image.channels)),
+      mix_(mix_for(format, image.channels, space)),
       widened_(is_packed_bytes(image) ? 0 : image.cols * image.channels) {
-  const Matrix axes = axes_of(rotation);
-  for (int i = 0; i < 9; ++i)
-    mix_.matrix[i / 3][i % 3] = static_cast<float>(image.channels == 1 ? 1 : axes[i / 3][i % 3]);
+  if (space.lifts_white) mix_.white_lift = kWhiteLift * static_cast<float>(mix_.most - mix_.least);
+  put(axes_of(space, rotation), 1, mix_.matrix);
+  if (space.cones) put(responses_of(*space.cones), 1, mix_.cone_matrix);
 }
 
 void PlaneReader::read(Index y, float* const* planes) {
@@ -145,15 +190,17 @@ void PlaneReader::read(Index y, float* const* planes) {
   kernels::active<kernels::ColorMixKernels<std::int32_t>>().to_planes(mix_, widened_.data(), image_.cols, planes);
 }
 
-PlaneWriter::PlaneWriter(const container::StreamFormat& format, const MutableImageView& image, const Rotation& rotation,
-                         double gain)
+PlaneWriter::PlaneWriter(const container::StreamFormat& format, const MutableImageView& image,
+                         const Quantization& quantization, double gain)
     : image_(image),
-      mix_(mix_for(format, image.channels)),
+      mix_(mix_for(format, image.channels, quantization.space)),
       widened_(is_packed_bytes(image) ? 0 : image.cols * image.channels) {
-  const Matrix axes = axes_of(rotation);
-  for (int i = 0; i < 9; ++i) {
-    mix_.matrix[i / 3][i % 3] = static_cast<float>(gain * (image.channels == 1 ? 1 : axes[i % 3][i / 3]));
-  }
+  const ColorSpace& space = quantization.space;
+  const Matrix axes = axes_of(space, quantization.rotation);
+  Matrix channels = image.channels == 1 ? Matrix{{{1}}} : space.cones ? inverse(axes) : transposed(axes);
+  if (space.is_grey) channels.fill({channels[0][0], 0, 0});
+  put(channels, gain, mix_.matrix);
+  if (space.cones) put(inverse(responses_of(*space.cones)), 1, mix_.cone_matrix);
 }
 
 void PlaneWriter::write(Index y, const float* const* planes) {

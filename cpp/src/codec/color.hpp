@@ -20,13 +20,16 @@ constexpr ChannelSet channel_set(Index channels, Index set) {
 }
 
 /// The turn to the principal axes of the differences between neighbouring pixels of three channels.
-Rotation principal_rotation(const ImageView& image);
+Rotation principal_rotation(const container::StreamFormat& format, const ImageView& image, const ColorSpace& space);
+/// Whether three channels are equal everywhere.
+bool is_grey(const ImageView& image);
 
 /// Turns rows of samples into rows of planes. One channel of float32 with packed rows is taken as the plane itself, and
 /// `PlaneWriter` neither rounds nor clamps it.
 class PlaneReader {
  public:
-  PlaneReader(const container::StreamFormat& format, const ImageView& image, const Rotation& rotation);
+  PlaneReader(const container::StreamFormat& format, const ImageView& image, const ColorSpace& space,
+              const Rotation& rotation);
   void read(Index y, float* const* planes);
 
  private:
@@ -38,7 +41,7 @@ class PlaneReader {
 /// Turns rows of planes, multiplied by `gain`, into rows of samples.
 class PlaneWriter {
  public:
-  PlaneWriter(const container::StreamFormat& format, const MutableImageView& image, const Rotation& rotation,
+  PlaneWriter(const container::StreamFormat& format, const MutableImageView& image, const Quantization& quantization,
               double gain);
   void write(Index y, const float* const* planes);
 

@@ -64,6 +64,14 @@ void Level::slide_to(const Rect& window) {
     }
   }
   window_ = window;
+  if (blank_rows_.empty()) return;
+  blank_rows_.erase(blank_rows_.begin(), blank_rows_.begin() + std::min<Index>(shift, blank_rows_.size()));
+  blank_rows_.resize(window.rows);
+}
+
+void Level::set_blank(int plane, const Rect& area) {
+  blank_rows_.resize(window_.rows);
+  for (Index y = area.top; y < area.bottom(); ++y) blank_rows_[y - window_.top][plane] = true;
 }
 
 void Level::drop_lows() {
@@ -109,48 +117,6 @@ Level analyze_lows(const Level& finer, const TaskContext& context) {
     }
   };
   return analyze(finer.window(), finer.planes(), [&] { return RowSource(copy); }, context);
-}
-
-Rect support_of(const Rect& area, const Rect& split) {
-  const Rect reached = area.grown(kReach).intersected(split);
-  const Index top = reached.top / 2;
-  const Index left = reached.left / 2;
-  return {top, left, halved(reached.bottom()) - top, halved(reached.right()) - left};
-}
-
-AreaSynthesizer::AreaSynthesizer(const Level& level, int plane, const Rect& area)
-    : level_(level),
-      plane_(plane),
-      area_(area),
-      left_(2 * support_of(area, level.split()).left),
-      cols_(std::min(area.right() + kReach, level.split().cols) - left_),
-      next_(area.top) {
-  if (level.is_top()) return;
-  synthesizer_.emplace(cdf97(), level.split().rows, cols_, area.top);
-  row_ = Plane<float>(1, cols_);
-}
-
-const float* AreaSynthesizer::next_row() {
-  if (level_.is_top()) return level_.band(plane_, kLL).row(next_++) + area_.left;
-  const Rect& window = level_.window();
-  while (synthesizer_->needs_rows()) {
-    const auto wanted = synthesizer_->wanted_rows();
-    const auto source = [&](int band) {
-      return &level_.band(plane_, band)(wanted.index - window.top, left_ / 2 - window.left);
-    };
-    std::copy_n(source(wanted.left_band), halved(cols_), wanted.left);
-    if (cols_ > 1) std::copy_n(source(wanted.right_band), cols_ / 2, wanted.right);
-    synthesizer_->push();
-  }
-  synthesizer_->pull(row_.row(0));
-  return row_.row(0) + (area_.left - left_);
-}
-
-void synthesize_lows(const Level& coarser, const Rect& area, const PerPlane<Bands>& bands) {
-  for (int plane = 0; plane < coarser.planes(); ++plane) {
-    AreaSynthesizer synthesizer(coarser, plane, area);
-    for (Index y = 0; y < area.rows; ++y) std::copy_n(synthesizer.next_row(), area.cols, bands[plane][kLL].row(y));
-  }
 }
 
 }  // namespace ondelet::codec

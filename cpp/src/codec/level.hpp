@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <optional>
+#include <vector>
 
 #include "base/scratch.hpp"
 #include "base/task_context.hpp"
@@ -26,6 +27,9 @@ class Level {
   PerPlane<Bands> crop(const Rect& area) const;
   /// Moves the window down to one that is no taller than the first, keeping the rows that both have.
   void slide_to(const Rect& window);
+  /// Says that a plane's details are zero in the rows of `area`, all across the window. They are then never read.
+  void set_blank(int plane, const Rect& area);
+  bool is_blank(int plane, Index row) const { return !blank_rows_.empty() && blank_rows_[row][plane]; }
   /// Gives the memory of the low bands back.
   void drop_lows();
 
@@ -39,6 +43,8 @@ class Level {
   Scratch lows_;
   Scratch details_;
   PerPlane<Bands> bands_{};
+  /// For each row of the window, or empty.
+  std::vector<PerPlane<bool>> blank_rows_;
 };
 
 /// Fills one row of each plane. Each thread makes its own.
@@ -52,31 +58,6 @@ Level analyze_lows(const Level& finer, const TaskContext& context);
 
 /// No sample of the transform depends on one further away.
 constexpr Index kReach = 4;
-
-/// The part of a level's bands that synthesising `area` of its plane reads.
-Rect support_of(const Rect& area, const Rect& split);
-
-/// The rows of `area` of the plane that a level makes up, in order.
-class AreaSynthesizer {
- public:
-  AreaSynthesizer(const Level& level, int plane, const Rect& area);
-  /// Valid until the next call.
-  const float* next_row();
-
- private:
-  const Level& level_;
-  int plane_;
-  Rect area_;
-  /// The columns that are synthesised, which start on an even one.
-  Index left_;
-  Index cols_;
-  Index next_;
-  std::optional<transform::RowSynthesizer<float>> synthesizer_;
-  Plane<float> row_;
-};
-
-/// Fills the low bands of a tile over `area` from the level above.
-void synthesize_lows(const Level& coarser, const Rect& area, const PerPlane<Bands>& bands);
 
 /// Rows a task takes, so that those which neighbouring tasks both compute hardly count.
 constexpr Index kTaskRows = 128;

@@ -3,11 +3,10 @@
 #include <algorithm>
 #include <vector>
 
+#include "codec/synthesis.hpp"
+
 namespace ondelet::codec {
 namespace {
-
-/// What one split does to a constant, in the unscaled transform.
-constexpr double kLowGain = 1.230174104914001;
 
 Level shrunk(const Level& top, const TaskContext& context) {
   const Level split = analyze_lows(top, context);
@@ -23,12 +22,9 @@ Level shrunk(const Level& top, const TaskContext& context) {
 
 void write_region(const container::DecodeJob& job, const Quantization& quantization, ChannelSet channels,
                   const Level& level, const Rect& part, const TaskContext& context) {
-  double gain = 1;
-  const int splits = quantization.layout.row_splits(job.reduce) + quantization.layout.col_splits(job.reduce);
-  for (int split = 0; split < splits; ++split) gain /= kLowGain;
+  const double gain = 1 / low_gain(quantization.layout, job.reduce);
   context.parallel_ranges(part.rows, 2 * kTaskRows, [&](Index first, Index end) {
-    PlaneWriter writer(job.format, job.images[0].channel_range(channels.first, channels.planes), quantization.rotation,
-                       gain);
+    PlaneWriter writer(job.format, job.images[0].channel_range(channels.first, channels.planes), quantization, gain);
     std::vector<AreaSynthesizer> planes;
     planes.reserve(channels.planes);
     for (int plane = 0; plane < channels.planes; ++plane) {

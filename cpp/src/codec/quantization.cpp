@@ -80,6 +80,12 @@ Quantization read_quantization(entropy::RangeDecoder& coder, const Layout& layou
 
 double synthesis_norm(int splits, bool high) { return (high ? kHighNorms : kLowNorms)[splits]; }
 
+double low_gain(const Layout& layout, int levels) {
+  double gain = 1;
+  for (int split = layout.row_splits(levels) + layout.col_splits(levels); split > 0; --split) gain *= 1.230174104914001;
+  return gain;
+}
+
 int Quantization::weight(int level, int plane, int detail) const {
   return weights[std::min({level, layout.levels() - 1, kWeightedLevels - 1})][plane][detail];
 }

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "codec/color_space.hpp"
 #include "codec/layout.hpp"
 #include "codec/planes.hpp"
 #include "entropy/range_coder.hpp"
@@ -12,9 +13,6 @@ namespace ondelet::codec {
 constexpr int kWeightedLevels = 5;
 /// How much coarser each band's step is than the image's, in sixteenths of an octave: [level][plane][detail].
 using StepWeights = std::array<std::array<std::array<int, kDetails>, kMaxPlanes>, kWeightedLevels>;
-
-/// The turn of the colour axes away from the opponent ones, as a Gibbs vector in 128ths.
-using Rotation = std::array<int, 3>;
 
 /// Step codes count 1024ths of an octave from 1/8.
 constexpr int kStepCodes = 1 << 15;
@@ -29,6 +27,8 @@ struct Quantization {
   int step_code = 0;
   Rotation rotation{};
   StepWeights weights{};
+  /// Each coder stores what it needs of this itself.
+  ColorSpace space{};
 
   int weight(int level, int plane, int detail) const;
   /// The step in the units of the unscaled transform. A low band is measured in that of its level's first detail.
@@ -40,5 +40,7 @@ Quantization read_quantization(entropy::RangeDecoder& coder, const Layout& layou
 
 /// The norm of a 1-D synthesis function of the unscaled 9/7 transform after so many splits, the last one high or low.
 double synthesis_norm(int splits, bool high);
+/// What so many levels of it multiply a constant by.
+double low_gain(const Layout& layout, int levels);
 
 }  // namespace ondelet::codec

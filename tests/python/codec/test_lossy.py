@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import lossy_format
 import numpy as np
@@ -15,6 +16,7 @@ import ondelet as od
 from ondelet._peers import JPEG_2000
 
 EFFORTS = ["fast", "default", "best"]
+GOLDEN = Path(__file__).resolve().parents[2] / "golden/files"
 
 
 @pytest.fixture(scope="module")
@@ -23,7 +25,7 @@ def astronaut():
 
 
 def assert_follows_the_specification(image, **options):
-    data = od.encode(image, channel_axis=-1, color="channels", **options)
+    data = od.encode(image, **{"channel_axis": -1, "color": "channels", **options})
     file = ond_format.parse(data)
     assert file.layers[0][0] == 1
     depth = options.get("bit_depth", 8)
@@ -33,7 +35,26 @@ def assert_follows_the_specification(image, **options):
 
 @pytest.mark.parametrize("effort", EFFORTS)
 def test_a_photograph_decodes_as_specified(astronaut, effort):
-    assert_follows_the_specification(astronaut[20:95, 290:387], quality=55, effort=effort, tune="visual")
+    assert_follows_the_specification(astronaut[20:95, 290:387], quality=55, effort=effort, color="rgb")
+
+
+@pytest.mark.parametrize("name", ["default-rgb-visual", "best-rgb-psnr", "fast-grey"])
+def test_a_file_of_version_0_decodes_as_specified(name):
+    pixels = np.atleast_3d(np.load(GOLDEN / f"lossy.{name}.npy"))
+    file = ond_format.parse((GOLDEN / f"lossy.{name}.ond").read_bytes())
+    assert file.layers[0][:2] == [1, 0]
+    np.testing.assert_array_equal(lossy_format.decode(file.streams[0], pixels.shape, 8, False), pixels)
+
+
+@pytest.mark.parametrize("shape", [(5, 7, 3), (1, 40, 3), (40, 1, 3), (33, 35, 1), (4, 531, 3)])
+def test_step_maps_of_odd_shapes_decode_as_specified(shape):
+    assert_follows_the_specification(photo(*shape), quality=60, tune="visual", color=None)
+
+
+def test_deep_and_grey_rgb_decode_as_specified(astronaut):
+    face = astronaut[60:100, 200:240]
+    assert_follows_the_specification(face * np.uint16(4), quality=60, tune="visual", color="rgb", bit_depth=10)
+    assert_follows_the_specification(face[..., [1, 1, 1]], quality=60, color="rgb")
 
 
 @pytest.mark.parametrize(
@@ -114,11 +135,6 @@ def test_loud_noise_costs_less_than_a_bit_more_than_theory_says(effort):
     data = od.encode(image, psnr=45, effort=effort)
     least_bits = np.log2(image.var() / np.mean((od.decode(data) - image.astype(float)) ** 2)) / 2
     assert least_bits < 8 * len(data) / image.size < least_bits + 1
-
-
-def test_grey_in_three_channels_stays_grey(astronaut):
-    image = np.repeat(astronaut[:200, :200, :1], 3, 2)
-    assert np.ptp(od.decode(od.encode(image, quality=50, effort="fast")), axis=2).max() == 0
 
 
 def test_a_region_across_tiles_equals_the_crop():

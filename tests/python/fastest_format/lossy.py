@@ -131,7 +131,9 @@ def decode(pieces, shape, bit_depth, signed):
     rows, cols, count = shape
     sets = [3] * (count // 3) + [1] * (count % 3)
     channels = [
-        c for n, planes in enumerate(sets) for c in ChannelSet(pieces[n :: len(sets)], rows, cols, planes).channels()
+        c
+        for n, planes in enumerate(sets)
+        for c in ChannelSet(pieces[n :: len(sets)], rows, cols, planes).channels(bit_depth)
     ]
     half = 2 ** (bit_depth - 1)
     return np.clip(np.stack(channels, -1) + np.float32(half + 0.5), 0, 2 * half - 1).astype(int) - half * signed

@@ -23,7 +23,8 @@ double middle_of(int bin) { return std::ldexp(1.125 + 0.25 * (bin % 4), bin / 4 
 
 }  // namespace
 
-Estimate::Estimate(const Pyramids& pyramids, bool trellis) : trellis_(trellis) {
+Estimate::Estimate(const Pyramids& pyramids, bool trellis, double luma_scale)
+    : trellis_(trellis), luma_scale_(luma_scale) {
   for (const auto& pyramid : pyramids) {
     for (int level = 0; level < pyramid->quantization().layout.levels(); ++level) add_level(*pyramid, level);
   }
@@ -32,6 +33,9 @@ Estimate::Estimate(const Pyramids& pyramids, bool trellis) : trellis_(trellis) {
 void Estimate::add_level(const Pyramid& pyramid, int level) {
   Quantization weighted = pyramid.quantization();
   weighted.step_code = code_of(1);
+  const auto step_in = [&](int plane, transform::Orientation band) {
+    return weighted.step(level, plane, band) * (plane == 0 ? luma_scale_ : 1);
+  };
   const auto for_each_band = [&](auto visit) {
     for (int plane = 0; plane < weighted.planes; ++plane) {
       for (const auto band : {transform::kHL, transform::kLH, transform::kHH}) visit(plane, band);
@@ -44,7 +48,7 @@ void Estimate::add_level(const Pyramid& pyramid, int level) {
     const Pyramid::Details details = pyramid.details(level, {low.rows * (2 * i + 1) / (2 * rows), 0, 1, low.cols});
     for_each_band([&](int plane, transform::Orientation band) {
       const PlaneView<float>& row = details.bands[plane][band];
-      const float scale = 1 / weighted.step(level, plane, band);
+      const auto scale = static_cast<float>(1 / step_in(plane, band));
       for (Index x = 0; x < row.rows * row.cols; ++x) {
         ++counts[plane][band][std::clamp(bin_of(std::abs(row.data[x]) * scale), 0, kBins - 1)];
       }
@@ -53,7 +57,7 @@ void Estimate::add_level(const Pyramid& pyramid, int level) {
   Quantization flat = weighted;
   flat.weights = {};
   for_each_band([&](int plane, transform::Orientation band) {
-    const double weight = weighted.step(level, plane, band) / flat.step(level, plane, band);
+    const double weight = step_in(plane, band) / flat.step(level, plane, band);
     for (int bin = 0; bin < kBins; ++bin) {
       const double count = static_cast<double>(counts[plane][band][bin] * low.rows) / static_cast<double>(rows);
       counts_[bin] += count;

@@ -19,7 +19,7 @@ Pyramid::Pyramid(const container::StreamFormat& format, const ImageView& image, 
 
 Level Pyramid::analyze_pixels(const Rect& pixels, const TaskContext& context, bool details) const {
   const auto make_source = [&]() -> RowSource {
-    return [reader = PlaneReader(format_, image_.crop(pixels), quantization_.rotation)](
+    return [reader = PlaneReader(format_, image_.crop(pixels), quantization_.space, quantization_.rotation)](
                Index y, float* const* planes) mutable { reader.read(y, planes); };
   };
   return analyze({0, 0, pixels.rows, pixels.cols}, quantization_.planes, make_source, context, details);
@@ -38,13 +38,17 @@ Pyramid::Details Pyramid::details(int level, const Rect& area) const {
 }
 
 Pyramids analyze_image(const container::StreamFormat& format, const ImageView& image, const StepWeights& weights,
-                       const std::optional<Rotation>& rotation, const TaskContext& context) {
+                       const std::optional<Rotation>& rotation, const TaskContext& context, const ColorSpace& space) {
   Pyramids pyramids(count_sets(format.channels));
   for_each_set(count_sets(format.channels), context, [&](Index set, const TaskContext& inner) {
     const auto [first, planes] = channel_set(format.channels, set);
     const ImageView channels = image.channel_range(first, planes);
-    Quantization quantization{{format.rows, format.cols}, planes, 0, {}, weights};
-    if (planes > 1) quantization.rotation = rotation ? *rotation : principal_rotation(channels);
+    Quantization quantization{{format.rows, format.cols}, planes, 0, {}, weights, space};
+    if (planes == 1) quantization.space.cones.reset();
+    quantization.space.is_grey = planes > 1 && is_grey(channels);
+    if (planes > 1 && !quantization.space.is_grey) {
+      quantization.rotation = rotation ? *rotation : principal_rotation(format, channels, space);
+    }
     pyramids[set] = std::make_unique<Pyramid>(format, channels, quantization, inner);
   });
   return pyramids;

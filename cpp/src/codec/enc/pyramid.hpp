@@ -48,6 +48,7 @@ using Pyramids = std::vector<std::unique_ptr<Pyramid>>;
 
 /// Without a `rotation`, each set is turned to its principal axes.
 Pyramids analyze_image(const container::StreamFormat& format, const ImageView& image, const StepWeights& weights,
-                       const std::optional<Rotation>& rotation, const TaskContext& context);
+                       const std::optional<Rotation>& rotation, const TaskContext& context,
+                       const ColorSpace& space = {});
 
 }  // namespace ondelet::codec

@@ -25,13 +25,11 @@ constexpr double kPsnrTolerance = 0.08;
 constexpr Index kSlices = 12;
 constexpr Index kMinSliceRows = 4 * kLargestTile;
 
-constexpr int kVisualWeights[kMaxPlanes][kWeightedLevels] = {
-    {13, -1, -10, -18, -20}, {33, 13, 4, -5, -13}, {21, 1, -8, -17, -25}};
+constexpr LevelWeights kVisualWeights = {{{13, -1, -10, -18, -20}, {33, 13, 4, -5, -13}, {21, 1, -8, -17, -25}}};
 constexpr int kVisualDiagonalWeight = 6;
 
-// The logarithm of an 8-bit image's step at qualities 0, 10 ... 100.
-constexpr double kPsnrOctaves[] = {7.16, 6.42, 5.78, 5.23, 4.78, 4.33, 3.93, 3.51, 2.82, 1.94, -0.5};
-constexpr double kVisualOctaves[] = {7.96, 6.99, 6.12, 5.4, 4.86, 4.33, 3.77, 3.16, 2.42, 1.35, -1.5};
+constexpr QualityScale kPsnrOctaves = {7.16, 6.42, 5.78, 5.23, 4.78, 4.33, 3.93, 3.51, 2.82, 1.94, -0.5};
+constexpr QualityScale kVisualOctaves = {7.96, 6.99, 6.12, 5.4, 4.86, 4.33, 3.77, 3.16, 2.42, 1.35, -1.5};
 
 double psnr_of(const StreamFormat& format, double squared_error) {
   return psnr_floor(squared_error, format.rows * format.cols * format.channels, format.bit_depth);
@@ -102,21 +100,31 @@ void decode_pieces(const StreamFormat& format, const Pieces& pieces, const Decod
   decode({format, 0, &source, 0, region, {out}, [](Index /*bytes*/) {}}, context);
 }
 
-StepWeights weights_for(Tune tune) {
+StepWeights weights_from(const LevelWeights& levels, int diagonal) {
   StepWeights weights{};
-  for (int level = 0; tune == Tune::visual && level < kWeightedLevels; ++level) {
+  for (int level = 0; level < kWeightedLevels; ++level) {
     for (int plane = 0; plane < kMaxPlanes; ++plane) {
-      const int weight = kVisualWeights[plane][level];
-      weights[level][plane] = {weight, weight, weight + kVisualDiagonalWeight};
+      const int weight = levels[plane][level];
+      weights[level][plane] = {weight, weight, weight + diagonal};
     }
   }
   return weights;
 }
 
-double step_for_quality(double quality, Tune tune, int bit_depth, double octaves) {
-  const double* table = tune == Tune::visual ? kVisualOctaves : kPsnrOctaves;
+StepWeights weights_for(Tune tune) {
+  return tune == Tune::visual ? weights_from(kVisualWeights, kVisualDiagonalWeight) : StepWeights{};
+}
+
+bool has_white(const EncodeJob& job) {
+  return job.transfer != container::Transfer::unknown ||
+         (job.format.type == SampleType::uint8 && job.format.bit_depth == 8);
+}
+
+const QualityScale& quality_scale_for(Tune tune) { return tune == Tune::visual ? kVisualOctaves : kPsnrOctaves; }
+
+double step_for_quality(double quality, const QualityScale& scale, int bit_depth, double octaves) {
   const int tenth = std::min(static_cast<int>(quality / 10), 9);
-  const double between = table[tenth] + (quality / 10 - tenth) * (table[tenth + 1] - table[tenth]);
+  const double between = scale[tenth] + (quality / 10 - tenth) * (scale[tenth + 1] - scale[tenth]);
   return portable_exp2(between + octaves) * ((1 << bit_depth) - 1) / 255;
 }
 

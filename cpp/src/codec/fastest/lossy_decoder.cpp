@@ -11,6 +11,7 @@
 #include "codec/fastest/tree_decoder.hpp"
 #include "codec/output.hpp"
 #include "codec/schedule.hpp"
+#include "codec/synthesis.hpp"
 #include "codec/top_coder.hpp"
 
 namespace ondelet::codec::fastest {

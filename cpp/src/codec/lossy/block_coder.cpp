@@ -5,12 +5,14 @@
 
 namespace ondelet::codec::lossy {
 
-BlockCoder::BlockCoder(const TileContext& context, int plane, int detail)
+BlockCoder::BlockCoder(TileContext& context, int plane, int detail)
     : context_(context),
       plane_(plane),
       detail_(detail),
       weights_(context.params().model->band_model(context.level(), plane, detail).block_weights),
-      subband_features_(context.params().subband_features(context.level(), plane, detail)) {}
+      subband_features_(context.params().subband_features(context.level(), plane, detail)) {
+  context.describe_low(plane);
+}
 
 BlockFeatures BlockCoder::features(const Blocks& coded, int row, int strip) const {
   constexpr int kYes = 16;

@@ -10,7 +10,7 @@ namespace ondelet::codec::lossy {
 /// Says which blocks of a band hold values. The network is not run on the others, which are most.
 class BlockCoder {
  public:
-  BlockCoder(const TileContext& context, int plane, int detail);
+  BlockCoder(TileContext& context, int plane, int detail);
 
   /// They read only the blocks of `coded` that come before this one.
   BlockFeatures features(const Blocks& coded, int row, int strip) const;

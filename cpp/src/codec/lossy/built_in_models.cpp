@@ -5,14 +5,23 @@ namespace ondelet::codec::lossy {
 namespace {
 
 // The build turns each file of models/ into a list of numbers.
-constexpr std::uint8_t kFastModel[] = {
-#include "lossy_fast.inc"
+constexpr std::uint8_t kModel0[] = {
+#include "lossy_0.inc"
 };
-constexpr std::uint8_t kDefaultModel[] = {
-#include "lossy_default.inc"
+constexpr std::uint8_t kModel1[] = {
+#include "lossy_1.inc"
 };
-constexpr std::uint8_t kBestModel[] = {
-#include "lossy_best.inc"
+constexpr std::uint8_t kModel2[] = {
+#include "lossy_2.inc"
+};
+constexpr std::uint8_t kModel3[] = {
+#include "lossy_3.inc"
+};
+constexpr std::uint8_t kModel4[] = {
+#include "lossy_4.inc"
+};
+constexpr std::uint8_t kModel5[] = {
+#include "lossy_5.inc"
 };
 
 template <const std::uint8_t* bytes, Index size>
@@ -25,12 +34,18 @@ const Model& read_once() {
 
 const Model& built_in_model(ModelId id) {
   switch (id) {
+    case ModelId::fast_0:
+      return read_once<kModel0, sizeof kModel0>();
+    case ModelId::normal_0:
+      return read_once<kModel1, sizeof kModel1>();
+    case ModelId::best_0:
+      return read_once<kModel2, sizeof kModel2>();
     case ModelId::fast:
-      return read_once<kFastModel, sizeof kFastModel>();
+      return read_once<kModel3, sizeof kModel3>();
     case ModelId::normal:
-      return read_once<kDefaultModel, sizeof kDefaultModel>();
+      return read_once<kModel4, sizeof kModel4>();
     case ModelId::best:
-      return read_once<kBestModel, sizeof kBestModel>();
+      return read_once<kModel5, sizeof kModel5>();
   }
   throw DecodeError(text("the file needs lossy model ", static_cast<int>(id), ", which this release does not have"));
 }

@@ -6,9 +6,11 @@
 #include "base/check.hpp"
 #include "codec/color.hpp"
 #include "codec/level.hpp"
+#include "codec/lossy/band_coder.hpp"
 #include "codec/lossy/tile_decoder.hpp"
 #include "codec/output.hpp"
 #include "codec/schedule.hpp"
+#include "codec/synthesis.hpp"
 #include "codec/top_coder.hpp"
 
 namespace ondelet::codec::lossy {
@@ -58,10 +60,13 @@ Index working_memory(const Layout& layout, const std::vector<Rect>& tiles, const
   return most + writers * Level::memory_for({0, 0, 2, job.region.cols}, planes);
 }
 
-CodingParams read_params(SymbolReader& reader, const Layout& layout, int planes, const Model* given) {
-  const Model& named = built_in_model(static_cast<ModelId>(reader.bits(0, kModelIdBits)));
-  return {read_quantization(reader.coder, layout, planes), given != nullptr ? given : &named};
-}
+constexpr const char* kNoPicture = "the coarsest part of the picture is lost";
+
+/// All of a piece, or what a partial decode has of it.
+struct Remains {
+  container::Piece bytes;
+  bool is_cut = false;
+};
 
 class SetDecoder {
  public:
@@ -69,13 +74,16 @@ class SetDecoder {
       : job_(job),
         set_(set),
         channels_(channel_set(job.format.channels, set)),
-        first_bytes_(read(0)),
-        first_(first_bytes_.view()),
-        params_(read_params(first_, layout, channels_.planes, model)) {}
+        first_piece_(read(0)),
+        first_(first_piece_.bytes.view()),
+        params_(read_params(first_, layout, channels_.planes)) {
+    if (model != nullptr) params_.model = model;
+  }
 
   void run(const std::vector<Rect>& tiles, const TaskContext& context) {
     const Layout& layout = params_.layout;
     Level coarser = decode_top(first_.coder, params_);
+    check_bitstream(is_sound(first_, first_piece_.is_cut), kNoPicture);
     for (int number = layout.levels() - 1; number > job_.reduce; --number) {
       Level level(layout.plane(number), layout.area_of(number, tiles[number]), params_.planes);
       decode_tiles(number, tiles[number], coarser, level, level_share(context, number - job_.reduce));
@@ -90,21 +98,43 @@ class SetDecoder {
 
  private:
   /// A lost tile is decoded from no bytes, which leaves it blurred. Nothing can stand in for the first piece.
-  container::Piece read(Index piece) const {
-    std::optional<container::Piece> bytes = job_.pieces->read(piece * count_sets(job_.format.channels) + set_);
-    check_bitstream(bytes || piece > 0, "the coarsest part of the picture is lost");
-    return bytes ? std::move(*bytes) : container::Piece();
+  Remains read(Index piece) const {
+    const Index number = piece * count_sets(job_.format.channels) + set_;
+    if (std::optional<container::Piece> bytes = job_.pieces->read(number)) return {std::move(*bytes), false};
+    Remains remains{job_.pieces->read_before_cut(number), true};
+    check_bitstream(piece > 0 || remains.bytes.view().size > 0, kNoPicture);
+    return remains;
   }
 
-  void decode_tiles(int number, const Rect& tiles, const Level& coarser, const Level& level,
-                    const TaskContext& context) {
-    for_each_tile(params_.layout, number, tiles, context, [&](const Rect& area, Index piece) {
+  PerPlane<bool> decode_piece(Index piece, const Tile& tile) {
+    if (piece == 0) return decode_tile(first_, first_piece_.is_cut, params_, tile);
+    const Remains remains = read(piece);
+    SymbolReader reader(remains.bytes.view());
+    return decode_tile(reader, remains.is_cut, params_, tile);
+  }
+
+  /// Fine chroma is often empty in a whole row of tiles, and is then neither cleared nor read.
+  void decode_tiles(int number, const Rect& tiles, const Level& coarser, Level& level, const TaskContext& context) {
+    const Layout& layout = params_.layout;
+    const auto tile_at = [&](Index i) { return Rect{tiles.top + i / tiles.cols, tiles.left + i % tiles.cols, 1, 1}; };
+    std::vector<PerPlane<bool>> written(tiles.rows * tiles.cols);
+    context.parallel_for(tiles.rows * tiles.cols, [&](Index i) {
+      const Rect area = layout.area_of(number, tile_at(i));
       const Tile tile{number, area, level.crop(area)};
       synthesize_lows(coarser, area, tile.bands);
-      const container::Piece bytes = piece > 0 ? read(piece) : container::Piece();
-      SymbolReader own(bytes.view());
-      decode_tile(piece > 0 ? own : first_, params_, tile);
+      written[i] = decode_piece(layout.piece_of(number, tile_at(i).top, tile_at(i).left), tile);
     });
+    for (Index i = 0; i < tiles.rows * tiles.cols; ++i) {
+      const auto row = written.begin() + (i - i % tiles.cols);
+      const Rect area = layout.area_of(number, tile_at(i));
+      for (int plane = 0; plane < params_.planes; ++plane) {
+        if (std::none_of(row, row + tiles.cols, [&](const PerPlane<bool>& other) { return other[plane]; })) {
+          level.set_blank(plane, area);
+        } else if (!written[i][plane]) {
+          clear_details(level.crop(area)[plane]);
+        }
+      }
+    }
   }
 
   void decode_and_write(const Rect& tiles, const Level& coarser, const TaskContext& context) {
@@ -131,7 +161,7 @@ class SetDecoder {
   const DecodeJob& job_;
   Index set_;
   ChannelSet channels_;
-  container::Piece first_bytes_;
+  Remains first_piece_;
   SymbolReader first_;
   CodingParams params_;
 };
@@ -153,6 +183,8 @@ void decode(const DecodeJob& job, const TaskContext& context, const Model* model
 container::Decoder decoder() {
   container::Decoder method;
   method.id = 1;
+  // A stream's model tells its version too.
+  method.version = 1;
   method.info.name = "lossy";
   method.family = container::Family::lossy;
   method.targets = {container::Target::quality, container::Target::bytes, container::Target::psnr};

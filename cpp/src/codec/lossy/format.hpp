@@ -1,11 +1,11 @@
 #pragma once
 
-// The constants that shape the lossy coder's streams: see docs/format-lossy.md. Stored files depend on each of them.
+// The constants that shape the lossy coder's streams: see docs/format/lossy.md. Stored files depend on each of them.
 
 namespace ondelet::codec::lossy {
 
-/// The trained model that a stream names.
-enum class ModelId { fast = 0, normal = 1, best = 2 };
+/// The trained model that a stream names. The first three are those of version 0, which is only decoded.
+enum class ModelId { fast_0 = 0, normal_0 = 1, best_0 = 2, fast = 3, normal = 4, best = 5 };
 constexpr int kModelIdBits = 5;
 
 /// The columns that go through the lossy coder's kernels together.
@@ -13,6 +13,9 @@ constexpr int kStrip = 16;
 
 /// A block is one strip over this many diagonals.
 constexpr int kBlockDiagonals = 16;
+
+/// That a band is empty, in 65536ths: at first or after a band with values, and after an empty one.
+constexpr unsigned kEmptyBandProbabilities[] = {8192, 49152};
 
 /// Trellis-coded quantisation runs down each column. In units of the step, even states rebuild index k at 2k and odd
 /// states at 2k - sgn k. The next state is (state >> 1) ^ (state odd ? feedback : 0) ^ (k odd ? input : 0).

@@ -71,7 +71,7 @@ class Pipeline {
  public:
   Pipeline(TileContext& context, const Blocks& blocks)
       : kernels_(kernels::active<kernels::NetworkKernels>()),
-        network_(context.params().model->loop_filter),
+        network_(context.params().model->loop_filters[context.level()].network),
         tile_(context.scan()),
         blocks_(blocks),
         taps_(context.locate(network_, 0)),
@@ -172,14 +172,24 @@ class Pipeline {
 
 }  // namespace
 
-Blocks filtered_blocks(const TileContext& context) {
+int filtered_planes(const TileContext& context) {
+  const std::vector<LoopFilter>& filters = context.params().model->loop_filters;
+  // The network has never seen a plane that is split along one axis only.
+  if (context.level() >= static_cast<int>(filters.size()) || context.scan(kDetails - 1).diagonals() == 0) return 0;
+  return filters[context.level()].network.layers.back().outputs == 4 ? 1 : context.params().planes;
+}
+
+Blocks filtered_blocks(TileContext& context) {
+  const int planes = filtered_planes(context);
+  for (int plane = 0; plane < planes; ++plane) context.describe_low(plane);
   Blocks blocks(context.scan());
   for_each_block(context.scan(), [&](int row, int strip) {
     bool wanted = false;
-    for (int plane = 0; plane < context.params().planes; ++plane) {
+    for (int plane = 0; plane < planes; ++plane) {
       for (int detail = 0; detail < kDetails; ++detail) wanted |= context.coded(plane, detail).has(row, strip);
       for (const int map : {kCurveAcross, kCurveDown}) {
-        wanted |= context.curve(plane, map, row, strip).peak >= context.params().model->filtered_curve;
+        wanted |= context.curve(plane, map, row, strip).peak >=
+                  context.params().model->loop_filters[context.level()].least_curve;
       }
     }
     if (wanted) blocks.add(row, strip);
@@ -190,14 +200,12 @@ Blocks filtered_blocks(const TileContext& context) {
 void apply_loop_filter(TileContext& context, const PerPlane<Bands>& bands) {
   const CodingParams& params = context.params();
   const DiagonalScan& tile = context.scan();
-  // The network has never seen a plane that is split along one axis only.
-  if (context.level() >= params.model->filtered_levels || context.scan(kDetails - 1).diagonals() == 0) return;
   const Blocks blocks = filtered_blocks(context);
   if (blocks.empty()) return;
 
   Scratch scratch;
-  std::vector<PlaneView<Group>> corrections(params.planes == 1 ? 1
-                                                               : params.model->loop_filter.layers.back().outputs / 4);
+  std::vector<PlaneView<Group>> corrections(
+      params.planes == 1 ? 1 : params.model->loop_filters[context.level()].network.layers.back().outputs / 4);
   for (PlaneView<Group>& plane : corrections) {
     plane = scratch.take_plane<Group>(tile.rows(), tile.cols());
     std::fill_n(plane.data, plane.rows * plane.stride, kNoCorrection);
@@ -210,8 +218,9 @@ void apply_loop_filter(TileContext& context, const PerPlane<Bands>& bands) {
       const auto [plane, band] = kCorrected[4 * group + channel];
       const float scale = params.step(context.level(), plane, band) * kCorrectionUnit;
       const PlaneView<float>& target = bands[plane][band];
+      const PlaneView<const float> scales = context.scales(plane);
       for (Index y = 0; y < target.rows; ++y) {
-        kernels.add_channel(corrections[group].row(y), channel, scale, target.cols, target.row(y));
+        kernels.add_channel(corrections[group].row(y), channel, scale, scales.row(y), target.cols, target.row(y));
       }
     }
   }

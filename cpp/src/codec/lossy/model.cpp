@@ -54,8 +54,8 @@ Network read_network(ByteReader& reader, int positions) {
   return network;
 }
 
-void note_used_maps(const Network& network, int coded_plane, Model& model) {
-  for (const Tap& tap : network.taps) model.used_maps[tap.plane(coded_plane)].set(tap.map);
+void note_used_maps(const Network& network, int level, int coded_plane, Model& model) {
+  for (const Tap& tap : network.taps) model.used_maps[Model::class_of(level)][tap.plane(coded_plane)].set(tap.map);
 }
 
 }  // namespace
@@ -88,7 +88,7 @@ std::vector<std::int16_t> Network::first_biases(const SubbandFeatures& subband_f
 }
 
 const BandModel& Model::band_model(int level, int plane, int detail) const {
-  return band_models[choices[(std::min(level, kLevelClasses - 1) * kMaxPlanes + plane) * kDetails + detail]];
+  return band_models[choices[(class_of(level) * kMaxPlanes + plane) * kDetails + detail]];
 }
 
 Model read_model(ByteView bytes) {
@@ -101,14 +101,17 @@ Model read_model(ByteView bytes) {
     for (int& weight : band.block_weights) weight = static_cast<std::int16_t>(reader.fixed(2));
     band.coefficients = read_network(reader, 1);
   }
-  model.filtered_levels = read_byte(reader);
-  if (model.filtered_levels > 0) {
-    model.filtered_curve = read_byte(reader);
-    model.loop_filter = read_network(reader, 9);
-    note_used_maps(model.loop_filter, 0, model);
+  model.loop_filters.resize(read_byte(reader));
+  for (int level = 0; level < static_cast<int>(model.loop_filters.size()); ++level) {
+    LoopFilter& filter = model.loop_filters[level];
+    // Where the file ends early, its last filter serves the coarser levels too.
+    filter = level > 0 && reader.rest().size == 0 ? model.loop_filters[level - 1]
+                                                  : LoopFilter{read_byte(reader), read_network(reader, 9)};
+    note_used_maps(filter.network, level, 0, model);
   }
-  for (std::size_t i = 0; i < model.choices.size(); ++i) {
-    note_used_maps(model.band_models.at(model.choices[i]).coefficients, i / kDetails % kMaxPlanes, model);
+  for (int i = 0; i < static_cast<int>(model.choices.size()); ++i) {
+    note_used_maps(model.band_models.at(model.choices[i]).coefficients, i / (kDetails * kMaxPlanes),
+                   i / kDetails % kMaxPlanes, model);
   }
   return model;
 }

@@ -95,6 +95,13 @@ struct BandModel {
   Network coefficients;
 };
 
+/// The convolutional network that corrects a level's bands.
+struct LoopFilter {
+  /// A block without values is filtered only if its low band curves this much.
+  int least_curve = 0;
+  Network network;
+};
+
 /// A set of trained weights. Files name theirs by id, so a released one never changes.
 struct Model {
   static constexpr int kLevelClasses = 3;
@@ -104,15 +111,13 @@ struct Model {
   std::vector<BandModel> band_models;
   /// For each class of level, plane and detail band, its place in `band_models`.
   std::array<std::uint8_t, kLevelClasses * kMaxPlanes * kDetails> choices{};
-  /// The convolutional network that corrects the finest `filtered_levels` levels.
-  Network loop_filter;
-  int filtered_levels = 0;
-  /// A block without values is filtered only if its low band curves this much.
-  int filtered_curve = 0;
+  /// One for each of the finest levels.
+  std::vector<LoopFilter> loop_filters;
   /// Off only to measure what adapting the logits is worth.
   bool adapts_logits = true;
-  std::array<std::bitset<kMaps>, kMaxPlanes> used_maps;
+  std::array<PerPlane<std::bitset<kMaps>>, kLevelClasses> used_maps;
 
+  static int class_of(int level) { return level < kLevelClasses ? level : kLevelClasses - 1; }
   const BandModel& band_model(int level, int plane, int detail) const;
 };
 

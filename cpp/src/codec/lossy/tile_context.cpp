@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <iterator>
 
+#include "codec/lossy/step_map.hpp"
 #include "simd/dispatch.hpp"
 
 namespace ondelet::codec::lossy {
@@ -54,16 +55,18 @@ TileContext::TileContext(const CodingParams& params, int level, const PerPlane<B
       map_stride_(map_stride_for(scan_)),
       zeros_(scratch_.take<std::int8_t>((1 + params.planes * kMaps) * map_stride_)) {
   std::fill_n(zeros_, map_stride_, 0);
-  for (int plane = 0; plane < params.planes; ++plane) {
-    lows_[plane] = scratch_.take<float>(scan_.map_size());
-    skew_low(bands[plane][transform::kLL], params.step(level, plane, transform::kLL), scan_, lows_[plane]);
-    measure_curves(plane);
-  }
+  for (int plane = 0; plane < params.planes; ++plane) low_bands_[plane] = bands[plane][transform::kLL];
+  if (!params.masking) return;
+  scales_ = scratch_.take_plane<float>(scan_.rows(), scan_.cols());
+  make_step_map(params, level, low_bands_[0], scales_);
+  skewed_scales_ = scratch_.take<float>(scan_.map_size());
+  for (int strip = 0; strip < scan_.strips(); ++strip) skew(scales_, strip, 1, scan_, skewed_scales_);
 }
 
 Index TileContext::memory_for(Index rows, Index cols) {
-  // The maps of bytes, and four bytes a plane each for the low bands and for the loop filter's corrections.
-  return (1 + kMaxPlanes * (kMaps + 8)) * map_stride_for(DiagonalScan(rows, cols)) + (Index{1} << 19);
+  // The maps of bytes, four bytes a plane each for the low bands and for the loop filter's corrections, and the step
+  // map in its two layouts.
+  return (1 + kMaxPlanes * (kMaps + 8) + 8) * map_stride_for(DiagonalScan(rows, cols)) + (Index{1} << 19);
 }
 
 std::int8_t* TileContext::make_map(int plane, int map) {
@@ -97,11 +100,16 @@ std::vector<const std::int8_t*> TileContext::places_ahead(const Network& network
   return places;
 }
 
-void TileContext::measure_curves(int plane) {
+void TileContext::describe_low(int plane) {
+  if (lows_[plane] != nullptr) return;
+  lows_[plane] = scratch_.take<float>(scan_.map_size());
+  skew_low(low_bands_[plane], params_.step(level_, plane, transform::kLL), scan_, lows_[plane]);
   const auto& kernels = kernels::active<ContextMapKernels>();
   const Index stride = scan_.stride();
   std::int8_t* const curves[] = {make_map(plane, kCurveAcross), make_map(plane, kCurveDown)};
-  for_each_run(scan_, [&](Index offset, int count) { kernels.curves(lows_[plane], stride, offset, count, curves); });
+  for_each_run(scan_, [&](Index offset, int count) {
+    kernels.curves(lows_[plane], skewed_scales(plane), stride, offset, count, curves);
+  });
   for (int axis = 0; axis < 2; ++axis) {
     curves_[plane][axis].resize(scan_.block_rows() * scan_.strips());
     for_each_block(scan_, [&](int row, int strip) {
@@ -114,19 +122,24 @@ void TileContext::measure_curves(int plane) {
 
 void TileContext::derive(int plane, int map) {
   if (plane >= params_.planes || maps_[plane][map] != nullptr) return;
+  if (map >= kAcross && map <= kPooledDown) describe_low(plane);
   const auto& kernels = kernels::active<ContextMapKernels>();
   const Index stride = scan_.stride();
   if (map == kAcross || map == kDown || map == kMixed) {
     std::int8_t* const maps[] = {make_map(plane, kAcross), make_map(plane, kDown), make_map(plane, kMixed)};
-    for_each_run(scan_,
-                 [&](Index offset, int count) { kernels.differences(lows_[plane], stride, offset, count, maps); });
+    for_each_run(scan_, [&](Index offset, int count) {
+      kernels.differences(lows_[plane], skewed_scales(plane), stride, offset, count, maps);
+    });
   } else if (map == kPooledAcross || map == kPooledDown) {
     const std::int8_t* curve = maps_[plane][kCurveAcross + map - kPooledAcross];
     std::int8_t* pooled = make_map(plane, map);
     for_each_run(scan_, [&](Index offset, int count) { kernels.pool(curve + offset, stride, count, pooled + offset); });
   } else if (map == kSlope && plane > 0) {
+    for (int other = 0; other < kMaxPlanes; ++other) describe_low(other);
     std::int8_t* const slopes[] = {make_map(1, kSlope), make_map(2, kSlope)};
-    for_each_run(scan_, [&](Index offset, int count) { kernels.slopes(lows_.data(), stride, offset, count, slopes); });
+    for_each_run(scan_, [&](Index offset, int count) {
+      kernels.slopes(lows_.data(), skewed_scales_, stride, offset, count, slopes);
+    });
   } else if (const int detail = map - kCflPrediction;
              plane > 0 && detail >= 0 && detail < kDetails && !coded(0, detail).empty()) {
     derive(plane, kSlope);

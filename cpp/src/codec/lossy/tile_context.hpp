@@ -14,7 +14,7 @@ namespace ondelet::codec::lossy {
 /// What is known of one tile while it is coded: the maps that the networks read, and the blocks that hold values.
 class TileContext {
  public:
-  /// Describes the low bands of `bands`, and takes only the sizes of the others.
+  /// Reads the low bands of `bands` as their maps are needed, and takes only the sizes of the others.
   TileContext(const CodingParams& params, int level, const PerPlane<Bands>& bands);
 
   const CodingParams& params() const { return params_; }
@@ -25,7 +25,7 @@ class TileContext {
 
   /// All zeros, until it is made.
   const std::int8_t* map(int plane, int map) const { return maps_[plane][map] ? maps_[plane][map] : zeros_; }
-  bool is_used(int plane, int map) const { return params_.model->used_maps[plane][map]; }
+  bool is_used(int plane, int map) const { return params_.model->used_maps[Model::class_of(level_)][plane][map]; }
   /// The map, cleared for writing.
   std::int8_t* make_map(int plane, int map);
   /// Where each tap of a network reads, for the sample at place 0. Maps that follow from others are made only now:
@@ -34,7 +34,13 @@ class TileContext {
   /// For each map that it reads, a place a few diagonals past its foremost tap.
   std::vector<const std::int8_t*> places_ahead(const Network& network, int plane) const;
 
-  /// How much the low band curves in a block: `map` is kCurveAcross or kCurveDown.
+  /// What each step of a plane is multiplied by, in rows and as a map. They have no data where all are 1.
+  PlaneView<const float> scales(int plane) const { return plane == 0 ? scales_ : PlaneView<float>(); }
+  const float* skewed_scales(int plane) const { return plane == 0 ? skewed_scales_ : nullptr; }
+
+  /// Lays a plane's low band out and measures its curves, unless that has been done.
+  void describe_low(int plane);
+  /// How much a described low band curves in a block: `map` is kCurveAcross or kCurveDown.
   const kernels::Activity& curve(int plane, int map, int row, int strip) const {
     return curves_[plane][map - kCurveAcross][row * scan_.strips() + strip];
   }
@@ -48,7 +54,6 @@ class TileContext {
   static Index memory_for(Index rows, Index cols);
 
  private:
-  void measure_curves(int plane);
   /// Makes a map that follows from the low bands or from luma's values, unless it exists. Leaves others alone.
   void derive(int plane, int map);
 
@@ -61,6 +66,9 @@ class TileContext {
   std::int8_t* zeros_;
   PerPlane<std::array<std::int8_t*, kMaps>> maps_{};
   int made_ = 0;
+  PerPlane<PlaneView<const float>> low_bands_;
+  PlaneView<float> scales_;
+  float* skewed_scales_ = nullptr;
   /// The low bands by diagonals, in steps.
   PerPlane<float*> lows_{};
   PerPlane<std::array<std::vector<kernels::Activity>, 2>> curves_;

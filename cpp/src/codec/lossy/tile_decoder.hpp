@@ -12,6 +12,13 @@ struct Tile {
   PerPlane<Bands> bands;
 };
 
-void decode_tile(SymbolReader& reader, const CodingParams& params, const Tile& tile);
+/// False from a few symbols after the bytes of a cut piece have run out, when zeros make every bit a set one.
+inline bool is_sound(const SymbolReader& reader, bool is_cut) {
+  return !is_cut || reader.coder.settles(entropy::kCertain - 1);
+}
+
+/// Returns the planes whose details it wrote: those of the others are zero, and are left unset. A piece that `is_cut`
+/// is decoded as far as its bytes go.
+PerPlane<bool> decode_tile(SymbolReader& reader, bool is_cut, const CodingParams& params, const Tile& tile);
 
 }  // namespace ondelet::codec::lossy

@@ -5,52 +5,82 @@
 namespace ondelet::kernels {
 namespace {
 
-inline float mixed(const float (&row)[3], float a, float b, float c) { return (row[0] * a + row[1] * b) + row[2] * c; }
+inline float mixed(const float (&row)[3], const float (&in)[3]) {
+  return (row[0] * in[0] + row[1] * in[1]) + row[2] * in[2];
+}
 
 inline std::int32_t half_range(const ColorMix& mix) { return (mix.most - mix.least + 1) / 2; }
+
+/// The same in both directions, but for the matrix.
+inline void mix_squares(const ColorMix& mix, float (&values)[3]) {
+  float squares[3];
+  for (int c = 0; c < 3; ++c) {
+    const float root = max(values[c] + mix.centre, 0.0F);
+    squares[c] = root * root;
+  }
+  for (int c = 0; c < 3; ++c) values[c] = __builtin_sqrtf(max(mixed(mix.cone_matrix[c], squares), 0.0F)) - mix.centre;
+}
+
+template <bool cones, class Sample>
+inline void three_to_planes(const ColorMix mix, const Sample* __restrict samples, std::ptrdiff_t count,
+                            float* __restrict first, float* __restrict second, float* __restrict third) {
+  const std::int32_t middle = mix.least + half_range(mix);
+  for (std::ptrdiff_t x = 0; x < count; ++x) {
+    const Sample* pixel = samples + 3 * x;
+    const float lift = min(min(pixel[0], pixel[1]), pixel[2]) == mix.most ? mix.white_lift : 0.0F;
+    float values[3];
+    for (int c = 0; c < 3; ++c) values[c] = static_cast<float>(pixel[c] - middle) + lift;
+    if constexpr (cones) mix_squares(mix, values);
+    first[x] = mixed(mix.matrix[0], values);
+    second[x] = mixed(mix.matrix[1], values);
+    third[x] = mixed(mix.matrix[2], values);
+  }
+}
 
 template <class Sample>
 void to_planes(const ColorMix& given, const Sample* __restrict samples, std::ptrdiff_t count, float* const* planes) {
   const ColorMix mix = given;
-  const std::int32_t middle = mix.least + half_range(mix);
-  const auto centred = [&](std::ptrdiff_t i) { return static_cast<float>(samples[i] - middle); };
   float* first = planes[0];
   if (mix.channels == 1) {
-    for (std::ptrdiff_t x = 0; x < count; ++x) first[x] = mix.matrix[0][0] * centred(x);
-    return;
+    const std::int32_t middle = mix.least + half_range(mix);
+    for (std::ptrdiff_t x = 0; x < count; ++x) {
+      first[x] = static_cast<float>(samples[x] - middle) + (samples[x] == mix.most ? mix.white_lift : 0.0F);
+    }
+  } else if (mix.has_cones) {
+    three_to_planes<true>(mix, samples, count, first, planes[1], planes[2]);
+  } else {
+    three_to_planes<false>(mix, samples, count, first, planes[1], planes[2]);
   }
-  float* second = planes[1];
-  float* third = planes[2];
-#ifndef __clang__
-#pragma GCC ivdep
-#endif
+}
+
+inline std::int32_t rounded(const ColorMix& mix, float value) {
+  const float lifted = value + (static_cast<float>(half_range(mix)) + 0.5F);
+  return static_cast<std::int32_t>(min(max(lifted, 0.0F), static_cast<float>(mix.most - mix.least))) + mix.least;
+}
+
+template <bool cones, class Sample>
+inline void three_to_samples(const ColorMix mix, const float* first, const float* second, const float* third,
+                             std::ptrdiff_t count, Sample* __restrict samples) {
   for (std::ptrdiff_t x = 0; x < count; ++x) {
-    const float a = centred(3 * x);
-    const float b = centred(3 * x + 1);
-    const float c = centred(3 * x + 2);
-    first[x] = mixed(mix.matrix[0], a, b, c);
-    second[x] = mixed(mix.matrix[1], a, b, c);
-    third[x] = mixed(mix.matrix[2], a, b, c);
+    const float planes[3] = {first[x], second[x], third[x]};
+    float values[3];
+    for (int c = 0; c < 3; ++c) values[c] = mixed(mix.matrix[c], planes);
+    if constexpr (cones) mix_squares(mix, values);
+    for (int c = 0; c < 3; ++c) samples[3 * x + c] = static_cast<Sample>(rounded(mix, values[c]));
   }
 }
 
 template <class Sample>
 void to_samples(const ColorMix& given, const float* const* planes, std::ptrdiff_t count, Sample* __restrict samples) {
   const ColorMix mix = given;
-  const float lift = static_cast<float>(half_range(mix)) + 0.5F;
-  const auto span = static_cast<float>(mix.most - mix.least);
-  const auto rounded = [&](float value) {
-    return static_cast<Sample>(static_cast<std::int32_t>(min(max(value + lift, 0.0F), span)) + mix.least);
-  };
   const float* first = planes[0];
   if (mix.channels == 1) {
-    for (std::ptrdiff_t x = 0; x < count; ++x) samples[x] = rounded(mix.matrix[0][0] * first[x]);
-    return;
-  }
-  const float* second = planes[1];
-  const float* third = planes[2];
-  for (std::ptrdiff_t x = 0; x < count; ++x) {
-    for (int c = 0; c < 3; ++c) samples[3 * x + c] = rounded(mixed(mix.matrix[c], first[x], second[x], third[x]));
+    for (std::ptrdiff_t x = 0; x < count; ++x)
+      samples[x] = static_cast<Sample>(rounded(mix, mix.matrix[0][0] * first[x]));
+  } else if (mix.has_cones) {
+    three_to_samples<true>(mix, first, planes[1], planes[2], count, samples);
+  } else {
+    three_to_samples<false>(mix, first, planes[1], planes[2], count, samples);
   }
 }
 

@@ -75,14 +75,15 @@ class LossySetEncoder {
 
 container::EncodedStream encode_lossy(const container::EncodeJob& job, const TaskContext& context) {
   constexpr double kTransformShare = 0.3;
-  const Pyramids pyramids =
-      analyze_image(job.format, job.images[0], weights_for(job.tune), std::nullopt, context.part(0, kTransformShare));
+  const Pyramids pyramids = analyze_image(job.format, job.images[0], weights_for(job.tune), std::nullopt,
+                                          context.part(0, kTransformShare), {std::nullopt, false, has_white(job)});
   const auto encode_at = [&](int step_code, const TaskContext& inner) {
     return encode_pyramids(pyramids, job.tune, step_code, inner);
   };
   const TaskContext rest = context.part(kTransformShare, 1);
   if (job.target == container::Target::quality) {
-    return {encode_at(code_of(step_for_quality(job.goal, job.tune, job.format.bit_depth, kQualityOctaves)), rest)};
+    return {encode_at(
+        code_of(step_for_quality(job.goal, quality_scale_for(job.tune), job.format.bit_depth, kQualityOctaves)), rest)};
   }
   return search_step(job, Estimate(pyramids, false), encode_at, lossy_decoder().decode, rest);
 }

@@ -89,6 +89,10 @@ std::uint32_t BandQuantizer::load(int plane, int detail, PlaneView<const float> 
         kernels_.peak(coefficients.data + x, coefficients.stride, coefficients.rows, columns) * (1 / step);
     if (peak * peak <= tuning_.floor) continue;
     skew(coefficients, x / kStrip, step, tile, originals_);
+    if (const float* scales = context_.skewed_scales(plane)) {
+      const Index first = tile.at(0, x);
+      kernels_.divide(originals_ + first, scales + first, tile.stride(), coefficients.rows + 2 * (columns - 1));
+    }
     strips |= 1U << x / kStrip;
   }
   for (int i = 0; i < 2; ++i) {

@@ -1,6 +1,7 @@
 #include "codec/lossy/enc/encoder.hpp"
 
 #include "codec/schedule.hpp"
+#include "codec/synthesis.hpp"
 #include "codec/top_coder.hpp"
 
 namespace ondelet::codec::lossy {
@@ -24,11 +25,10 @@ container::Pieces encode_pyramids(const Pyramids& pyramids, const Tuning& tuning
   container::Pieces pieces(sets * layout.pieces());
   for_each_set(sets, context, [&](Index set, const TaskContext& inner) {
     const Pyramid& originals = *pyramids[set];
-    CodingParams params{originals.quantization(), tuning.model};
+    CodingParams params{originals.quantization(), tuning.model, tuning.model_id, tuning.masking};
     params.step_code = step_code;
     SymbolWriter first;
-    first.bits(static_cast<int>(tuning.model_id), kModelIdBits);
-    write_quantization(first.coder, params);
+    write_params(first, params);
     Level coarser = encode_top(first.coder, params, originals.coarsest());
     for (int level = layout.levels() - 1; level >= 0; --level) {
       const bool kept = level > 0 || observer != nullptr;

@@ -8,6 +8,24 @@ namespace {
 /// The eye misses faint texture more than its squared error says.
 constexpr float kVisualLambdaScale = 0.7F;
 
+constexpr Masking kMasking = {54, {9, 11, 13, 5, 4}, 11};
+constexpr int kKneesInOctave = 1024 / kKneeUnit;
+constexpr LevelWeights kConeWeights = {{{14, 4, -6, -11, -14}, {30, 20, 12, 5, -6}, {28, 10, 4, -9, -13}}};
+constexpr int kConeDiagonalWeight = 5;
+
+/// The logarithm of the step at qualities 0, 10 ... 100, for 8 bits.
+constexpr QualityScale kConeOctaves = {7.15, 6.19, 5.34, 4.68, 4.18, 3.69, 3.18, 2.61, 1.91, 0.9, -1.8};
+
+// The same cones are reached from either set of primaries. PQ and HLG give an ordinary scene fewer of their codes than
+// sRGB does, and the gains make up for that, so that a quality means the same for all.
+ConeSpace cones_for(container::Transfer transfer, bool is_bt2020) {
+  ConeSpace cones{27, {141, 20, 55, 30, 54, 60}, {28, 29, 128}};
+  if (is_bt2020) cones.crosstalk = {102, 14, 69, 28, 80, 22};
+  if (transfer == container::Transfer::pq) return {0, cones.crosstalk, {64, 66, 292}};
+  if (transfer == container::Transfer::hlg) return {14, cones.crosstalk, {38, 39, 174}};
+  return cones;
+}
+
 Tuning preset_for(Effort effort, Tune tune) {
   switch (effort) {
     case Effort::fastest:
@@ -29,7 +47,23 @@ Tuning tuning_for(Effort effort, Tune tune) {
   Tuning tuning = preset_for(effort, tune);
   tuning.model = &built_in_model(tuning.model_id);
   tuning.weights = weights_for(tune);
+  tuning.quality_scale = quality_scale_for(tune);
   if (tune == Tune::visual) tuning.quantizer.lambda *= kVisualLambdaScale;
+  return tuning;
+}
+
+Tuning tuning_for(const container::EncodeJob& job) {
+  Tuning tuning = tuning_for(job.effort, job.tune);
+  tuning.space.lifts_white = has_white(job);
+  const bool is_picture = job.format.channels == 1 ? has_white(job) : job.transfer != container::Transfer::unknown;
+  if (job.tune != Tune::visual || !is_picture) return tuning;
+  tuning.space.cones = cones_for(job.transfer, job.is_bt2020);
+  tuning.quality_scale = kConeOctaves;
+  tuning.masking = kMasking;
+  tuning.masking->knee += (job.format.bit_depth - 8) * kKneesInOctave;
+  // Luma is the root of 3 times as large as a grey sample.
+  if (job.format.channels == 1) tuning.masking->knee -= 3 * kKneesInOctave / 4;
+  tuning.weights = weights_from(kConeWeights, kConeDiagonalWeight);
   return tuning;
 }
 

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "codec/enc/rate_control.hpp"
 #include "codec/lossy/enc/band_quantizer.hpp"
 #include "container/coder.hpp"
 
@@ -17,8 +18,13 @@ struct Tuning {
   StepWeights weights{};
   /// By default, that of the image's principal axes.
   std::optional<Rotation> rotation = std::nullopt;
+  QualityScale quality_scale{};
+  ColorSpace space{};
+  std::optional<Masking> masking = std::nullopt;
 };
 
+/// For planes of which nothing is known.
 Tuning tuning_for(Effort effort, Tune tune);
+Tuning tuning_for(const container::EncodeJob& job);
 
 }  // namespace ondelet::codec::lossy

@@ -62,11 +62,14 @@ void skew(const float* band, std::ptrdiff_t band_stride, int rows, int columns, 
 }
 
 template <bool curved>
-void differences(const float* low, std::ptrdiff_t stride, std::ptrdiff_t offset, int count, std::int8_t* const* maps) {
+void differences(const float* low, const float* scales, std::ptrdiff_t stride, std::ptrdiff_t offset, int count,
+                 std::int8_t* const* maps) {
   std::int8_t* const out[] = {maps[0] + offset, maps[1] + offset, curved ? nullptr : maps[2] + offset};
   for (int x = 0; x < count; x += kWordLanes) {
     const auto at = [&](int down, int across) { return load(low + offset + x + apart(down, across, stride)); };
-    const auto put = [&](int map, Floats value) { store_bytes(out[map] + x, compand(value) & inside(x, 0, count)); };
+    const Ints in_band = inside(x, 0, count);
+    const Floats shrink = scales != nullptr ? 1 / (in_band ? load(scales + offset + x) : splat(1.0F)) : splat(1.0F);
+    const auto put = [&](int map, Floats value) { store_bytes(out[map] + x, compand(value * shrink) & in_band); };
     const Floats centre = at(0, 0);
     const Floats across = at(0, 1) - centre;
     const Floats down = at(1, 0) - centre;
@@ -80,31 +83,41 @@ void differences(const float* low, std::ptrdiff_t stride, std::ptrdiff_t offset,
   }
 }
 
-using Signed = Vector<std::int8_t, kStrip>;
-using Unsigned = Vector<std::uint8_t, kStrip>;
+template <int bytes>
+inline Vector<std::uint8_t, bytes> magnitudes_at(const std::int8_t* source) {
+  const auto value = load<std::int8_t, bytes>(source);
+  return bit_cast<Vector<std::uint8_t, bytes>>(value < 0 ? -value : value);
+}
 
-inline Unsigned strip_magnitudes(const std::int8_t* source) {
-  const Signed value = load<std::int8_t, kStrip>(source);
-  return bit_cast<Unsigned>(value < 0 ? -value : value);
+template <int bytes>
+inline Vector<std::int8_t, bytes> pooled_at(const std::int8_t* source, std::ptrdiff_t stride) {
+  const auto mean = [](auto a, auto b) { return (a + b + 1) >> 1; };
+  const auto at = [&](int down, int across) { return magnitudes_at<bytes>(source + apart(down, across, stride)); };
+  const auto column = [&](int across) { return mean(mean(at(-1, across), at(1, across)), at(0, across)); };
+  return bit_cast<Vector<std::int8_t, bytes>>(mean(mean(column(-1), column(1)), column(0)));
 }
 
 void pool(const std::int8_t* source, std::ptrdiff_t stride, int count, std::int8_t* out) {
-  constexpr Signed kRamp = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
-  const auto mean = [](Unsigned a, Unsigned b) { return (a + b + 1) >> 1; };
+  if (count >= kVectorBytes) {
+    for (int next = 0; next < count; next += kVectorBytes) {
+      const int x = min(next, count - kVectorBytes);
+      store(out + x, pooled_at<kVectorBytes>(source + x, stride));
+    }
+    return;
+  }
+  constexpr Vector<std::int8_t, kStrip> kRamp = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
   for (int x = 0; x < count; x += kStrip) {
-    const auto at = [&](int down, int across) { return strip_magnitudes(source + x + apart(down, across, stride)); };
-    const auto column = [&](int across) { return mean(mean(at(-1, across), at(1, across)), at(0, across)); };
-    const auto pooled = bit_cast<Signed>(mean(mean(column(-1), column(1)), column(0)));
-    store(out + x, pooled & (kRamp < static_cast<std::int8_t>(min(count - x, kStrip))));
+    store(out + x, pooled_at<kStrip>(source + x, stride) & (kRamp < static_cast<std::int8_t>(min(count - x, kStrip))));
   }
 }
 
 Activity measure(const std::int8_t* source, std::ptrdiff_t stride, int diagonals) {
   using Pairs = Vector<std::uint16_t, kStrip>;
+  using Unsigned = Vector<std::uint8_t, kStrip>;
   Unsigned peaks = {};
   Pairs sums = {};
   for (int diagonal_index = 0; diagonal_index < diagonals; ++diagonal_index) {
-    const Unsigned sizes = strip_magnitudes(source + diagonal_index * stride);
+    const Unsigned sizes = magnitudes_at<kStrip>(source + diagonal_index * stride);
     peaks = max(peaks, sizes);
     sums += (bit_cast<Pairs>(sizes) & 255) + (bit_cast<Pairs>(sizes) >> 8);
   }
@@ -114,7 +127,7 @@ Activity measure(const std::int8_t* source, std::ptrdiff_t stride, int diagonals
   return activity;
 }
 
-void slopes(const float* const* low, std::ptrdiff_t stride, std::ptrdiff_t offset, int count,
+void slopes(const float* const* low, const float* scales, std::ptrdiff_t stride, std::ptrdiff_t offset, int count,
             std::int8_t* const* maps) {
   constexpr int kAround[11][2] = {{-1, 0}, {-1, 1}, {0, -1}, {0, 1}, {0, 2}, {1, -1},
                                   {1, 0},  {1, 1},  {1, 2},  {2, 0}, {2, 1}};
@@ -132,7 +145,8 @@ void slopes(const float* const* low, std::ptrdiff_t stride, std::ptrdiff_t offse
       }
     }
     const Floats mean = sums[0] * (1.0F / 12);
-    const Floats scale = 96 / (magnitude(products[0] - mean * sums[0]) + 8);
+    Floats scale = 96 / (magnitude(products[0] - mean * sums[0]) + 8);
+    if (scales != nullptr) scale *= load(scales + centre);
     for (int p = 1; p < 3; ++p) {
       store_bytes(maps[p - 1] + centre, to_byte((products[p] - mean * sums[p]) * scale) & inside(x, 0, count));
     }

@@ -30,7 +30,11 @@ inline Pairs interleaved_quarters(Pairs pairs) {
 
 /// Four outputs, each held within 0 and 255.
 inline Groups packed(Pairs first, Pairs second) {
-#if defined(__AVX2__) && !defined(__AVX512F__)
+#ifdef __AVX512F__
+  const __m512i bytes = _mm512_packus_epi16(bit_cast<__m512i>(first), bit_cast<__m512i>(second));
+  return bit_cast<Groups>(
+      _mm512_shuffle_epi8(bytes, _mm512_set4_epi32(0x0F0E0706, 0x0D0C0504, 0x0B0A0302, 0x09080100)));
+#elif defined(__AVX2__)
   const auto bytes = bit_cast<Pairs>(_mm256_packus_epi16(bit_cast<__m256i>(first), bit_cast<__m256i>(second)));
   return bit_cast<Groups>(interleaved_quarters(bytes));
 #else
@@ -117,7 +121,18 @@ inline Groups as_inputs(Groups raw, Groups wanted) {
 
 /// One strip of four maps, as groups.
 inline void gather_strip(const std::int8_t* const* maps, std::ptrdiff_t place, Groups wanted, Group* out) {
-#if defined(__AVX2__) && !defined(__AVX512F__)
+#ifdef __AVX512F__
+  // Each map fills a quarter of the vector. Its words go to the four quarters, and each quarter is then transposed.
+  __m512i rows = _mm512_setzero_si512();
+#pragma GCC unroll 4
+  for (int i = 0; i < 4; ++i) {
+    rows = _mm512_mask_broadcast_i32x4(rows, 15 << (4 * i), bit_cast<__m128i>(load<std::int8_t, 16>(maps[i] + place)));
+  }
+  const auto words = bit_cast<Groups>(rows);
+  const Groups spread = __builtin_shufflevector(words, words, 0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15);
+  const __m512i order = _mm512_set4_epi32(0x0F0B0703, 0x0E0A0602, 0x0D090501, 0x0C080400);
+  store(out, as_inputs(bit_cast<Groups>(_mm512_shuffle_epi8(bit_cast<__m512i>(spread), order)), wanted));
+#elif defined(__AVX2__)
   const auto two_maps = [&](int low, int high) {
     return _mm256_inserti128_si256(_mm256_castsi128_si256(bit_cast<__m128i>(load<std::int8_t, 16>(maps[low] + place))),
                                    bit_cast<__m128i>(load<std::int8_t, 16>(maps[high] + place)), 1);
@@ -150,10 +165,15 @@ void gather(const std::int8_t* const* maps, const Group* magnitudes, int groups,
   }
 }
 
-void add_channel(const Group* __restrict groups, int channel, float scale, std::ptrdiff_t count,
-                 float* __restrict row) {
-  for (std::ptrdiff_t x = 0; x < count; ++x) {
-    row[x] += scale * static_cast<float>(static_cast<int>((groups[x] >> (8 * channel)) & 255) - 128);
+void add_channel(const Group* __restrict groups, int channel, float scale, const float* __restrict scales,
+                 std::ptrdiff_t count, float* __restrict row) {
+  const auto correction = [&](std::ptrdiff_t x) {
+    return scale * static_cast<float>(static_cast<int>((groups[x] >> (8 * channel)) & 255) - 128);
+  };
+  if (scales == nullptr) {
+    for (std::ptrdiff_t x = 0; x < count; ++x) row[x] += correction(x);
+  } else {
+    for (std::ptrdiff_t x = 0; x < count; ++x) row[x] += correction(x) * scales[x];
   }
 }
 

@@ -44,8 +44,9 @@ struct NetworkKernels {
   /// Positions `first` to `first + count` of each input and output group; `count` is a multiple of `kStrip`.
   void (*layer)(const NetworkLayer& layer, const Group* const* inputs, std::ptrdiff_t first, std::ptrdiff_t count,
                 Group* out, std::ptrdiff_t out_stride);
-  /// row += scale * (that channel of `groups` - 128).
-  void (*add_channel)(const Group* groups, int channel, float scale, std::ptrdiff_t count, float* row);
+  /// row += scale * (that channel of `groups` - 128), times `scales` unless that is null.
+  void (*add_channel)(const Group* groups, int channel, float scale, const float* scales, std::ptrdiff_t count,
+                      float* row);
 };
 
 template <>

@@ -48,7 +48,11 @@ struct Sums {
       for (int v = 0; v < vectors; ++v) sums[o][v] = add_products(sums[o][v], x[v], weight);
     }
   }
-  Pairs pair(int o, int v) const { return bit_cast<Pairs>((sums[o][v] & 0xFFFF) | sums[o + 1][v] << 16); }
+  Pairs pair(int o, int v) const {
+    const __m512i low_to_high = _mm512_set4_epi32(0x0D0C0000, 0x09080000, 0x05040000, 0x01000000);
+    return bit_cast<Pairs>(_mm512_mask_shuffle_epi8(bit_cast<__m512i>(sums[o][v]), 0xCCCCCCCCCCCCCCCC,
+                                                    bit_cast<__m512i>(sums[o + 1][v]), low_to_high));
+  }
 
   /// Adds to each lane the four products of its unsigned `inputs` and signed `weights`.
   static Groups add_products(Groups sum, Groups inputs, Groups weights) {

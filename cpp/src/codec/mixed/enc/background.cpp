@@ -6,7 +6,7 @@
 
 namespace ondelet::codec::mixed {
 
-double step_at(double quality) { return step_for_quality(quality, Tune::psnr, 8, 0); }
+double step_at(double quality) { return step_for_quality(quality, quality_scale_for(Tune::psnr), 8, 0); }
 
 double lambda_at(double step, Index channels) { return 0.22 * step * step * 3 / static_cast<double>(channels); }
 

@@ -237,11 +237,19 @@ float surplus(const float* targets, std::ptrdiff_t stride, int diagonals, float 
   return static_cast<float>(sum) / kUnits;
 }
 
+void divide(float* targets, const float* scales, std::ptrdiff_t stride, int diagonals) {
+  for (std::ptrdiff_t place = 0; place < diagonals * stride; place += stride) {
+    for (int lane = 0; lane < kStrip; lane += kWordLanes) {
+      store(targets + place + lane, load(targets + place + lane) / max(load(scales + place + lane), splat(1.0F)));
+    }
+  }
+}
+
 }  // namespace
 
 template <>
 const QuantizerKernels& compiled<QuantizerKernels, kTarget>() {
-  static constexpr QuantizerKernels kKernels{{choose, advance<1>, advance<2>}, trace, peak, surplus};
+  static constexpr QuantizerKernels kKernels{{choose, advance<1>, advance<2>}, trace, peak, surplus, divide};
   return kKernels;
 }
 

@@ -57,6 +57,8 @@ struct QuantizerKernels {
   float (*peak)(const float* band, std::ptrdiff_t stride, int rows, int columns);
   /// The sum over some diagonals of one strip of how far each target's square passes `floor`.
   float (*surplus)(const float* targets, std::ptrdiff_t stride, int diagonals, float floor);
+  /// Divides some diagonals of one strip by a step map, which is 0 outside the band.
+  void (*divide)(float* targets, const float* scales, std::ptrdiff_t stride, int diagonals);
 };
 
 }  // namespace ondelet::kernels
