@@ -89,7 +89,7 @@ def curve(image: NDArray[Any], files: Iterable[bytes], decode: Callable[[bytes],
 
 
 def size_ratios(image: NDArray[Any], efforts: Sequence[Any]) -> list[float]:
-    peer = curve(image, (_peers.AVIF.encode(image, quality) for quality in AVIF_QUALITIES), _peers.AVIF.decode)
+    peer = curve(image, (_peers.AVIF.encode(image, quality) for quality in AVIF_QUALITIES), _peers.AVIF.read)
     ratios = []
     for effort in efforts:
         files = (od.encode(image, quality=quality, tune="psnr", effort=effort, threads=1) for quality in QUALITIES)
@@ -108,7 +108,7 @@ def report_sizes(folder: Path, efforts: Sequence[str]) -> None:
 
 def report_times() -> None:
     codecs: dict[str, tuple[Callable[..., bytes], Callable[..., object]]] = {
-        _peers.AVIF.label: (lambda image: _peers.AVIF.encode(image, 62), _peers.AVIF.decode)
+        _peers.AVIF.label: (lambda image: _peers.AVIF.encode(image, 62), _peers.AVIF.read)
     }
     for effort in EFFORTS:
         codecs[effort] = partial(od.encode, quality=40, effort=effort, threads=1), partial(od.decode, threads=1)

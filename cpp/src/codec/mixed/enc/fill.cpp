@@ -62,7 +62,7 @@ Bytes filled_background(const ImageView& image, Mask mask, const TaskContext& co
     }
     fill_holes(plane, mask, context);
     for (Index y = 0; y < image.rows; ++y) {
-      for (Index x = 0; x < image.cols; ++x) *out.at(y, x, channel) = static_cast<std::uint8_t>(plane(y, x) + 0.5F);
+      for (Index x = 0; x < image.cols; ++x) *out.at(y, x, channel) = (static_cast<int>(2 * plane(y, x)) + 1) / 2;
     }
   }
   return samples;
