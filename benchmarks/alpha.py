@@ -1,6 +1,8 @@
 """Pictures with transparency against AVIF: python -m benchmarks.alpha FOLDER
 
 The score is the PSNR of the picture laid over black and over white, which counts the alpha's errors with the colours'.
+AVIF is at speed 6, 4:4:4, tuned for PSNR, with its alpha as lossy as its colours. The options are alpha_error=4 and
+drop_hidden.
 """
 
 import argparse
@@ -18,10 +20,9 @@ import ondelet as od
 from .measure import print_table, psnr
 from .rate_distortion import Curve, bd_rate
 
-AVIF_QUALITIES = (35, 50, 65, 80)
-#: Each quality has the bound on alpha that suits it.
-SETTINGS = ((15, 12), (30, 8), (50, 4), (70, 2), (88, 1))
-VARIANTS = {"neither": (False, False), "alpha_error": (True, False), "drop_hidden": (False, True), "both": (True, True)}
+AVIF_QUALITIES = (20, 35, 50, 65, 80, 90)
+QUALITIES = (30, 45, 60, 75)
+VARIANTS: dict[str, dict[str, Any]] = {"by default": {}, "with both options": {"alpha_error": 4, "drop_hidden": True}}
 
 
 def laid_over(image: NDArray[Any]) -> NDArray[np.float64]:
@@ -54,10 +55,8 @@ def main() -> None:
     for path in sorted(parser.parse_args().folder.glob("*.png")):
         image = np.asarray(Image.open(path).convert("RGBA"))
         peer = curve(image, (by_avif(image, quality) for quality in AVIF_QUALITIES))
-        row = []
-        for rounds, drops in VARIANTS.values():
-            files = (by_ondelet(image, quality=q, alpha_error=rounds * e, drop_hidden=drops) for q, e in SETTINGS)
-            row.append(bd_rate(curve(image, files), peer))
+        curves = (curve(image, (by_ondelet(image, quality=q, **own) for q in QUALITIES)) for own in VARIANTS.values())
+        row = [bd_rate(each, peer) for each in curves]
         rows.append([path.stem, *row])
     rows.append(["mean", *np.mean([row[1:] for row in rows], axis=0).tolist()])
     print_table("Pictures with transparency: size against AVIF at equal PSNR, in percent", ["picture", *VARIANTS], rows)

@@ -1,6 +1,7 @@
 """`alpha_error`, `drop_hidden`, and pictures whose alpha is lost."""
 
 import numpy as np
+import ond_format
 import pytest
 from codec_support import largest_error, noise, photo, psnr
 
@@ -49,6 +50,20 @@ def test_psnr_counts_the_visible_pixels():
     np.testing.assert_array_equal(result[..., 3], image[..., 3])
 
 
+@pytest.mark.parametrize("is_drawn", [False, True])
+def test_the_file_does_not_depend_on_what_was_hidden(is_drawn):
+    image = cutout()
+    if is_drawn:
+        image[..., :3] = np.where(image[..., 3:] > 0, np.indices((96, 128, 3)).sum(0) // 24 * 25, image[..., :3])
+    cleared = image * (image[..., 3:] > 0)
+    first, second = (od.encode(each, quality=50, drop_hidden=True, effort="fast") for each in (image, cleared))
+    assert first == second
+    if not is_drawn:
+        kept = od.encode(cleared, quality=50, effort="fast")
+        dropped_bytes, kept_bytes = (sum(map(len, ond_format.parse(each).streams[0])) for each in (first, kept))
+        assert dropped_bytes < 0.7 * kept_bytes
+
+
 def test_a_thumbnail_picks_up_no_hidden_colour():
     image = cutout()
     image[image[..., 3] > 0, :3] = 200, 40, 90
@@ -64,6 +79,7 @@ def test_the_options_change_nothing_without_an_alpha_and_refuse_floats():
         od.encode(np.zeros((4, 4, 4), "f4"), alpha_error=1)
 
 
+@pytest.mark.filterwarnings("ignore:partial decode")
 @pytest.mark.parametrize("effort", ["fastest", "fast"])
 @pytest.mark.parametrize("target", [{}, {"max_error": 2}, {"quality": 70}])
 def test_a_cut_file_is_opaque_where_its_alpha_is_lost(effort, target):

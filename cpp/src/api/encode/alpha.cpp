@@ -1,6 +1,9 @@
 #include "api/encode/alpha.hpp"
 
 #include <algorithm>
+#include <array>
+#include <cstring>
+#include <map>
 #include <vector>
 
 #include "base/float_mode.hpp"
@@ -11,6 +14,7 @@ namespace ondelet::api {
 namespace {
 
 using Levels = std::vector<std::int32_t>;
+using Pixel = std::array<std::int32_t, 3>;
 
 /// One channel at one scale. A weight of zero marks a value that is free.
 struct WeightedPlane {
@@ -71,6 +75,26 @@ void fill_free_values(WeightedPlane& plane, const TaskContext& context) {
   }
 }
 
+/// The most common colour, weighted by alpha, of the visible pixels beside hidden ones.
+Pixel outline_color(const ImageView& colors, const ImageView& alpha, int threshold) {
+  std::map<Pixel, std::int64_t> weights = {{Pixel{}, 0}};
+  Levels levels(alpha.cols);
+  for (Index y = 0; y < alpha.rows; ++y) {
+    read_row(alpha, y, 0, levels.data());
+    for (Index x = 1; x < alpha.cols; ++x) {
+      if ((levels[x - 1] > threshold) == (levels[x] > threshold)) continue;
+      const Index visible = levels[x] > threshold ? x : x - 1;
+      Pixel color{};
+      for (Index channel = 0; channel < colors.channels; ++channel) {
+        read_row(colors.crop({y, visible, 1, 1}), 0, channel, &color[channel]);
+      }
+      weights[color] += levels[visible];
+    }
+  }
+  const auto is_lighter = [](const auto& a, const auto& b) { return a.second < b.second; };
+  return std::max_element(weights.begin(), weights.end(), is_lighter)->first;
+}
+
 }  // namespace
 
 void round_alpha(const MutableImageView& alpha, int error, int opaque) {
@@ -99,14 +123,36 @@ Index count_hidden(const ImageView& alpha, int threshold) {
   return count;
 }
 
-void clear_hidden(const MutableImageView& colors, const ImageView& alpha, int threshold) {
+bool shows_drawing(const ImageView& colors, const ImageView& alpha, int threshold) {
+  constexpr Index kProbedRows = 64;
+  Index visible = 0;
+  Index repeats = 0;
+  Levels levels(alpha.cols);
+  for (Index y = 1; y < alpha.rows; y += 1 + alpha.rows / kProbedRows) {
+    read_row(alpha, y, 0, levels.data());
+    for (Index x = 0; x < alpha.cols; ++x) {
+      if (levels[x] <= threshold) continue;
+      bool is_same = true;
+      for (Index channel = 0; channel < colors.channels; ++channel) {
+        is_same =
+            is_same && std::memcmp(colors.at(y, x, channel), colors.at(y - 1, x, channel), size_of(colors.type)) == 0;
+      }
+      ++visible;
+      repeats += is_same ? 1 : 0;
+    }
+  }
+  return 5 * repeats > 2 * visible;
+}
+
+void flatten_hidden(const MutableImageView& colors, const ImageView& alpha, int threshold) {
+  const Pixel fill = outline_color(colors.read_only(), alpha, threshold);
   Levels levels(alpha.cols);
   Levels row(alpha.cols);
   for (Index y = 0; y < alpha.rows; ++y) {
     read_row(alpha, y, 0, levels.data());
     for (Index channel = 0; channel < colors.channels; ++channel) {
       read_row(colors.read_only(), y, channel, row.data());
-      for (Index x = 0; x < alpha.cols; ++x) row[x] = levels[x] > threshold ? row[x] : 0;
+      for (Index x = 0; x < alpha.cols; ++x) row[x] = levels[x] > threshold ? row[x] : fill[channel];
       write_row(row.data(), colors, y, channel);
     }
   }

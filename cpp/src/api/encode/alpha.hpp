@@ -12,8 +12,11 @@ void round_alpha(const MutableImageView& alpha, int error, int opaque);
 
 /// The pixels whose alpha is at most `threshold`.
 Index count_hidden(const ImageView& alpha, int threshold);
-/// Makes their colour black, which suits an exact coder.
-void clear_hidden(const MutableImageView& colors, const ImageView& alpha, int threshold);
+/// Whether most other pixels have the very colour of the one above, as in a drawing.
+bool shows_drawing(const ImageView& colors, const ImageView& alpha, int threshold);
+/// Gives the hidden ones the colour that most of the outline has. One colour suits a coder of exact or drawn pixels,
+/// and this one leaves the least edge to code, and to tint a reduced image.
+void flatten_hidden(const MutableImageView& colors, const ImageView& alpha, int threshold);
 /// Continues the other pixels' colours smoothly through them. That suits a wavelet coder, and leaves no foreign colour
 /// for a reduced image to pick up.
 void smooth_hidden(const MutableImageView& colors, const ImageView& alpha, int threshold, const TaskContext& context);

@@ -86,7 +86,9 @@ void EncodeCandidate::add_layer(const TaskContext& context) {
   const bool is_alpha = !coders_.empty();
   const Target target = is_alpha ? Target::lossless : aim_.target;
   const container::StreamPlace place = header_.place_of_layer(is_alpha ? 1 : 0);
-  const container::RunChoice stack{place.format, [&](Index i) { return place.view_of(request_->stack.image(i)); },
+  std::vector<Bytes> probed;
+  const container::RunChoice stack{place.format,
+                                   [&](Index i) { return probed_image(*request_, place, target, i, probed); },
                                    aim_.effort, aim_.max_run};
   const bool in_runs = aim_.in_runs && !is_alpha;
   for (const container::Coder& coder : coders()) {

@@ -93,6 +93,9 @@ Bytes prepare_job(const Request& request, const container::StreamPlace& place, c
   alpha_place.format.channels = 1;
   // A target that promises something of each visible pixel also covers those that only the rounded alpha hides.
   const int threshold = request.target == Target::quality || request.target == Target::bytes ? header.alpha_error : 0;
+  const bool is_exact = job.target == Target::lossless || job.target == Target::max_error;
+  const bool takes_drawings =
+      format.type == SampleType::uint8 && request.effort != Effort::fastest && request.published == nullptr;
   const Index pixels = format.rows * format.cols;
   const Index image_bytes = pixels * format.channels * size_of(format.type);
   Bytes samples(format.images * image_bytes);
@@ -107,8 +110,8 @@ Bytes prepare_job(const Request& request, const container::StreamPlace& place, c
     if (!drops) continue;
     const ImageView alpha = alpha_place.view_of(request.stack.image(place.first_image + i));
     const MutableImageView colors = image.channel_range(0, alpha_place.first_channel);
-    if (job.target == Target::lossless || job.target == Target::max_error) {
-      clear_hidden(colors, alpha, threshold);
+    if (is_exact || (takes_drawings && shows_drawing(colors.read_only(), alpha, threshold))) {
+      flatten_hidden(colors, alpha, threshold);
     } else {
       smooth_hidden(colors, alpha, threshold, context);
     }
@@ -119,6 +122,19 @@ Bytes prepare_job(const Request& request, const container::StreamPlace& place, c
     job.goal += 10 * portable_log2(static_cast<double>(pixels) / static_cast<double>(visible)) / portable_log2(10);
   }
   return samples;
+}
+
+ImageView probed_image(const Request& request, container::StreamPlace place, Target target, Index number,
+                       std::vector<Bytes>& memory) {
+  container::EncodeJob job;
+  job.images = {place.view_of(request.stack.image(number))};
+  if (!request.header.drop_hidden || target == Target::lossless || target == Target::max_error) return job.images[0];
+  place.first_image = number;
+  job.format = place.format;
+  job.format.images = 1;
+  job.target = target;
+  memory.push_back(prepare_job(request, place, job, TaskContext()));
+  return job.images[0];
 }
 
 double typical_step(const Request& request) {

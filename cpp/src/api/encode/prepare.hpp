@@ -14,6 +14,10 @@ void settle_rounding(const Request& request, container::Target target, container
 [[nodiscard]] Bytes prepare_job(const Request& request, const container::StreamPlace& place, container::EncodeJob& job,
                                 const TaskContext& context);
 
+/// One image of a layer, for choosing a lossy coder by what it will be given. It may lie in `memory`.
+ImageView probed_image(const Request& request, container::StreamPlace place, container::Target target, Index number,
+                       std::vector<Bytes>& memory);
+
 /// The width of a typical cell of a bound's grid, for estimates of size.
 double typical_step(const Request& request);
 
