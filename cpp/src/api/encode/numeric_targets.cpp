@@ -84,7 +84,7 @@ class NumericSearch {
     if (lossless && lossless->meets_target()) return std::move(*lossless);
 
     Aim aim(request_, Target::bytes);
-    aim.in_runs = has_runs_;
+    aim.in_runs = true;
     EncodeCandidate best(request_, aim, context_.part(0.2, 0.8));
     if (!best.meets_target()) {
       if (!lossless) lossless = on_grid(0, request_.effort, context_.silent());
@@ -142,9 +142,9 @@ class NumericSearch {
 
   /// Whether an exact coder's file is worth making. The fastest one tells, unless the array repeats itself.
   bool may_be_under(Index bytes, double bound) {
-    constexpr double kHeaderBytes = 64;
+    constexpr double kFixedBytes = 64;
     const double step = bound > 0 ? 2 * bound + (is_float(request_.header.type) ? 0 : 1) : 0;
-    const double size = static_cast<double>(bytes) + kHeaderBytes;
+    const double size = static_cast<double>(bytes) + kFixedBytes;
     const double estimate = estimate_.bytes(step);
     const bool is_fastest = effort_for(bound) == Effort::fastest;
     const bool is_drawn = suits_picture_coders(request_) && looks_drawn(request_.stack, 1);

@@ -172,7 +172,8 @@ class CorrectionCoder final : public MarkCoder {
       around -= heat[x - kSpread];
       behind = behind * 7 / 8;
       if (!is_marked_[density][touching != 0 ? 2 : near].code(io_, row.marks[x] != 0)) {
-        row.marks[x] = signs[x] = 0;
+        row.marks[x] = 0;
+        signs[x] = 0;
         continue;
       }
       const int lean = std::clamp(signs[x - 1] + above[x] + before[x], -1, 1);

@@ -142,7 +142,7 @@ double CoefficientSample::squared_error(Index image, double step) const {
 // For each number of levels, each band takes the DCT if that leaves it fewer bits.
 AxisTransform CoefficientSample::best_transform(Index length, Index stride, const std::vector<Index>& firsts,
                                                 double step) {
-  constexpr int kMaxLevels = 5;
+  constexpr int kMostLevels = 5;
   // Planes that stay as they are can be decoded alone, and suit the networks better than the sample shows.
   constexpr double kMinGain = 0.01;
   const std::vector<float*> planes = planes_in(values_);
@@ -163,7 +163,7 @@ AxisTransform CoefficientSample::best_transform(Index length, Index stride, cons
   };
   AxisTransform best;
   double fewest = 0;
-  for (int levels = 0; levels <= kMaxLevels && halved(length, levels) > 1; ++levels) {
+  for (int levels = 0; levels <= kMostLevels && halved(length, levels) > 1; ++levels) {
     const std::vector<double> plain = bits_by_band({levels, 0});
     const std::vector<double> turned = bits_by_band({levels, (2U << levels) - 1});
     if (levels == 0) fewest = (1 - kMinGain) * plain[0];
@@ -182,8 +182,8 @@ AxisTransform CoefficientSample::best_transform(Index length, Index stride, cons
 AxisTransform CoefficientSample::transform_channels(double step) {
   if (channels_ == 1) return {};
   const Index length = std::min(channels_, kLongestTransform);
-  std::vector<Index> firsts;
-  for (Index image = 0; image < images_; ++image) firsts.push_back(image * channels_ + (channels_ - length) / 2);
+  std::vector<Index> firsts(images_);
+  for (Index image = 0; image < images_; ++image) firsts[image] = image * channels_ + (channels_ - length) / 2;
   const AxisTransform best = best_transform(length, 1, firsts, step);
   mix_channels(best, true, planes_in(values_), channels_, static_cast<Index>(weights_.size()), {});
   return best;

@@ -288,6 +288,7 @@ std::vector<EncodedStream> encode_to_rmse(const std::vector<EncodeJob>& jobs, co
   Runs runs(jobs, context);
   runs.load(unit, [&](Index i) { return runs.steps(i, kTypicalStep)[0]; }, context.part(0, kLoadShare));
   std::vector<ErrorModel> models;
+  models.reserve(runs.count());
   for (Index i = 0; i < runs.count(); ++i) models.emplace_back(runs[i], unit);
   const auto [finest, coarsest] = runs.step_limits();
   rd::Search search = error_search(jobs[0].effort, 1 / coarsest, 1 / finest, 1 / kTypicalStep);
