@@ -20,6 +20,9 @@ set(avx512_vnni_flags -march=x86-64-v4 -mavx512vnni)
 # These are the families that set kUsesDotProducts.
 set(dot_product_sources "/codec/lossy/simd/network.cpp$")
 add_custom_target(ondelet_kernels)
+# Without masks, g++ vectorises arithmetic after a comparison only if it may not trap. No result changes.
+set_source_files_properties(${source_root}/codec/simd/color_mix.cpp ${source_root}/codec/lossy/simd/masking.cpp
+                            PROPERTIES COMPILE_OPTIONS -fno-trapping-math)
 
 # Makes ondelet_NAME from the folders given, without those below them, and a target for each instruction set from the
 # kernels in their `simd` folders. Appends the objects of all these to the list named `group`.

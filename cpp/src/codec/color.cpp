@@ -17,9 +17,6 @@ using Matrix = std::array<Vector, 3>;
 constexpr Matrix kOpponent = {
     {{0.57735027, 0.57735027, 0.57735027}, {0.70710678, 0, -0.70710678}, {-0.40824829, 0.81649658, -0.40824829}}};
 
-/// As a share of the range. It is more than the coarse levels' errors at a middling quality.
-constexpr float kWhiteLift = 0.016F;
-
 double dot(const Vector& a, const Vector& b) { return (a[0] * b[0] + a[1] * b[1]) + a[2] * b[2]; }
 Vector times(const Matrix& matrix, const Vector& v) {
   return {dot(matrix[0], v), dot(matrix[1], v), dot(matrix[2], v)};
@@ -156,6 +153,11 @@ Rotation principal_rotation(const container::StreamFormat& format, const ImageVi
   return {stored(third[1] - second[2]), stored(first[2] - third[0]), stored(second[0] - first[1])};
 }
 
+PerPlane<double> grey_axis(const Quantization& quantization) {
+  if (quantization.planes == 1) return {1, 0, 0};
+  return times(axes_of(quantization.space, quantization.rotation), {1, 1, 1});
+}
+
 bool is_grey(const ImageView& image) {
   std::vector<std::int32_t> row(3 * image.cols);
   for (Index y = 0; y < image.rows; ++y) {
@@ -172,7 +174,6 @@ PlaneReader::PlaneReader(const container::StreamFormat& format, const ImageView&
     : image_(image),
       mix_(mix_for(format, image.channels, space)),
       widened_(is_packed_bytes(image) ? 0 : image.cols * image.channels) {
-  if (space.lifts_white) mix_.white_lift = kWhiteLift * static_cast<float>(mix_.most - mix_.least);
   put(axes_of(space, rotation), 1, mix_.matrix);
   if (space.cones) put(responses_of(*space.cones), 1, mix_.cone_matrix);
 }

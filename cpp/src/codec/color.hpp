@@ -21,6 +21,8 @@ constexpr ChannelSet channel_set(Index channels, Index set) {
 
 /// The turn to the principal axes of the differences between neighbouring pixels of three channels.
 Rotation principal_rotation(const container::StreamFormat& format, const ImageView& image, const ColorSpace& space);
+/// What each plane gains when all channels gain 1 from a grey.
+PerPlane<double> grey_axis(const Quantization& quantization);
 /// Whether three channels are equal everywhere.
 bool is_grey(const ImageView& image);
 

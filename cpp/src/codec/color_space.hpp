@@ -25,7 +25,7 @@ struct ColorSpace {
   std::optional<ConeSpace> cones;
   /// The channels are equal, and so the decoder takes all three from luma.
   bool is_grey = false;
-  /// Only for the encoder: white counts as a little brighter, so that small errors are clipped away.
+  /// Only for the encoder: see enc/white.hpp.
   bool lifts_white = false;
 };
 

@@ -1,6 +1,7 @@
 #include "codec/enc/pyramid.hpp"
 
 #include "codec/color.hpp"
+#include "codec/enc/white.hpp"
 #include "codec/schedule.hpp"
 
 namespace ondelet::codec {
@@ -14,6 +15,8 @@ Pyramid::Pyramid(const container::StreamFormat& format, const ImageView& image, 
   for (int level = 1; level < layout.levels(); ++level) {
     levels_.push_back(analyze_lows(levels_.back(), context.silent()));
     levels_[level - 1].drop_lows();
+    if (level == kWhiteLevel && quantization.space.lifts_white)
+      lift_white(levels_[level], quantization, format.bit_depth);
   }
 }
 

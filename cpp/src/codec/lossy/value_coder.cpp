@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <utility>
 
 #include "simd/dispatch.hpp"
 
@@ -68,9 +69,10 @@ class CodingPass {
   explicit CodingPass(std::int32_t& logit_bias)
       : logit_bias_(logit_bias), probabilities_(kProbabilities + logit_gain(logit_bias)) {}
 
+  std::uint32_t probability_of(int logit) const { return probabilities_[logit]; }
+
   template <class Io>
-  bool bit(Io& io, bool value, int logit) {
-    const std::uint32_t probability = probabilities_[logit];
+  bool bit(Io& io, bool value, std::uint32_t probability) {
     expected_ += probability;
     return io.bit(value, probability);
   }
@@ -104,6 +106,9 @@ ValueCoder::ValueCoder(const Model& model)
 //
 // A writer is given values, 2k or 2k - sgn k by the quantiser, so for either one |k| > n is |value| > 2n. A reader does
 // not yet know the quantisers' values: it is given zeros and leaves 2k, which `follow` then corrects.
+//
+// Where an entry is listed depends on the last bit, and a load may have to wait until the places of earlier stores are
+// known. So the two long passes look their probabilities up ahead of those stores.
 template <class Io>
 inline void ValueCoder::code_indices(Io& io, const Diagonal& diagonal, const Group* logits, std::int32_t* values) {
   constexpr bool kReading = !Io::kWrites;
@@ -116,9 +121,14 @@ inline void ValueCoder::code_indices(Io& io, const Diagonal& diagonal, const Gro
   const Index stop = last * kStrip + std::min(kStrip, diagonal.end - diagonal.strips[last]);
   int* next = nonzeros_.data();
   CodingPass nonzero(logit_bias_[0]);
+  std::uint32_t ahead = nonzero.probability_of(logit_in(logits[first], kNonzero));
+  int logit_ahead = logit_in(logits[first + 1], kNonzero);
   for (Index entry = first; entry < stop; ++entry) {
+    const std::uint32_t probability = std::exchange(ahead, nonzero.probability_of(logit_ahead));
+    logit_ahead = logit_in(logits[entry + 2], kNonzero);
+    const bool bit = nonzero.bit(io, values[entry] != 0, probability);
     *next = static_cast<int>(entry);
-    next += nonzero.bit(io, values[entry] != 0, logit_in(logits[entry], kNonzero));
+    next += bit;
   }
   count_ = static_cast<int>(next - nonzeros_.data());
   nonzero.finish(count_);
@@ -126,11 +136,21 @@ inline void ValueCoder::code_indices(Io& io, const Diagonal& diagonal, const Gro
   CodingPass over_one(logit_bias_[1]);
   int larger[kLargestTile];
   next = larger;
-  for (const int entry : *this) {
+  std::uint64_t chances[kLargestTile];
+  for (int i = 0; i < count_; ++i) {
+    const Group own = logits[nonzeros_[i]];
+    chances[i] = over_one.probability_of(logit_in(own, kOver1)) |
+                 over_one.probability_of(logit_in(own, kOver1Negative)) << 16 |
+                 std::uint64_t{kProbabilities[logit_in(own, kNegative)]} << 32;
+  }
+  for (int i = 0; i < count_; ++i) {
+    const int entry = nonzeros_[i];
     const std::int32_t value = values[entry];
-    const bool negative = io.bit(value < 0, kProbabilities[logit_in(logits[entry], kNegative)]);
+    const std::uint64_t chance = chances[i];
+    const bool negative = io.bit(value < 0, chance >> 32);
+    const bool over = over_one.bit(io, std::abs(value) > 2, chance >> (16 * negative) & 0xFFFF);
     *next = entry;
-    next += over_one.bit(io, std::abs(value) > 2, logit_in(logits[entry], kOver1 + negative));
+    next += over;
     if constexpr (kReading) values[entry] = 2 - 4 * negative;
   }
   over_one.finish(next - larger);
@@ -144,7 +164,7 @@ inline void ValueCoder::code_indices(Io& io, const Diagonal& diagonal, const Gro
       const std::int32_t value = values[entry];
       const int decision = index == 2 ? kOver2 + (value < 0) : kOver3;
       *next = entry;
-      next += over.bit(io, std::abs(value) > 2 * index, logit_in(later_logits[entry], decision));
+      next += over.bit(io, std::abs(value) > 2 * index, over.probability_of(logit_in(later_logits[entry], decision)));
       if constexpr (kReading) values[entry] = with_sign_of(value, 2 * index);
     }
     over.finish(next - larger);

@@ -27,9 +27,8 @@ inline void three_to_planes(const ColorMix mix, const Sample* __restrict samples
   const std::int32_t middle = mix.least + half_range(mix);
   for (std::ptrdiff_t x = 0; x < count; ++x) {
     const Sample* pixel = samples + 3 * x;
-    const float lift = min(min(pixel[0], pixel[1]), pixel[2]) == mix.most ? mix.white_lift : 0.0F;
     float values[3];
-    for (int c = 0; c < 3; ++c) values[c] = static_cast<float>(pixel[c] - middle) + lift;
+    for (int c = 0; c < 3; ++c) values[c] = static_cast<float>(pixel[c] - middle);
     if constexpr (cones) mix_squares(mix, values);
     first[x] = mixed(mix.matrix[0], values);
     second[x] = mixed(mix.matrix[1], values);
@@ -44,7 +43,7 @@ void to_planes(const ColorMix& given, const Sample* __restrict samples, std::ptr
   if (mix.channels == 1) {
     const std::int32_t middle = mix.least + half_range(mix);
     for (std::ptrdiff_t x = 0; x < count; ++x) {
-      first[x] = static_cast<float>(samples[x] - middle) + (samples[x] == mix.most ? mix.white_lift : 0.0F);
+      first[x] = static_cast<float>(samples[x] - middle);
     }
   } else if (mix.has_cones) {
     three_to_planes<true>(mix, samples, count, first, planes[1], planes[2]);

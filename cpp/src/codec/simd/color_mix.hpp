@@ -13,8 +13,6 @@ struct ColorMix {
   /// The range of the samples. Planes are centred on the middle, `least + (most - least + 1) / 2`.
   std::int32_t least = 0;
   std::int32_t most = 0;
-  /// Added to a pixel whose channels are all `most`, on the way to planes.
-  float white_lift = 0;
   /// If set, a step lies between `matrix` and the samples: three values, centred as samples are, have `centre` added
   /// and are squared, then mixed by `cone_matrix`, and their square roots lose `centre` again.
   bool has_cones = false;
