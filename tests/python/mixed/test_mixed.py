@@ -64,6 +64,14 @@ def test_red_text_stays_red_on_clean_paper(effort):
     assert result[(image == RED).all(-1)][:, 1:].mean() < 4
 
 
+def test_a_red_caption_on_a_photograph_stays_red():
+    image = photographs.rocket()[:150, :300].copy()
+    cover = coverage(42, 280)[..., None]
+    image[20:62, 10:290] = np.round(cover * RED + (1 - cover) * image[20:62, 10:290])
+    errors = np.abs(od.decode(od.encode(image, quality=40)).astype(int) - image)
+    assert errors[(image == RED).all(-1)].mean() < 3
+
+
 def test_grey_text_stays_grey():
     result = od.decode(od.encode(page(120, 200), quality=25))
     assert (result == result[..., :1]).all()

@@ -125,7 +125,8 @@ class LagrangianChooser final : public Chooser {
     if (job_.mask(y, x) == 0) return index == kClear ? 0 : kNever;
     const Rgb wanted = unpacked(job_.source.colors(y, x));
     if (index != kClear) return static_cast<float>(squared_distance(palette_[index], wanted));
-    if (job_.background.data == nullptr) return kNever;
+    const bool is_paper = job_.source.colors(y, x) == kWhite && job_.source.kinds(y, x) == 0;
+    if (job_.background.data == nullptr || is_paper) return kNever;
     return static_cast<float>(squared_distance(unpacked(color_at(job_.background, y, x)), wanted)) +
            kBackgroundError * lambda_;
   }

@@ -34,7 +34,7 @@ std::vector<CalmRun> calm_runs(const SourceTile& source, Mask tried) {
     const PackedColor* down = source.colors.row(std::min(y + 1, source.rows() - 1));
     const auto is_calm = [&](Index x) {
       const auto near = [&](PackedColor other) { return color_step(row[x], other) <= kCalmStep; };
-      return x < source.cols() && tried(y, x) != 0 && near(up[x]) && near(down[x]) &&
+      return x < source.cols() && tried(y, x) != 0 && row[x] != kWhite && near(up[x]) && near(down[x]) &&
              near(row[std::max<Index>(x - 1, 0)]) && near(row[std::min(x + 1, source.cols() - 1)]);
     };
     for (Index x = 0; x < source.cols(); ++x) {

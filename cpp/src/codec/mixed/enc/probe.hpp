@@ -5,7 +5,7 @@
 namespace ondelet::codec::mixed {
 
 /// Whether a few rows show what cameras do not make: edges that run on unchanged, thin strokes between flat
-/// areas, or mostly flat colour.
+/// areas, sharp marks in one vivid colour, or mostly flat colour.
 bool may_hold_drawing(const ImageView& image);
 
 }  // namespace ondelet::codec::mixed

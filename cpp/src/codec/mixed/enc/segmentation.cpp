@@ -59,6 +59,8 @@ Plane<float> cell_costs(const SourceTile& source, Mask tried, const Plane<float>
                                                                 : costs(y, x);
     }
   }
+  // What the model spends on starting, it would spend wherever it started.
+  if (tried(0, 0) != 0) cells(0, 0) = 0;
   return cells;
 }
 

@@ -10,6 +10,9 @@ namespace ondelet::codec::mixed {
 /// Red in the lowest byte.
 using PackedColor = std::uint32_t;
 
+/// Paper stays drawn, and so exactly white, even where a shadow fades into it.
+constexpr PackedColor kWhite = 0xFFFFFF;
+
 constexpr Rgb unpacked(PackedColor color) {
   return {static_cast<int>(color & 255), static_cast<int>(color >> 8 & 255), static_cast<int>(color >> 16)};
 }
