@@ -3,8 +3,8 @@
 import argparse
 import csv
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -32,89 +32,83 @@ PEERS = [
     (_peers.JPEG_XL, (15, 55, 80, 92)),
     (_peers.JPEG, (10, 28, 68, 90)),
 ]
+REFERENCES = (_peers.JPEG_2000.label, _peers.AVIF.label, SLOW_AVIF.label)
+
+Array = NDArray[Any]
+Peers = Sequence[tuple[Any, Sequence[float]]]
+#: Marks the curve that is plotted. A mean at equal rates would lie higher than the peers' at equal qualities.
+AT_QUALITIES = " at its qualities"
 
 
-@dataclass
-class Results:
-    """One codec's curve for each image, and its seconds for each file."""
+def curves_of(image: Array, labels: Sequence[str], efforts: Sequence[str]) -> dict[str, Curve]:
+    def curve(files: Iterable[bytes], decode: Callable[[bytes], Array]) -> Curve:
+        return [(8 * len(data) / (image.shape[0] * image.shape[1]), psnr(image, decode(data))) for data in files]
 
-    curves: list[Curve] = field(default_factory=list)
-    #: A mean at equal rates lies higher than one at equal qualities, which is how the others are plotted.
-    at_qualities: list[Curve] = field(default_factory=list)
-    seconds: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
-
-    def run(self, kind: str, work: Callable[[], Any], repeats: int) -> Any:
-        result, seconds = timed(work, repeats)
-        self.seconds[kind].append(seconds)
-        return result
-
-    def add(self, image: NDArray[Any], files: Sequence[bytes], decode: Callable[[bytes], NDArray[Any]]) -> None:
-        pixels = image.shape[0] * image.shape[1]
-        self.curves.append(
-            [(8 * len(data) / pixels, psnr(image, self.run("decode", partial(decode, data), 2))) for data in files]
-        )
-
-    def milliseconds(self, kind: str) -> float:
-        return 1000 * float(np.mean(self.seconds[kind]))
-
-    def against(self, other: "Results") -> str:
-        return f"{np.nanmean([bd_rate(*pair) for pair in zip(self.curves, other.curves, strict=True)]):+.1f}%"
+    curves = {}
+    for effort in efforts:
+        encode, decode = partial(od.encode, image, effort=effort, tune="psnr", threads=1), partial(od.decode, threads=1)
+        curves[f"Ondelet {effort}"] = curve((encode(bpp=rate) for rate in RATES), decode)
+        curves[f"Ondelet {effort}{AT_QUALITIES}"] = curve((encode(quality=each) for each in QUALITIES), decode)
+    for peer, settings in PEERS:
+        if peer.label in labels:
+            curves[peer.label] = curve(
+                (peer.encode(image, each) for each in settings), partial(peer.decode, like=image)
+            )
+    return curves
 
 
-def measure(images: Sequence[NDArray[Any]], peers: list[Any], efforts: Sequence[str]) -> dict[str, Results]:
-    results: dict[str, Results] = defaultdict(Results)
+def report_sizes(images: Sequence[Array], peers: Peers, efforts: Sequence[str]) -> dict[str, Curve]:
+    """Returns the mean curves."""
+    labels = [peer.label for peer, _ in peers]
+    with ProcessPoolExecutor() as pool:
+        work = pool.map(partial(curves_of, labels=labels, efforts=efforts), images)
+        rows = list(tqdm(work, total=len(images), disable=None))
+    curves = {name: np.array([row[name] for row in rows]) for name in rows[0]}
+    names = [name for name in curves if not name.endswith(AT_QUALITIES)]
+    references = [label for label in REFERENCES if label in labels]
+
+    def against(name: str, reference: str) -> str:
+        return f"{np.nanmean([bd_rate(*pair) for pair in zip(curves[name], curves[reference], strict=True)]):+.1f}%"
+
+    def used(name: str) -> str:
+        return "" if name in labels else f"{(curves[name][..., 0] / RATES).min():.1%}"
+
+    print_table(
+        "BD-rate in RGB PSNR",
+        ["codec", *(f"against {label}" for label in references), "least share of a size used"],
+        [[name, *(against(name, label) for label in references), used(name)] for name in names],
+    )
+    return {name: curves.get(name + AT_QUALITIES, curves[name]).mean(0) for name in names}
+
+
+def report_times(images: Sequence[Array], peers: Peers, efforts: Sequence[str]) -> None:
+    """The codecs take turns on each image, so that a busy machine slows them alike."""
+    seconds: dict[str, list[list[float]]] = defaultdict(list)
     for image in tqdm(images, disable=None):
         for effort in efforts:
-            ours = results[f"Ondelet {effort}"]
             encode = partial(od.encode, image, effort=effort, tune="psnr", threads=1)
-            files = [ours.run("encode", partial(encode, quality=quality), 2) for quality in QUALITIES]
-            pixels = image.shape[0] * image.shape[1]
-            ours.at_qualities.append(
-                [(8 * len(data) / pixels, psnr(image, od.decode(data, threads=1))) for data in files]
-            )
-            files = [ours.run("to a size", partial(encode, bpp=rate), 2) for rate in RATES]
-            ours.add(image, files, partial(od.decode, threads=1))
+            for quality, rate in zip(QUALITIES, RATES, strict=True):
+                data, encoding = timed(partial(encode, quality=quality), 2)
+                decoding = timed(partial(od.decode, data, threads=1))[1]
+                seconds[f"Ondelet {effort}"].append([encoding, decoding, timed(partial(encode, bpp=rate), 2)[1]])
         for peer, settings in peers:
-            theirs = results[peer.label]
-            repeats = 2 if peer is _peers.JPEG_2000 else 1
-            files = [theirs.run("encode", partial(peer.encode, image, setting), repeats) for setting in settings]
-            theirs.add(image, files, partial(peer.decode, like=image))
-    return results
-
-
-def report(results: dict[str, Results]) -> None:
-    references = [label for label in (_peers.JPEG_2000.label, _peers.AVIF.label, SLOW_AVIF.label) if label in results]
-    print_table(
-        f"BD-rate in RGB PSNR, and mean CPU time with the {od.cpu_level()} kernels",
-        ["codec", *(f"against {label}" for label in references), "encode, ms", "decode, ms"],
+            for setting in settings:
+                data, encoding = timed(partial(peer.encode, image, setting), 1 if peer is SLOW_AVIF else 2)
+                seconds[peer.label].append([encoding, timed(partial(peer.decode, data, like=image))[1]])
+    means = {name: 1000 * np.mean(each, 0) for name, each in seconds.items()}
+    references = [label for label in REFERENCES[:2] if label in means]
+    rows = [
         [
-            [name, *(result.against(results[label]) for label in references)]
-            + [f"{result.milliseconds(kind):.1f}" for kind in ("encode", "decode")]
-            for name, result in results.items()
-        ],
-    )
-    open_jpeg = results[_peers.JPEG_2000.label]
-    print_table(
-        "Ratios of times, and the least share of a size target that a file used",
-        [
-            "codec",
-            *(f"encodes faster than {label}" for label in references),
-            "decoding / JPEG 2000's",
-            "to a size / at a quality",
-            "used",
-        ],
-        [
-            [
-                name,
-                *(results[label].milliseconds("encode") / ours.milliseconds("encode") for label in references),
-                ours.milliseconds("decode") / open_jpeg.milliseconds("decode"),
-                ours.milliseconds("to a size") / ours.milliseconds("encode"),
-                f"{(np.array(ours.curves)[..., 0] / RATES).min():.2%}",
-            ]
-            for name, ours in results.items()
-            if "to a size" in ours.seconds
-        ],
-    )
+            name,
+            *(f"{time:.1f}" for time in times[:2]),
+            *(float(ratio) for label in references for ratio in means[label] / times[:2]),
+            float(times[2] / times[0]) if len(times) > 2 else "",
+        ]
+        for name, times in means.items()
+    ]
+    ratios = [heading for label in references for heading in (f"encodes faster than {label}", "decodes faster")]
+    header = ["codec", "encode, ms", "decode, ms", *ratios, "time to a size over time at a quality"]
+    print_table(f"Lossy times, on {len(images)} images", header, rows)
 
 
 def read_published(path: Path) -> dict[str, Curve]:
@@ -139,7 +133,8 @@ def read_published(path: Path) -> dict[str, Curve]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="./run bench codec", description=__doc__)
-    parser.add_argument("folder", type=Path, help="8-bit images")
+    parser.add_argument("folder", type=Path, help="8-bit images, of which every eighth is timed")
+    parser.add_argument("--only", choices=["sizes", "times"])
     parser.add_argument("--efforts", nargs="+", choices=EFFORTS, default=EFFORTS)
     parser.add_argument("--quick", action="store_true", help="leave out AVIF speed 2, which takes most of the time")
     parser.add_argument("--published", type=Path, help="a CSV file of mean curves, to add to the plot")
@@ -148,15 +143,12 @@ def main() -> None:
 
     published = read_published(args.published) if args.published else {}
     peers = [(peer, settings) for peer, settings in PEERS if peer.installed and not (args.quick and peer is SLOW_AVIF)]
-    results = measure(list(load_folder(args.folder).values()), peers, args.efforts)
-    report(results)
-    plot_curves(
-        {name: np.mean(result.at_qualities or result.curves, 0) for name, result in results.items()},
-        published,
-        "RGB PSNR, dB",
-        args.plot,
-    )
-    print(f"\nThe plot is in {args.plot}")
+    images = list(load_folder(args.folder).values())
+    if args.only != "times":
+        plot_curves(report_sizes(images, peers, args.efforts), published, "RGB PSNR, dB", args.plot)
+        print(f"\nThe plot is in {args.plot}")
+    if args.only != "sizes":
+        report_times(images[::8], peers, args.efforts)
 
 
 if __name__ == "__main__":

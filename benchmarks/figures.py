@@ -1,4 +1,4 @@
-"""Measures the manual's figures, and writes them into its pages.
+"""Measures the manual's figures, and writes them into its pages and the README.
 
 ./run bench figures DATA [PART...] [--only sizes|times]
 
@@ -20,6 +20,7 @@ from pathlib import Path
 
 import ondelet as od
 
+from . import headlines
 from .parts import PARTS
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -80,6 +81,13 @@ def publish(name: str) -> None:
         path.write_text(page, encoding="utf-8")
 
 
+def publish_headlines() -> None:
+    places = (place for path in PAGES for place in PLACE.finditer(path.read_text(encoding="utf-8")))
+    tables = {(place["part"], place["title"]): place["table"] for place in places}
+    readme = ROOT / "README.md"
+    readme.write_text(headlines.fill(readme.read_text(encoding="utf-8"), tables), encoding="utf-8")
+
+
 def main() -> None:
     listing = "\n".join(
         f"  {name:20} {'times' if part.timed else 'sizes'}  {part.seconds:4} s  {part.command}"
@@ -126,6 +134,7 @@ def main() -> None:
                 print(f"{jobs[job]}: {outcome}", flush=True)
         finally:
             pool.shutdown(cancel_futures=True)
+    publish_headlines()
     if failed:
         sys.exit(f"these parts failed: {' '.join(failed)}")
 

@@ -30,6 +30,7 @@ def inputs(tmp_path_factory):
     photo = Image.fromarray(skimage.data.astronaut()).reduce(2)
     for name in ("photo.png", "photo.jpg", "photos/first.png", "photos/second.jpg"):
         photo.save(folder / name)
+    Image.fromarray(np.dstack([photo, 255 * np.tri(256, dtype=np.uint8)])).save(folder / "logo.png")
     tifffile.imwrite(folder / "stack.tif", np.resize(skimage.data.camera(), (5, 64, 64)).astype(np.uint16))
     (folder / "sunspots.csv").write_text("year,sunspots\n" + "".join(f"{1750 + i},{i * i % 97}\n" for i in range(200)))
     return folder

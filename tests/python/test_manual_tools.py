@@ -3,7 +3,7 @@
 import manual
 import pytest
 
-from benchmarks import figures
+from benchmarks import figures, headlines
 from benchmarks.measure import print_table
 from benchmarks.parts import PARTS
 from tools.docs import links, markdown
@@ -48,6 +48,18 @@ def test_a_table_replaces_only_its_own_place(capsys):
     assert figures.fill(filled, "methods", output) == filled
     with pytest.raises(LookupError, match="'Sizes'"):
         figures.fill(page, "methods", output.replace("Sizes", "Bytes"))
+
+
+def test_headlines_are_cells_of_the_tables():
+    tables = {
+        headlines.BD_RATE: "| codec | against AVIF speed 6 |\n| --- | --- |\n| Ondelet default | -18.4% |\n",
+        headlines.INTEGERS: "| codec | size to HTJ2K |\n| --- | --- |\n| Ondelet default | 1.25 |\n",
+    }
+    lines = headlines.fill("<!-- headlines: sizes -->\nold\n<!-- end of headlines -->", tables).splitlines()
+    assert lines[4:-2] == [
+        "| Photographs, at equal PSNR | AVIF speed 6 | 18% smaller |",
+        "| Integer arrays, lossless | HTJ2K | 25% larger |",
+    ]
 
 
 def test_each_table_stands_once_and_each_part_has_one():

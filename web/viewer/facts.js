@@ -43,6 +43,11 @@ export function factNodes({ info, rows, cols, channels, stack }, fileBytes) {
   const images = stack.reduce((a, b) => a * b, 1);
   const pixels = info.series > 1 ? 0 : images * rows * cols; // Other arrays share the bytes.
   const typeBits = Number(info.dtype.match(/\d+/)?.[0] ?? 8);
+  const bounds = [
+    info.maxError,
+    info.relativeError && `${rounded(100 * info.relativeError)}%`,
+    info.maxSigmas && `${info.maxSigmas} σ`,
+  ].filter(Boolean);
   const facts = {
     Image: `${cols} × ${rows} pixels`,
     Stack: stack.length > 0 && `${stack.join(" × ")} images`,
@@ -50,7 +55,7 @@ export function factNodes({ info, rows, cols, channels, stack }, fileBytes) {
     Samples: info.dtype + (info.bitDepth < typeBits && info.dtype !== "bool" ? `, ${info.bitDepth} bits in use` : ""),
     Palette: info.palette && `${info.palette.length / channels} colours`,
     Shape: `(${info.shape.join(", ")})`,
-    Coding: info.lossless ? "Lossless" : info.maxError === null ? "Lossy" : `Error at most ${info.maxError}`,
+    Coding: info.lossless ? "Lossless" : bounds.length ? `Error at most ${bounds.join(" or ")}` : "Lossy",
     "No data": info.nodata !== null && sampleText(info.nodata, info.dtype),
     Size: sizeText(fileBytes),
     Rate: pixels > 0 && `${rounded((8 * fileBytes) / pixels)} bits a pixel`,
