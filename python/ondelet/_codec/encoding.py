@@ -61,7 +61,8 @@ def encode(
         Booleans, integers or floats, of any shape and layout. Of the axes other than the channels', the last two are
         rows and columns, and any before them make a stack.
     quality : float, optional
-        From 0 to 100. On photographs 30, 50, 70 and 90 give about 0.25, 0.5, 1 and 2.5 bpp.
+        From 0 to 100, for integers of 8 and 16 bits. On photographs 30, 50, 70 and 90 give about 0.25, 0.5, 1 and
+        2.5 bpp.
     bpp : float, optional
         Bits per pixel, all channels together, over all images. The whole file never exceeds it.
     max_bytes : int, optional
@@ -94,7 +95,8 @@ def encode(
         Each takes more time than the one before, to encode and to decode, for a smaller file.
     max_run : int, optional
         The most images of a stack that are coded together, and so have to be decoded to reach the last of them. By
-        default they are joined only where that saves over 5%.
+        default they are joined only where that saves over 5%. Under `psnr`, `bpp` and `max_bytes`, integers of 8 and 16
+        bits without `nodata` are joined only if it is given.
     tune : {"visual", "psnr"}, optional
         By default visual for 8-bit colour, and for deeper colour whose metadata gives its transfer function, unless
         the target is `psnr` or `rmse`.
