@@ -1,6 +1,8 @@
 """The lossy coder tuned for the eye, beside 10-bit AVIF and JPEG XL, in SSIMULACRA 2 and Butteraugli."""
 
 import argparse
+import io
+import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -10,15 +12,17 @@ from typing import Any
 import imagecodecs
 import numpy as np
 from numpy.typing import NDArray
+from PIL import Image
 
 import ondelet as od
 from ondelet import _peers
 
-from .measure import load_folder, print_table
+from .measure import load_folder, print_table, psnr
 from .perception import butteraugli, ssimulacra2
 from .rate_distortion import Curve, bd_rate
 
 OURS, AVIF = "Ondelet default", "AVIF, 10 bits"
+SHARES = (0.25, 0.5, 0.75, 1)
 SCORES = {"SSIMULACRA 2": ssimulacra2, "Butteraugli": butteraugli}
 
 
@@ -54,6 +58,19 @@ def curves_of(image: NDArray[Any]) -> dict[tuple[str, str], Curve]:
     return curves
 
 
+def partial_psnrs(image: NDArray[Any]) -> list[list[float]]:
+    """Of a progressive JPEG and of a file of ours of the same size, from each share of their bytes."""
+    file = io.BytesIO()
+    Image.fromarray(image).save(file, "JPEG", quality=75, progressive=True, optimize=True)
+    theirs, ours = file.getvalue(), od.encode(image, max_bytes=file.tell(), threads=1)
+    counts = [round(share * len(theirs)) for share in SHARES]
+    with warnings.catch_warnings(action="ignore"):
+        return [
+            [psnr(image, od.decode(ours[:count], partial=True, threads=1)) for count in counts],
+            [psnr(image, np.asarray(Image.open(io.BytesIO(theirs[:count] + b"\xff\xd9")))) for count in counts],
+        ]
+
+
 def report(images: list[dict[tuple[str, str], Curve]]) -> None:
     def against(peer: str, score: str) -> list[str]:
         rates = [bd_rate(curves[OURS, score], curves[peer, score]) for curves in images]
@@ -79,8 +96,15 @@ def report(images: list[dict[tuple[str, str], Curve]]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="./run bench visual", description=__doc__)
     parser.add_argument("folder", type=Path, help="8-bit RGB images")
+    images = load_folder(parser.parse_args().folder).values()
     with ProcessPoolExecutor() as pool:
-        report(list(pool.map(curves_of, load_folder(parser.parse_args().folder).values())))
+        report(list(pool.map(curves_of, images)))
+        psnrs = np.mean(list(pool.map(partial_psnrs, images)), 0)
+    print_table(
+        "Partial downloads, mean RGB PSNR in dB",
+        ["codec", *(f"{share:.0%} of the bytes" for share in SHARES)],
+        [[codec, *row] for codec, row in zip((OURS, "progressive JPEG"), psnrs.tolist(), strict=True)],
+    )
 
 
 if __name__ == "__main__":

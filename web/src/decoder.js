@@ -21,20 +21,39 @@ const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
 
 export class Decoder {
   #module;
+  #fetchModel;
+  #models = new Map();
   #idle = null;
 
-  /** @param {WebAssembly.Module} module */
-  constructor(module) {
+  /**
+   * @param {WebAssembly.Module} module
+   * @param {(id: number) => Promise<Uint8Array> | Uint8Array} fetchModel Gives a model that the module lacks.
+   */
+  constructor(module, fetchModel) {
     this.#module = module;
+    this.#fetchModel = fetchModel;
   }
 
   /**
    * Gives `work` a `Session` on one array of a file. `bytes` has a `size`, and a `read(offset, target)` that returns
-   * at once.
+   * at once. If the file needs a model that is not at hand, that is fetched and `work` runs again.
    */
   async use(bytes, series, work) {
-    const session = this.#idle ?? (await Session.start(this.#module));
-    this.#idle = null;
+    for (;;) {
+      const session = this.#idle ?? (await Session.start(this.#module, this.#models));
+      this.#idle = null;
+      try {
+        const result = this.#run(session, bytes, series, work);
+        if (session.missingModel === null) return result;
+      } catch (error) {
+        if (session.missingModel === null) throw error;
+      }
+      const id = session.missingModel;
+      this.#models.set(id, await this.#fetchModel(id));
+    }
+  }
+
+  #run(session, bytes, series, work) {
     let trapped = false;
     try {
       session.open(bytes, series);
@@ -49,12 +68,14 @@ export class Decoder {
 }
 
 class Session {
+  /** The id of a model that the last file asked for in vain. */
+  missingModel = null;
   #c;
   #bytes = null;
   #reader = 0;
   #blocks = [];
 
-  static async start(module) {
+  static async start(module, models) {
     const session = new Session();
     const unsupported = () => 52; // WASI's ENOSYS
     const system = {
@@ -69,8 +90,17 @@ class Session {
         return 0;
       },
     };
+    const host = {
+      read: (offset, address, count) => session.#bytes.read(offset, session.#span(address, count)),
+      model(id, address) {
+        const model = models.get(id);
+        if (!model) session.missingModel = id;
+        else if (address) session.#span(address, model.length).set(model);
+        return model?.length ?? 0;
+      },
+    };
     const { exports } = await WebAssembly.instantiate(module, {
-      host: { read: (offset, address, count) => session.#bytes.read(offset, session.#span(address, count)) },
+      host,
       env: { emscripten_notify_memory_growth() {} },
       wasi_snapshot_preview1: new Proxy(system, { get: (known, name) => known[name] ?? unsupported }),
     });
@@ -81,6 +111,7 @@ class Session {
 
   open(bytes, series) {
     this.#bytes = bytes;
+    this.missingModel = null;
     const reader = this.#allocate(4);
     this.#check(this.#c.ondelet_open_host(bytes.size, reader));
     this.#reader = this.#int(reader);

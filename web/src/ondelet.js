@@ -8,18 +8,24 @@ export { DecodeError, LimitError } from "./errors.js";
 
 let loading;
 
-async function load() {
-  const url = new URL("ondelet.wasm", import.meta.url);
-  let bytes;
+async function bytesAt(url) {
   if (url.protocol === "file:" && globalThis.process?.versions?.node) {
     const files = "node:fs/promises"; // By a variable, so that a bundler for browsers does not look for it.
-    bytes = await (await import(/* webpackIgnore: true */ /* @vite-ignore */ files)).readFile(url);
-  } else {
-    const response = await fetch(url);
-    if (!response.ok) throw new Error(`${url}: the server answered ${response.status}`);
-    bytes = await response.arrayBuffer();
+    return (await import(/* webpackIgnore: true */ /* @vite-ignore */ files)).readFile(url);
   }
-  return new Decoder(await WebAssembly.compile(bytes));
+  const response = await fetch(url);
+  if (!response.ok) throw new Error(`${url}: the server answered ${response.status}`);
+  return new Uint8Array(await response.arrayBuffer());
+}
+
+async function load() {
+  // Each name is written out, so that a bundler copies the file.
+  const models = {
+    2: new URL("ondelet-model-2.bin", import.meta.url),
+    5: new URL("ondelet-model-5.bin", import.meta.url),
+  };
+  const module = await WebAssembly.compile(await bytesAt(new URL("ondelet.wasm", import.meta.url)));
+  return new Decoder(module, (id) => bytesAt(models[id]));
 }
 
 function decoder() {

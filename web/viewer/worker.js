@@ -1,5 +1,7 @@
 // Decodes cells, away from the page's thread. The page owns the file's bytes, and hands over those asked for.
 
+import model2 from "built/ondelet-model-2.bin";
+import model5 from "built/ondelet-model-5.bin";
 import { Decoder } from "../src/decoder.js";
 import { OndeletFile } from "../src/file.js";
 import { Layout } from "./layout.js";
@@ -80,7 +82,8 @@ async function decodeCell({ image, level, area }, finest) {
 onmessage = async ({ data }) => {
   if (data.module) {
     const source = { size: data.size, bytes: data.bytes, read: askPage };
-    opening = OndeletFile.open(new Decoder(data.module), source, { series: data.series, withMetadata: false });
+    const decoder = new Decoder(data.module, (id) => ({ 2: model2, 5: model5 })[id]);
+    opening = OndeletFile.open(decoder, source, { series: data.series, withMetadata: false });
     opening.catch(() => {}); // The first cell reports it.
   } else if (data.cell) {
     try {

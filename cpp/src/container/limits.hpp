@@ -1,6 +1,6 @@
 #pragma once
 
-// What a file may hold. Writers refuse more, and readers check these before they allocate. docs/format.md lists them.
+// What a file may hold. Writers refuse more, and readers check these before they allocate. docs/format/container.md lists them.
 
 #include <cstdint>
 

@@ -6,7 +6,7 @@
 
 #include "api/decode/run_decoder.hpp"
 #include "api/registry.hpp"
-#include "api/streams.hpp"
+#include "base/share_threads.hpp"
 #include "base/float_mode.hpp"
 #include "base/samples.hpp"
 
@@ -122,7 +122,7 @@ Damage Decoding::decode_into(const Destination& out, const TaskContext& context)
   std::mutex mutex;
   const auto decode_all = [&](const TaskContext& outer) {
     const Index shares = std::clamp<Index>(count, 1, outer.threads());
-    for_each_stream(count, outer, [&](Index i, const TaskContext& inner) {
+    share_threads(count, outer, [&](Index i, const TaskContext& inner) {
       Damage damage = decode_stream(numbers[i], out, shares, inner);
       const std::scoped_lock lock(mutex);
       if (!damage.empty()) found[numbers[i]] = std::move(damage);

@@ -4,7 +4,7 @@
 #include "api/decode/decoding.hpp"
 #include "api/numbers.hpp"
 #include "api/registry.hpp"
-#include "api/streams.hpp"
+#include "base/share_threads.hpp"
 #include "container/sections.hpp"
 #include "container/signature.hpp"
 #include "ondelet/codec.hpp"
@@ -71,7 +71,7 @@ Damage damage_of_array(const container::File& file, const TaskContext& context) 
     found[stream + 1] = pieces.damage();
   };
   check(StreamReader::kSections, context.silent());
-  api::for_each_stream(file.header().stream_count(), context, check);
+  share_threads(file.header().stream_count(), context, check);
   if (file.header().part_sides) found.push_back(damage_of_parts(file, context));
 
   Damage damage;

@@ -7,7 +7,7 @@
 
 #include "api/encode/prepare.hpp"
 #include "api/registry.hpp"
-#include "api/streams.hpp"
+#include "base/share_threads.hpp"
 #include "container/index.hpp"
 #include "container/limits.hpp"
 
@@ -143,7 +143,7 @@ container::EncodeJob EncodeCandidate::job_for(Index number, double goal) const {
 
 void EncodeCandidate::encode_streams(const std::vector<Index>& numbers, const std::function<double(Index images)>& goal,
                                      const TaskContext& context) {
-  for_each_stream(static_cast<Index>(numbers.size()), context, [&](Index i, const TaskContext& inner) {
+  share_threads(static_cast<Index>(numbers.size()), context, [&](Index i, const TaskContext& inner) {
     const container::StreamPlace place = header_.place(numbers[i]);
     container::EncodeJob job = job_for(numbers[i], goal(place.format.images));
     const Bytes prepared = prepare_job(*request_, place, job, inner.silent());

@@ -1,6 +1,6 @@
 #pragma once
 
-// The lossy coder's pieces, as docs/format-fastest.md specifies them. A tile is a group of the transform's trees: one
+// The lossy coder's pieces, as docs/format/fastest.md specifies them. A tile is a group of the transform's trees: one
 // area of the image through its five finest levels, with a piece for each level and one rANS stream through them all.
 
 #include <array>

@@ -5,7 +5,7 @@
 
 namespace ondelet::codec::lossy {
 
-/// Method 1, which docs/format-lossy.md specifies.
+/// Method 1, which docs/format/lossy.md specifies.
 container::Decoder decoder();
 
 /// Training gives its own `model`, in place of the one that the stream names.

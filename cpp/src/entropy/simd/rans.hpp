@@ -1,6 +1,6 @@
 #pragma once
 
-// Interleaved rANS (Duda 2013; Giesen 2014) for signed integers, with static tables. docs/format-fastest.md has the
+// Interleaved rANS (Duda 2013; Giesen 2014) for signed integers, with static tables. docs/format/fastest.md has the
 // stream. Values go in groups of eight, one for each lane, and up to four groups of lanes take turns.
 
 #include <cstddef>

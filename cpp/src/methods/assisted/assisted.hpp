@@ -1,7 +1,7 @@
 #pragma once
 
 // Encoder-assisted interpolation as one coding method (Tamer 2009, §4.2): a small image, coded by a default coder, and
-// filters that help to enlarge what that coder gives back. docs/methods.md has the stream.
+// filters that help to enlarge what that coder gives back. docs/format/wavelet-coders.md has the stream.
 
 #include "container/coder.hpp"
 #include "ondelet/method_choices.hpp"

@@ -1,6 +1,6 @@
 #pragma once
 
-// Wavelets that are not in the catalogue: as the text of an option, and as taps in a stream. docs/methods.md gives
+// Wavelets that are not in the catalogue: as the text of an option, and as taps in a stream. docs/format/wavelet-coders.md gives
 // both.
 
 #include <string>

@@ -1,6 +1,6 @@
 #pragma once
 
-// Each method's row of the table of methods, and the reading of its choices from a piece. docs/methods.md gives their
+// Each method's row of the table of methods, and the reading of its choices from a piece. docs/format/wavelet-coders.md gives their
 // streams.
 
 #include "container/coder.hpp"

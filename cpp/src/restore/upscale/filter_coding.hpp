@@ -1,6 +1,6 @@
 #pragma once
 
-// The filters of one octave as bytes. docs/format-hints.md has the layout.
+// The filters of one octave as bytes. docs/format/hints.md has the layout.
 
 #include <optional>
 #include <vector>

@@ -1,6 +1,6 @@
 #pragma once
 
-// Hints in the container. docs/format-hints.md has the layout.
+// Hints in the container. docs/format/hints.md has the layout.
 
 #include <cstdint>
 #include <vector>

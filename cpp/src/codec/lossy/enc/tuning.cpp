@@ -21,7 +21,7 @@ constexpr QualityScale kConeOctaves = {7.15, 6.19, 5.34, 4.68, 4.18, 3.69, 3.18,
 ConeSpace cones_for(container::Transfer transfer, bool is_bt2020) {
   ConeSpace cones{27, {141, 20, 55, 30, 54, 60}, {28, 29, 128}};
   if (is_bt2020) cones.crosstalk = {102, 14, 69, 28, 80, 22};
-  if (transfer == container::Transfer::pq) return {0, cones.crosstalk, {64, 66, 292}};
+  if (transfer == container::Transfer::pq) return {0, cones.crosstalk, {73, 75, 333}};
   if (transfer == container::Transfer::hlg) return {14, cones.crosstalk, {38, 39, 174}};
   return cones;
 }

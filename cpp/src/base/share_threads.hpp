@@ -4,10 +4,10 @@
 
 #include "base/task_context.hpp"
 
-namespace ondelet::api {
+namespace ondelet {
 
-/// Runs `work(i, context)` for each of `count` streams, sharing the threads between and within them.
-inline void for_each_stream(Index count, const TaskContext& context,
+/// Runs `work(i, context)` for each of `count` large items, such as streams, sharing the threads between and within them.
+inline void share_threads(Index count, const TaskContext& context,
                             const std::function<void(Index, const TaskContext&)>& work) {
   if (count == 1) {
     work(0, context);
@@ -17,4 +17,4 @@ inline void for_each_stream(Index count, const TaskContext& context,
   }
 }
 
-}  // namespace ondelet::api
+}  // namespace ondelet
