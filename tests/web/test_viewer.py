@@ -193,7 +193,7 @@ def test_a_file_is_chosen_or_dropped_on_a_page_from_the_disk(viewer, tmp_path):
 
 
 def test_only_what_is_shown_is_fetched_coarse_first(viewer, site):
-    data = od.encode(np.tile(skimage.data.camera(), (14, 14)), quality=70, effort="fastest")
+    data = od.encode(np.tile(skimage.data.camera(), (14, 14)), quality=70, effort="fast")
     viewer.open(data)
     # Coarse pieces come first in a file too.
     assert max(end for _, end in site.ranges_of("a.ond")) < len(data) / 8

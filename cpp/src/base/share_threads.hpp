@@ -6,9 +6,10 @@
 
 namespace ondelet {
 
-/// Runs `work(i, context)` for each of `count` large items, such as streams, sharing the threads between and within them.
+/// Runs `work(i, context)` for each of `count` large items, such as streams, sharing the threads between and within
+/// them.
 inline void share_threads(Index count, const TaskContext& context,
-                            const std::function<void(Index, const TaskContext&)>& work) {
+                          const std::function<void(Index, const TaskContext&)>& work) {
   if (count == 1) {
     work(0, context);
   } else if (count > 1) {

@@ -1,6 +1,7 @@
 #pragma once
 
-// What a file may hold. Writers refuse more, and readers check these before they allocate. docs/format/container.md lists them.
+// What a file may hold. Writers refuse more, and readers check these before they allocate. docs/format/container.md
+// lists them.
 
 #include <cstdint>
 

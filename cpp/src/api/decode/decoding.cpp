@@ -6,9 +6,9 @@
 
 #include "api/decode/run_decoder.hpp"
 #include "api/registry.hpp"
-#include "base/share_threads.hpp"
 #include "base/float_mode.hpp"
 #include "base/samples.hpp"
+#include "base/share_threads.hpp"
 
 namespace ondelet::api {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-// Wavelets that are not in the catalogue: as the text of an option, and as taps in a stream. docs/format/wavelet-coders.md gives
-// both.
+// Wavelets that are not in the catalogue: as the text of an option, and as taps in a stream.
+// docs/format/wavelet-coders.md gives both.
 
 #include <string>
 

@@ -1,7 +1,7 @@
 #pragma once
 
-// Each method's row of the table of methods, and the reading of its choices from a piece. docs/format/wavelet-coders.md gives their
-// streams.
+// Each method's row of the table of methods, and the reading of its choices from a piece. docs/format/wavelet-coders.md
+// gives their streams.
 
 #include "container/coder.hpp"
 #include "ondelet/method_choices.hpp"
