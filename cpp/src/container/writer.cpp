@@ -108,10 +108,11 @@ Bytes PartWriter::head_of(const Header& header) const {
 }
 
 void PartWriter::append(ByteView part) {
-  if (part.size > kMaxPartBytes) throw LimitError(text("a part has at most ", kMaxPartBytes, " bytes"));
+  const Offset size = part.size;
+  if (size > kMaxPartBytes) throw LimitError(text("a part has at most ", kMaxPartBytes, " bytes"));
   write_at_(end_, part);
-  end_ += part.size;
-  index_.varint(part.size);
+  end_ += size;
+  index_.varint(size);
 }
 
 Offset PartWriter::finish(const Header& header) {
