@@ -50,6 +50,21 @@ def test_psnr_counts_the_visible_pixels():
     np.testing.assert_array_equal(result[..., 3], image[..., 3])
 
 
+@pytest.mark.parametrize("options", [{}, {"peak": 255}, {"max_run": 3}])
+@pytest.mark.parametrize("floor", [24, 33, 42])
+@pytest.mark.parametrize("channels", [2, 4])
+@pytest.mark.parametrize("is_noise", [False, True])
+def test_psnr_counts_the_visible_pixels_whichever_coder_meets_it(options, floor, channels, is_noise):
+    """The hidden colour is what a coder makes of it anyway, and one image is wholly hidden."""
+    stack = np.zeros((3, 64, 64, channels), "u1")
+    colors = noise((40, 64, channels - 1), "u1") if is_noise else photo(40, 64, channels - 1)
+    stack[:2, :20, :, :-1] = colors.reshape(2, 20, 64, -1)
+    stack[:2, :20, :, -1] = 255
+    result = od.decode(od.encode(stack, psnr=floor, drop_hidden=True, effort="fastest", **options))
+    for before, after in zip(stack[:2, :20, :, :-1], result[:2, :20, :, :-1], strict=True):
+        assert psnr(before, after) >= floor
+
+
 @pytest.mark.parametrize("is_drawn", [False, True])
 def test_the_file_does_not_depend_on_what_was_hidden(is_drawn):
     image = cutout()

@@ -123,6 +123,18 @@ Index count_hidden(const ImageView& alpha, int threshold) {
   return count;
 }
 
+void restore_hidden(const ImageView& originals, const MutableImageView& colors, const ImageView& alpha, int threshold) {
+  Levels levels(alpha.cols);
+  for (Index y = 0; y < alpha.rows; ++y) {
+    read_row(alpha, y, 0, levels.data());
+    for (Index x = 0; x < alpha.cols; ++x) {
+      for (Index channel = 0; levels[x] <= threshold && channel < colors.channels; ++channel) {
+        std::memcpy(colors.at(y, x, channel), originals.at(y, x, channel), size_of(colors.type));
+      }
+    }
+  }
+}
+
 bool shows_drawing(const ImageView& colors, const ImageView& alpha, int threshold) {
   constexpr Index kProbedRows = 64;
   Index visible = 0;

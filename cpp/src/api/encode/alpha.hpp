@@ -12,6 +12,8 @@ void round_alpha(const MutableImageView& alpha, int error, int opaque);
 
 /// The pixels whose alpha is at most `threshold`.
 Index count_hidden(const ImageView& alpha, int threshold);
+/// Gives them the colours that they have in `originals`.
+void restore_hidden(const ImageView& originals, const MutableImageView& colors, const ImageView& alpha, int threshold);
 /// Whether most other pixels have the very colour of the one above, as in a drawing.
 bool shows_drawing(const ImageView& colors, const ImageView& alpha, int threshold);
 /// Gives the hidden ones the colour that most of the outline has. One colour suits a coder of exact or drawn pixels,

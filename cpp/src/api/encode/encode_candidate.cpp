@@ -145,9 +145,12 @@ void EncodeCandidate::encode_streams(const std::vector<Index>& numbers, const st
                                      const TaskContext& context) {
   share_threads(static_cast<Index>(numbers.size()), context, [&](Index i, const TaskContext& inner) {
     const container::StreamPlace place = header_.place(numbers[i]);
-    container::EncodeJob job = job_for(numbers[i], goal(place.format.images));
+    const double asked = goal(place.format.images);
+    container::EncodeJob job = job_for(numbers[i], asked);
     const Bytes prepared = prepare_job(*request_, place, job, inner.silent());
-    streams_[numbers[i]] = coders_[place.layer]->encode(job, inner);
+    container::EncodedStream& stream = streams_[numbers[i]] = coders_[place.layer]->encode(job, inner);
+    // Hidden pixels raise the job's goal, and a stream that misses it is that far short of what was asked.
+    if (job.target == Target::psnr && stream.psnr < job.goal) stream.psnr -= job.goal - asked;
   });
 }
 

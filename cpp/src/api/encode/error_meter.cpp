@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "api/encode/alpha.hpp"
+#include "api/encode/prepare.hpp"
 #include "base/buffer.hpp"
 #include "base/integers.hpp"
 #include "container/extent.hpp"
@@ -70,13 +72,24 @@ double ErrorMeter::mean_squared_error(const EncodeCandidate& candidate, double u
   options.execution = execution_;
   const Bytes file = EncodeCandidate(candidate).write();
   const RawBuffer samples(request_.stack.axes().samples() * size_of(header.type));
-  Reader(file).decode_into({samples.data(), header.type, header.shape, {}}, options);
+  const MutableArrayView out{samples.data(), header.type, header.shape, {}};
+  Reader(file).decode_into(out, options);
+  std::vector<Index> hidden(images_.size());
+  for (Index i = 0; header.drop_hidden && i < request_.stack.axes().images; ++i) {
+    const Index colors = images_[i].channels;
+    const ImageView alpha = request_.stack.image(i).channel_range(colors, 1);
+    const MutableImageView image = MutableStack("decoded", out, header.channel_axis).image(i);
+    restore_hidden(images_[i], image.channel_range(0, colors), alpha, hidden_threshold(request_));
+    hidden[i] = colors * count_hidden(alpha, hidden_threshold(request_));
+  }
   const Stack decoded("decoded", {samples.data(), header.type, header.shape, {}}, header.channel_axis);
   SquaredError total;
   double poorest = 0;
-  for (const SquaredError& error : squared_errors(images_, colors_of(decoded), header.nodata, unit, context_)) {
-    total += error;
-    poorest = std::max(poorest, error.mean());
+  std::vector<SquaredError> errors = squared_errors(images_, colors_of(decoded), header.nodata, unit, context_);
+  for (std::size_t i = 0; i < errors.size(); ++i) {
+    errors[i].count -= hidden[i];
+    total += errors[i];
+    poorest = std::max(poorest, errors[i].mean());
   }
   return request_.target == container::Target::psnr ? poorest : total.mean();
 }

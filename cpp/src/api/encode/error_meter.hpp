@@ -7,7 +7,7 @@
 
 namespace ondelet::api {
 
-/// Measures how far files lie from a request's array. An alpha is exact, and is left out.
+/// Measures how far files lie from a request's array. An alpha is left out, and so is the colour that it may drop.
 class ErrorMeter {
  public:
   ErrorMeter(const Request& request, Execution execution, const TaskContext& context);

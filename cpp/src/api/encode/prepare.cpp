@@ -78,6 +78,11 @@ void settle_rounding(const Request& request, Target target, container::Family fa
   rounding.indexed = rounding.varies() || !rounding.fills.empty() || needs_mask(extent, place.format, grid);
 }
 
+// A target that promises something of each visible pixel also covers those that only the rounded alpha hides.
+int hidden_threshold(const Request& request) {
+  return request.target == Target::quality || request.target == Target::bytes ? request.header.alpha_error : 0;
+}
+
 Bytes prepare_job(const Request& request, const container::StreamPlace& place, container::EncodeJob& job,
                   const TaskContext& context) {
   job.transfer = request.color_signal.transfer;
@@ -91,8 +96,7 @@ Bytes prepare_job(const Request& request, const container::StreamPlace& place, c
   container::StreamPlace alpha_place = place;
   alpha_place.first_channel = request.stack.axes().channels - 1;
   alpha_place.format.channels = 1;
-  // A target that promises something of each visible pixel also covers those that only the rounded alpha hides.
-  const int threshold = request.target == Target::quality || request.target == Target::bytes ? header.alpha_error : 0;
+  const int threshold = hidden_threshold(request);
   const bool is_exact = job.target == Target::lossless || job.target == Target::max_error;
   const bool takes_drawings =
       format.type == SampleType::uint8 && request.effort != Effort::fastest && request.published == nullptr;
@@ -115,10 +119,11 @@ Bytes prepare_job(const Request& request, const container::StreamPlace& place, c
     } else {
       smooth_hidden(colors, alpha, threshold, context);
     }
-    if (job.target == Target::psnr) visible = std::min(visible, pixels - count_hidden(alpha, threshold));
+    const Index shown = job.target == Target::psnr ? pixels - count_hidden(alpha, threshold) : 0;
+    if (shown > 0) visible = std::min(visible, shown);
   }
   // The coder averages over all pixels, but the whole error may fall on the visible ones.
-  if (visible > 0 && visible < pixels) {
+  if (visible < pixels) {
     job.goal += 10 * portable_log2(static_cast<double>(pixels) / static_cast<double>(visible)) / portable_log2(10);
   }
   return samples;

@@ -10,6 +10,9 @@ namespace ondelet::api {
 void settle_rounding(const Request& request, container::Target target, container::Family family,
                      container::Header& header, const TaskContext& context);
 
+/// Under `drop_hidden`, the greatest alpha whose pixels count as hidden.
+int hidden_threshold(const Request& request);
+
 /// Completes a job that has its format, images, target and goal. Its images may then lie in the bytes returned.
 [[nodiscard]] Bytes prepare_job(const Request& request, const container::StreamPlace& place, container::EncodeJob& job,
                                 const TaskContext& context);
