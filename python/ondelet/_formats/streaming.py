@@ -103,7 +103,7 @@ def _with_facts_of_the_whole(picture: Picture, options: Options) -> Options:
     """Finds beforehand what the encoder would take from the whole array."""
     samples = picture.samples
     if options.get("max_sigmas") and options.get("photon_noise") is None:
-        return options | {"photon_noise": od.PhotonNoise.estimate(samples, channel_axis=picture.channel_axis)}
+        return options | {"photon_noise": _photon_noise(picture)}
     if options.get("psnr") is None or options.get("peak") is not None or samples.dtype.kind != "f":
         return options
     least, most = math.inf, -math.inf
@@ -114,6 +114,15 @@ def _with_facts_of_the_whole(picture: Picture, options: Options) -> Options:
         counts = np.isfinite(block) & (block != picture.nodata if picture.nodata is not None else True)
         least, most = float(block.min(initial=least, where=counts)), float(block.max(initial=most, where=counts))
     return options | ({"peak": min(most - least, sys.float_info.max)} if most > least else {"psnr": None})
+
+
+def _photon_noise(picture: Picture) -> "od.PhotonNoise | None":
+    """The encoder's own estimate, which leaves out alpha and `nodata`, from the windows that it would look at."""
+    from .._restore._images import sampled
+
+    windows = sampled(picture.samples, picture.channel_axis).view
+    own: Options = picture.encode_options() | {"channel_axis": -1}
+    return od.info(od.encode(windows, max_sigmas=1, effort="fastest", threads=1, **own)).photon_noise
 
 
 def _blocks(samples: Any, channel_axis: int | None) -> Iterator[NDArray[Any]]:

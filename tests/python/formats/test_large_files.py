@@ -153,6 +153,15 @@ def test_targets_take_what_they_need_from_the_whole():
         assert 0.8 * most < errors.min() <= errors.max() <= most
 
 
+def test_nodata_is_not_taken_for_noise():
+    rng = np.random.default_rng(0)
+    counts = 100 + 2 * rng.poisson(ramp((400, 300), float, 500) + 5).astype("u2")
+    counts[:300][rng.random((300, 300)) < 0.05] = 0
+    np.save("a.npy", counts)
+    assert run("compress", "a.npy", "--max-sigmas", 1, "--nodata", 0, "--effort", "fastest") == 0
+    assert od.info("a.ond").photon_noise.gain == pytest.approx(2, rel=0.2)
+
+
 def test_a_size_needs_the_whole_array(capsys):
     np.save("a.npy", RGB)
     assert run("compress", "a.npy", "--size", "9kB", *LITTLE_MEMORY) == 1
