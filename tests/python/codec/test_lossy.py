@@ -51,6 +51,14 @@ def test_step_maps_of_odd_shapes_decode_as_specified(shape):
     assert_follows_the_specification(photo(*shape), quality=60, tune="visual", color=None)
 
 
+@pytest.mark.parametrize("depth", [1, 2, 16])
+def test_the_decoder_has_the_encoder_s_step_map_at_any_depth(astronaut, depth):
+    image = (astronaut[:160, 150:310].astype(np.uint16) * 257 >> (16 - depth)).astype("u1" if depth < 8 else "u2")
+    files = [od.encode(image, bpp=0.3, bit_depth=depth, tune=tune) for tune in ("visual", "psnr")]
+    visual, plain = (od.psnr(image, od.decode(data), peak=2**depth - 1) for data in files)
+    assert plain - 2 < visual < np.inf
+
+
 def test_deep_and_grey_rgb_decode_as_specified(astronaut):
     face = astronaut[60:100, 200:240]
     assert_follows_the_specification(face * np.uint16(4), quality=60, tune="visual", color="rgb", bit_depth=10)

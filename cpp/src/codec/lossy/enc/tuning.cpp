@@ -1,5 +1,7 @@
 #include "codec/lossy/enc/tuning.hpp"
 
+#include <algorithm>
+
 #include "codec/enc/rate_control.hpp"
 
 namespace ondelet::codec::lossy {
@@ -60,9 +62,10 @@ Tuning tuning_for(const container::EncodeJob& job) {
   tuning.space.cones = cones_for(job.transfer, job.is_bt2020);
   tuning.quality_scale = kConeOctaves;
   tuning.masking = kMasking;
-  tuning.masking->knee += (job.format.bit_depth - 8) * kKneesInOctave;
-  // Luma is the root of 3 times as large as a grey sample.
-  if (job.format.channels == 1) tuning.masking->knee -= 3 * kKneesInOctave / 4;
+  // The knee follows the range of luma, which is the root of 3 times that of a grey sample.
+  const int shift =
+      (job.format.bit_depth - 8) * kKneesInOctave - (job.format.channels == 1 ? 3 * kKneesInOctave / 4 : 0);
+  tuning.masking->knee = std::max(kMasking.knee + shift, 0);
   tuning.weights = weights_from(kConeWeights, kConeDiagonalWeight);
   return tuning;
 }
