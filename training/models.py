@@ -9,7 +9,7 @@ import torch
 from tqdm import trange
 
 from .images import Picture, load_split
-from .recipes import RECIPES, Recipe
+from .recipes import RECIPES, SETTLING_ROUNDS, Recipe
 from .train import Training
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -19,7 +19,7 @@ def train(recipe: Recipe, images: list[Picture], seed: int, output: Path) -> Non
     kept = output / f"{recipe.path.stem}-seed-{seed}.pickle"
     torch.manual_seed(seed)
     training = pickle.loads(kept.read_bytes()) if kept.exists() else Training(recipe)
-    for number in trange(training.rounds, recipe.rounds, disable=None, leave=False):
+    for number in trange(training.rounds, recipe.rounds + SETTLING_ROUNDS, disable=None, leave=False):
         random = np.random.default_rng([seed, recipe.effort, number])
         torch.manual_seed(random.integers(2**31))
         training.run_round(images, random)

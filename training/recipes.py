@@ -7,6 +7,8 @@ from pathlib import Path
 MODELS = Path(__file__).resolve().parents[1] / "cpp/src/codec/lossy/models"
 #: A model has a context network for each of these: a class of level, a plane and a detail band.
 BANDS = list(product(range(3), repeat=3))
+#: A full round fits its own samples too well, so short and slow ones follow, which average over fresh samples.
+SETTLING_ROUNDS = 4
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from .context_net import ContextNet, block_weights
 from .images import Picture
 from .loop_filter_net import LoopFilterNet
 from .model_file import BandModel, LoopFilter, Model, Network
-from .recipes import BANDS, MODELS, Context, Recipe
+from .recipes import BANDS, MODELS, SETTLING_ROUNDS, Context, Recipe
 from .samples import BandSamples, Collector, Crops
 
 _PRUNING_ROUNDS = 3
@@ -55,8 +55,11 @@ class Training:
         return ContextNet((earlier + spare)[: shape.taps + _SPARE_TAPS], shape.hidden)
 
     def _rates(self, steps: int) -> NDArray[np.float64]:
-        """This round's part of the fall to zero."""
-        return self.recipe.rate * (1 - (self.rounds + np.arange(steps) / steps) / self.recipe.rounds)
+        """This round's part of a fall to zero."""
+        number, rounds, rate = self.rounds, self.recipe.rounds, self.recipe.rate
+        if number >= rounds:
+            number, rounds, rate, steps = number - rounds, SETTLING_ROUNDS, rate / 8, steps // 3
+        return rate * (1 - (number + np.arange(steps) / steps) / rounds)
 
     def _train_context(self, choice: int, seen: BandSamples, harsh: BandSamples) -> BandModel:
         net, context = self.nets[choice], self.contexts[choice]
