@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(ondelet VERSION 0.1.0 LANGUAGES CXX)
+project(ondelet VERSION 0.2.0 LANGUAGES CXX)
 
 option(ONDELET_PYTHON "Build the Python extension (pip always does)" OFF)
 option(ONDELET_TESTS "Build the C++ tests" OFF)

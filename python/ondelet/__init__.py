@@ -7,7 +7,7 @@ from ._errors import DecodeError as DecodeError
 from ._errors import Error as Error
 from ._errors import LimitError as LimitError
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 if _typing.TYPE_CHECKING:
     from ._codec import *
