@@ -207,6 +207,13 @@ def test_a_damaged_tile_leaves_the_other_whole():
     assert not part[:, 1500:].any()
 
 
+def test_a_few_bytes_cannot_refuse_every_colour_at_every_pixel():
+    pieces = [b"\x01", b"\0" + b"\xff" * 40]
+    forged = ond_format.File("u1", "grey", [1000, 100], None, [[6, 0, False, 1]], streams=[pieces])
+    with pytest.raises(od.DecodeError, match="runs past its bytes"):
+        od.decode(forged.write())
+
+
 def test_the_drawing_counts_against_the_memory_limit():
     image = page(200, 300)
     data = od.encode(image, quality=30)

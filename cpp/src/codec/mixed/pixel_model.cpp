@@ -124,6 +124,7 @@ void PixelModel::code_busy_pixel(SymbolIo io, Index y, Index x, bool run_ended, 
   // Nothing is learnt until now, so that the encoder could price the offers beforehand.
   for (int i = 0; i <= rank; ++i) {
     if (offers_[i].chance != entropy::kCertain) mixer_.learn(offers_[i], i == rank);
+    if (i < rank) refused_chances_ += offers_[i].chance;
   }
 
   const ColorIndex index = offers_[rank].index;

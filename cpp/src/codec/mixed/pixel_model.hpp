@@ -34,6 +34,8 @@ class PixelModel {
   /// Rows are coded in order. `chooser` is null when reading.
   void code_row(SymbolIo io, Index y, Chooser* chooser);
   const Canvas& canvas() const { return canvas_; }
+  /// Less than the rows so far take to write, since refusing an offer of chance p costs more than p bits.
+  std::int64_t least_bits() const { return refused_chances_ >> entropy::kProbabilityBits; }
 
   /// For the pixel being chosen. Ranks are asked for in order, and none after one that is certain.
   const Offer& offer(int rank);
@@ -72,6 +74,7 @@ class PixelModel {
   std::vector<std::int32_t> used_;
   std::vector<std::int32_t> offered_;
   std::int32_t clock_ = 1 << 20;
+  std::int64_t refused_chances_ = 0;
   /// For each column, how far off the prediction was at its last busy pixel.
   std::vector<std::uint8_t> misses_;
 

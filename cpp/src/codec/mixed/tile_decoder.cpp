@@ -1,5 +1,7 @@
 #include "codec/mixed/tile_decoder.hpp"
 
+#include "base/check.hpp"
+
 namespace ondelet::codec::mixed {
 
 DecodedTile::DecodedTile(ByteView piece, bool whole, const Rect& tile, Index channels, Index rows,
@@ -20,6 +22,9 @@ DecodedTile::DecodedTile(ByteView piece, bool whole, const Rect& tile, Index cha
       sound_rows_ = y - kRestorationReach;
       return;
     }
+    // Or a few bytes could refuse the whole palette at every pixel, for minutes.
+    constexpr std::int64_t kSpareBytes = 32;
+    check_bitstream(model_->least_bits() <= 8 * (piece.size + kSpareBytes), "a drawing runs past its bytes");
   }
   sound_rows_ = rows;
 }
