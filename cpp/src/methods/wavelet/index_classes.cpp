@@ -120,7 +120,8 @@ struct ClassTree::Pruning {
 
   static double leaf_cost(const Cell& /*cell*/) { return 0; }
 
-  double split_cost(const Cell& cell) const {
+  // It runs for every node, and at -O2 g++ would call it.
+  [[gnu::always_inline]] double split_cost(const Cell& cell) const {
     const ClassLevels& levels = tree.levels_;
     std::int32_t& own = tree.classes_[levels.number(cell)];
     if (cell.level == 0) {

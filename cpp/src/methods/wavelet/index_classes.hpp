@@ -35,7 +35,7 @@ class ClassLevels {
   bool pairs_across(int level) const { return levels_[level].across; }
 
   /// Child 0 or 1. At the end of an odd side there is no second.
-  Cell child(const Cell& cell, int which) const {
+  [[gnu::always_inline]] Cell child(const Cell& cell, int which) const {
     return pairs_across(cell.level) ? Cell{cell.level - 1, cell.y, 2 * cell.x + which}
                                     : Cell{cell.level - 1, 2 * cell.y + which, cell.x};
   }
