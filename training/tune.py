@@ -19,7 +19,7 @@ from .recipes import RECIPES
 #: The rates that qualities 0, 10 ... 90 stand for on a typical photograph.
 QUALITY_RATES = (0.04, 0.08, 0.15, 0.25, 0.36, 0.5, 0.7, 1, 1.5, 2.5)
 #: SSIMULACRA 2 hardly sees the finest level, and alone would blur it. PSNR has this share of the visual tuning.
-_PSNR_SHARE = 0.25
+_PSNR_SHARE = 0.15
 
 Score = Callable[[Picture, Picture], float]
 Constants = dict[str, NDArray[np.float64]]

@@ -10,9 +10,9 @@ namespace {
 /// The eye misses faint texture more than its squared error says.
 constexpr float kVisualLambdaScale = 0.7F;
 
-constexpr Masking kMasking = {54, {9, 11, 13, 5, 4}, 11};
+constexpr Masking kMasking = {54, {11, 12, 14, 1, 2}, 10};
 constexpr int kKneesInOctave = 1024 / kKneeUnit;
-constexpr LevelWeights kConeWeights = {{{14, 4, -6, -11, -14}, {30, 20, 12, 5, -6}, {28, 10, 4, -9, -13}}};
+constexpr LevelWeights kConeWeights = {{{14, 4, -6, -9, -12}, {33, 22, 13, 7, -6}, {23, 11, 5, -9, -11}}};
 constexpr int kConeDiagonalWeight = 5;
 
 /// The logarithm of the step at qualities 0, 10 ... 100, for 8 bits.
@@ -21,8 +21,8 @@ constexpr QualityScale kConeOctaves = {7.15, 6.19, 5.34, 4.68, 4.18, 3.69, 3.18,
 // The same cones are reached from either set of primaries. PQ and HLG give an ordinary scene fewer of their codes than
 // sRGB does, and the gains make up for that, so that a quality means the same for all.
 ConeSpace cones_for(container::Transfer transfer, bool is_bt2020) {
-  ConeSpace cones{27, {141, 20, 55, 30, 54, 60}, {28, 29, 128}};
-  if (is_bt2020) cones.crosstalk = {102, 14, 69, 28, 80, 22};
+  ConeSpace cones{23, {137, 26, 57, 35, 55, 69}, {28, 29, 128}};
+  if (is_bt2020) cones.crosstalk = {98, 21, 74, 34, 80, 33};
   if (transfer == container::Transfer::pq) return {0, cones.crosstalk, {73, 75, 333}};
   if (transfer == container::Transfer::hlg) return {14, cones.crosstalk, {38, 39, 174}};
   return cones;
