@@ -45,7 +45,7 @@ Matrix inverse(const Matrix& m) {
 /// Rows are cones and columns channels.
 Matrix responses_of(const ConeSpace& cones) {
   Matrix responses{};
-  auto share = cones.crosstalk.begin();
+  const int* share = cones.crosstalk.data();
   for (int cone = 0; cone < 3; ++cone) {
     responses[cone][cone] = 1 - (share[0] + share[1]) / 256.0;
     for (int channel = 0; channel < 3; ++channel) {

@@ -16,12 +16,13 @@ constexpr LevelWeights kConeWeights = {{{14, 4, -6, -9, -12}, {33, 22, 13, 7, -6
 constexpr int kConeDiagonalWeight = 5;
 
 /// The logarithm of the step at qualities 0, 10 ... 100, for 8 bits.
-constexpr QualityScale kConeOctaves = {7.15, 6.19, 5.34, 4.68, 4.18, 3.69, 3.18, 2.61, 1.91, 0.9, -1.8};
+constexpr QualityScale kConeOctaves = {7.1, 6.14, 5.28, 4.62, 4.12, 3.62, 3.11, 2.54, 1.83, 0.82, -1.8};
 
 // The same cones are reached from either set of primaries. PQ and HLG give an ordinary scene fewer of their codes than
 // sRGB does, and the gains make up for that, so that a quality means the same for all.
 ConeSpace cones_for(container::Transfer transfer, bool is_bt2020) {
-  ConeSpace cones{23, {137, 26, 57, 35, 55, 69}, {28, 29, 128}};
+  // The fit asks for a bias of 23, which mottles saturated reds at low rates.
+  ConeSpace cones{32, {137, 26, 57, 35, 55, 69}, {28, 29, 128}};
   if (is_bt2020) cones.crosstalk = {98, 21, 74, 34, 80, 33};
   if (transfer == container::Transfer::pq) return {0, cones.crosstalk, {73, 75, 333}};
   if (transfer == container::Transfer::hlg) return {14, cones.crosstalk, {38, 39, 174}};
