@@ -46,10 +46,15 @@ void print_new_hash(const Decoded& decoded, const Info& facts, Effort effort, in
   options.nodata = facts.nodata;
   options.max_error = facts.max_error;
   options.effort = effort;
-  if (!facts.max_error) {
+  options.relative_error = facts.relative_error;
+  options.max_sigmas = facts.max_sigmas;
+  options.photon_noise = facts.photon_noise;
+  options.allow_drift = facts.max_error && facts.method == "lossy";
+  if (!facts.max_error && !facts.relative_error && !facts.max_sigmas) {
+    const bool is_picture = size_of(facts.type) <= 2 && !is_float(facts.type) && !facts.nodata;
     if (turn / 3 % 3 == 0) options.psnr = 35;
     if (turn / 3 % 3 == 1) options.max_bytes = 200 + decoded.samples.size() / 8;
-    if (turn / 3 % 3 == 2) options.quality = 60;
+    if (turn / 3 % 3 == 2) (is_picture ? options.quality : options.psnr) = 60;
   }
   const Bytes file = encode(decoded.view(), options);
   std::cout << ' ' << file.size() << ':' << std::hash<std::string>()({file.begin(), file.end()});

@@ -170,7 +170,10 @@ TEST_CASE("so do runs of floats, with a mask and corrections") {
     const auto x = static_cast<float>(i / channels % cols);
     const Index row = static_cast<Index>(i) / channels / cols;
     const auto y = static_cast<float>(row % rows);
-    samples[i] = i % 5000 == 0 ? std::nanf("") : std::sin(x / 9 + y / 14) * std::cos(x * y / 9000 + y / 11);
+    // Images that repeat would go to the exact coder.
+    const Index image = row / rows;
+    const float phase = static_cast<float>(image) / 20;
+    samples[i] = i % 5000 == 0 ? std::nanf("") : std::sin(x / 9 + y / 14 + phase) * std::cos(x * y / 9000 + y / 11);
   }
   EncodeOptions options;
   options.effort = images > 1 ? Effort::normal : Effort::fastest;
