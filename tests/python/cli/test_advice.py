@@ -38,7 +38,7 @@ def folder(tmp_path, monkeypatch):
         ),
         ("--rmse 20", {"rmse": 20}, "lossy"),
         ("--psnr 40 --peak 2000 --nodata 100", {"psnr": 40, "peak": 2000, "nodata": 100}, "nodata       100"),
-        ("--bpp 2", {"bpp": 2}, "lossy"),
+        ("--bpp 0.5", {"bpp": 0.5}, "lossy"),
         ("--max-error 40 --allow-drift", {"max_error": 40, "allow_drift": True}, "error at most 40"),
     ],
 )
