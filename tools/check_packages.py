@@ -131,9 +131,9 @@ def use_from_cpp(work: Path) -> None:
         run("cmake", "--install", source / "build" / kind, "--prefix", work / kind)
         only(work / kind, f"**/{library}")
         cmake_build(example, work / f"example-{kind}", CMAKE_PREFIX_PATH=work / kind)
-        run_example(work / f"example-{kind}")
+        run_examples(work / f"example-{kind}")
         cmake_build(source / "examples/c", work / f"c-example-{kind}", CMAKE_PREFIX_PATH=work / kind)
-        run_example(work / f"c-example-{kind}")
+        run_examples(work / f"c-example-{kind}")
     (work / "CMakeLists.txt").write_text(
         "cmake_minimum_required(VERSION 3.20)\n"
         "project(host LANGUAGES CXX)\n"
@@ -141,12 +141,15 @@ def use_from_cpp(work: Path) -> None:
         "add_subdirectory(example)\n"
     )
     cmake_build(work, source / "build/embedded")
-    run_example(source / "build/embedded/example")
+    run_examples(source / "build/embedded/example")
 
 
-def run_example(build: Path) -> None:
-    (program,) = (path for path in build.iterdir() if path.is_file() and os.access(path, os.X_OK))
-    run(program, cwd=build)
+def run_examples(build: Path) -> None:
+    programs = [path for path in build.iterdir() if path.is_file() and os.access(path, os.X_OK)]
+    if not programs:
+        sys.exit(f"{build} holds no program")
+    for program in programs:
+        run(program, cwd=build)
 
 
 def use_oldest(work: Path) -> None:
