@@ -22,6 +22,8 @@ NO_SYSTEM_EIGEN = {
     "CMAKE_IGNORE_PATH": "/usr/share/eigen3/cmake;/usr/lib/cmake/eigen3;/lib/cmake/eigen3;/share/eigen3/cmake"
 }
 PLUG_IN_TESTS = ("cli/test_commands.py", "cli/test_frame.py", "formats", "plugins")
+PLUG_IN_TEST_NEEDS = ("distributed", "h5netcdf", "h5py", "hypothesis", "imageio", "netCDF4", "npe2", "pytest", "xarray")
+OLDEST_EXTRAS = ("plot", "zarr", "dask", "dicom", "exr", "fits", "heif", "mrc", "nifti")
 
 MAKE_IMAGE = "from PIL import Image; Image.radial_gradient('L').convert('RGB').save('in.png')"
 COMPARE_IMAGES = """
@@ -155,14 +157,9 @@ def run_examples(build: Path) -> None:
 def use_oldest(work: Path) -> None:
     """the tests of files and plug-ins with the oldest libraries that pyproject.toml allows"""
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    floors = [
-        *project["dependencies"],
-        *(project["optional-dependencies"][extra][0] for extra in ("plot", "zarr", "dask")),
-    ]
-    pins = [floor.replace(">=", "==") for floor in floors]
-    programs = environment(
-        work / "oldest", only(DIST, "*manylinux*.whl"), *pins, "distributed", "imageio", "pytest", "xarray"
-    )
+    extras = [needs[0] for name, needs in project["optional-dependencies"].items() if name in OLDEST_EXTRAS]
+    pins = [floor.replace(">=", "==") for floor in (*project["dependencies"], *extras)]
+    programs = environment(work / "oldest", only(DIST, "*manylinux*.whl"), *pins, *PLUG_IN_TEST_NEEDS)
     tests = [ROOT / "tests/python" / name for name in PLUG_IN_TESTS]
     print(" ".join(pins), run(programs / "python", "-m", "pytest", "-q", *tests, cwd=work).splitlines()[-1], sep="\n")
 
