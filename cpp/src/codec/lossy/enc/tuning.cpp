@@ -21,7 +21,7 @@ constexpr QualityScale kConeOctaves = {7.1, 6.14, 5.28, 4.62, 4.12, 3.62, 3.11, 
 // The same cones are reached from either set of primaries. PQ and HLG give an ordinary scene fewer of their codes than
 // sRGB does, and the gains make up for that, so that a quality means the same for all.
 ConeSpace cones_for(container::Transfer transfer, bool is_bt2020) {
-  // The fit asks for a bias of 23, which mottles saturated reds at low rates.
+  // The fit asks for a bias of 23, which mottles saturated reds more at low rates.
   ConeSpace cones{32, {137, 26, 57, 35, 55, 69}, {28, 29, 128}};
   if (is_bt2020) cones.crosstalk = {98, 21, 74, 34, 80, 33};
   if (transfer == container::Transfer::pq) return {0, cones.crosstalk, {73, 75, 333}};
