@@ -19,12 +19,17 @@ void for_each_set(Index sets, const TaskContext& context, Work work) {
   }
 }
 
-/// Calls `work(area, piece)` for each of those tiles of a level.
+/// Tile `i` of those tiles, counted in rows.
+inline Rect nth_tile(const Rect& tiles, Index i) {
+  return {tiles.top + i / tiles.cols, tiles.left + i % tiles.cols, 1, 1};
+}
+
+/// Calls `work(area, piece, i)` for each of those tiles of a level.
 template <class Work>
 void for_each_tile(const Layout& layout, int level, const Rect& tiles, const TaskContext& context, Work work) {
   context.parallel_for(tiles.rows * tiles.cols, [&](Index i) {
-    const Rect tile{tiles.top + i / tiles.cols, tiles.left + i % tiles.cols, 1, 1};
-    work(layout.area_of(level, tile), layout.piece_of(level, tile.top, tile.left));
+    const Rect tile = nth_tile(tiles, i);
+    work(layout.area_of(level, tile), layout.piece_of(level, tile.top, tile.left), i);
   });
 }
 

@@ -116,17 +116,15 @@ class SetDecoder {
   /// Fine chroma is often empty in a whole row of tiles, and is then neither cleared nor read.
   void decode_tiles(int number, const Rect& tiles, const Level& coarser, Level& level, const TaskContext& context) {
     const Layout& layout = params_.layout;
-    const auto tile_at = [&](Index i) { return Rect{tiles.top + i / tiles.cols, tiles.left + i % tiles.cols, 1, 1}; };
     std::vector<PerPlane<bool>> written(tiles.rows * tiles.cols);
-    context.parallel_for(tiles.rows * tiles.cols, [&](Index i) {
-      const Rect area = layout.area_of(number, tile_at(i));
+    for_each_tile(layout, number, tiles, context, [&](const Rect& area, Index piece, Index i) {
       const Tile tile{number, area, level.crop(area)};
       synthesize_lows(coarser, area, tile.bands);
-      written[i] = decode_piece(layout.piece_of(number, tile_at(i).top, tile_at(i).left), tile);
+      written[i] = decode_piece(piece, tile);
     });
     for (Index i = 0; i < tiles.rows * tiles.cols; ++i) {
       const auto row = written.begin() + (i - i % tiles.cols);
-      const Rect area = layout.area_of(number, tile_at(i));
+      const Rect area = layout.area_of(number, nth_tile(tiles, i));
       for (int plane = 0; plane < params_.planes; ++plane) {
         if (std::none_of(row, row + tiles.cols, [&](const PerPlane<bool>& other) { return other[plane]; })) {
           level.set_blank(plane, area);

@@ -33,17 +33,18 @@ container::Pieces encode_pyramids(const Pyramids& pyramids, const Tuning& tuning
     for (int level = layout.levels() - 1; level >= 0; --level) {
       const bool kept = level > 0 || observer != nullptr;
       Level rebuilt(layout.plane(level), kept ? layout.plane(level + 1) : Rect{}, params.planes);
-      for_each_tile(
-          layout, level, layout.all_tiles(level), level_share(inner, level), [&](const Rect& area, Index piece) {
-            const Pyramid::Details original = originals.details(level, area);
-            Scratch scratch;
-            const Tile tile{level, area,
-                            kept ? rebuilt.crop(area) : lows_only(original.bands, area, params.planes, scratch)};
-            synthesize_lows(coarser, area, tile.bands);
-            SymbolWriter own;
-            encode_tile(piece > 0 ? own : first, params, tile, original.bands, tuning.quantizer, observer);
-            if (piece > 0) pieces[piece * sets + set] = own.finish();
-          });
+      for_each_tile(layout, level, layout.all_tiles(level), level_share(inner, level),
+                    [&](const Rect& area, Index piece, Index /*i*/) {
+                      const Pyramid::Details original = originals.details(level, area);
+                      Scratch scratch;
+                      const Tile tile{
+                          level, area,
+                          kept ? rebuilt.crop(area) : lows_only(original.bands, area, params.planes, scratch)};
+                      synthesize_lows(coarser, area, tile.bands);
+                      SymbolWriter own;
+                      encode_tile(piece > 0 ? own : first, params, tile, original.bands, tuning.quantizer, observer);
+                      if (piece > 0) pieces[piece * sets + set] = own.finish();
+                    });
       coarser = std::move(rebuilt);
     }
     pieces[set] = first.finish();
