@@ -88,8 +88,8 @@ class File:
         return sealed(SIGNATURE + b"\x01" + varint(len(head)) + head) + b"".join(body)
 
 
-def parse(data):
-    """Skips the checksums: `parse(data).write() == data` checks them."""
+def read_start(data):
+    """The body, the rest of the head, and the fields that every head starts with."""
     file = io.BytesIO(data)
     assert file.read(5) == SIGNATURE + b"\x01"
     head = io.BytesIO(file.read(read_varint(file)))
@@ -98,6 +98,12 @@ def parse(data):
     axes, place, color = layout >> 2, layout & 3, COLORS[kind >> 4 & 7]
     axis = None if place == 0 else axes - 1 if place == 1 else read_varint(head)
     shape = [CHANNELS[color] if i == axis and color in CHANNELS else read_varint(head) for i in range(axes)]
+    return file, head, kind, color, shape, axis
+
+
+def parse(data):
+    """Skips the checksums: `parse(data).write() == data` checks them."""
+    file, head, kind, color, shape, axis = read_start(data)
     result = File(TYPES[kind & 15], color, shape, axis, [])
     while not result.layers or (color in ("grey-alpha", "rgba") and not result.layers[-1][2]):
         method, coding = read_varint(head), read_varint(head)

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from ond_format import CHANNELS, COLORS, SIGNATURE, groups, read_varint, sealed, varint
+from ond_format import SIGNATURE, groups, read_start, read_varint, sealed, varint
 
 PARTS_TAG = 31
 
@@ -40,14 +40,7 @@ class File:
 
 
 def parse(data):
-    file = io.BytesIO(data)
-    assert file.read(5) == SIGNATURE + b"\x01"
-    head = io.BytesIO(file.read(read_varint(file)))
-    file.read(4)
-    kind, layout = head.read(2)
-    axes, place, color = layout >> 2, layout & 3, COLORS[kind >> 4 & 7]
-    axis = None if place == 0 else axes - 1 if place == 1 else read_varint(head)
-    shape = [CHANNELS[color] if i == axis and color in CHANNELS else read_varint(head) for i in range(axes)]
+    file, head, _kind, color, shape, axis = read_start(data)
     *stack, rows, columns = [1, 1, *(length for i, length in enumerate(shape) if i != axis)]
     while True:
         _, coding, *_ = [read_varint(head) for _ in range(2 + (math.prod(stack) > 1))]
