@@ -44,6 +44,14 @@ def test_threads_change_no_bit():
     assert fractions[-1] == 1
 
 
+@pytest.mark.parametrize("inverse", [False, True])
+def test_a_line_owes_nothing_to_the_size_of_its_neighbour(inverse):
+    scales = np.array([[1e20], [1], [0], [1e-9], [1e5], [1e-300]])
+    x = noise(6, 50) * scales
+    expected = (fft.idct if inverse else fft.dct)(x, norm="ortho")
+    assert (abs(od.dct(x, axes=1, inverse=inverse) - expected) <= 1e-12 * scales).all()
+
+
 def test_nan_gives_a_warning_and_stays_in_its_line():
     x = noise(4, 40)
     x[1, 3] = x[2, 0] = np.nan

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 #include "base/assert.hpp"
@@ -18,6 +17,9 @@ using Complex = Fft::Complex;
 
 /// Up to this length a product with the basis is faster than an FFT.
 constexpr Index kShort = 16;
+
+/// Two lines share an FFT only if their sizes are within this ratio.
+constexpr double kMaxPairedRatio = 256;
 
 /// Lines are taken this many at a time, so that columns use whole cache lines.
 constexpr Index kBatch = 16;
@@ -102,12 +104,14 @@ class LongDct {
 
   void transform(std::vector<Complex>& pair, bool backwards, std::vector<Complex>& work) const {
     const auto run = backwards ? &LongDct::inverse : &LongDct::forward;
-    const Complex sum = std::accumulate(pair.begin(), pair.end(), Complex());
-    if (std::isfinite(sum.real() + sum.imag())) {
+    Complex sizes;
+    for (const Complex value : pair) sizes += Complex(std::abs(value.real()), std::abs(value.imag()));
+    const auto [least, most] = std::minmax({sizes.real(), sizes.imag()});
+    if (std::isfinite(sizes.real() + sizes.imag()) && most <= kMaxPairedRatio * least) {
       (this->*run)(pair, work);
       return;
     }
-    // NaN in one line must not reach the other.
+    // Neither NaN nor the rounding errors of a far larger line may reach the other.
     std::vector<Complex> second(length_);
     for (Index i = 0; i < length_; ++i) second[i] = std::exchange(pair[i], pair[i].real()).imag();
     (this->*run)(pair, work);
