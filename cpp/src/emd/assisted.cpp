@@ -16,7 +16,6 @@ namespace ondelet {
 namespace {
 
 using modes::Batch;
-using modes::Mode;
 using modes::Modes;
 using modes::Sifter;
 
@@ -149,7 +148,7 @@ class Deflation {
       if (means[i].imfs.empty()) continue;
       active_.push_back(items[i]);
       Modes& part = parts_[items[i]];
-      Mode mode = std::move(means[i].imfs[0]);
+      modes::Mode mode = std::move(means[i].imfs[0]);
       mode.samples = std::exchange(part.residue, std::move(means[i].residue));
       add_scaled(mode.samples, part.residue, -1);
       part.imfs.push_back(std::move(mode));

@@ -10,12 +10,15 @@
 #include "emd/silence.hpp"
 #include "emd/simd/sifting.hpp"
 #include "simd/dispatch.hpp"
+#include "transform/planes.hpp"
 
 namespace ondelet::modes {
 namespace {
 
 /// About how much of the work is left after each mode, as a share of what was left before it.
 constexpr double kWorkLeft = 0.6;
+/// Everything here runs along rows, so an image this many times as high as it is wide is sifted on its side.
+constexpr Index kStripAspect = 4;
 
 int default_sifts(StopRule stop) { return stop == StopRule::rms ? 20 : stop == StopRule::max ? 100 : 10; }
 
@@ -109,6 +112,12 @@ void Sifter::extract(Mode& mode, Plane<double>& residue, const TaskContext& cont
 }
 
 Modes Sifter::decompose(PlaneView<const double> input, const TaskContext& context) {
+  if (input.rows > kStripAspect * input.cols && layout_ == Layout::image) {
+    Modes modes = decompose(transform::transposed(input), context);
+    for (Mode& mode : modes.imfs) mode.samples = transform::transposed<double>(mode.samples);
+    modes.residue = transform::transposed<double>(modes.residue);
+    return modes;
+  }
   const Normalisation unit = Normalisation::of(input);
   Modes modes{{}, Plane<double>(input.rows, input.cols)};
   map_samples(input, modes.residue, [unit](double value) { return unit.applied(value); });

@@ -247,3 +247,11 @@ print(hashlib.sha256(phase + b"".join(d.imfs.tobytes() for d in results)).hexdig
         for level in ("baseline", "avx2", "avx512")
     }
     assert len(digests) == 1
+
+
+@pytest.mark.parametrize("envelope", ENVELOPES)
+def test_an_upright_strip_is_sifted_as_it_would_be_lying_down(envelope):
+    strip = data.camera()[200:207, 100:300]
+    lying, upright = od.emd(strip, envelope=envelope), od.emd(strip.T, envelope=envelope)
+    np.testing.assert_array_equal(upright.imfs, lying.imfs.swapaxes(1, 2))
+    np.testing.assert_allclose(upright.imfs.sum(0) + upright.residue, strip.T, atol=1e-9)
