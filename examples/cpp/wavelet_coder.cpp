@@ -49,6 +49,7 @@ od::Bytes encode(const Image& image, double max_bytes) {
   };
   coding::SearchOptions target;
   target.max_rate = max_bytes;
+  target.low = 0.1;
   return encode_at(coding::search([&](double step) { return encode_at(step).size(); }, target).parameter);
 }
 

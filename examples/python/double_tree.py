@@ -106,7 +106,7 @@ def encode(image: np.ndarray, max_bytes: int) -> bytes:
 
     def step_for(segments: dict[Area, set[str]]) -> float:
         return coding.search(
-            lambda step: len(encode_with(samples, segments, step)), max_rate=max_bytes, guess=20
+            lambda step: len(encode_with(samples, segments, step)), max_rate=max_bytes, low=0.1, guess=20
         ).parameter
 
     # The trees are chosen for the step that the plain wavelet basis needs, and held while the step is searched again.

@@ -19,7 +19,7 @@ def encode(image: np.ndarray, max_bytes: int) -> bytes:
             encoder.write(coding.quantize(band.data, step / band.norm, dead_zone=0.7), contexts="neighbours")
         return HEADER.pack(*image.shape, step) + encoder.finish()
 
-    return encode_at(coding.search(lambda step: len(encode_at(step)), max_rate=max_bytes, guess=20).parameter)
+    return encode_at(coding.search(lambda step: len(encode_at(step)), max_rate=max_bytes, low=0.1, guess=20).parameter)
 
 
 def decode(data: bytes) -> np.ndarray:

@@ -43,3 +43,9 @@ def test_the_double_tree_gives_each_texture_its_own_basis():
     image = (128 + 60 * np.block([waves[:2], waves[2:]])).astype(np.uint8)
     assert len(DOUBLE_TREE.choose(image - 128.0, 20)) >= 4
     assert quality(DOUBLE_TREE, image, 1000) > quality(SHORT, image, 1000) + 5
+
+
+@pytest.mark.parametrize("coder", [SHORT, DOUBLE_TREE], ids=["short", "double tree"])
+def test_a_budget_that_cannot_be_filled_gives_the_image_back(coder):
+    image = np.full((256, 256), 250, np.uint8)
+    np.testing.assert_array_equal(coder.decode(coder.encode(image, 100_000)), image)
