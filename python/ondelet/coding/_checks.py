@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from .. import _arguments
 from .._arguments import Progress
 
@@ -15,7 +17,7 @@ def progress(value: Progress) -> Progress:
 
 
 def shape(value: Any) -> list[int]:
-    lengths = value if hasattr(value, "__iter__") else [value]
+    lengths = value if np.iterable(value) else [value]
     return [_arguments.integer("shape", length, 0, 2**62) for length in lengths]
 
 

@@ -13,7 +13,7 @@ from .._core import coding as core
 from ._checks import optional_real
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Allocation:
     """What `allocate` returns.
 
@@ -33,7 +33,7 @@ class Allocation:
     lagrangian: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PrunedTree:
     """What `prune` returns.
 
