@@ -85,7 +85,8 @@ py::dict enumerations() {
                                       {"cyclic", E::cyclic},
                                       {"unbalanced", E::unbalanced},
                                       {"digital-lines", E::digital_lines},
-                                      {"sequence", E::sequence}});
+                                      {"sequence", E::sequence},
+                                      {"unbalanced-details", E::unbalanced_details}});
   }
   add("DenoiseMethod", {{"combined", DenoiseMethod::combined},
                         {"smooth", DenoiseMethod::smooth},

@@ -101,7 +101,7 @@ DirectionletOptions directionlet_options(const py::kwargs& given) {
   read_option(given, "adaptive", options.adaptive);
   read_option(given, "depth", options.depth);
   read_option(given, "threshold", options.threshold);
-  if (given.contains("bands")) read_option(given, "bands", options.bands);
+  read_option(given, "bands", options.bands);
   options.directions = directions_of(given["directions"].cast<Directions>());
   for (const auto& [area, directions] : given["segments"].cast<std::vector<SegmentTuple>>()) {
     options.segments.push_back({{area[0], area[1], area[2], area[3]}, directions_of(directions)});

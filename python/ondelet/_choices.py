@@ -47,7 +47,14 @@ PACKET_SEARCHES = Enumeration("PacketOptions::Search", "best", "full", "greedy")
 SPLIT_MODELS = Enumeration("PacketOptions::Model", "gaussian", "laplacian")
 INTERPOLATIONS = Enumeration("DirectionalLiftingOptions::Interpolation", "lagrange", "adaptive", "cubic", "switched")
 DIRECTIONLET_KINDS = Enumeration(
-    "DirectionletOptions::Kind", "anisotropic", "fully-separable", "cyclic", "unbalanced", "digital-lines", "sequence"
+    "DirectionletOptions::Kind",
+    "anisotropic",
+    "fully-separable",
+    "cyclic",
+    "unbalanced",
+    "digital-lines",
+    "sequence",
+    "unbalanced-details",
 )
 
 DENOISE_METHODS = Enumeration("DenoiseMethod", "combined", "smooth", "oriented", "undecimated", "threshold")

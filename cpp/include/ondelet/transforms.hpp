@@ -215,6 +215,8 @@ struct DirectionletOptions : ImageOptions {
     unbalanced,       ///< iterates two directions, and then splits the low band once along two more
     digital_lines,    ///< a 1-D transform along the digital lines of each direction, side by side
     sequence,         ///< each level takes a step along each direction, in any order and with repeats
+    /// Iterates two directions, and splits each detail band once along two more.
+    unbalanced_details,
   };
 
   Wavelet wavelet{"cdf9/7"};

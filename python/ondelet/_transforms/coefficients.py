@@ -1,9 +1,11 @@
 """The one result of every transform."""
 
 from collections.abc import Iterable, Mapping
+from numbers import Number
 from typing import Any, NamedTuple, Self
 
 import numpy as np
+from numpy.lib.mixins import NDArrayOperatorsMixin
 from numpy.typing import DTypeLike, NDArray
 
 from .. import _arguments
@@ -31,8 +33,8 @@ class Segment(NamedTuple):
     directions: Directions
 
 
-class Band:
-    """One sub-band of some `Coefficients`.
+class Band(NDArrayOperatorsMixin):
+    """One sub-band of some `Coefficients`. Indexing and arithmetic act on its `data`.
 
     Attributes
     ----------
@@ -73,6 +75,34 @@ class Band:
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         array: NDArray[Any] = self._data.astype(self._data.dtype if dtype is None else dtype, copy=bool(copy))
         return array
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, /, *inputs: Any, **options: Any) -> Any:
+        def plain(values: tuple[Any, ...]) -> tuple[Any, ...]:
+            return tuple(value.data if isinstance(value, Band) else value for value in values)
+
+        if "out" in options:
+            options["out"] = plain(options["out"])
+        return getattr(ufunc, method)(*plain(inputs), **options)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._data[index]
+
+    def __setitem__(self, index: Any, values: Any) -> None:
+        self._data[index] = values
+
+    # Among themselves, bands compare by identity, so that they can be looked up in lists and dictionaries.
+    def __eq__(self, other: object) -> Any:
+        return self._data == other if isinstance(other, Number | np.ndarray) else self is other
+
+    def __ne__(self, other: object) -> Any:
+        return (self == other) ^ True
+
+    __hash__ = object.__hash__
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """That of its `data`."""
+        return self._data.shape
 
     @property
     def positions(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

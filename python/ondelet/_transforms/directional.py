@@ -60,10 +60,10 @@ def directionlets(
     kind
         "anisotropic" takes `steps` along two directions at each level. "fully-separable" takes all levels along the
         first and then all along the second. "cyclic" takes a step along each of 2 to 8 directions. "unbalanced"
-        iterates two directions, and then splits the low band once along two more. "digital-lines" sets side by side a
-        1-D transform along the digital lines of each direction. "sequence" takes up to 8 steps at each level, in any
-        order and with repeats; or, if `directions` is a mapping such as ``{"": (1, 0), "L": (0, 1), "H": (1, 1)}``, it
-        splits each named band along its own direction.
+        iterates two directions, and then splits the low band once along two more; "unbalanced-details" splits each
+        detail band instead. "digital-lines" sets side by side a 1-D transform along the digital lines of each
+        direction. "sequence" takes up to 8 steps at each level, in any order and with repeats; or, if `directions` is a
+        mapping such as ``{"": (1, 0), "L": (0, 1), "H": (1, 1)}``, it splits each named band along its own direction.
     steps
         ``(1, 1)`` is the skewed standard transform.
     levels

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _arguments
-from .._choices import UPSCALE_METHODS
+from .._choices import DIRECTIONLET_KINDS, UPSCALE_METHODS
 from .._core import transforms as core
 from . import checks, parts
 from .wavelet import Wavelet, WaveletLike, as_wavelet
@@ -22,6 +22,14 @@ class Plan:
     shape: tuple[int, ...]
     dtype: np.dtype[Any]
     options: dict[str, Any]
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        # A pickle of 0.1 names no bands, and its unbalanced construction split the details.
+        if self.transform == "directionlets" and "bands" not in self.options:
+            self.options["bands"] = []
+            if self.options["kind"] == DIRECTIONLET_KINDS.numbers["unbalanced"]:
+                self.options["kind"] = DIRECTIONLET_KINDS.numbers["unbalanced-details"]
 
     def run(self, x: NDArray[Any], threads: int | None, progress: _arguments.Progress) -> core.Coefficients:
         transform = getattr(core, self.transform)

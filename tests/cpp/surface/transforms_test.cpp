@@ -74,6 +74,7 @@ TEST_CASE("further parts of the transforms keep their declarations") {
   CHECK(!(DwtOptions().complex || PacketOptions().complex || DirectionletOptions().complex ||
           DirectionalLiftingOptions().complex));
   STATIC_REQUIRE(static_cast<int>(DirectionletOptions::Kind::sequence) == 5);
+  STATIC_REQUIRE(static_cast<int>(DirectionletOptions::Kind::unbalanced_details) == 6);
 }
 
 TEST_CASE("further parts of restoration keep their declarations") {

@@ -5,6 +5,7 @@ import itertools
 import pickle
 import re
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -33,6 +34,7 @@ BASES = {
     "skewed 10/18": partial(od.directionlets, directions=DIAGONALS, kind="fully-separable", wavelet="10/18"),
     "cyclic": partial(od.directionlets, directions=FOUR, kind="cyclic"),
     "unbalanced": partial(od.directionlets, directions=FOUR, kind="unbalanced", wavelet="cdf5/3"),
+    "unbalanced details": partial(od.directionlets, directions=FOUR, kind="unbalanced-details"),
     "sequence": partial(od.directionlets, directions=[(1, 1), (1, 0), (1, 0), (1, 1)], kind="sequence"),
     "named bands": partial(od.directionlets, directions={"": (1, 0), "H": (1, 1), "HL": (0, 1)}, kind="sequence"),
     "predicted": partial(od.dwt, wavelet="cdf5/3", prediction="quadratic"),
@@ -193,6 +195,30 @@ def test_bands_are_found_by_their_keys():
     for key, message in (((3, "HH"), r"no band: there are \(2, 'LL'\)"), ("HH", "several bands"), (0, "no band")):
         with pytest.raises(KeyError, match=message):
             c[key]
+
+
+def test_the_pickles_of_the_first_release_load():
+    stored = pickle.loads((Path(__file__).parents[2] / "golden/pickles/coefficients-0.1.pickle").read_bytes())
+    x = np.arange(132.0).reshape(11, 12) ** 2 % 17
+    assert len(stored) == 5
+    for c in stored.values():
+        np.testing.assert_allclose(pickle.loads(pickle.dumps(c)).inverse(), x, atol=1e-9)
+    again = od.directionlets(x, directions=FOUR, kind="unbalanced-details", levels=2)
+    np.testing.assert_allclose(values(again), values(stored["unbalanced"]), atol=1e-9)
+
+
+def test_a_band_serves_as_an_array():
+    c = od.dwt(noise(20, 30), levels=2)
+    band, before = c[1, "HH"], c[1, "HH"].data.copy()
+    c[1, "HH"] *= 2
+    band[abs(band) < 1] = 0
+    expected = np.where(abs(before) < 0.5, 0, 2 * before)
+    np.testing.assert_array_equal(band.data, expected)
+    np.testing.assert_array_equal(1 - band**2 + band, 1 - expected**2 + expected, strict=True)
+    np.testing.assert_array_equal([band == 0, band != 0], [expected == 0, expected != 0])
+    assert (band.shape, band[3, 4], np.max(band)) == ((10, 15), expected[3, 4], expected.max())
+    assert c.bands.index(band) == 6
+    assert (band != c[1, "HL"], len(set(c.bands))) == (True, 7)
 
 
 @every

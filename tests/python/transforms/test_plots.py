@@ -25,6 +25,7 @@ IMAGE = np.random.default_rng(0).integers(0, 256, (48, 64, 3), np.uint8)
         lambda: od.directionlets(IMAGE, kind="fully-separable", levels=2),
         lambda: od.directionlets(IMAGE, directions=FOUR, kind="cyclic"),
         lambda: od.directionlets(IMAGE, directions=FOUR, kind="unbalanced", levels=2),
+        lambda: od.directionlets(IMAGE, directions=FOUR, kind="unbalanced-details", levels=2),
         lambda: od.directionlets(IMAGE, directions={"": (1, 1), "H": (1, 0)}, kind="sequence", levels=2),
         lambda: od.dwt(IMAGE[..., 0] * 1j),
         lambda: od.directionlets(IMAGE, directions=FOUR[1:3], kind="digital-lines"),

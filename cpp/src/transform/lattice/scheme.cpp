@@ -199,7 +199,7 @@ void check(const SchemeOptions& options) {
     return;
   }
   const std::vector<Direction>& directions = options.directions;
-  const std::size_t least = options.kind == Kind::unbalanced ? 4 : 2;
+  const std::size_t least = options.kind == Kind::unbalanced || options.kind == Kind::unbalanced_details ? 4 : 2;
   const std::size_t most = options.kind == Kind::cyclic ? kMaxDirections : least;
   require(directions.size() >= least && directions.size() <= most, "directions: there are ", directions.size(),
           ", but this kind takes ", least, most > least ? text(" to ", most) : "");
@@ -233,6 +233,11 @@ SchemeNode make_scheme(const SchemeOptions& options, int levels) {
       split_low_halves(*strip, strip->generators.swapped(), levels);
     }
   } else {
+    const auto split_further = [&](SchemeNode* band) {
+      const Generators extra{Lattice(next).shortest_multiple(options.directions[2]),
+                             Lattice(next).shortest_multiple(options.directions[3])};
+      split_fully(*band, {extra, extra.subsampled().swapped()});
+    };
     SchemeNode* low = &root;
     for (int level = 1; level <= levels; ++level) {
       low->band = {"", level, 1, true};
@@ -241,16 +246,12 @@ SchemeNode make_scheme(const SchemeOptions& options, int levels) {
       } else {
         const Steps steps = steps_of_level(options, next);
         require_dense(!steps.empty(), level);
-        split_fully(*low, steps);
+        const std::vector<SchemeNode*> leaves = split_fully(*low, steps);
+        if (options.kind == Kind::unbalanced_details) std::for_each(leaves.begin() + 1, leaves.end(), split_further);
       }
       while (!low->children.empty()) low = low->children.data();
     }
-    if (options.kind == Kind::unbalanced && levels > 0) {
-      // Section 4.2.2 and figure 4.3.
-      const Generators extra{Lattice(next).shortest_multiple(options.directions[2]),
-                             Lattice(next).shortest_multiple(options.directions[3])};
-      split_fully(*low, {extra, extra.subsampled().swapped()});
-    }
+    if (options.kind == Kind::unbalanced && levels > 0) split_further(low);  // Section 4.2.2 and figure 4.3.
   }
   if (!options.wavelet.is_orthogonal()) {
     const FilterBank& bank = options.wavelet.filters();
