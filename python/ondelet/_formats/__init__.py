@@ -84,7 +84,8 @@ TIFF = Format(
     restored_as=(".tif", ".tiff", ".btf", ".tf2", ".tf8", ".stk", ".lsm"),
     streams=True,
 )
-# The first that matches counts. A DICOM file may start with a TIFF header, and an AVIF file has HEIF's brands too.
+# The first that matches counts. A DICOM file may start with a TIFF header, and an AVIF file has HEIF's brands too. An
+# MRC file starts with its width, which may look like the start of DICOM or JPEG XL.
 FORMATS: tuple[Format, ...] = (
     Format("PNG", "png", rb"\x89PNG", (".png",)),
     JPEG,
@@ -94,6 +95,15 @@ FORMATS: tuple[Format, ...] = (
     Format("WebP", "plain", rb"RIFF....WEBP", (".webp",), writable=False),
     Format("GIF", "plain", rb"GIF8[79]a", (".gif",), writable=False),
     ONDELET,
+    _read_only(
+        "MRC",
+        "mrc",
+        # A known mode and the word MAP; or, from before there was that word, short sides and the usual axes.
+        rb"(?=.{12}([\0-\x10e]\0\0\0|\0\0\0[\0-\x10e])).{208}MAP[ \0]"
+        rb"|(..\0\0){3}[\0-\x06]\0\0\0.{48}\x01\0\0\0\x02\0\0\0\x03\0\0\0",
+        ".mrc .mrcs .map .rec .st .mrc.gz .map.gz",
+        "mrcfile",
+    ),
     _read_only(
         "DICOM",
         "dicom",
@@ -109,7 +119,6 @@ FORMATS: tuple[Format, ...] = (
     _read_only("OpenEXR", "exr", rb"v/1\x01", library="OpenEXR"),
     _read_only("FITS", "fits", rb"SIMPLE  =", ".fits .fit .fts .fits.gz .fit.gz", "astropy"),
     _read_only("NIfTI", "nifti", rb".{344}n\+1\0|....n\+2\0", ".nii .nii.gz", "nibabel"),
-    _read_only("MRC", "mrc", rb"(?=.{0,15}\0).{208}MAP[ \0]", ".mrc .mrcs .map .rec .st .mrc.gz .map.gz", "mrcfile"),
 )
 WRITABLE_SUFFIXES = tuple(suffix for each in FORMATS if each.writable for suffix in each.suffixes)
 RESTORED_SUFFIXES = tuple(suffix for each in FORMATS for suffix in each.restored_as)
@@ -157,7 +166,7 @@ def read_open_file(file: BinaryIO, source: Path | bytes, max_memory: int, *, def
     read, options = found.load().read, {"defers": True} if defers and found.streams else {}
     try:
         contents: Contents = read(_gunzipped(file, max_memory) if is_gzipped else file, max_memory, **options)
-    except (ArithmeticError, AssertionError, LookupError, TypeError, struct.error) as error:
+    except (ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, struct.error) as error:
         # The libraries trip over a damaged header in ways that tell a user nothing.
         cause = f"{type(error).__name__}: {error}".splitlines()[0]  # pydicom adds a traceback.
         raise ValueError(f"the {found.name} file is damaged or of an unknown kind ({cause})") from error

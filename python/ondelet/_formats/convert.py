@@ -13,6 +13,9 @@ from . import metadata as keys
 from .metadata import Metadata, Resolution
 from .picture import COLORS_BY_CHANNELS, Picture
 
+# TIFF's YCbCrCoefficients and ReferenceBlackWhite.
+_USUAL_YCBCR = {"tiff:529:RATIONAL": (0.299, 0.587, 0.114), "tiff:532:RATIONAL": (0, 255, 128, 255, 128, 255)}
+
 
 def single_image(picture: Picture, name: str) -> Picture:
     """Rows × columns × channels of unsigned samples with a colour model, or an error that says what would do."""
@@ -49,13 +52,29 @@ def shown(picture: Picture) -> Picture:
     samples, photometric = picture.samples, picture.metadata.get(keys.DICOM_PHOTOMETRIC)
     metadata = keys.without(picture.metadata, keys.DICOM_PHOTOMETRIC)
     if photometric == "MONOCHROME1" and samples.dtype.kind in "bu":
-        return replace(picture, samples=samples ^ samples.dtype.type(picture.peak), metadata=metadata)
-    if photometric == "YBR_FULL" and samples.dtype == np.uint8 and samples.shape[2:] == (3,):
+        samples = samples.copy()
+        samples[np.s_[..., 0] if picture.has_alpha else ...] ^= samples.dtype.type(picture.peak)
+        return replace(picture, samples=samples, metadata=metadata)
+    is_ycbcr = photometric == "YBR_FULL" or _has_usual_ycbcr(metadata)
+    if is_ycbcr and samples.dtype == np.uint8 and samples.shape[2:] == (3,):
         from PIL import Image
 
         image = Image.frombytes("YCbCr", samples.shape[1::-1], samples.tobytes())
+        metadata = keys.without(metadata, keys.TIFF_PHOTOMETRIC, *_USUAL_YCBCR)
         return replace(picture, samples=np.asarray(image.convert("RGB")), color="rgb", metadata=metadata)
     return straight_alpha(picture)
+
+
+def _has_usual_ycbcr(metadata: Metadata) -> bool:
+    """Whether a TIFF's samples are JPEG's luminance and chroma."""
+
+    def is_usual(key: str, usual: tuple[float, ...]) -> bool:
+        numbers = np.array(metadata[key].split(), float)
+        return numbers.size == 2 * len(usual) and np.allclose(numbers[::2], numbers[1::2] * usual, rtol=1e-3)
+
+    return metadata.get(keys.TIFF_PHOTOMETRIC) == keys.YCBCR and all(
+        is_usual(key, usual) for key, usual in _USUAL_YCBCR.items() if key in metadata
+    )
 
 
 def is_premultiplied(picture: Picture) -> bool:

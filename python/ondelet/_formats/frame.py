@@ -48,6 +48,13 @@ def blocks_of_rows(offset: int, top: int, rows: int, columns: int, pitch: int) -
         yield Block(offset + done * pitch, top + done, 0, min(step, rows - done), columns, pitch)
 
 
+def packed(rows: NDArray[Any], bits: int) -> NDArray[np.uint8]:
+    """So many low bits of each sample, the highest first. Each row is filled up to whole bytes."""
+    stored = rows.astype(rows.dtype.newbyteorder(">"), order="C").view(np.uint8)
+    kept = np.unpackbits(stored.reshape(*rows.shape, -1), axis=-1)[..., -bits:]
+    return np.packbits(kept.reshape(len(rows), -1), axis=-1)
+
+
 class Coding(NamedTuple):
     """How samples become bytes."""
 
@@ -65,10 +72,8 @@ class Coding(NamedTuple):
             raise ValueError("a block lies outside its array")
         part = part if self.picks is None else part[:, self.picks]
         part = part ^ part.dtype.type(self.flip) if self.flip else part
-        stored = part.astype(np.dtype(self.dtype).newbyteorder(">" if self.bits else "|"), order="C").view(np.uint8)
-        if self.bits:
-            bits = np.unpackbits(stored.reshape(*part.shape, -1), axis=-1)[..., -self.bits :]
-            stored = np.packbits(bits.reshape(block.rows, -1), axis=-1)
+        part = part.astype(self.dtype, order="C")
+        stored = packed(part, self.bits) if self.bits else part.view(np.uint8)
         if self.mirrored:
             stored = np.packbits(np.unpackbits(stored, axis=-1), axis=-1, bitorder="little")
         if block.pitch != stored.shape[1]:
@@ -153,6 +158,11 @@ class Frame:
     gaps: list[_Gap]
     losses: list[str]  # the warnings for a copy that is made without the frame
     is_altered: bool = False  # The samples may no longer be the source's.
+
+    @property
+    def holds_samples(self) -> bool:
+        """Whether the main array's bytes stayed in, so that no other samples can take their place."""
+        return self.codings[0] is None
 
     @classmethod
     def cut(

@@ -18,7 +18,7 @@ from .picture import COLORS_BY_CHANNELS, Picture, check_memory
 
 # From libjxl's decode.h: events, and the places of fields in its structures, counted in 32 bits.
 _FINISHED, _BASIC_INFO, _COLOR_ENCODING, _FRAME = 0, 0x40, 0x100, 0x400
-_COLUMNS, _ROWS, _BITS, _EXPONENT_BITS, _IS_ANIMATED = 1, 2, 3, 4, 11
+_COLUMNS, _ROWS, _BITS, _KEEPS_COLOR_SPACE, _IS_ANIMATED = 1, 2, 3, 9, 11
 _COLORS, _EXTRAS, _ALPHA_BITS, _IS_PREMULTIPLIED, _TICKS, _PER_SECONDS, _LOOPS = 13, 14, 15, 17, 20, 21, 22
 _WHITE_POINT, _PRIMARIES, _TRANSFER = 1, 6, 20
 _OF_THE_SAMPLES, _D65, _CUSTOM, _BLACK = 1, 1, 2, 4
@@ -67,6 +67,14 @@ def read(file: BinaryIO, max_memory: int) -> Contents:
     if header.has_black and channels == 4 and samples.dtype.kind == "u":  # In JPEG XL, 0 is full ink.
         picture = replace(picture, samples=picture.peak - samples, color="cmyk")
     return Contents([picture])
+
+
+def is_lossless(data: bytes) -> bool:
+    """As far as the header tells: lossy coding takes a colour space of its own."""
+    try:
+        return bool(_header(data).basic[_KEEPS_COLOR_SPACE])
+    except (OSError, AttributeError, ValueError):
+        return False
 
 
 def _header(data: bytes) -> _Header:

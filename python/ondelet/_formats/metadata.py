@@ -32,7 +32,7 @@ TIFF_EXTRA_SAMPLES = "tiff:338:SHORT"
 TIFF_COLORMAP = "tiff:320:SHORT"
 DICOM_PHOTOMETRIC = "dicom:photometric"
 ZARR_LAYOUT = "zarr:layout"
-MIN_IS_WHITE = "0"
+MIN_IS_WHITE, YCBCR = "0", "6"
 PREMULTIPLIED = "1"
 
 # These are stored with a picture, but are no part of `Info.metadata`.

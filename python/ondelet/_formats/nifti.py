@@ -27,8 +27,8 @@ def read(file: BinaryIO, max_memory: int, *, defers: bool = False) -> Contents:
         color, channels, dtype = "channels", 2, np.empty(0, dtype).real.dtype
     offset = max(header.get_data_offset(), kind.single_vox_offset)
     samples = read_contiguous(file, offset, (*shape, channels) if channels else shape, dtype, max_memory, defers=defers)
-    slope, intercept = header.get_slope_inter()
-    metadata = {} if slope is None or color in ("rgb", "rgba") else keys.scale(slope, intercept)
+    slope, intercept = np.nan_to_num([header["scl_slope"], header["scl_inter"]], posinf=0, neginf=0)
+    metadata = keys.scale(slope, intercept) if slope and color not in ("rgb", "rgba") else {}
     picture = Picture(samples, color, len(shape) if channels else None, metadata=metadata)
     return framed(file, ".nii", [picture], [Layout.contiguous(offset, samples.shape, dtype)])
 

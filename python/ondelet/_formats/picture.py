@@ -124,6 +124,13 @@ class Picture:
             nodata = int(nodata) ^ white
         return replace(self, samples=samples, nodata=nodata)
 
+    def uninverted(self) -> "Picture":
+        """With a min-is-white TIFF's own samples, which are then inverted only for showing, as DICOM's are."""
+        if self.samples.dtype == bool or (own := self.inverted_if_min_is_white()) is self:
+            return self
+        metadata = keys.without(self.metadata, keys.TIFF_PHOTOMETRIC) | {keys.DICOM_PHOTOMETRIC: "MONOCHROME1"}
+        return replace(own, metadata=metadata)
+
     def declared(self, bit_depth: int | None, nodata: float | None) -> "Picture":
         """With what a user says of the source's own samples, in place of what the source says."""
         if bit_depth is None and nodata is None:

@@ -25,14 +25,18 @@ _HIDDEN_CATEGORIES = ("Cc", "Cs", "Zl", "Zp")
 _REORDERING = ("LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI")
 # The library's arguments that have flags. Those that are plain words count only where they are given a value.
 _NAMES = "max_bytes max_error max_memory max_run max_sigmas max_imfs max_sifts bit_depth relative_error photon_noise"
-_NAMES += " allow_drift alpha_error drop_hidden mask_amplitude mask_phases"
-_WORDS = "quality bpp psnr rmse peak nodata index region reduce sigma"
+_NAMES += " bpp psnr rmse allow_drift alpha_error drop_hidden mask_amplitude mask_phases"
+_WORDS = "quality peak nodata index region reduce sigma"
 _ARGUMENT = re.compile(
-    rf"""(?<!\w)'[^']*'|"[^"]*"|\b(?P<name>{_NAMES.replace(" ", "|")}|(?:{_WORDS.replace(" ", "|")})(?==))\b"""
+    r"""(?<!\w)'[^']*'|"[^"]*"|(?<![=-])\b"""
+    rf"(?P<name>{_NAMES.replace(' ', '|')}|(?:{_WORDS.replace(' ', '|')})(?==)|peak(?= for))\b"
     r"(?P<equals>=(?:True\b)?)?"
 )
 _OWN_WORDS = ("ondelet.cli", "ondelet._formats")
 _LIBRARY_LOGGERS = ("tifffile", "imagecodecs")
+_SPEAKER = re.compile(r"^<[Tt]iff[^>]*> (raised )?")
+# libpng, tifffile and Astropy remark on how they are called, and on what is read or kept without their help.
+_IDLE_REMARK = re.compile("PNG warning|parsing GDAL_NODATA|Unexpected extra padding at the end")
 
 _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 _printing = threading.Lock()
@@ -121,6 +125,8 @@ def format_bytes(count: float) -> str:
 
 
 def _warn(message: str) -> None:
+    if _IDLE_REMARK.match(message):
+        return
     collected = _collected.get()
     if collected is None:
         complain(f"warning: {message}")
@@ -130,9 +136,7 @@ def _warn(message: str) -> None:
 
 class _LogHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        # libpng remarks on how it is called, and on chunks that are kept without its help.
-        if not (message := record.getMessage()).startswith("PNG warning"):
-            _warn(message)
+        _warn(_SPEAKER.sub("", record.getMessage()))
 
 
 @contextmanager

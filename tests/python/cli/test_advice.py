@@ -166,9 +166,22 @@ def test_a_tables_fault_is_named_in_its_own_words(text, words, capsys):
         ("compress photo.png -q 70", "did you mean --quiet or --quality?"),
         ("compress photo.png --max_bytes=900", "did you mean --size?"),
         ("compress photo.png --max_error 1", "did you mean --max-error?"),
-        ("decompress a.ond -o a.webp", "must be .png, .jpg, .pnm, .npy, .ond, .tif, .dcm, .fits, .nii or .mrc"),
+        ("decompress a.ond -o a.webp", "must be .png, .jpg, .pnm, .npy, .ond, .tif, .mrc, .dcm, .fits or .nii"),
     ],
 )
 def test_a_slip_gets_a_suggestion(line, words, capsys):
     assert run(*line.split()) == 2
     assert words in capsys.readouterr().err
+
+
+def test_every_target_that_an_error_offers_is_a_flag(capsys):
+    np.save("a.npy", COUNTS.astype("f4"))
+    assert run("compress", "a.npy", "--quality", 70) == 1
+    assert "takes --max-error, --rmse, --psnr, --bpp or --size" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("shape", [(), (50,), (0,), (0, 3)])
+def test_info_describes_arrays_that_are_no_images(capsys, shape):
+    od.imwrite("a.ond", np.ones(shape))
+    assert run("info", "a.ond", "--json") == 0
+    assert json.loads(capsys.readouterr().out)["shape"] == list(shape)

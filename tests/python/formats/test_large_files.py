@@ -199,3 +199,9 @@ def test_damage_that_is_met_late_leaves_no_output(capsys):
     assert run("decompress", "a.ond", "-o", "b.tif", "--json") == 1
     assert "--partial" in json.loads(capsys.readouterr().out)["error"]
     assert sorted(path.name for path in Path().iterdir()) == ["a.ond", "a.tif"]
+
+
+@pytest.mark.parametrize("layout", [{"tile": (32, 48)}, {"rowsperstrip": 16}])
+def test_a_tiff_of_jpeg_segments(layout):
+    tifffile.imwrite("a.tif", RGB, compression="jpeg", **layout)
+    assert np.array_equal(tifffile.imread(passed("a.tif")), tifffile.imread("a.tif"))

@@ -335,6 +335,48 @@ def test_kinds_of_mrc(tmp_path, dtype):
     assert_restored(tmp_path / "in.mrc", samples)
 
 
+def patched(path, changes):
+    data = bytearray(path.read_bytes())
+    for place, numbers in changes.items():
+        struct.pack_into(f"<{len(numbers)}i", data, place, *numbers)
+    path.write_bytes(data)
+
+
+@pytest.mark.parametrize("width", [8, 0x0AFF], ids=["as DICOM", "as JPEG XL"])
+def test_mrc_whose_width_looks_like_a_signature(tmp_path, width):
+    write_mrc(tmp_path / "in.mrc", samples := ramp((2, 8, width), "i2"))
+    assert_restored(tmp_path / "in.mrc", samples)
+
+
+BYTES = ramp((3, 5, 12))
+
+
+@pytest.mark.parametrize(
+    ("changes", "samples"),
+    [
+        ({0: [24], 12: [101]}, np.stack([BYTES % 16, BYTES // 16], axis=-1).reshape(3, 5, 24)),
+        ({0: [3], 12: [3]}, BYTES.view("<i2").reshape(3, 5, 3, 2)),
+        ({0: [4], 12: [16]}, BYTES.reshape(3, 5, 4, 3)),
+        ({152: [1146047817, 0]}, BYTES),
+        ({152: [1146047817, 1]}, BYTES.view("i1")),
+        ({208: [0, 0]}, BYTES.view("i1")),
+        ({36: [0], 88: [401]}, BYTES.view("i1")),
+    ],
+    ids=["4 bits", "complex", "RGB", "IMOD unsigned", "IMOD signed", "old", "no depth"],
+)
+def test_dialects_of_mrc(tmp_path, changes, samples):
+    write_mrc(tmp_path / "in.mrc", BYTES.view("i1"))
+    patched(tmp_path / "in.mrc", changes)
+    assert_restored(tmp_path / "in.mrc", samples)
+
+
+def test_nifti_with_a_slope_and_no_intercept(tmp_path):
+    write_nifti(tmp_path / "in.nii")
+    patched(tmp_path / "in.nii", {112: np.float32([2, np.nan]).view("i4")})
+    assert_restored(tmp_path / "in.nii", VOLUME)
+    assert od.info(tmp_path / "stored.ond").metadata["samples:scale"] == "2.0 0.0"
+
+
 @pytest.mark.parametrize(("missing", "status"), [(2880 + 400, 1), (2800, 1), (100, 0)])
 def test_fits_may_lack_its_last_padding_and_nothing_else(tmp_path, missing, status):
     source = tmp_path / "in.fits"

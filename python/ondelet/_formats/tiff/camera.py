@@ -19,9 +19,14 @@ _ANCHORED_NOTE = re.compile(
 )
 
 
+def orientation(page: Any) -> int:
+    turn = page.tags.valueof(keys.ORIENTATION_TAG, 1)
+    return int(turn) if isinstance(turn, int) else 1
+
+
 def gathered(metadata: Metadata, page: Any, losses: list[str]) -> Metadata:
     """Adds an Exif block if the page has an orientation or directories, and moves the camera's tags into it."""
-    turn = int(page.tags.valueof(keys.ORIENTATION_TAG, 1))
+    turn = orientation(page)
     pointers = [page.tags[code] for code in DIRECTORY_TAGS if code in page.tags]
     if turn == 1 and not pointers:
         return metadata

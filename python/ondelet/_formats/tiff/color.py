@@ -70,10 +70,12 @@ def colormap(table: NDArray[Any], scale: int, entries: int) -> NDArray[np.uint16
 
 
 def _with_depth(picture: Picture, bits: int | tuple[int, ...]) -> Picture:
-    if picture.samples.dtype.kind != "u" or not isinstance(bits, int):
+    if picture.samples.dtype.kind not in "iu" or not isinstance(bits, int):
         return picture
     if bits < picture.depth:
         return replace(picture, bit_depth=bits, metadata=picture.metadata | {keys.TIFF_DEPTH: str(bits)})
+    if picture.samples.dtype.kind == "i":
+        return picture
     declared = {str(2**depth - 1): depth for depth in range(1, bits)}
     depth = declared.get(str(picture.metadata.get(MAX_SAMPLE_VALUE)).split(" ")[0])
     return replace(picture, bit_depth=depth) if depth and picture.samples.max() < 2**depth else picture

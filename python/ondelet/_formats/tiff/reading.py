@@ -16,10 +16,12 @@ from .. import metadata as keys
 from ..contents import Contents
 from ..frame import Frame, Layout, read_contiguous
 from ..picture import Picture, check_memory
-from . import color, segments, storage, tags
+from . import camera, color, segments, storage, tags, unpacking
 from .storage import Storage
 
 _MOST_PADDING = 16
+# tifffile trips over a description that is damaged, or that only looks like one of those it knows.
+_MISREADINGS = (RuntimeError, ValueError, TypeError, LookupError, ArithmeticError)
 
 
 @dataclass
@@ -37,6 +39,7 @@ def read(file: BinaryIO, max_memory: int, *, defers: bool = False) -> Contents:
     pictures: list[Picture] = []
     layouts: list[Layout | None] = []
     losses: list[str] = []
+    unread: list[str] = []
     with tifffile.TiffFile(file, name="image.tif", _multifile=False) as tiff:
         placed, series = _pages(tiff, losses), _series(tiff)
         stacks = _stacks(placed, series)
@@ -45,9 +48,13 @@ def read(file: BinaryIO, max_memory: int, *, defers: bool = False) -> Contents:
             try:
                 samples = _samples(file, tiff, stack, max_memory, pictures, defers)
             except (ValueError, RuntimeError, KeyError) as error:
-                if keys.PREVIEW not in stack.role or isinstance(error, LimitError):
+                if stack is stacks[0] or isinstance(error, LimitError):
                     raise
-                losses.append(f"dropped a thumbnail or pyramid level that cannot be read ({error})")
+                if keys.PREVIEW in stack.role:
+                    losses.append(f"dropped a thumbnail or pyramid level that cannot be read ({error})")
+                else:
+                    unread.append(f"page {stack.numbers[0] + 1} cannot be read ({error})")
+                    losses.append(f"dropped page {stack.numbers[0] + 1} and those like it, which cannot be read")
                 continue
             samples = samples.reshape(_described_shape(series, stack, samples))
             pictures.append(_picture(stack, samples, losses))
@@ -57,10 +64,17 @@ def read(file: BinaryIO, max_memory: int, *, defers: bool = False) -> Contents:
 
     later = ["kept the first page's tags: dropped those of later pages"]
     later *= any(keys.TIFF_PAGES in each.metadata for each in pictures)
-    if layouts[0] and (frame := Frame.cut(file, ".tif", pictures, layouts, losses + later)):
+    frame = Frame.cut(file, ".tif", pictures, layouts, losses + later) if layouts[0] else None
+    if frame is None and is_uncompressed and isinstance(pictures[0].samples, np.ndarray):
+        frame = Frame.cut(file, ".tif", pictures, [None] * len(pictures), losses + later)
+    if frame:
+        for fault in unread:
+            keys.warn_of_loss(f"{fault}: it comes back only in a TIFF file")
         return Contents(
             [replace(each, metadata=keys.without(each.metadata, keys.TIFF_PAGES)) for each in pictures], frame
         )
+    if unread:
+        raise ValueError(unread[0])
     if is_uncompressed:
         losses.append("the samples lie in an unusual way, so the file will not come back byte for byte")
     for loss in losses:
@@ -72,7 +86,7 @@ def _series(tiff: tifffile.TiffFile) -> list[Any]:
     """What tifffile makes of the description, or nothing if the pages contradict it."""
     try:
         return list(tiff.series)
-    except RuntimeError:
+    except _MISREADINGS:
         return []
 
 
@@ -81,7 +95,7 @@ def _stacks(placed: list[tuple[int, int | None, Any]], series: list[Any]) -> lis
     # Slide scanners do not mark their levels. A series without a description is only guessed to be a level.
     described = [each for each in series if each.kind != "generic"]
     levels = {page.offset for each in described for level in each.levels[1:] for page in level.pages if page}
-    truncated = {each.keyframe.offset: each.size for each in described if each.is_truncated}
+    truncated = {each.keyframe.offset: each.size for each in described if each.kind != "shaped" and each.is_truncated}
     stacks: dict[object, _Stack] = {}
     for number, below, page in placed:
         role = " ".join([keys.MASK] * page.is_mask + [keys.PREVIEW] * (page.is_reduced or page.offset in levels))
@@ -91,33 +105,55 @@ def _stacks(placed: list[tuple[int, int | None, Any]], series: list[Any]) -> lis
         stack.pages.append(page)
         stack.numbers.append(number)
         stack.counts.append(max(truncated.get(page.offset, _truncated_size(page)) // max(page.size, 1), 1))
-    main = min(stacks.values(), key=lambda stack: (keys.MASK in stack.role, keys.PREVIEW in stack.role))
+    main = min(stacks.values(), key=_rank)
     main.role = ""
     return [main, *(stack for stack in stacks.values() if stack is not main)]
 
 
+def _rank(stack: _Stack) -> tuple[bool, bool, int]:
+    """Images in their own right come in the file's order, and then previews from the largest down."""
+    is_preview = keys.PREVIEW in stack.role
+    return keys.MASK in stack.role, is_preview, -stack.pages[0].size * is_preview
+
+
 def _pages(tiff: tifffile.TiffFile, losses: list[str]) -> list[tuple[int, int | None, Any]]:
     """Each page with its number and, for a SubIFD, its place below that page."""
-    top: list[Any] = [page.aspage() for page in tiff.pages]
-    if not top:
-        raise ValueError("the TIFF file holds no image")
+    top: dict[int, Any] = {}
+    for page in tiff.pages:
+        if page.offset in top:
+            raise ValueError(f"the TIFF file is damaged: page {len(top)} leads back to an earlier one")
+        top[page.offset] = page.aspage()
     # tifffile only logs a chain of pages that leads past the end of the file.
     tiff.filehandle.seek(tiff.pages.next_page_offset or 0)
-    if tiff.filehandle.read(tiff.tiff.offsetsize) != bytes(tiff.tiff.offsetsize):
+    if top and tiff.filehandle.read(tiff.tiff.offsetsize) != bytes(tiff.tiff.offsetsize):
         raise ValueError(f"the TIFF file is cut short or damaged after page {len(top)}")
     placed: list[tuple[int, int | None, Any]] = []
-    for number, page in enumerate(top):
+    for number, page in enumerate(top.values()):
         below = [each.aspage() for each in page.pages] if page.subifds else []
         if page.is_reduced and any(each.photometric in (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW) for each in below):
             raise ValueError("the first page is only a preview, as in a raw camera file: convert the file first")
         if len(below) < len(page.subifds or ()) or any(each.subifds or not each.shape for each in below):
             losses.append("dropped SubIFDs that are nested, damaged or no images")
-        placed += [(number, None, page), *((number, place, each) for place, each in enumerate(below) if each.shape)]
+        placed += [(number, None, page), *((number, place, each) for place, each in enumerate(below))]
+        if not _has_pixels(page):
+            losses.append(f"dropped page {number + 1}, which holds no image")
+    if not (placed := [each for each in placed if _has_pixels(each[2])]):
+        raise ValueError("the TIFF file holds no image")
+    for _, _, page in placed:
+        if unpacking.is_needed(page):
+            page.dtype = unpacking.dtype_of(page)
+        # For the tiles that are left out. tifffile takes the ends of a type's range for 0.
+        missing = tags.nodata({tags.NODATA: str(page.tags.valueof(tags.NODATA_TAG))}, np.dtype(page.dtype))
+        page.nodata = page.nodata if missing is None else missing
     return placed
 
 
+def _has_pixels(page: Any) -> bool:
+    return bool(page.shape and page.size)
+
+
 def _truncated_size(page: Any) -> int:
-    """tifffile's own list of series ends at the first one that is truncated."""
+    """tifffile's own list of series ends at the first one that is truncated, and takes a stale shape for such a one."""
     try:
         description = json.loads(page.shaped_description or "{}")
         return int(math.prod(description["shape"])) if description.get("truncated") else 0
@@ -130,6 +166,9 @@ def _check_length(tiff: tifffile.TiffFile, stack: _Stack) -> None:
     for page, number, count in zip(stack.pages, stack.numbers, stack.counts, strict=True):
         sizes = page.databytecounts if count == 1 else [count * page.nbytes]
         end = max((offset + size for offset, size in zip(page.dataoffsets, sizes, strict=False)), default=0)
+        # Some programs count more bytes for a strip than its rows have.
+        if end > length and not page.is_tiled and (layout := storage.layout([page], [count], np.dtype(page.dtype))):
+            end = max((block.offset + block.size for block in layout.blocks), default=end)
         if end > length:
             raise ValueError(f"the TIFF file is cut short in page {number + 1}")
         if len(tiff.pages) == 1 and count == 1 and page.is_imagej and page.is_final:
@@ -158,7 +197,9 @@ def _samples(
         out, done = samples[done : done + count], done + count
         if not page.dataoffsets:
             raise ValueError(f"page {number + 1} of the TIFF file has no samples")
-        if count == 1:
+        if count == 1 and unpacking.is_needed(page):
+            unpacking.read_page(page, out[0])
+        elif count == 1:
             page.asarray(out=out[0], maxworkers=1)
         elif page.is_final:
             stored = first.dtype.newbyteorder(tiff.byteorder)
@@ -183,7 +224,7 @@ def _picture(stack: _Stack, samples: NDArray[Any], losses: list[str]) -> Picture
     page = stack.pages[0]
     of_pages = [tags.of_page(each, losses) for each in stack.pages]
     metadata, repeated = tags.merged(of_pages)
-    orientations = [int(each.tags.valueof(keys.ORIENTATION_TAG, 1)) for each in stack.pages]
+    orientations = list(map(camera.orientation, stack.pages))
     stored = Storage.of_page(page)._replace(
         colormap_scale=color.colormap_scale(page) if color.has_palette(page) else 257,
         index_bits=page.bitspersample if color.has_palette(page) and page.bitspersample % 8 else 0,
@@ -199,7 +240,7 @@ def _picture(stack: _Stack, samples: NDArray[Any], losses: list[str]) -> Picture
         samples, axis = _as_channels(samples, axis, page)
         metadata = {key: value for key, value in metadata.items() if not keys.describes_shape(key, value)}
         return Picture(samples, "channels", axis, metadata=metadata)
-    picture = Picture(samples, "channels", axis, nodata=tags.nodata(metadata, samples), metadata=metadata)
+    picture = Picture(samples, "channels", axis, nodata=tags.nodata(metadata, samples.dtype), metadata=metadata)
     return color.interpreted(picture, page)
 
 

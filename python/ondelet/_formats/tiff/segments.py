@@ -7,15 +7,18 @@ from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
+from tifffile import TIFF
 
 from .. import deferred
 from ..frame import fetch_contiguous
 from ..picture import check_memory
+from . import unpacking
 
 
 def can_defer(pages: list[Any]) -> bool:
     """Not tiles that are several slices deep, nor the one JPEG stream that Hamamatsu's files pass off as tiles."""
-    return all(page.tiledepth == 1 and page.jpegheader is None and page.dataoffsets for page in pages)
+    is_decoded = all(page.compression in TIFF.DECOMPRESSORS and not unpacking.is_needed(page) for page in pages)
+    return is_decoded and all(page.tiledepth == 1 and page.jpegheader is None and page.dataoffsets for page in pages)
 
 
 def deferred_pages(file: BinaryIO, pages: list[Any], counts: list[int], max_memory: int) -> Any:
@@ -55,7 +58,8 @@ def _band(page: Any, position: int, max_memory: int) -> tuple[int, NDArray[Any]]
     for number in range(first, first + across):
         if page.dataoffsets[number] and page.databytecounts[number]:
             handle.seek(page.dataoffsets[number])
-            segment = page.decode(handle.read(page.databytecounts[number]), number, jpegtables=page.jpegtables)[0]
+            data = handle.read(page.databytecounts[number])  # Looking up `decode` may move in the file.
+            segment = page.decode(data, number, jpegtables=page.jpegtables)[0]
             left = (number - first) * width
             band[:, left : left + width] = segment[0, : len(band), : columns - left]
     return (plane * rows + top) * columns * channels, band

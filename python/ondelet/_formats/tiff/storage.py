@@ -12,13 +12,19 @@ from tifffile import COMPRESSION, PREDICTOR, TIFF
 
 from .. import deferred
 from .. import metadata as keys
-from ..frame import Block, Coding, Layout, blocks_of_rows
+from ..frame import Block, Coding, Layout, blocks_of_rows, packed
 from ..metadata import Metadata
 
-_OF_BYTES = (5, 8, 32773, 32946, 34925, 50000)  # LZW, Deflate, PackBits, Deflate again, LZMA and Zstandard
+OF_BYTES = (5, 8, 32773, 32946, 34925, 50000)  # LZW, Deflate, PackBits, Deflate again, LZMA and Zstandard
 _JPEG_2000 = (33003, 33004, 33005, 34712)
+_JPEG_XL = (50002, 52546)
+# The compressions that take images rather than bytes, with the arguments under which they lose nothing.
+_OF_IMAGES: dict[int, dict[str, Any]] = {COMPRESSION.PNG: {}}
+_OF_IMAGES |= {code: {"lossless": True} for code in (COMPRESSION.WEBP, *_JPEG_XL)}
+_OF_IMAGES |= {code: {"reversible": True, "codecformat": "j2k"} for code in _JPEG_2000}
 FAX = {2: "tiff_ccitt", 3: "group3", 4: "group4"}
 _SNIFFED_BYTES = 256
+_SUBSAMPLING = 530
 
 
 class Storage(NamedTuple):
@@ -45,7 +51,7 @@ class Storage(NamedTuple):
     @classmethod
     def of_page(cls, page: Any) -> "Storage":
         compression = int(page.compression) if _is_lossless(page) else COMPRESSION.ADOBE_DEFLATE
-        is_general = compression in (COMPRESSION.NONE, *_OF_BYTES)
+        is_general = compression in (COMPRESSION.NONE, *OF_BYTES)
         tile = [page.tilelength, page.tilewidth]
         return cls(
             order=page.parent.byteorder,
@@ -60,7 +66,11 @@ class Storage(NamedTuple):
 
     @property
     def can_pack(self) -> bool:
-        return self.compression in (COMPRESSION.NONE, *_OF_BYTES)
+        return self.compression in (COMPRESSION.NONE, *OF_BYTES)
+
+    def is_coded_here(self, bits: int) -> bool:
+        """tifffile writes no faxes, packs only some samples rightly, and swaps the bytes that an image codec gets."""
+        return bool(bits) or self.compression in FAX or self.compression in _OF_IMAGES
 
     def entry(self) -> Metadata:
         fields = {name: value for name, value in self._asdict().items() if value != self._field_defaults[name]}
@@ -83,29 +93,25 @@ class Storage(NamedTuple):
     def arguments(self, pages: NDArray[Any], *, is_interleaved: bool, bits: int) -> dict[str, Any]:
         """For `TiffWriter.write`. If `bits` is not 0, the samples are packed.
 
-        tifffile writes no faxes and compresses no packed samples. It gets those coded, as if they were something else.
+        What is coded here is passed off as deflated, and the writer corrects that tag afterwards.
         """
         options = {"data": pages, "compression": self.compression, "tile": self.tile, "rowsperstrip": self.strip_rows}
         planes = pages if is_interleaved else pages.reshape(-1, *pages.shape[-2:], 1)
-        if self.compression in FAX or (bits and self.compression != COMPRESSION.NONE):
-            coded = (self._coded(segment, bits) for segment in self._segments(planes))
+        if self.is_coded_here(bits):
+            coded = (self._coded(segment, bits, planes.shape[-1]) for segment in self._segments(planes))
             options |= {
                 "data": coded,
                 "shape": pages.shape,
                 "dtype": pages.dtype,
                 "rowsperstrip": self.strip_rows or planes.shape[1],
             }
-            return options | {"compression": COMPRESSION.ADOBE_DEFLATE if self.compression in FAX else self.compression}
-        if bits:
-            return options | {"data": np.asarray(pages), "bitspersample": bits}
-        if self.has_predictor and self.compression in _OF_BYTES and pages.dtype != bool:
+            return options | {"compression": COMPRESSION.ADOBE_DEFLATE}
+        if self.has_predictor and self.compression in OF_BYTES and pages.dtype != bool:
             options["predictor"] = PREDICTOR.FLOATINGPOINT if pages.dtype.kind == "f" else PREDICTOR.HORIZONTAL
         if not isinstance(pages, np.ndarray):
             options |= self._in_pieces(pages, planes, options.get("predictor"))
         elif self.compression == COMPRESSION.NONE and not self.tile:  # tifffile would copy an array whole.
             options |= {"data": iter(pages), "shape": pages.shape, "dtype": pages.dtype}
-        if self.compression in (COMPRESSION.WEBP, *_JPEG_2000):
-            options["compressionargs"] = {"lossless" if self.compression == COMPRESSION.WEBP else "reversible": True}
         return options
 
     def _in_pieces(self, pages: Any, planes: Any, predictor: int | None) -> dict[str, Any]:
@@ -138,12 +144,12 @@ class Storage(NamedTuple):
                 part = np.pad(part, ((0, height - part.shape[0]), (0, width - part.shape[1]), (0, 0)))
             yield np.array(part, order="C").reshape(len(part), -1)
 
-    def _coded(self, segment: NDArray[Any], bits: int) -> bytes:
+    def _coded(self, segment: NDArray[Any], bits: int, channels: int) -> bytes:
+        if self.compression in _OF_IMAGES:
+            image = segment.reshape(len(segment), -1, channels) if channels > 1 else segment
+            return bytes(TIFF.COMPRESSORS[self.compression](image, **_OF_IMAGES[self.compression]))
         if self.compression not in FAX:
-            import imagecodecs
-
-            packed = np.frombuffer(imagecodecs.packints_encode(segment, bits, runlen=segment.shape[1]), np.uint8)
-            return bytes(TIFF.COMPRESSORS[self.compression](packed.reshape(len(segment), -1)))
+            return bytes(TIFF.COMPRESSORS[self.compression](packed(segment, bits)))
         from PIL import Image, TiffImagePlugin
 
         file = io.BytesIO()
@@ -160,14 +166,19 @@ def runs_of(numbers: list[int]) -> list[list[int]]:
 
 def _is_lossless(page: Any) -> bool:
     """Whether the page's compression lost nothing, and can be written."""
-    if page.compression not in (COMPRESSION.WEBP, *_JPEG_2000):
-        return page.compression in (COMPRESSION.NONE, COMPRESSION.PNG, COMPRESSION.LERC, *_OF_BYTES, *FAX)
-    page.parent.filehandle.seek(max(page.dataoffsets))
+    if page.compression not in (COMPRESSION.WEBP, *_JPEG_2000, *_JPEG_XL):
+        return page.compression in (COMPRESSION.NONE, COMPRESSION.PNG, COMPRESSION.LERC, *OF_BYTES, *FAX)
+    offset, size = max(zip(page.dataoffsets, page.databytecounts, strict=False))
+    page.parent.filehandle.seek(offset)
+    if page.compression in _JPEG_XL:
+        from .. import jpeg_xl
+
+        return jpeg_xl.is_lossless(page.parent.filehandle.read(size))
     start = page.parent.filehandle.read(_SNIFFED_BYTES)
     if page.compression == COMPRESSION.WEBP:
         return bool(start[12:16] == b"VP8L")
-    # The last byte of the coding style's fixed part is 1 for the reversible wavelet.
-    return bool(start.partition(b"\xff\x52")[2][11:12] == b"\1")
+    # The last byte of the coding style's fixed part is 1 for the reversible wavelet. OpenJPEG cuts wide samples.
+    return bool(start.partition(b"\xff\x52")[2][11:12] == b"\1" and page.dtype.itemsize <= 2)
 
 
 def layout(pages: list[Any], counts: list[int], dtype: np.dtype[Any]) -> Layout | None:
@@ -175,10 +186,12 @@ def layout(pages: list[Any], counts: list[int], dtype: np.dtype[Any]) -> Layout 
     first = pages[0]
     parts = 2 if first.dtype.kind == "c" else 1  # `dtype` is that of one part of a complex sample.
     bits, is_whole = first.bitspersample, first.bitspersample == 8 * dtype.itemsize * parts
-    if not (is_whole or (isinstance(bits, int) and dtype.kind in "bu")):
+    if not (is_whole or (isinstance(bits, int) and dtype.kind in "biu")):
         return None
     if any(page.compression != COMPRESSION.NONE or page.predictor != PREDICTOR.NONE for page in pages):
         return None
+    if any(page.is_subsampled for page in pages):
+        return _subsampled_layout(pages)
     planes, depth, rows, columns, channels = first.shaped
     blocks: list[Block] = []
     for page, count, before in zip(pages, counts, itertools.accumulate(counts, initial=0), strict=False):
@@ -189,6 +202,27 @@ def layout(pages: list[Any], counts: list[int], dtype: np.dtype[Any]) -> Layout 
     return Layout(
         Coding(stored.str, columns * channels * parts, 0 if is_whole else bits, mirrored=first.fillorder == 2), blocks
     )
+
+
+def subsampling(page: Any) -> tuple[int, int]:
+    """The columns and rows of pixels that share their chroma."""
+    across, down = page.tags.valueof(_SUBSAMPLING, (2, 2))
+    return across, down
+
+
+def _subsampled_layout(pages: list[Any]) -> Layout | None:
+    """Each row of the coding has the rows of pixels that share their chroma."""
+    (across, down), (rows, columns) = subsampling(pages[0]), pages[0].shaped[2:4]
+    if columns % across or any(page.is_tiled or rows % down or page.rowsperstrip % down for page in pages):
+        return None
+    places = np.arange(down * columns * 3).reshape(down, -1, across, 3).swapaxes(0, 1).reshape(-1, down * across, 3)
+    picks = np.hstack([places[..., 0], places[:, 0, 1:]]).ravel().tolist()
+    blocks: list[Block] = []
+    for number, page in enumerate(pages):
+        for row, offset in zip(range(0, rows, page.rowsperstrip), page.dataoffsets, strict=False):
+            top, height = (number * rows + row) // down, min(page.rowsperstrip, rows - row) // down
+            blocks += blocks_of_rows(offset, top, height, places.size, len(picks))
+    return Layout(Coding("|u1", places.size, picks=picks), blocks)
 
 
 def _strips(page: Any, top: int, count: int) -> Iterator[Block]:

@@ -19,7 +19,8 @@ from . import camera, color
 
 Tag: TypeAlias = tuple[int, int, int, Any, bool]  # code, type, count, value, and "on the first page only"
 
-NODATA = "tiff:42113:ASCII"
+NODATA_TAG = 42113
+NODATA = f"tiff:{NODATA_TAG}:ASCII"
 # The tags that other formats know too.
 _TEXT_KEYS = {269: "Title", 270: keys.DESCRIPTION, 305: "Software", 315: "Author", 33432: "Copyright"}
 _BYTES_KEYS = {700: keys.XMP, 34675: keys.ICC}
@@ -71,9 +72,16 @@ def of_page(page: Any, losses: list[str]) -> Metadata:
             tag.code, tag.dtype, np.frombuffer(stored, _number_type(tag.dtype, page.parent.byteorder))
         )
     x, y, unit = map(page.tags.valueof, _RESOLUTION_TAGS)
-    if isinstance(x, tuple) and isinstance(y, tuple) and x[1] and y[1]:
-        metadata |= _resolution(Fraction(*x[:2]), Fraction(*y[:2]), unit)
-    return camera.gathered(metadata, page, losses)
+    return camera.gathered(metadata | _resolution(_fraction(x), _fraction(y), unit), page, losses)
+
+
+def _fraction(value: Any) -> Fraction:
+    """0 for what is none. Some programs write a resolution as a plain number."""
+    try:
+        numbers = np.ravel(value).tolist()
+        return Fraction(numbers[0]).limit_denominator(10**6) if len(numbers) == 1 else Fraction(*numbers[:2])
+    except (TypeError, ValueError, ArithmeticError):
+        return Fraction(0)
 
 
 def _resolution(x: Fraction, y: Fraction, unit: int | None) -> Metadata:
@@ -118,18 +126,18 @@ def later_pages(metadata: Metadata) -> list[Metadata]:
     ]
 
 
-def nodata(metadata: Metadata, samples: NDArray[Any]) -> float | None:
+def nodata(metadata: Metadata, dtype: np.dtype[Any]) -> float | None:
     """GDAL's value for missing samples, if their type has that value and it needs declaring."""
     try:
         text = metadata[NODATA].strip()
         value = int(text) if re.fullmatch(rb"[+-]?\d{1,20}", keys.as_bytes(text)) else float(text)
     except (KeyError, ValueError):
         return None
-    if samples.dtype.kind == "f":
+    if dtype.kind == "f":
         with np.errstate(over="ignore"):
-            value = float(samples.dtype.type(value))
+            value = float(dtype.type(value))
         return value if math.isfinite(value) else None
-    if samples.dtype.kind in "iu" and np.iinfo(samples.dtype).min <= value <= np.iinfo(samples.dtype).max:
+    if dtype.kind in "iu" and np.iinfo(dtype).min <= value <= np.iinfo(dtype).max:
         return int(value) if value == int(value) else None
     return None
 

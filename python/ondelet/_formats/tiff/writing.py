@@ -13,13 +13,14 @@ import tifffile
 from numpy.typing import NDArray
 from tifffile import DATATYPE, FILETYPE, PHOTOMETRIC
 
+from .. import deferred
 from .. import metadata as keys
 from ..contents import Contents
 from ..exif import Dialect, Directory
 from ..metadata import Metadata
 from ..picture import Picture
 from . import camera, color, tags
-from .storage import FAX, Storage
+from .storage import Storage
 
 _MOST_CLASSIC_BYTES = 2**32 - 2**26
 _SUBFILE_TYPE, _BITS, _COMPRESSION, _PHOTOMETRIC, _COLORMAP, _EXTRA_SAMPLES = 254, 258, 259, 262, 320, 338
@@ -103,7 +104,7 @@ def _arranged(samples: NDArray[Any], axis: int | None) -> tuple[NDArray[Any], in
 def _metadata(picture: Picture, own: NDArray[Any]) -> Metadata:
     metadata = keys.without(picture.metadata, keys.TIFF_PAGES)
     missing = None if picture.nodata is None else picture.inverted_if_min_is_white().nodata
-    if missing is not None and missing != tags.nodata(metadata, own):
+    if missing is not None and missing != tags.nodata(metadata, own.dtype):
         metadata[tags.NODATA] = repr(missing)
     return metadata
 
@@ -118,11 +119,11 @@ def _describe_samples(array: _Array, picture: Picture, channels: int) -> None:
     array.options |= {"photometric": given, "extrasamples": (extra if is_allowed else (0,) * count) or None}
     array.corrections |= {} if given == photometric else {_PHOTOMETRIC: (photometric,)}
     array.corrections |= {} if is_allowed else {_EXTRA_SAMPLES: extra}
-    if array.storage.compression in FAX:
-        array.corrections[_COMPRESSION] = (array.storage.compression,)
 
     if picture.palette is not None:
         array.bits = array.storage.index_bits * array.storage.can_pack
+    elif array.pages.dtype == bool and channels > 1 and array.storage.can_pack:
+        array.pages, array.bits = deferred.mapped(array.pages, lambda part: part.astype(np.uint8)), 1
     elif array.pages.dtype.kind == "u" and picture.peak < np.iinfo(array.pages.dtype).max:
         was_packed = picture.metadata.get(keys.TIFF_DEPTH) == str(picture.depth)
         if was_packed and array.storage.can_pack and 8 * (array.pages.itemsize // 2) < picture.depth <= 16:
@@ -130,6 +131,8 @@ def _describe_samples(array: _Array, picture: Picture, channels: int) -> None:
         elif picture.depth <= 16:
             array.metadata[0].setdefault(color.MAX_SAMPLE_VALUE, str(picture.peak))
     array.corrections |= {_BITS: (array.bits,) * channels} if array.bits else {}
+    if array.storage.is_coded_here(array.bits):
+        array.corrections[_COMPRESSION] = (array.storage.compression,)
 
 
 def _subfile_type(picture: Picture, storage: Storage) -> int:
@@ -165,7 +168,7 @@ def _settle_descriptions(arrays: list[_Array], order: list[_Page]) -> None:
         first = array.metadata[0]
         for key in [key for key, value in first.items() if keys.describes_shape(key, value)]:
             text = str(first.pop(key))
-            if _is_true(text, array, 0 if is_renumbered else len(top)):
+            if _is_true(key, text, array, 0 if is_renumbered else len(top)):
                 first[key] = text.replace(', "truncated": true', "")
             else:
                 keys.warn_of_dropped("the pages have changed", [key])
@@ -177,10 +180,13 @@ def _settle_descriptions(arrays: list[_Array], order: list[_Page]) -> None:
             array.metadata[0]["tiff:270:ASCII"] = json.dumps({"shape": array.shape})
 
 
-def _is_true(description: str, array: _Array, pages_in_place: int) -> bool:
+def _is_true(key: str, description: str, array: _Array, pages_in_place: int) -> bool:
     if shape := re.search(r'^(?:shape=\(|\{.*?"shape": *\[)([\d, ]*)', description, re.DOTALL):
         size = math.prod(map(int, re.findall(r"\d+", shape[1])))
-        return size == array.pages.size or (len(array.metadata) > 1 and "truncated" not in description)
+        is_of_each_page = key in (array.storage.repeated or ()) and size == array.pages[0].size
+        return (
+            size == array.pages.size or is_of_each_page or (len(array.metadata) > 1 and "truncated" not in description)
+        )
 
     def number(name: str, attributes: str, default: int) -> int:
         return int(match[1]) if (match := re.search(rf"\b{name}=.(\d+)", attributes)) else default

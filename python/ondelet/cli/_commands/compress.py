@@ -157,6 +157,8 @@ def run(args: argparse.Namespace) -> int:
 
 def _prepared(contents: "Contents", args: argparse.Namespace, options: dict[str, Any]) -> "Contents":
     """What the flags and the target make of a file's contents."""
+    from ..._formats import storing
+
     main, frame = contents.pictures[0], contents.frame
     declared = [_declared(each, main, args) for each in contents.pictures]
     pictures = [_for_target(each, args, options) for each in declared]
@@ -167,8 +169,14 @@ def _prepared(contents: "Contents", args: argparse.Namespace, options: dict[str,
         (old.samples.dtype, old.indices is None) != (new.samples.dtype, new.indices is None)
         for old, new in zip(declared, pictures, strict=True)
     )
+    is_lossy = not storing.keeps_indices(options) or any(map(options.get, storing.BOUNDS))
     contents = replace(contents, pictures=pictures)
-    return contents.without_frame(is_wanted=args.strip) if args.strip or is_restated or is_converted else contents
+    if args.strip or is_restated or is_converted or (is_lossy and frame and frame.holds_samples):
+        return contents.without_frame(is_wanted=args.strip)
+    if frame and frame.holds_samples:
+        text = "the samples lie in an unusual way, so they are kept twice to restore the file; --strip keeps them once"
+        warnings.warn(text, stacklevel=1)
+    return contents
 
 
 def _declared(picture: "Picture", main: "Picture", args: argparse.Namespace) -> "Picture":
@@ -186,6 +194,8 @@ def _declared(picture: "Picture", main: "Picture", args: argparse.Namespace) -> 
 def _for_target(picture: "Picture", args: argparse.Namespace, options: dict[str, Any]) -> "Picture":
     from ..._formats import convert, storing
 
+    if args.relative_error or args.max_sigmas:  # These depend on each sample's own value.
+        picture = picture.uninverted()
     if args.strip:
         picture = replace(picture, metadata=metadata.stripped(picture.metadata))
     slope, _, intercept = str(picture.metadata.get(metadata.SCALE, "1.0 0.0")).partition(" ")

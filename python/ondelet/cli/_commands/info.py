@@ -61,7 +61,7 @@ def _describe(job: Job) -> Result:
         *([("restores", f"a {frame.suffix} file")] if frame else []),
         *((metadata.describe(key), _excerpt(value)) for key, value in info.metadata.items()),
     ]
-    if fault := _fault_in_length(job):
+    if fault := _fault_in_length(job, len(ond.plane_shape(info))):
         rows.append(("fault", fault + advice_on_damage(job)))
     names = (
         "shape",
@@ -133,10 +133,11 @@ def _summary(info: "Info") -> str:
     return ", ".join([" x ".join(map(str, info.shape)), info.dtype.name, info.color, *role])
 
 
-def _fault_in_length(job: Job) -> str | None:
+def _fault_in_length(job: Job, axes: int) -> str | None:
     """Decoding no pixels shows whether the file is as long as its header says."""
+    region = (slice(0 if axes > 1 else None), slice(0 if axes else None))
     try:
-        od.imread(job.source_file, region=(slice(0), slice(0)), max_memory=job.max_memory)
+        od.imread(job.source_file, region=region, max_memory=job.max_memory)
     except od.DecodeError as error:
         return str(error)
     return None
