@@ -87,8 +87,8 @@ class Plugin(PluginV3):
             images = _codec.imread(self._file, index=slice(start, start + run))
             yield from images if info.channel_axis is None else np.moveaxis(images, info.channel_axis, -1)
 
-    def properties(self, index: Any = None) -> ImageProperties:
-        info = self._info()
+    def properties(self, index: Any = None, series: int = 0) -> ImageProperties:
+        info = self._info(series)
         stack = _stack_shape(info)
         if index is None:
             is_batch = bool(stack) and info.channel_axis != 0
@@ -100,9 +100,9 @@ class Plugin(PluginV3):
         _place(index, stack)
         return ImageProperties(shape, info.dtype)
 
-    def metadata(self, index: Any = None, exclude_applied: bool = True) -> dict[str, Any]:
+    def metadata(self, index: Any = None, exclude_applied: bool = True, series: int = 0) -> dict[str, Any]:
         """The file's own entries, and over them those that imageio's plug-in for Pillow gives."""
-        info = self._info()
+        info = self._info(series)
         stack, frame = _stack_shape(info), 0
         if index is not None and index is not ...:
             _place(index, stack)

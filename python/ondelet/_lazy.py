@@ -276,7 +276,7 @@ class LazyArray:
         within = [slice(None, None, picks[axis].step if axis in spans else 1) for axis in range(self.ndim)]
         if (channels := self._stored.channel_axis) is not None:
             within[channels] = _as_slice(picks[channels])
-        return np.ascontiguousarray(block[tuple(within)])
+        return np.asarray(block[tuple(within)], order="C")
 
 
 def block_shape(array: LazyArray) -> tuple[int, ...]:

@@ -53,6 +53,8 @@ _EXIF_TAGS = frozenset(
     | {_Tag.DateTime, _Tag.Artist, _Tag.HostComputer, _Tag.WhitePoint, _Tag.PrimaryChromaticities, _Tag.Copyright}
     | {_Tag.Rating, _Tag.XPTitle, _Tag.XPComment, _Tag.XPAuthor, _Tag.XPKeywords, _Tag.XPSubject}
 )
+_OPTION_OF_TAG = {_Tag.XResolution: "x_resolution", _Tag.YResolution: "y_resolution", _Tag.XMLPacket: "xmp"}
+_OPTION_OF_TAG |= {_Tag.ResolutionUnit: "resolution_unit", _Tag.InterColorProfile: "icc_profile"}
 _EXIF_DIRECTORIES = (ExifTags.IFD.Exif, ExifTags.IFD.GPSInfo)
 _FIRST_PRIVATE_TAG = 32768
 
@@ -135,6 +137,9 @@ def metadata_of_options(options: Mapping[str, Any]) -> Metadata:
         if given.get(name) and not isinstance(given[name], kinds):
             raise TypeError(f"{name} is a {type(given[name]).__name__}: must be bytes")
     if tags := given.get("tiffinfo"):
+        # As in Pillow's TIFF writer, an option overrules a tag.
+        taken = _RESOLUTIONS if "dpi" in given else ()
+        given = {name: tags[tag] for tag, name in _OPTION_OF_TAG.items() if tag in tags and name not in taken} | given
         given["exif"] = _exif_of_tiff(tags, given.get("exif"))
     metadata = plain.common_metadata(given | {"dpi": None}) | _resolution(given)
     metadata |= {key: str(given[name]) for name, key in _TEXTS.items() if given.get(name)}

@@ -30,7 +30,7 @@ def store(file: BinaryIO, contents: Contents, max_memory: int, **options: Any) -
     """Writes the file that holds `contents`, with the options of `encode`."""
     if storing.byte_budget(contents, options) is not None:
         contents = replace(contents, pictures=[_loaded_for_size(each) for each in contents.pictures])
-    elif options.get("quality") is not None or options.get("psnr") is not None:
+    elif any(options.get(name) for name in ("psnr", "rmse")) or options.get("quality") is not None:
         most_bytes = _SHARE_FOR_WHOLE_PICTURE * max_memory
         contents = replace(contents, pictures=[_loaded_if_one_image(each, most_bytes) for each in contents.pictures])
     if all(isinstance(each.samples, np.ndarray) for each in contents.pictures):

@@ -16,10 +16,14 @@ _DAY = 86400
 _CALENDAR = {"year": 365.25 * _DAY, "month": 30.4375 * _DAY, "week": 7 * _DAY, "day": _DAY}
 _CALENDAR |= {"hour": 3600, "minute": 60, "second": 1}
 _SUFFIX = r"s?([\W_].*)?"
-_TIME_NAME = re.compile(rf"({'|'.join(_CALENDAR)}|date(time)?|time(stamp)?|elapsed|epoch){_SUFFIX}", re.IGNORECASE)
+_TIME_WORDS = "date(time)?|(.*[ _])?time(stamp)?|elapsed|epoch|ts|utc|m?jd|zeit|datum|tiempo|fecha"
+_TIME_NAME = re.compile(rf"({'|'.join(_CALENDAR)}|{_TIME_WORDS}){_SUFFIX}", re.IGNORECASE)
 # These may as well be a temperature or a price index.
 _DOUBTFUL_NAME = re.compile(rf"(t|id|index|sample){_SUFFIX}", re.IGNORECASE)
 _TIME_OF_DAY = re.compile(r"(?:(\d+):)?(\d\d?):(\d\d(?:[.,]\d+)?) ?(?:([ap])\.?m\.?)?(?:Z| UTC)?", re.IGNORECASE)
+_DAYS_AND_TIME = re.compile(r"(\d+) days?,? (.+)")  # as pandas prints a duration
+_QUARTER = re.compile(r"(\d{4})[- ]?Q([1-4])", re.IGNORECASE)
+_NAMED_MONTH = re.compile(r"^([^\W\d]{3,9})[-. ]+(\d{4})$")
 _DATE = re.compile(r"(\d{1,4})[-./ ](\d\d?|[^\W\d]{3,9})(?:[-./ ]+(\d{1,4}))?(?:[T, ]+(.+))?")
 _NAMED_MONTH_FIRST = re.compile(r"^([^\W\d]{3,9})\.? (\d\d?),? (?=\d{4})")
 _MONTH_NAMES = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -50,9 +54,19 @@ def find_clocks(columns: Sequence[Series]) -> list[int]:
     for i, column in enumerate(columns):
         if column.is_numeric and _is_ordered(column.values):
             named = _DOUBTFUL_NAME.fullmatch(column.name) and (i == 0 or column.name != "T")
-            if named or (i == 0 and 4 * len(_uneven_rows(column.values)) < len(column.values)):
+            if named or (i == 0 and _ticks(column)):
                 return [i]
     return []
+
+
+def _ticks(column: Series) -> bool:
+    """Under a heading that does not speak of time, jitter is taken for the sign of a measurement that rises."""
+    if 4 * len(_uneven_rows(column.values)) >= len(column.values):
+        return False
+    steps = _steps(column.values)
+    _, counts = np.unique(np.round(steps / np.median(steps[steps != 0]), 2), return_counts=True)
+    # Times that are printed with few digits take two steps by turns.
+    return not column.name or bool(4 * np.sort(counts)[-2:].sum() >= 3 * len(steps))
 
 
 def spacing_fault(clocks: Sequence[Series], lines: Sequence[int]) -> str | None:
@@ -146,6 +160,11 @@ def _time_of_day(cell: str) -> float:
 
 
 def _date(cell: str, order: tuple[int, int, int]) -> float:
+    if match := _DAYS_AND_TIME.fullmatch(cell):
+        return int(match[1]) * _DAY + _time_of_day(match[2])
+    if match := _QUARTER.fullmatch(cell):
+        cell = f"{match[1]}-{3 * int(match[2])}"
+    cell = _NAMED_MONTH.sub(r"\2-\1", cell)
     try:
         moment = datetime.fromisoformat(cell)
         return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()

@@ -15,7 +15,7 @@ from .._errors import DecodeError
 from .._formats import FORMATS, Format, NoImageError
 from . import _console
 from ._job import STANDARD_STREAM, Job, Result
-from ._plan import Naming, plan
+from ._plan import Naming, has_many_inputs, plan
 
 Work = Callable[[Job], Result]
 
@@ -66,7 +66,7 @@ def run_batch(
     """Calls `work` for each input, perhaps on several threads, and returns the exit status.
 
     Without `naming` the jobs have no output. An exception fails its own file only; a `UsageError` ends the command.
-    After several files, a line counts those that were done, and `total` adds to it from their results.
+    After several files or a folder, a line counts those that were done, and `total` adds to it from their results.
     """
     jobs = plan(args, naming, formats)
     failures, done = 0, []
@@ -80,7 +80,7 @@ def run_batch(
                 _tell(job, outcome, args)
             if outcome.result and outcome.result.lines and not outcome.result.failed:
                 done.append(Result([], outcome.result.fields if total else {}))
-    if len(jobs) > 1 and done and not (args.json or args.quiet):
+    if has_many_inputs(args) and done and not (args.json or args.quiet):
         _console.print_line(f"total: {len(done)} file{'s' * (len(done) > 1)}" + (f", {total(done)}" if total else ""))
     if failures and len(jobs) > 1:
         _console.complain(f"{failures} of {len(jobs)} files failed")

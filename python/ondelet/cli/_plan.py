@@ -144,7 +144,7 @@ def _name_output(job: Job, many: bool, args: argparse.Namespace, naming: Naming)
         place = Path(job.name) if given is None else Path(given, job.subfolder, name)
         job.output = str(place.parent / (_stem(job, place.name, naming.tag) + job.suffix))
         return
-    elif suffix := suffix_of(given):
+    elif (suffix := suffix_of(given)) and not suffix[1:].isdecimal():  # as in a DICOM file's name, 1.2.7
         chosen = _agreed_suffix(given, suffix, chosen, naming)
     job.output, job.suffix = given, chosen or _default_suffix(job, naming)
 

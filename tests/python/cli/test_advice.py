@@ -185,3 +185,16 @@ def test_info_describes_arrays_that_are_no_images(capsys, shape):
     od.imwrite("a.ond", np.ones(shape))
     assert run("info", "a.ond", "--json") == 0
     assert json.loads(capsys.readouterr().out)["shape"] == list(shape)
+
+
+def test_a_folder_of_one_file_has_a_total_too(capsys):
+    assert run("compress", ".") == 0
+    assert capsys.readouterr().out.splitlines()[-1].startswith("total: 1 file, ")
+
+
+@pytest.mark.parametrize("text", ["nan", "-inf"])
+def test_nodata_may_name_what_is_kept_anyway(text):
+    field = np.where(COUNTS > 500, float(text), COUNTS)
+    np.save("a.npy", field)
+    assert run("compress", "a.npy", "--max-error", 3, "--nodata", text) == 0
+    np.testing.assert_allclose(od.imread("a.ond"), field, rtol=0, atol=3)

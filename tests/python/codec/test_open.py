@@ -125,3 +125,8 @@ def test_wrong_arguments_and_limits(tmp_path):
 def test_a_star_import_leaves_the_built_in_alone():
     assert "open" in dir(od)
     assert "open" not in od.__all__
+
+
+def test_an_array_without_axes_stays_one():
+    array = od.open(od.encode(np.float32(3)))
+    assert (array[()].shape, np.asarray(array).shape, array[()]) == ((), (), 3)

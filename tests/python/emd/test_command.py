@@ -98,6 +98,10 @@ CLOCKS = {
     "named months": ("date", lambda i: f'"{moment(i, days=7):%b %d, %Y}"'),
     "digits only": ("date", lambda i: f"{moment(i, days=1):%Y%m%d}"),
     "months": ("month", lambda i: f"{1990 + i // 12}-{i % 12 + 1:02}"),
+    "month and year": ("month", lambda i: f"{datetime(1990 + i // 12, i % 12 + 1, 1):%b %Y}"),
+    "quarters": ("period", lambda i: f"{1990 + i // 4}Q{i % 4 + 1}"),
+    "durations": ("elapsed", lambda i: f"{i // 4} days {i % 4 * 6:02}:00:00"),
+    "beside a counter": ("n,sample_time", lambda i: f"{i},{i / 4}"),
     "past midnight": ("clock", lambda i: f"{moment(i, seconds=30):%H:%M:%S}"),
     "date and time": ("date,time", lambda i: f"{moment(i, hours=5):%Y-%m-%d,%H:%M}"),
     "year and month": ("Year,Month", lambda i: f"{1990 + i // 12},{i % 12 + 1}"),
@@ -140,6 +144,12 @@ def test_no_guess_is_made_between_two_plausible_columns(name):
     heading, rival = RIVALS[name]
     text = f"year,{heading},rain\n" + "".join(f"{1990 + i},{rival(i)},{i * 7 % 5}\n" for i in range(20))
     with pytest.raises(ValueError, match=r"--column.* 2 \(.*\), 3 \(rain\)"):
+        read_column(text.encode())
+
+
+def test_a_measurement_that_rises_almost_evenly_is_no_clock():
+    text = "co2,rain\n" + "".join(f"{300 + 2 * i + np.sin(i) / 4:.2f},{i * 7 % 5}\n" for i in range(40))
+    with pytest.raises(ValueError, match=r"--column.* 1 \(co2\), 2 \(rain\)"):
         read_column(text.encode())
 
 

@@ -170,10 +170,11 @@ def test_a_size_needs_the_whole_array(capsys):
     assert Path("a.ond").read_bytes() == od.encode(RGB, max_bytes=9000)
 
 
-def test_a_picture_that_fits_gets_no_seams():
+@pytest.mark.parametrize(("target", "value"), [("quality", 40), ("psnr", 30), ("rmse", 8)])
+def test_a_picture_that_fits_gets_no_seams(target, value):
     np.save("a.npy", RGB)
-    assert run("compress", "a.npy", "--quality", 40) == 0
-    assert Path("a.ond").read_bytes() == od.encode(RGB, quality=40)
+    assert run("compress", "a.npy", f"--{target}", value) == 0
+    assert Path("a.ond").read_bytes() == od.encode(RGB, **{target: value})
 
 
 def test_pipes_are_spooled(monkeypatch, capfdbinary):

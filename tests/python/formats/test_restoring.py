@@ -110,6 +110,8 @@ def test_the_numbered_files_of_a_scan_keep_their_numbers(tmp_path):
     assert run("decompress", tmp_path / "stored", "-o", tmp_path / "back") == 0
     for number in range(2):
         assert (tmp_path / f"back/1.2.{number}.dcm").read_bytes() == (tmp_path / f"scan/1.2.{number}").read_bytes()
+    assert run("decompress", tmp_path / "stored/1.2.0.ond", "-o", tmp_path / "1.2.0") == 0
+    assert (tmp_path / "1.2.0").read_bytes() == (tmp_path / "scan/1.2.0").read_bytes()
 
 
 def test_damage_to_the_frame_is_found_and_leaves_the_samples(tmp_path):

@@ -14,6 +14,7 @@ from PIL import Image
 
 import ondelet as od
 import ondelet.pillow
+from ondelet._codec import assembly
 
 TYPES = ["?", "u1", "i1", "u2", ">u2", "i2", "u4", "i4", "u8", "i8", "f2", "f4", "f8"]
 STACK = ramp((5, 20, 30, 3))
@@ -131,3 +132,8 @@ def test_effort_and_max_run_reach_the_codec_by_both_routes(options):
     first.save(file, "ONDELET", append_images=others, **options)
     assert iio.imwrite("<bytes>", stack, extension=".ond", **options) == file.getvalue() == od.encode(stack, **options)
     assert file.getvalue() != od.encode(stack)
+
+
+def test_a_further_array_is_described():
+    data = assembly.join([od.encode(np.eye(4)), od.encode(np.ones((2, 5), np.int8), metadata={"unit": "m"})])
+    assert (iio.improps(data, series=1).shape, iio.immeta(data, series=1)["unit"]) == ((2, 5), "m")

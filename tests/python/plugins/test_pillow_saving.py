@@ -118,6 +118,13 @@ def test_options_become_metadata():
     assert expected.items() <= od.info(copy.fp).metadata.items()
 
 
+def test_tiffinfo_gives_the_resolution_profile_and_xmp():
+    tags = {282: 40.0, 283: 50.0, 296: 3, 700: b"<x/>", 34675: b"profile"}
+    assert facts(PHOTO, tiffinfo=tags).metadata.items() >= {"resolution": "40 50 centimeter", "xmp": b"<x/>"}.items()
+    assert through(PHOTO, tiffinfo=tags).info["icc_profile"] == b"profile"
+    assert through(PHOTO, tiffinfo=tags, dpi=(72, 72)).info["dpi"] == (72, 72)
+
+
 def test_a_pngs_colour_chunks_and_text_are_kept():
     chunks, chromaticity = PngImagePlugin.PngInfo(), struct.pack(">8I", *range(10001, 10009))
     for name, content in {b"gAMA": struct.pack(">I", 45455), b"cHRM": chromaticity, b"sRGB": b"\1"}.items():

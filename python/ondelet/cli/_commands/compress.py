@@ -70,8 +70,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     _methods.add_arguments(parser)
 
 
-def _sample_value(text: str) -> float:
-    """Integers stay exact beyond 53 bits."""
+def _sample_value(text: str) -> float | None:
+    """Integers stay exact beyond 53 bits. NaN and infinities are kept without being named."""
+    if text.lower().lstrip("+-") in ("nan", "inf", "infinity"):
+        return None
     return int(text) if text.lstrip("+-").isdecimal() else _options.number(-math.inf)(text)
 
 
