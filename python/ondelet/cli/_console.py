@@ -35,6 +35,7 @@ _ARGUMENT = re.compile(
 _OWN_WORDS = ("ondelet.cli", "ondelet._formats")
 _LIBRARY_LOGGERS = ("tifffile", "imagecodecs")
 _SPEAKER = re.compile(r"^<[Tt]iff[^>]*> (raised )?")
+_BROKEN_TAG = re.compile(r"TiffFileError\(.<tifffile.TiffTag (\d+) ")
 # libpng, tifffile and Astropy remark on how they are called, and on what is read or kept without their help.
 _IDLE_REMARK = re.compile("PNG warning|parsing GDAL_NODATA|Unexpected extra padding at the end")
 
@@ -136,7 +137,9 @@ def _warn(message: str) -> None:
 
 class _LogHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        _warn(_SPEAKER.sub("", record.getMessage()))
+        message = _SPEAKER.sub("", record.getMessage())
+        tag = _BROKEN_TAG.match(message)
+        _warn(f"the file is damaged or cut short: TIFF tag {tag[1]} cannot be read" if tag else message)
 
 
 @contextmanager

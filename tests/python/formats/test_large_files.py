@@ -65,6 +65,12 @@ def test_npy(array):
     assert np.array_equal(tifffile.imread(passed("a.npy", suffix=".tif")).ravel(), array.ravel())
 
 
+@pytest.mark.parametrize("array", [STACK, STACK.reshape(4, 6, 50, 60), IMAGE.astype(">f4"), RGB, IMAGE > 2000])
+def test_npy_in_fortran_order(array):
+    np.save("a.npy", np.asfortranarray(array))
+    assert np.array_equal(np.load(passed("a.npy")), array)
+
+
 COLORMAP = (np.arange(768).reshape(3, 256) * 7 % 256 * 257).astype("u2")
 LAYOUTS = {
     "pages": (STACK, {}),

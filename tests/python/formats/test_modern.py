@@ -54,6 +54,8 @@ def test_avif_keeps_its_colour_signalling(tmp_path):
     data = imagecodecs.avif_encode(ramp((16, 16, 3), "u2", 1023), bitspersample=10, primaries=9, transfer=16, speed=10)
     (tmp_path / "in.avif").write_bytes(data)
     assert dict(png_chunks(round_trip(tmp_path / "in.avif", ".png", "--strip")))[b"cICP"] == bytes([9, 16, 0, 1])
+    assert run("decompress", tmp_path / "stored.ond") == 0
+    assert (tmp_path / "stored.png").read_bytes() == (tmp_path / "copy.png").read_bytes()
 
 
 def test_avif_keeps_its_profile_orientation_and_timing(tmp_path):

@@ -149,6 +149,13 @@ def test_a_wrong_tag_is_no_reason_to_refuse_whole_samples(source, tags, count):
     assert_restored(source, np.squeeze([GREY] * count))
 
 
+def test_a_description_that_is_cut_short_is_named(source, capsys):
+    tifffile.imwrite(source, GREY, ome=True)
+    source.write_bytes(source.read_bytes()[:-9])
+    assert_restored(source, GREY)
+    assert "cut short: TIFF tag 270 cannot be read" in capsys.readouterr().err
+
+
 def test_pages_in_a_circle_are_refused(source, capsys):
     write_tiff(source, page(), page(), is_circular=True)
     assert run("compress", source) == 1

@@ -158,6 +158,8 @@ def _suffix_that_holds(image: "Info") -> str:
     has_tags = any(key.startswith("tiff:") and key != metadata.TIFF_COLORMAP for key in image.metadata)
     if not is_plain or image.nodata is not None or has_tags or metadata.is_ome(image.metadata):
         return ".tif"
+    if metadata.CICP in image.metadata:  # No other format says what such colours mean.
+        return ".png"
     if metadata.PNM_MAXVAL in image.metadata or (image.dtype != bool and image.bit_depth != 8 * image.dtype.itemsize):
         fits_pnm = image.color in ("grey", "rgb") and image.metadata.keys() <= {metadata.PNM_MAXVAL, metadata.COMMENT}
         return ".pnm" if fits_pnm else ".tif"
