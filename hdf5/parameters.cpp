@@ -14,11 +14,10 @@ constexpr std::size_t kMaxAxes = 5;
 constexpr unsigned kBigEndian = 1;
 constexpr unsigned kHasNodata = 2;
 
-// Version 2 has the other bounds. It packs its settings, since h5py reads at most 16 words.
-constexpr std::size_t kSettingsWords[] = {0, 5, 6};
-constexpr unsigned kWithDrift = 1;
-constexpr unsigned kRelative = 2;
-constexpr unsigned kSigmas = 3;
+constexpr unsigned kVersion = 1;
+/// The settings are packed, since h5py reads at most 16 words.
+constexpr std::size_t kSettingsWords = 6;
+enum BoundKind : unsigned { kOnGrid = 0, kWithDrift = 1, kSigmas = 2 };
 
 /// The place of each field of the format, counted from the end of the settings.
 enum Word : std::size_t { kTypeWord = 0, kFlagsWord = 1, kNodataWord = 2, kChannelAxisWord = 4, kShapeWord = 5 };
@@ -36,8 +35,7 @@ double real_at(const unsigned* words) {
 }
 
 Bound bound_at(unsigned kind, const unsigned* words) {
-  require(kind >= kWithDrift && kind <= kSigmas, "the filter's parameters have version 2 and the kind of bound ", kind,
-          ": must be from 1 to 3");
+  require(kind <= kSigmas, "the filter's parameters have the kind of bound ", kind, ": must be from 0 to ", +kSigmas);
   Bound bound;
   if (kind == kSigmas) {
     const auto single = [&](int place) -> double { return load_sample<float>(words + place); };
@@ -48,18 +46,15 @@ Bound bound_at(unsigned kind, const unsigned* words) {
   }
   bound.max_error = real_at(words);
   bound.allow_drift = kind == kWithDrift;
-  if (kind == kRelative) bound.relative_error = real_at(words + 2);
+  bound.relative_error = real_at(words + 2);
+  require(!bound.allow_drift || bound.relative_error == 0, "allow_drift: is only for max_error as the one bound");
   return bound;
 }
 
 std::vector<unsigned> words_of(const Settings& settings) {
   const Bound& bound = settings.bound;
-  const unsigned kind = bound.max_sigmas > 0       ? kSigmas
-                        : bound.relative_error > 0 ? kRelative
-                        : bound.allow_drift        ? kWithDrift
-                                                   : 0U;
-  std::vector<unsigned> words = {1, settings.effort};
-  if (kind != 0) words = {2, settings.effort | kind << 8 | settings.channel_axis_from_end << 16};
+  const unsigned kind = bound.max_sigmas > 0 ? kSigmas : bound.allow_drift ? kWithDrift : kOnGrid;
+  std::vector<unsigned> words = {kVersion, settings.effort | kind << 8 | settings.channel_axis_from_end << 16};
   if (kind == kSigmas) {
     for (const double value : {bound.max_sigmas, bound.noise.gain, bound.noise.offset, bound.noise.read_noise}) {
       const auto single = static_cast<float>(value);
@@ -68,11 +63,7 @@ std::vector<unsigned> words_of(const Settings& settings) {
     return words;
   }
   add_wide(load_sample<std::uint64_t>(&bound.max_error), words);
-  if (kind == 0) {
-    words.push_back(settings.channel_axis_from_end);
-  } else {
-    add_wide(load_sample<std::uint64_t>(&bound.relative_error), words);
-  }
+  add_wide(load_sample<std::uint64_t>(&bound.relative_error), words);
   return words;
 }
 
@@ -80,13 +71,10 @@ std::vector<unsigned> words_of(const Settings& settings) {
 
 Settings read_settings(std::vector<unsigned> words) {
   if (words.empty()) return {};
-  const unsigned version = words[0];
-  require(version == 1 || version == 2, "the filter's parameters have version ", version,
-          ": this Ondelet knows only versions 1 and 2");
-  words.resize(kSettingsWords[version]);
-  Settings settings{words[1], {}, words[4]};
-  settings.bound.max_error = real_at(&words[2]);
-  if (version == 2) settings = {words[1] & 255, bound_at(words[1] >> 8 & 255, &words[2]), words[1] >> 16};
+  require(words[0] == kVersion, "the filter's parameters have version ", words[0], ": this Ondelet knows only version ",
+          kVersion);
+  words.resize(kSettingsWords);
+  const Settings settings{words[1] & 255, bound_at(words[1] >> 8 & 255, &words[2]), words[1] >> 16};
   require(settings.effort <= kMaxEffort, "effort=", settings.effort, ": must be from 0 to ", kMaxEffort);
   const auto check = [](const char* name, double value) {
     require(std::isfinite(value) && value >= 0, name, "=", value, ": must be finite and not negative");
@@ -100,8 +88,8 @@ Settings read_settings(std::vector<unsigned> words) {
 
 Parameters read_parameters(const std::vector<unsigned>& all) {
   Parameters parameters{read_settings(all), {}};
-  if (all.empty() || all.size() <= kSettingsWords[all[0]]) return parameters;
-  const std::vector<unsigned> words(all.begin() + static_cast<Index>(kSettingsWords[all[0]]), all.end());
+  if (all.size() <= kSettingsWords) return parameters;
+  const std::vector<unsigned> words(all.begin() + kSettingsWords, all.end());
   check_bitstream(words.size() > kShapeWord && words.size() <= kShapeWord + kMaxAxes &&
                       words[kTypeWord] <= static_cast<unsigned>(SampleType::float64) &&
                       words[kFlagsWord] <= (kBigEndian | kHasNodata) &&

@@ -22,7 +22,8 @@ PLUGIN_PATH = str(Path(__file__).resolve().with_name("_hdf5_plugin"))
 """The folder that holds the filter. Other programs find it there through the variable HDF5_PLUGIN_PATH."""
 
 _FILTER_ID = 53070
-_WITH_DRIFT, _RELATIVE, _SIGMAS = 1, 2, 3
+_VERSION = 1
+_ON_GRID, _WITH_DRIFT, _SIGMAS = range(3)
 _STORED_EFFORTS = ("default", "fastest", "fast", "best")
 
 
@@ -83,13 +84,12 @@ class Ondelet(Mapping[str, Any]):
             # Each is rounded to the side that tightens the bound.
             singles = [_single_below(others["max_sigmas"]), _single_below(noise["gain"])]
             singles += [-_single_below(-noise["offset"]), _single_below(noise["read_noise"])]
-            fields = struct.pack("<II4f", 2, effort | _SIGMAS << 8 | -axis << 16, *singles)
-        elif others.get("relative_error") or self.allow_drift:
-            kind = _WITH_DRIFT if self.allow_drift else _RELATIVE
-            fields = struct.pack("<II2d", 2, effort | kind << 8 | -axis << 16, bound, others.get("relative_error", 0))
+            kind, fields = _SIGMAS, struct.pack("<4f", *singles)
         else:
-            fields = struct.pack("<IIdI", 1, effort, bound, -axis)
-        return {"compression": _FILTER_ID, "compression_opts": struct.unpack(f"<{len(fields) // 4}I", fields)}
+            kind = _WITH_DRIFT if self.allow_drift else _ON_GRID
+            fields = struct.pack("<2d", bound, others.get("relative_error", 0))
+        words = (_VERSION, effort | kind << 8 | -axis << 16, *struct.unpack("<4I", fields))
+        return {"compression": _FILTER_ID, "compression_opts": words}
 
     def __getitem__(self, key: str) -> Any:
         return self._arguments()[key]

@@ -153,14 +153,21 @@ def test_the_stored_parameters_are_as_specified(path):
         chunks=(1, 9, 8, 3),
         fillvalue=-2,
     )
-    assert parameters(path) == (1, 3, 0, 0x40000000, 1, 4, 3, 0xFFFE, 0, 1, 9, 8, 3)
+    assert parameters(path) == (1, 0x10003, 0, 0x40000000, 0, 0, 4, 3, 0xFFFE, 0, 1, 9, 8, 3)
     store(path, field((9, 8)), {"compression": FILTER}, chunks=(9, 8))
-    assert parameters(path) == (1, 0, 0, 0, 0, 10, 0, 0, 0, 0, 9, 8)
+    assert parameters(path) == (1, 0, 0, 0, 0, 0, 10, 0, 0, 0, 0, 9, 8)
+    for settings, words in [
+        ({"max_error": 2, "relative_error": 0.5}, (1, 0, 0, 0x40000000, 0, 0x3FE00000)),
+        ({"max_error": 2, "allow_drift": True}, (1, 0x100, 0, 0x40000000, 0, 0)),
+        ({"max_sigmas": 1, "photon_noise": od.PhotonNoise(2, 4)}, (1, 0x200, 0x3F800000, 0x40000000, 0x40800000, 0)),
+    ]:
+        store(path, field((9, 8)), Ondelet(**settings), chunks=(9, 8))
+        assert parameters(path)[:6] == words
 
 
 def test_a_stored_file_opens():
     with h5py.File(Path(__file__).parents[2] / "golden/hdf5/version-1.h5") as file:
-        assert len(file["filtered"]) == 5
+        assert len(file["filtered"]) == 8
         for name, dataset in file["filtered"].items():
             assert dataset[...].tobytes() == file["plain"][name][...].tobytes()
 
@@ -188,7 +195,9 @@ def test_other_filters(path):
         ((2,), "version 2"),
         ((1, 4), "effort=4"),
         ((1, 0, *struct.unpack("<2I", struct.pack("<d", -1))), "max_error=-1"),
-        ((1, 0, 0, 0, 3), "has 2 axes"),
+        ((1, 3 << 16), "has 2 axes"),
+        ((1, 3 << 8), "kind of bound 3"),
+        ((1, 1 << 8, 0, 0x40000000, 0, 0x3FE00000), "allow_drift"),
     ],
 )
 def test_wrong_parameters_are_refused_when_the_dataset_is_made(path, words, message):
