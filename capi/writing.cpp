@@ -65,7 +65,7 @@ Metadata metadata_of(const ondelet_entry* entries, int count) {
 }
 
 EncodeOptions encode_options(const ondelet_encode_options* pointer, const ArrayView& image) {
-  const auto given = completed(pointer, offsetof(ondelet_encode_options, nodata) + sizeof(void*));
+  const auto given = completed(pointer, offsetof(ondelet_encode_options, reserved) + sizeof(std::int32_t));
   EncodeOptions options;
   set_target(given.target, given.goal, options);
   set_qualifiers(given, options);

@@ -158,7 +158,8 @@ typedef struct ondelet_info {
   int64_t shape[ONDELET_MAX_AXES];
   /* Decoding in parts is cheapest on a grid of this many images of the stack, rows and columns. */
   int64_t tile[3];
-  /* The absolute bound on each sample's error: 0 for a lossless file, and infinity if there is none. */
+  /* The absolute bound on each sample's error: 0 for a lossless file, and infinity if there is none. Beside a
+   * `relative_error`, the looser of the two counts. */
   double max_error;
   /* 1 if the last axis holds the channels, 2 for the one before it, and so on; 0 if no axis does. */
   int32_t channel_axis_from_end;

@@ -36,7 +36,7 @@ class Info:
     max_error : float or None
         The absolute bound on each sample's error where there is one: 0 for a lossless file.
     relative_error, max_sigmas : float or None
-        The other bounds.
+        The other bounds. Where a file has both `max_error` and `relative_error`, the looser counts for each sample.
     photon_noise : PhotonNoise or None
         The noise that `max_sigmas` refers to, whether it was given or estimated.
     alpha_error : int
