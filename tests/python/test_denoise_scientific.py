@@ -56,6 +56,31 @@ def test_masks_and_saturation_do_not_sway_the_estimate():
     assert od.PhotonNoise.estimate(image).gain == pytest.approx(2, rel=0.1)
 
 
+def test_the_estimate_passes_over_nan():
+    image = counted(200 * CELLS, od.PhotonNoise(2, 50))
+    image[40:90, 30:] = np.nan
+    assert od.PhotonNoise.estimate(image).gain == pytest.approx(2, rel=0.1)
+
+
+@pytest.mark.parametrize("filters", [[[1, 0.5], [0.3, 1]], [[0.9, 1], [1, 0.8]]])
+def test_a_colour_mosaic_is_not_taken_for_noise(filters):
+    image = counted(1000 * (CELLS + 0.05) * np.tile(filters, (128, 128)), od.PhotonNoise(2, 50))
+    assert od.PhotonNoise.estimate(image[1:]).gain == pytest.approx(2, rel=0.15)
+
+
+@pytest.mark.parametrize("options", [{"photon_noise": od.PhotonNoise(2, 100, 1)}, {"volume": True}], ids=str)
+@pytest.mark.parametrize(("dtype", "value"), [("u1", 120), ("f4", 0), ("i8", 2**60 + 1)])
+def test_a_constant_stays_as_it_is(dtype, value, options):
+    image = np.full((5, 9, 12), value, dtype)
+    assert od.denoise(image, effort="fast", **options).tolist() == image.tolist()
+
+
+def test_padding_below_the_offset_stays_as_it_is():
+    noise = od.PhotonNoise(2, 100)
+    image = np.pad(counted(50 * CELLS[:48, :48], noise), ((0, 0), (0, 80)))
+    assert not od.denoise(image, photon_noise=noise, effort="fast")[:, 80:].any()
+
+
 @pytest.mark.parametrize("image", [noisy(200 * CELLS), np.ones((64, 64)), noisy(CELLS[:9, :9]), np.ones((0, 4))])
 def test_noise_that_cannot_be_estimated_asks_for_a_model(image):
     for call in (od.PhotonNoise.estimate, lambda x: od.denoise(x, photon_noise=True)):
@@ -99,7 +124,7 @@ def test_dask_gives_the_samples_of_the_whole(options):
         (lambda: od.PhotonNoise(0), ValueError, "gain=0"),
         (lambda: od.PhotonNoise(1, np.nan), ValueError, "offset=nan"),
         (lambda: od.PhotonNoise(1, read_noise=-1), ValueError, "read_noise=-1"),
-        (lambda: od.PhotonNoise.estimate([[np.nan]]), ValueError, "1 NaN"),
+        (lambda: od.denoise([[np.nan]], photon_noise=True), ValueError, "1 NaN"),
         (lambda: od.denoise(CELLS, photon_noise=2.1), TypeError, "photon_noise=2.1"),
         (lambda: od.denoise(CELLS, photon_noise=True, sigma=1), ValueError, "at most one"),
         (lambda: od.denoise(CELLS, volume=True), ValueError, "axis of slices"),

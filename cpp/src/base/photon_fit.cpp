@@ -97,6 +97,33 @@ void add_blocks(const ImageView& window, Index channel, std::optional<double> no
   }
 }
 
+/// Whether samples are nearer to the next but one than to the next, as behind a camera's colour filters. White noise
+/// leaves the two alike, and a scene favours the next.
+bool is_mosaic(const ImageView& window, Index channel) {
+  std::vector<double> row(window.cols);
+  double votes = 0;
+  double lead = 0;
+  for (Index y = 0; y < window.rows; y += 3) {
+    read_row(window, y, channel, row.data());
+    for (Index x = 2; x < window.cols; ++x) {
+      const double to_next = std::abs(row[x] - row[x - 1]);
+      const double to_second = std::abs(row[x] - row[x - 2]);
+      const int vote = int{to_next > to_second} - int{to_next < to_second};
+      votes += std::abs(vote);
+      lead += vote;
+    }
+  }
+  return window.rows > 1 && lead > votes / 10 + 4 * std::sqrt(votes);
+}
+
+/// Every other row and column, from those given.
+ImageView mosaic_phase(const ImageView& window, Index top, Index left) {
+  ImageView phase = window.crop({top, left, (window.rows - top + 1) / 2, (window.cols - left + 1) / 2});
+  phase.row_stride *= 2;
+  phase.col_stride *= 2;
+  return phase;
+}
+
 struct VariancePoint {
   double mean;
   double variance;
@@ -168,7 +195,13 @@ PhotonNoise fit_photon_noise(const std::vector<ImageView>& windows, std::optiona
   const char* advice = ": give a PhotonNoise with the detector's own gain and offset";
   std::vector<BlockSpectrum> blocks;
   for (const ImageView& window : windows) {
-    for (Index channel = 0; channel < window.channels; ++channel) add_blocks(window, channel, nodata, blocks);
+    for (Index channel = 0; channel < window.channels; ++channel) {
+      if (is_mosaic(window, channel)) {
+        for (Index i = 0; i < 4; ++i) add_blocks(mosaic_phase(window, i / 2, i % 2), channel, nodata, blocks);
+      } else {
+        add_blocks(window, channel, nodata, blocks);
+      }
+    }
   }
   require(blocks.size() >= kBins, "photon noise cannot be estimated from ", blocks.size(),
           " noisy blocks of 8x8 pixels", advice);

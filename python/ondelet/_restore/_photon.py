@@ -52,7 +52,7 @@ class PhotonNoise:
 
         An image cannot tell the read noise from the offset. So `offset` is where the variance would vanish, which is
         ``read_noise**2 / gain`` below the true one, and `read_noise` is 0. Of a Dask, Zarr or HDF5 array only about a
-        million pixels are read.
+        million pixels are read. NaN and infinities are passed over.
 
         Parameters
         ----------

@@ -37,7 +37,6 @@ namespace ondelet {
 
 PhotonNoise PhotonNoise::estimate(const ArrayView& image) {
   const Stack stack = restore::input_stack("image", image);
-  restore::require_finite("image", stack);
   return fit_photon_noise(sampled_windows(stack, stack.axes().channels));
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <vector>
 
 #include "base/buffer.hpp"
@@ -76,6 +77,15 @@ double mean_deviation(const PhotonNoise& noise, const std::vector<ImageView>& wi
   return std::hypot(std::sqrt(noise.gain * signal), noise.read_noise);
 }
 
+/// Where no noise was found, as in padding or saturation, the samples keep their bits. The unbiased inverse would move
+/// them, and a double does not hold every integer.
+void restore_unchanged(const double* changes, const ImageView& image, const MutableImageView& out, Index y,
+                       Index channel) {
+  for (Index x = 0; x < image.cols; ++x) {
+    if (changes[x] == 0) std::memcpy(out.at(y, x, channel), image.at(y, x, channel), size_of(image.type));
+  }
+}
+
 }  // namespace
 
 Statistics estimate_slab_statistics(const ArrayView& image, const DenoiseOptions& options, const TaskContext& context) {
@@ -126,7 +136,7 @@ void denoise_slabs(const Statistics& statistics, const ArrayView& image, const M
 
   SlabBuffer noisy(1, axes.channels, slices, axes.rows, axes.cols);
   SlabBuffer clean(1, axes.channels, slices, axes.rows, axes.cols);
-  // Slice z gathers at z % slices, until no later slab holds it. Changes are summed, not values, so that a channel
+  // Slice z gathers at z % slices, until no later slab holds it. Changes are summed, not values, so that a sample
   // without noise stays exactly as it is.
   SlabBuffer changes(1, axes.channels, slices, axes.rows, axes.cols);
   std::vector<double> weights(slices);
@@ -154,6 +164,7 @@ void denoise_slabs(const Statistics& statistics, const ArrayView& image, const M
         for (Index x = 0; x < axes.cols; ++x) before[x] += change[x] / total;
         if (statistics.photon_noise) unstabilize(*statistics.photon_noise, before, axes.cols);
         write_row(before, out.image(first + k), y, c);
+        restore_unchanged(change, stack.image(first + k), out.image(first + k), y, c);
       }
       if (is_done) total = 0;
     }
