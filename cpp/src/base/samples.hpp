@@ -24,9 +24,16 @@ struct Half {
       bits |= std::isnan(value) ? 0x7E00 : 0x7C00;
       return;
     }
-    const int exponent = size < 0x1p-14 ? -14 : std::ilogb(size);
-    // A mantissa that rounds up to 2048 carries into the exponent.
-    bits |= ((exponent + 14) << 10) + static_cast<int>(std::nearbyint(std::ldexp(size, 10 - exponent)));
+    const auto word_of = [](double number) {
+      std::int64_t word = 0;
+      std::memcpy(&word, &number, sizeof word);
+      return word;
+    };
+    const int exponent = size < 0x1p-14 ? -14 : static_cast<int>(word_of(size) >> 52) - 1023;
+    // The last place of this double is that of the result, so adding it rounds. A mantissa that rounds up to 2048
+    // carries into the exponent.
+    const double rounder = 0x1p28 * (1 << (exponent + 14));
+    bits |= ((exponent + 14) << 10) + static_cast<int>(word_of(size + rounder) - word_of(rounder));
   }
   explicit operator double() const {
     const int exponent = (bits >> 10) & 31;

@@ -111,3 +111,8 @@ def test_the_indices_of_a_palette_cost_about_what_their_colours_do():
     shuffled = np.random.default_rng(0).permutation(256).astype("u1")[np.asarray(indexed)]
     colours = len(od.encode(np.asarray(indexed.convert("RGB")), effort="fast"))
     assert len(od.encode(shuffled, effort="fast")) < 1.08 * colours
+
+
+def test_evenly_spaced_values_are_listed_though_none_comes_twice(rng):
+    ranks = rng.permutation(4096).reshape(64, 64)
+    assert len(od.encode(np.rint(1000.3 * ranks).astype("i4"), effort="fast")) < 15 * ranks.size / 8

@@ -34,8 +34,15 @@ double rough_log2(std::uint64_t value) {
   return whole + static_cast<double>(value) / static_cast<double>(std::uint64_t{1} << whole) - 1;
 }
 
+std::vector<std::uint64_t> keys_of(const Entries& entries) {
+  std::vector<std::uint64_t> keys(entries.size());
+  std::transform(entries.begin(), entries.end(), keys.begin(), [](KeyTable::Entry entry) { return entry.key; });
+  return keys;
+}
+
 /// A listed key saves about the logarithm of the room around it, each time that it comes.
-bool list_pays(const Entries& entries, std::uint64_t stride, std::vector<std::uint64_t> list) {
+bool list_pays(const Entries& entries, std::uint64_t stride) {
+  std::vector<std::uint64_t> list = keys_of(entries);
   double saved_bits = 0;
   for (std::size_t i = 0; i < list.size(); ++i) {
     const std::size_t before = i == 0 ? 0 : i - 1;
@@ -49,24 +56,45 @@ bool list_pays(const Entries& entries, std::uint64_t stride, std::vector<std::ui
   return saved_bits > kMargin * 8 * static_cast<double>(trial.size() + 4);
 }
 
+/// The keys in order, or none if listing them does not pay.
+std::vector<std::uint64_t> list_for(const Histogram& histogram) {
+  constexpr Index kProbedKeys = 256;
+  const auto is_lower = [](KeyTable::Entry a, KeyTable::Entry b) { return a.key < b.key; };
+  Entries entries = histogram.counts.entries();
+  const auto count = static_cast<Index>(entries.size());
+  // Keys that seldom come twice pay only if they are evenly spaced, and the lowest few show that.
+  if (count > 4 * kProbedKeys && 5 * count > 4 * histogram.samples) {
+    std::nth_element(entries.begin(), entries.begin() + kProbedKeys, entries.end(), is_lower);
+    Entries lowest(entries.begin(), entries.begin() + kProbedKeys);
+    std::sort(lowest.begin(), lowest.end(), is_lower);
+    if (!list_pays(lowest, histogram.stride)) return {};
+  }
+  std::sort(entries.begin(), entries.end(), is_lower);
+  return list_pays(entries, histogram.stride) ? keys_of(entries) : std::vector<std::uint64_t>();
+}
+
 }  // namespace
 
 void KeyTable::grow() {
-  for (const Entry& entry : std::exchange(entries_, Entries(std::size_t{1} << ++bits_))) {
+  for (const Entry& entry : std::exchange(entries_, Entries(std::size_t{1} << (bits_ += bits_ < 16 ? 2 : 1)))) {
     if (entry.value != 0) entries_[position_of(entry.key)] = entry;
   }
 }
 
-Entries KeyTable::sorted() const {
-  Entries used;
-  used.reserve(size_);
-  std::copy_if(entries_.begin(), entries_.end(), std::back_inserter(used), [](Entry e) { return e.value != 0; });
-  std::sort(used.begin(), used.end(), [](Entry a, Entry b) { return a.key < b.key; });
+Entries KeyTable::entries() const {
+  Entries used(size_ + 1);
+  auto next = used.begin();
+  for (const Entry& entry : entries_) {
+    *next = entry;
+    next += entry.value != 0 ? 1 : 0;
+  }
+  used.pop_back();
   return used;
 }
 
 void Histogram::add(const Row& keys) {
   if (keys.empty()) return;
+  samples += static_cast<Index>(keys.size());
   const std::uint64_t size = window_.size();
   if (!window_start_) window_start_ = keys[0] - size / 2;
   const std::uint64_t start = *window_start_;
@@ -101,21 +129,16 @@ HistogramPacking::HistogramPacking(SymbolIo io, const Histogram& histogram) {
   if (histogram.counts.size() > 1) {
     stride_ = histogram.stride;
     last_symbol_ = (histogram.most - least_) / stride_;
-    if (histogram.counts.size() < kLongestList) {
-      const Entries entries = histogram.counts.sorted();
-      for (const KeyTable::Entry& entry : entries) list_.push_back(entry.key);
-      if (list_pays(entries, stride_, list_)) {
-        last_symbol_ = list_.size() - 1;
-        if (histogram.most - least_ < kLongestList) dense_symbols_.resize(histogram.most - least_ + 1);
-        for (std::size_t i = 0; i < list_.size(); ++i) {
-          if (dense_symbols_.empty()) {
-            symbols_.add(list_[i], i + 1);
-          } else {
-            dense_symbols_[list_[i] - least_] = i;
-          }
-        }
+    if (histogram.counts.size() < kLongestList) list_ = list_for(histogram);
+  }
+  if (!list_.empty()) {
+    last_symbol_ = list_.size() - 1;
+    if (histogram.most - least_ < kLongestList) dense_symbols_.resize(histogram.most - least_ + 1);
+    for (std::size_t i = 0; i < list_.size(); ++i) {
+      if (dense_symbols_.empty()) {
+        symbols_.add(list_[i], i + 1);
       } else {
-        list_ = std::vector<std::uint64_t>();
+        dense_symbols_[list_[i] - least_] = i;
       }
     }
   }

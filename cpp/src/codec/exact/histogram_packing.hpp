@@ -29,7 +29,8 @@ class KeyTable {
     if (is_new && 2 * ++size_ > static_cast<Index>(entries_.size())) grow();
   }
   std::uint32_t at(std::uint64_t key) const { return entries_[position_of(key)].value; }
-  std::vector<Entry> sorted() const;
+  /// In no order.
+  std::vector<Entry> entries() const;
 
  private:
   std::size_t position_of(std::uint64_t key) const {
@@ -50,12 +51,13 @@ class KeyTable {
 class Histogram {
  public:
   /// For about this many keys.
-  explicit Histogram(Index samples) : window_(std::min<Index>(samples, 1 << 14)) {}
+  explicit Histogram(Index expected) : window_(std::min<Index>(expected, 1 << 14)) {}
 
   void add(const Row& keys);
   /// Completes the fields below.
   void finish();
 
+  Index samples = 0;
   std::uint64_t least = ~std::uint64_t{0};
   std::uint64_t most = 0;
   /// The greatest common divisor of their differences.
