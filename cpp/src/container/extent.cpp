@@ -3,6 +3,7 @@
 #include <mutex>
 
 #include "base/integers.hpp"
+#include "base/rows.hpp"
 #include "base/samples.hpp"
 #include "container/simd/extent.hpp"
 #include "simd/dispatch.hpp"
@@ -83,6 +84,18 @@ class Extremes {
   std::vector<std::uint64_t> keys_;
 };
 
+bool is_whole(double value) { return value == std::floor(value); }
+
+/// Nines, such as -9999, or the ends of an integer type of more than 8 bits. NetCDF's own fills lie one inside those.
+bool is_customary_fill(double value, SampleType type) {
+  const double size = std::abs(value);
+  for (const double nines : {999, 9999, 99999, 999999}) {
+    if (size == nines) return true;
+  }
+  const auto [lowest, highest] = limits_of(type);
+  return !is_float(type) && size_of(type) > 1 && (value >= highest - 1 || (lowest < 0 && value <= lowest + 1));
+}
+
 std::vector<Extent::End> ends_of(const Extremes& found, SampleType type) {
   if (found.empty()) return {};
   const kernels::KeyFilter order = filter_for(type);
@@ -90,11 +103,15 @@ std::vector<Extent::End> ends_of(const Extremes& found, SampleType type) {
   std::vector<Extent::End> ends = {{sample(found.low(0)), sample(found.low(1))},
                                    {sample(found.high(0)), sample(found.high(1))}};
   const double rest = std::abs(value_of_sample(ends[1].next, type) - value_of_sample(ends[0].next, type));
+  // Whole numbers that follow each other have no gap between them, even in floats.
+  const bool are_whole = std::all_of(ends.begin(), ends.end(), [type](const Extent::End& end) {
+    return is_whole(value_of_sample(end.sample, type)) && is_whole(value_of_sample(end.next, type));
+  });
   for (Extent::End& end : ends) {
     const double value = value_of_sample(end.sample, type);
     const double next = value_of_sample(end.next, type);
-    const bool is_far = std::abs(next - value) > std::max(rest / 2, is_float(type) ? 0.0 : 1.0);
-    end.is_fill = is_far || (value < 0 && next >= 0 && value == std::floor(value));
+    const double least_gap = std::max(rest / (is_customary_fill(value, type) ? 64 : 2), are_whole ? 1.0 : 0.0);
+    end.is_fill = std::abs(next - value) > least_gap || (value < 0 && next >= 0 && is_whole(value));
   }
   return ends;
 }

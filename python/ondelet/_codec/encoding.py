@@ -95,8 +95,8 @@ def encode(
         Each takes more time than the one before, to encode and to decode, for a smaller file.
     max_run : int, optional
         The most images of a stack that are coded together, and so have to be decoded to reach the last of them. By
-        default they are joined only where that saves over 5%. Under `psnr`, `bpp` and `max_bytes`, integers of 8 and 16
-        bits without `nodata` are joined only if it is given.
+        default they are joined only where that saves over 5%. Under `quality`, `psnr`, `bpp` and `max_bytes`,
+        integers of 8 and 16 bits without `nodata` are joined only if it is given.
     tune : {"visual", "psnr"}, optional
         By default visual for 8-bit colour, and for deeper colour whose metadata gives its transfer function, unless
         the target is `psnr` or `rmse`.

@@ -8,6 +8,7 @@
 #include <thread>
 
 #include "api/encode/published_methods.hpp"
+#include "api/registry.hpp"
 #include "base/samples.hpp"
 #include "container/plain_file.hpp"
 #include "container/simd/checksum.hpp"
@@ -264,6 +265,20 @@ TEST_CASE("a plain file keeps its pieces, and is padded to the length that its s
   CHECK_THROWS_WITH(decode(file), Contains("upscaling hints"));
   file[400] ^= 1;
   CHECK_THROWS_AS(container::read_plain_file(file), DecodeError);
+}
+
+TEST_CASE("runs of very large images stay within the decoder's default memory") {
+  const auto volume = std::find_if(api::coders().begin(), api::coders().end(),
+                                   [](const container::Coder& coder) { return coder.encode_together != nullptr; });
+  const auto run_for = [&](Index side) {
+    container::RunChoice stack;
+    stack.format.images = 100;
+    stack.format.rows = stack.format.cols = side;
+    return volume->run_length(stack, TaskContext());
+  };
+  CHECK(run_for(2048) == 8);
+  CHECK(run_for(8192) == 2);
+  CHECK(run_for(16384) == 1);
 }
 
 }  // namespace

@@ -135,6 +135,15 @@ def test_values_never_leave_the_range_of_the_input(effort, dtype, options):
         assert least <= result.min() <= result.max() <= most
 
 
+@each_coder
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("dtype", ["i2", "f4"])
+def test_the_zeros_that_pad_a_chunk_do_not_widen_its_range(effort, dtype, sign):
+    image = np.random.default_rng(0).uniform(30, 100, (20, 30)).astype(dtype)
+    result = sign * stored(sign * np.pad(image, (0, 5)), effort, max_error=12)
+    assert (result[:20, :30].min(), result[20:].any()) == (image.min(), False)
+
+
 def test_neither_zero_counts_for_the_range_if_it_is_nodata():
     image = np.linspace(11, 99, 600, dtype="f4")
     image[:2] = 0.0, -0.0
@@ -214,6 +223,26 @@ def test_rain_under_a_tight_bound_is_no_larger_than_without_loss(options):
     amounts = np.round(np.geomspace(0.1, 300, 658), 2).astype("f4")
     image = np.where(scene(128, 128) < 0.4, 0, amounts[(657 * scene(128, 128, seed=2) ** 2).astype(int)])
     assert len(od.encode(image, effort="fast", **options)) <= 1.02 * len(od.encode(image, effort="fast"))
+
+
+@each_coder
+def test_a_relative_bound_finer_than_the_type_is_no_larger_than_without_loss(effort):
+    image = np.exp(-12 * abs(np.random.default_rng(0).normal(size=(3, 514)))).astype("f4")
+    assert len(od.encode(image, relative_error=1e-9, effort=effort)) <= 1.02 * len(od.encode(image, effort=effort)) + 70
+
+
+@pytest.mark.parametrize(("fill", "declared"), [(-9999, {"nodata": -9999}), (9.97e36, {})])
+@pytest.mark.parametrize("target", [{"rmse": 1e-3}, {"relative_error": 1e-5}], ids=str)
+def test_scattered_fills_do_not_hide_that_the_lossless_file_is_smaller(fill, declared, target):
+    image = np.where(noise((96, 128), "u1") < 60, fill, np.round(270 + 30 * scene(96, 128), 1)).astype("f4")
+    lossy, lossless = (len(od.encode(image, effort="fast", **declared, **options)) for options in (target, {}))
+    assert lossy <= 1.02 * lossless + 70
+
+
+def test_a_variance_that_overflows_allows_no_more():
+    image = np.geomspace(1e158, 1e163, 500)
+    result = od.decode(od.encode(image, max_sigmas=3, photon_noise=od.PhotonNoise(1e150), effort="fastest"))
+    assert (abs(result - image) <= 3e75 * np.sqrt(image)).all()
 
 
 def specified_cases():

@@ -207,3 +207,40 @@ def test_drift_keeps_the_bound_in_a_smaller_file(dtype, effort):
 def test_drift_is_not_taken_where_the_grid_is_smaller():
     grain = np.random.default_rng(0).normal(size=(60, 70)).astype("f4")
     assert od.encode(grain, max_error=0.01, allow_drift=True) == od.encode(grain, max_error=0.01)
+
+
+@pytest.mark.parametrize("channels", [(), (3,)], ids=["grey", "rgb"])
+def test_a_quality_joins_images_only_if_a_run_is_asked_for(channels):
+    frames = np.stack([photo(64, 80, *channels)] * 8)
+    apart, joined = (od.encode(frames, quality=40, max_run=run) for run in (None, 8))
+    assert (method(joined), ond_format.parse(apart).layers[0][3]) == (5, 1)
+    assert len(joined) < 0.4 * len(apart)
+    assert rmse(frames, od.decode(joined)) <= rmse(frames, od.decode(apart))
+
+
+@pytest.mark.parametrize("levels", [(0, 1), (0.25, 80), (0, 1, 2, 3)], ids=str)
+def test_floats_of_few_values_meet_a_size_below_their_lossless_one(levels):
+    array = np.random.default_rng(0).choice(levels, (64, 80)).astype("f4")
+    data = od.encode(array, bpp=0.6)
+    assert len(data) <= 0.6 * array.size / 8
+    assert rmse(array, od.decode(data)) < 0.9 * array.std()
+
+
+def test_a_size_that_an_alpha_spoils_says_so():
+    wind = waves(40, 48, 2).astype("f4")
+    with pytest.raises(ValueError, match="alpha, unless color='channels'"):
+        od.encode(wind, bpp=4)
+    assert len(od.encode(wind, bpp=4, color="channels")) <= 40 * 48 / 2
+
+
+def test_a_very_smooth_field_is_no_larger_for_more_effort():
+    field = np.sin(np.add.outer(np.arange(200) / 40, (np.arange(240) / 150) ** 2)).astype("f4")
+    assert len(od.encode(field, rmse=5e-5)) < 1.02 * len(od.encode(field, rmse=5e-5, effort="fast"))
+
+
+@pytest.mark.parametrize("target", [{"rmse": 100}, {"relative_error": 0.4}, {"max_error": 4000}], ids=str)
+@pytest.mark.parametrize(("dtype", "fill", "height"), [("f4", -9999, 9000), ("i2", -9999, 9000), ("i2", 32767, 30000)])
+def test_a_customary_fill_comes_back_beside_a_wide_range(dtype, fill, height, target):
+    mask = scene(60, 70) > 0.6
+    relief = np.where(mask, fill, height * waves(60, 70)).astype(dtype)
+    np.testing.assert_array_equal(od.decode(od.encode(relief, effort="fast", **target)) == fill, mask)

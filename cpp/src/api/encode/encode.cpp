@@ -29,6 +29,8 @@ constexpr double kCloseSaving = 0.1;
 constexpr double kCloseBits = 0.4;
 // Bytes that take fewer bits each are likely to be drawn, and rounding roughens their gradients.
 constexpr double kPlainBits = 1.5;
+// A bound that leaves floats more than this share of their bytes may be finer than they are.
+constexpr double kLeastOfRaw = 0.6;
 
 /// What stating a bound and the ends of the range can add to a header. A tiny file does not give its bound up for
 /// these.
@@ -53,7 +55,11 @@ EncodeCandidate best_bounded_candidate(const Request& request, const TaskContext
                      (size_of(request.header.type) == 1 && lossless_bytes < kPlainBits * bytes_in_bit) ||
                      is_drawn(request);
   EncodeCandidate bounded(request, Target::max_error, context.part(0, close ? 0.5 : 1));
-  if (!close && static_cast<double>(bounded.size()) < lossless_bytes) return bounded;
+  // Floats of many magnitudes are estimated too high.
+  const double raw_bytes = 8 * bytes_in_bit * static_cast<double>(size_of(request.header.type));
+  const double least =
+      is_float(request.header.type) ? std::min(lossless_bytes, kLeastOfRaw * raw_bytes) : lossless_bytes;
+  if (!close && static_cast<double>(bounded.size()) < least) return bounded;
   EncodeCandidate lossless(request, Target::lossless, close ? context.part(0.5, 1) : context.silent());
   const bool exceeds = static_cast<double>(bounded.size() - bound_bytes(request.header)) >
                        (1 + kMaxExcess) * static_cast<double>(lossless.size());
@@ -77,16 +83,7 @@ EncodeCandidate best_drifting_candidate(const Request& request, const TaskContex
 }
 
 // A lossless file meets any quality and PSNR, so it wins whenever it fits the size or is the smaller one.
-EncodeCandidate best_default_candidate(const Request& request, const Execution& execution, const TaskContext& context) {
-  if (request.target == Target::max_error) {
-    return request.allow_drift ? best_drifting_candidate(request, context) : best_bounded_candidate(request, context);
-  }
-  if (request.target == Target::lossless || request.header.type == SampleType::boolean ||
-      request.stack.axes().samples() == 0) {
-    return {request, Target::lossless, context};
-  }
-  if (is_numeric(request)) return best_numeric_candidate(request, execution, context);
-
+EncodeCandidate best_picture_candidate(const Request& request, const TaskContext& context) {
   const bool sized = request.target == Target::bytes;
   const double close_size = kCloseShare * LosslessEstimate(request.stack).bytes() - kHeaderBytes;
   std::optional<EncodeCandidate> exact;
@@ -105,13 +102,29 @@ EncodeCandidate best_default_candidate(const Request& request, const Execution& 
   return lossy;
 }
 
+EncodeCandidate best_default_candidate(const Request& request, const Execution& execution, const TaskContext& context) {
+  if (request.target == Target::max_error) {
+    return request.allow_drift ? best_drifting_candidate(request, context) : best_bounded_candidate(request, context);
+  }
+  if (request.target == Target::lossless || request.header.type == SampleType::boolean ||
+      request.stack.axes().samples() == 0) {
+    return {request, Target::lossless, context};
+  }
+  if (is_numeric(request)) return best_numeric_candidate(request, execution, context);
+  if (!takes_runs_for_quality(request)) return best_picture_candidate(request, context);
+  return smaller_in_runs(request, best_picture_candidate(request, context.part(0, 0.4)), execution,
+                         context.part(0.4, 1));
+}
+
 std::string what_can_be_met(const EncodeCandidate& candidate, const Request& request, const EncodeOptions& options) {
   if (options.psnr) {
     return text("psnr=", *options.psnr, ": method='", options.method, "' reaches at most ",
                 std::floor(candidate.psnr() * 100) / 100, " dB on this image");
   }
+  const bool guessed_alpha = !options.color && container::has_alpha(request.header.color) && is_numeric(request);
   const std::string smallest =
-      text(": the smallest file for this image and these options has ", candidate.size(), " bytes");
+      text(guessed_alpha ? ": the last channel is kept exactly as an alpha, unless color='channels', so" : ":",
+           " the smallest file for this image and these options has ", candidate.size(), " bytes");
   if (options.max_bytes) return text("max_bytes=", *options.max_bytes, smallest);
   const auto pixels = static_cast<double>(request.stack.axes().pixels());
   if (pixels == 0) return text("bpp=", *options.bpp, smallest, ", and there are no pixels");

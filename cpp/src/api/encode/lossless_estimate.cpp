@@ -68,10 +68,8 @@ LosslessEstimate::LosslessEstimate(const Stack& stack)
         const auto value = [&](const ImageView& of, Index along, Index across, Index channel) {
           along = std::max<Index>(along, 0);
           across = std::max<Index>(across, 0);
-          const auto sample = static_cast<double>(
+          return static_cast<double>(
               load_sample<decltype(zero)>(of.at(down ? along : across, down ? across : along, channel)));
-          // Neither kind of coder spends much on what is not finite, and sums of huge values must not overflow.
-          return std::abs(sample) < 0x1p1000 ? sample : 0;
         };
         for (Index at = start; at < start + length; ++at) {
           for (Index channel = 0; channel < channels_; ++channel) {
@@ -83,6 +81,8 @@ LosslessEstimate::LosslessEstimate(const Stack& stack)
       });
     }
   }
+
+  pass_over_missing();
 
   Index pixels = 0;
   for (const auto& stretches : stretches_) {
@@ -98,6 +98,42 @@ LosslessEstimate::LosslessEstimate(const Stack& stack)
     }
     spacings_.push_back(spacing_of(std::move(values)));
   }
+}
+
+// The coders spend little on NaN and on fills, whose residuals would be huge. Each takes a neighbour's value instead.
+void LosslessEstimate::pass_over_missing() {
+  const auto for_each_sample = [&](const auto& visit) {
+    for (auto& stretches : stretches_) {
+      for (Stretch& stretch : stretches) std::for_each(stretch.begin(), stretch.end(), visit);
+    }
+  };
+  const auto range_within = [&](double low, double high) {
+    std::pair<double, double> range(high, low);
+    for_each_sample([&](const Sample& sample) {
+      if (sample.value > low && sample.value < high) {
+        range = {std::min(range.first, sample.value), std::max(range.second, sample.value)};
+      }
+    });
+    return range;
+  };
+  // Sums of huge values must not overflow.
+  double low = -0x1p1000;
+  double high = 0x1p1000;
+  const auto [least, most] = range_within(low, high);
+  const auto [next_least, next_most] = range_within(least, most);
+  if (const double rest = next_most - next_least; least < most && rest > 0) {
+    if (next_least - least > 2 * rest) low = least;
+    if (most - next_most > 2 * rest) high = most;
+  }
+
+  const auto is_there = [&](double value) { return value > low && value < high; };
+  for_each_sample([&](Sample& sample) {
+    if (!is_there(sample.value))
+      sample.value = is_there(sample.before) ? sample.before : is_there(sample.beside) ? sample.beside : 0;
+    for (double* other : {&sample.before, &sample.beside, &sample.corner, &sample.earlier}) {
+      if (!is_there(*other)) *other = sample.value;
+    }
+  });
 }
 
 // A residual of r spacings costs about log2(1 + 3|r|) bits. Each channel takes the best of five predictors: the median

@@ -32,6 +32,7 @@ class LosslessEstimate {
     /// Of the pixels that differ from the one before, those that repeat nothing.
     double new_share = 1;
   };
+  void pass_over_missing();
   Cost cost_of(const std::vector<Stretch>& stretches, double step) const;
 
   Index samples_;

@@ -30,6 +30,15 @@ void keep_smaller(MaybeCandidate& best, MaybeCandidate other) {
   if (other && other->meets_target() && (!best || other->size() < best->size())) best = std::move(other);
 }
 
+bool asks_for_runs(const Request& request) {
+  return request.max_run.value_or(1) > 1 && request.stack.axes().images > 1;
+}
+
+/// The eye's tuning gives up about this much of the squared error, and is worth it.
+double allowance_for(Tune tune) { return tune == Tune::visual ? 2 : 1; }
+
+// The networks tell magnitudes apart only so far. So the slower efforts also try the fastest effort's tables, which do
+// better at high rates and on very smooth fields.
 class NumericSearch {
  public:
   NumericSearch(const Request& request, const Execution& execution, const TaskContext& context)
@@ -58,7 +67,7 @@ class NumericSearch {
     MaybeCandidate best;
     aim.in_runs = true;
     if (has_runs_) keep_smaller(best, EncodeCandidate(request_, aim, context_.part(0, is_picture_ ? 0.4 : 0.8)));
-    if (has_runs_ && !is_quick_ && (!best || outruns_networks(best->size()))) {
+    if (has_runs_ && !is_quick_) {
       aim.effort = Effort::fastest;
       keep_smaller(best, EncodeCandidate(request_, aim, context_.silent()));
     }
@@ -99,14 +108,12 @@ class NumericSearch {
       best = std::move(*other);
       error = its_error;
     };
-    if (!is_quick_ && outruns_networks(bytes)) {
+    if (!is_quick_) {
       aim.effort = Effort::fastest;
       keep_closer(EncodeCandidate(request_, aim, context_.silent()), 1);
     }
     if (is_picture_) {
-      // The eye's tuning gives up about this much of the squared error, and is worth it.
-      keep_closer(EncodeCandidate(request_, Target::bytes, context_.part(0.8, 1)),
-                  request_.tune == Tune::visual ? 2 : 1);
+      keep_closer(EncodeCandidate(request_, Target::bytes, context_.part(0.8, 1)), allowance_for(request_.tune));
       return best;
     }
     const double bound = meter_.bound_for(unit * std::sqrt(error));
@@ -115,12 +122,6 @@ class NumericSearch {
   }
 
  private:
-  /// The networks tell magnitudes apart only so far. At such a rate, the fastest effort's tables may do better.
-  bool outruns_networks(Index bytes) const {
-    constexpr Index kBitsPerSample = 5;
-    return 8 * bytes > kBitsPerSample * request_.stack.axes().samples();
-  }
-
   /// Integers have whole bounds, and 0 is lossless.
   double usable(double bound) const { return is_float(request_.header.type) ? bound : std::floor(bound); }
 
@@ -207,9 +208,24 @@ class NumericSearch {
 }  // namespace
 
 bool is_numeric(const Request& request) {
-  const bool asks_for_runs = request.max_run.value_or(1) > 1 && request.stack.axes().images > 1;
   return request.target != Target::quality &&
-         (request.target == Target::rmse || request.peak || asks_for_runs || !suits_picture_coders(request));
+         (request.target == Target::rmse || request.peak || asks_for_runs(request) || !suits_picture_coders(request));
+}
+
+bool takes_runs_for_quality(const Request& request) {
+  return request.target == Target::quality && asks_for_runs(request);
+}
+
+EncodeCandidate smaller_in_runs(const Request& request, EncodeCandidate independent, const Execution& execution,
+                                const TaskContext& context) {
+  const double error = ErrorMeter(request, execution, context).mean_squared_error(independent, 1);
+  if (error == 0) return independent;
+  Aim aim(request, Target::rmse);
+  aim.goal = std::sqrt(error / allowance_for(request.tune));
+  aim.in_runs = true;
+  MaybeCandidate best = std::move(independent);
+  keep_smaller(best, EncodeCandidate(request, aim, context));
+  return std::move(*best);
 }
 
 EncodeCandidate best_numeric_candidate(const Request& request, const Execution& execution, const TaskContext& context) {

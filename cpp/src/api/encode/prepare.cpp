@@ -39,7 +39,9 @@ void keep_ends(const Extent& extent, const StreamFormat& format, const Grid& gri
     } else if (end.is_fill) {
       rounding.fills.push_back(end.sample);
     }
-    const std::uint64_t limit = end.is_fill ? end.next : end.sample;
+    // Zarr and HDF5 pad a chunk with zeros, which are then no part of the array's range.
+    const bool may_be_padding = is_alone && container::value_of_sample(end.sample, type) == 0;
+    const std::uint64_t limit = end.is_fill || may_be_padding ? end.next : end.sample;
     const bool is_below = container::key_of_sample(grid.rounded(limit), type) < container::key_of_sample(limit, type);
     if (is_below == (&end == extent.ends.data())) keep(limit);
   }

@@ -5,12 +5,13 @@
 
 #include "base/check.hpp"
 #include "base/integers.hpp"
+#include "base/samples.hpp"
 #include "base/scratch.hpp"
+#include "base/share_threads.hpp"
 #include "codec/lossy/decoder.hpp"
 #include "codec/volume/format.hpp"
 #include "codec/volume/marks.hpp"
 #include "codec/volume/scaling.hpp"
-#include "codec/volume/schedule.hpp"
 #include "codec/volume/sheet_decoder.hpp"
 
 namespace ondelet::codec::volume {
@@ -112,7 +113,7 @@ class RunDecoder {
 
   void write_samples(const TaskContext& context) const {
     const Rect& region = job_.region;
-    const Index task_rows = ceil_div(kTaskSamples, region.cols * format_.channels);
+    const Index task_rows = ceil_div(Scaling::kTaskSamples, region.cols * format_.channels);
     context.parallel_ranges(format_.images * region.rows, task_rows, [&](Index first, Index end) {
       for (Index row = first; row < end; ++row) {
         const Index image = row / region.rows;
@@ -149,7 +150,6 @@ class RunDecoder {
   void mark_tile(MarkCoder& coder, Index tile, const TaskContext& context) const {
     const Rect area = tiling_.area(tile);
     const Rect wanted = reduced(area).intersected(job_.region);
-    const Index sample_size = size_of(format_.type);
     Index images = format_.images;
     while (images > 0 && !is_wanted(images - 1)) --images;
     MarkRow row(area.cols);
@@ -160,20 +160,30 @@ class RunDecoder {
         const Index own_y = y >> job_.reduce;
         if (!coder.code_row(y - area.top, row) || image.data == nullptr) continue;
         if (own_y << job_.reduce != y || own_y < wanted.top || own_y >= wanted.bottom()) continue;
-        for (Index x = wanted.left; x < wanted.right(); ++x) {
-          const Index place = (x << job_.reduce) - area.left;
-          const std::int32_t mark = row.marks[place];
-          if (mark == 0) continue;
-          std::uint8_t* const sample =
-              image.at(own_y - job_.region.top, x - job_.region.left, plane % format_.channels);
-          std::uint64_t bits = row.bits[place];
-          if (mark != kVerbatim) {
-            std::memcpy(&bits, sample, sample_size);
-            bits = scaling_.moved(bits, mark * correction_step(format_));
-          }
-          std::memcpy(sample, &bits, sample_size);
-        }
+        visit_sample_type(format_.type, [&](auto zero) {
+          std::uint8_t* const first =
+              image.at(own_y - job_.region.top, wanted.left - job_.region.left, plane % format_.channels);
+          mark_row<sizeof zero>(row, (wanted.left << job_.reduce) - area.left, wanted.cols, first, image.col_stride);
+        });
       }
+    }
+  }
+
+  /// Marks `count` samples of the reduced image, the first of which has the mark at `place`.
+  template <std::size_t kSampleSize>
+  void mark_row(const MarkRow& row, Index place, Index count, std::uint8_t* samples, Index stride) const {
+    const std::int32_t* const marks = &row.marks[place];
+    const std::uint64_t* const given = &row.bits[place];
+    const int reduce = job_.reduce;
+    for (Index x = 0; x < count; ++x) {
+      const std::int32_t mark = marks[x << reduce];
+      if (mark == 0) continue;
+      std::uint64_t bits = given[x << reduce];
+      if (mark != kVerbatim) {
+        std::memcpy(&bits, samples + x * stride, kSampleSize);
+        bits = scaling_.moved(bits, mark * correction_step(format_));
+      }
+      std::memcpy(samples + x * stride, &bits, kSampleSize);
     }
   }
 

@@ -35,6 +35,12 @@ T beside(T sample, bool above) {
   return load_sample<T>(&bits);
 }
 
+/// Calls `visit(stride)`, with a constant where the samples are adjacent, so that a loop over them vectorises.
+template <class T, class Visit>
+auto with_stride(Index stride, const Visit& visit) {
+  return stride == sizeof(T) ? visit(std::integral_constant<Index, sizeof(T)>()) : visit(stride);
+}
+
 }  // namespace
 
 /// A sample's position is its value if it is a float, and else its distance from the least, which a double holds well
@@ -63,32 +69,40 @@ class Scaling::Range {
     }
     return least_ == most_ ? std::isfinite(last_) : least_ < most_ && is_data_(least_) && is_data_(most_);
   }
-  bool holds(Number value) const { return value >= least_ && value <= most_ && is_data_(value); }
+  bool spans(Number value) const { return (int{value >= least_} & int{value <= most_}) != 0; }
+  bool holds(Number value) const { return spans(value) && is_data_(value); }
 
   double position(Number value) const {
     if constexpr (std::is_integral_v<T>) return distance(value, least_);
     return static_cast<double>(value);
   }
 
-  /// NaN gives the least.
-  T nearest(double wanted) const {
-    const double held = wanted > first_ ? std::min(wanted, last_) : first_;
-    T sample;
+  /// The sample may be `nodata`.
+  T rounded(double wanted) const {
+    const double held = clamped(wanted);
+    // NOLINTBEGIN(bugprone-incorrect-roundings)
     if constexpr (!std::is_integral_v<T>) {
-      sample = static_cast<T>(held);
+      return static_cast<T>(held);
     } else if constexpr (sizeof(T) < 8) {
-      // NOLINTNEXTLINE(bugprone-incorrect-roundings)
-      sample = static_cast<T>(least_ + static_cast<std::int64_t>(held + 0.5));
+      using Wider = std::conditional_t<sizeof(T) == 4, std::int64_t, std::int32_t>;
+      return static_cast<T>(least_ + static_cast<Wider>(held + 0.5));
     } else {
       const auto origin = static_cast<std::uint64_t>(least_);
-      // NOLINTNEXTLINE(bugprone-incorrect-roundings)
-      sample = held < last_ ? static_cast<T>(origin + static_cast<std::uint64_t>(held + 0.5)) : most_;
+      return held < last_ ? static_cast<T>(origin + static_cast<std::uint64_t>(held + 0.5)) : most_;
     }
+    // NOLINTEND(bugprone-incorrect-roundings)
+  }
+
+  T nearest(double wanted) const {
+    const T sample = rounded(wanted);
     if (is_data_(comparable(sample)) || least_ == most_) return sample;
-    return beside(sample, held >= position(comparable(sample)));
+    return beside(sample, clamped(wanted) >= position(comparable(sample)));
   }
 
  private:
+  /// NaN gives the least.
+  double clamped(double wanted) const { return std::min(std::max(first_, wanted), last_); }
+
   Number least_;
   Number most_;
   double first_;
@@ -101,6 +115,7 @@ Scaling::Scaling(const container::StreamFormat& format, std::uint64_t least, std
   visit_sample_type(format.type, [&](auto zero) {
     const Range<decltype(zero)> range(*this);
     check_bitstream(range.is_sound(format.bit_depth), "a run's range is impossible");
+    has_inner_nodata_ = format.nodata && range.spans(comparable(load_sample<decltype(zero)>(&*format.nodata)));
     const double width = difference(format.type, least, most);
     if (width > 0) exponent_ = kPlaneBits - 1 - std::ilogb(width);
     const Power scaled(exponent_);
@@ -112,30 +127,48 @@ double Scaling::in_plane(double difference) const { return Power(exponent_)(diff
 
 bool Scaling::to_plane(const ImageView& image, Index y, Index channel, float* values) const {
   return visit_sample_type(format_.type, [&](auto zero) {
-    const Range<decltype(zero)> range(*this);
-    const Power scaled(exponent_);
-    const std::uint8_t* const row = image.at(y, 0, channel);
-    bool any_masked = false;
-    for (Index x = 0; x < image.cols; ++x) {
-      const auto value = comparable(load_sample<decltype(zero)>(row + x * image.col_stride));
-      const bool held = range.holds(value);
-      values[x] =
-          held ? static_cast<float>(scaled(range.position(value)) - centre_) : std::numeric_limits<float>::quiet_NaN();
-      any_masked = any_masked || !held;
-    }
-    return any_masked;
+    using T = decltype(zero);
+    return with_stride<T>(image.col_stride, [&](auto stride) {
+      const Range<T> range(*this);
+      const Power scaled(exponent_);
+      const double centre = centre_;
+      const std::uint8_t* const row = image.at(y, 0, channel);
+      const Index cols = image.cols;
+      const auto value_at = [=](Index x) { return comparable(load_sample<T>(row + x * stride)); };
+      int outside = 0;
+      for (Index x = 0; x < cols; ++x) {
+        const auto value = value_at(x);
+        values[x] = static_cast<float>(scaled(range.position(value)) - centre);
+        outside |= int{!range.spans(value)};
+      }
+      if (outside == 0 && !has_inner_nodata_) return false;
+      bool any_masked = false;
+      for (Index x = 0; x < cols; ++x) {
+        if (range.holds(value_at(x))) continue;
+        values[x] = std::numeric_limits<float>::quiet_NaN();
+        any_masked = true;
+      }
+      return any_masked;
+    });
   });
 }
 
 void Scaling::to_samples(const float* values, const MutableImageView& image, Index y, Index channel) const {
   visit_sample_type(format_.type, [&](auto zero) {
-    const Range<decltype(zero)> range(*this);
-    const Power unscaled(-exponent_);
-    const double centre = centre_;
-    std::uint8_t* const row = image.at(y, 0, channel);
-    for (Index x = 0, cols = image.cols, stride = image.col_stride; x < cols; ++x) {
-      store_sample(row + x * stride, range.nearest(unscaled(values[x] + centre)));
-    }
+    using T = decltype(zero);
+    with_stride<T>(image.col_stride, [&](auto stride) {
+      const Range<T> range(*this);
+      const Power unscaled(-exponent_);
+      const auto position_of = [unscaled, centre = centre_](float value) { return unscaled(value + centre); };
+      const float* const from = values;
+      std::uint8_t* const row = image.at(y, 0, channel);
+      const Index cols = image.cols;
+      if (has_inner_nodata_) {
+        for (Index x = 0; x < cols; ++x) store_sample(row + x * stride, range.nearest(position_of(from[x])));
+      } else {
+        for (Index x = 0; x < cols; ++x) store_sample(row + x * stride, range.rounded(position_of(from[x])));
+      }
+    });
   });
 }
 

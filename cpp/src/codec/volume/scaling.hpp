@@ -10,6 +10,9 @@ namespace ondelet::codec::volume {
 /// a plane holds, its sample lies within that range and is not `nodata`.
 class Scaling {
  public:
+  /// Converting so many samples is enough work for a thread.
+  static constexpr Index kTaskSamples = Index{1} << 17;
+
   /// `least` and `most` are the bits of the range's ends. Throws `DecodeError` if they are not such.
   Scaling(const container::StreamFormat& format, std::uint64_t least, std::uint64_t most);
 
@@ -33,6 +36,7 @@ class Scaling {
   /// A sample is multiplied by 2^exponent, in two halves since that may be more than a double holds.
   int exponent_ = 0;
   double centre_ = 0;
+  bool has_inner_nodata_ = false;
 };
 
 }  // namespace ondelet::codec::volume

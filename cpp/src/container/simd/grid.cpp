@@ -77,7 +77,9 @@ void reject_misses(const Tolerance& given, const double* values, const double* c
     const Reals value = load_some(values + i, count - i);
     Reals allowed = max(rule.relative * abs_of(value), splat(rule.absolute));
     if (rule.sigmas > 0) {
-      const Reals variance = rule.gain * max(value - rule.offset, Reals{}) + rule.read_variance;
+      // One that overflowed would allow anything.
+      const Reals variance =
+          min(rule.gain * max(value - rule.offset, Reals{}) + rule.read_variance, splat(__DBL_MAX__));
       for (int lane = 0; lane < kWidth; ++lane) allowed[lane] = rule.sigmas * __builtin_sqrt(variance[lane]);
     }
     const auto holds = (abs_of(load_some(centres + i, count - i) - value) <= allowed) & (value != rule.exact[0]) &

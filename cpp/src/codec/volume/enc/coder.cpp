@@ -26,10 +26,13 @@ std::vector<container::EncodedStream> encode_runs(const std::vector<container::E
 /// Longer runs make smaller files, but a run is held in memory, and one image may need all of it to be decoded.
 Index longest_run(const container::RunChoice& stack, const TaskContext& /*context*/) {
   constexpr Index kSamplesInRun = Index{1} << 24;
-  constexpr Index kShortestRun = 8;
+  constexpr Index kShortRun = 8;
+  // Their planes take 512 MiB to decode, which is well within the default `max_memory`.
+  constexpr Index kMostSamplesInRun = Index{1} << 27;
   if (stack.max_run) return kLongestTransform;
   const Index samples = std::max<Index>(1, stack.format.rows * stack.format.cols * stack.format.channels);
-  return std::clamp(kSamplesInRun / samples, kShortestRun, kLongestTransform);
+  const Index shortest = std::clamp<Index>(kMostSamplesInRun / samples, 1, kShortRun);
+  return std::clamp(kSamplesInRun / samples, shortest, kLongestTransform);
 }
 
 }  // namespace

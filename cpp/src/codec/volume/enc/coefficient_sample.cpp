@@ -4,7 +4,7 @@
 #include <numeric>
 
 #include "base/samples.hpp"
-#include "codec/volume/schedule.hpp"
+#include "base/share_threads.hpp"
 
 namespace ondelet::codec::volume {
 namespace {

@@ -37,7 +37,9 @@ std::vector<double> ErrorModel::errors(const RunEncoder::Steps& steps) const {
     for (Index i = 0; i < format.images; ++i) errors[i] += shares_(i, j) * error;
   }
   for (Index i = 0; i < format.images; ++i) {
-    errors[i] /= static_cast<double>(format.rows * format.cols * format.channels);
+    // What is filled in under a mask is smooth, and takes little of the error.
+    const Index samples = run_.counted_samples(i);
+    errors[i] = samples > 0 ? errors[i] / static_cast<double>(samples) : 0;
     if (!is_float(format.type)) {
       const double one = run_.scaling().in_plane(1);
       errors[i] = after_rounding(errors[i] / (one * one)) * one * one;

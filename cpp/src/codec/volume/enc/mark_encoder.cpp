@@ -61,10 +61,17 @@ container::Pieces encode_mask(const container::EncodeJob& job, const Scaling& sc
     const ImageView samples = job.images[image].crop(line);
     std::vector<float> values(line.cols);
     scaling.to_plane(samples, 0, channel, values.data());
-    for (Index x = 0; x < line.cols; ++x) {
-      row.marks[x] = std::isnan(values[x]) ? kVerbatim : 0;
-      if (row.marks[x] != 0) row.bits[x] = bits_at(samples, x, channel);
-    }
+    std::transform(values.begin(), values.end(), row.marks.begin(),
+                   [](float value) { return std::isnan(value) ? kVerbatim : 0; });
+    visit_sample_type(samples.type, [&](auto zero) {
+      const std::uint8_t* sample = samples.at(0, 0, channel);
+      const Index stride = samples.col_stride;
+      for (std::uint64_t& bits : row.bits) {
+        bits = 0;
+        std::memcpy(&bits, sample, sizeof zero);
+        sample += stride;
+      }
+    });
   };
   return encode_marks(Overlay::mask, job.format, find, context);
 }

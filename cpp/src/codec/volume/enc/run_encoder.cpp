@@ -2,11 +2,12 @@
 
 #include <algorithm>
 #include <atomic>
+#include <numeric>
 
+#include "base/share_threads.hpp"
 #include "codec/volume/decoder.hpp"
 #include "codec/volume/enc/fill.hpp"
 #include "codec/volume/enc/mark_encoder.hpp"
-#include "codec/volume/schedule.hpp"
 #include "container/extent.hpp"
 
 namespace ondelet::codec::volume {
@@ -23,31 +24,37 @@ Index planes_in_sheet(const container::StreamFormat& format) {
 }
 
 // An end of the range that seems to be a fill, or that lies further than the bound from all else, is left outside the
-// run's range, and so is masked. So is the zero of the other sign than `nodata`.
-RunHeader first_header(const container::EncodeJob& job, const TaskContext& context) {
+// run's range, and so is masked. So is the zero of the other sign than `nodata`. Returns whether any data is.
+bool set_range(const container::EncodeJob& job, RunHeader& header, const TaskContext& context) {
   const container::StreamFormat& format = job.format;
-  RunHeader header;
-  header.sheet_coder = sheet_coder_for(job.effort);
-  header.planes_in_sheet = planes_in_sheet(format);
-  const container::Extent extent = container::extent_of(format, [&](Index i) { return job.images[i]; }, context);
-  if (extent.ends.empty()) return header;
+  const auto ends = container::extent_of(format, [&](Index i) { return job.images[i]; }, context).ends;
+  if (ends.empty()) return false;
+  // The mask of two values would be all of the array, which could then meet no size.
+  const bool keeps_fills = job.target != container::Target::bytes || ends[0].next != ends[1].sample;
+  bool masks_data = false;
   const auto inner_end = [&](const container::Extent::End& end) {
+    if (!is_data(end.sample, format.type, format.nodata)) return end.next;
     const double gap = std::abs(difference(format.type, end.sample, end.next));
-    const bool is_fill = end.is_fill || (format.max_error > 0 && gap > format.max_error);
-    const bool moves =
-        is_fill ? is_data(end.next, format.type, format.nodata) : !is_data(end.sample, format.type, format.nodata);
-    return moves ? end.next : end.sample;
+    const bool is_fill = (keeps_fills && end.is_fill) || (format.max_error > 0 && gap > format.max_error);
+    if (!is_fill || !is_data(end.next, format.type, format.nodata)) return end.sample;
+    masks_data = true;
+    return end.next;
   };
-  header.least = inner_end(extent.ends[0]);
-  header.most = inner_end(extent.ends[1]);
+  header.least = inner_end(ends[0]);
+  header.most = inner_end(ends[1]);
   if (difference(format.type, header.least, header.most) < 0) header.most = header.least;
-  return header;
+  return masks_data;
 }
 
 }  // namespace
 
 RunEncoder::RunEncoder(const container::EncodeJob& job, const TaskContext& context)
-    : job_(job), header_(first_header(job, context.silent())), scaling_(job.format, header_.least, header_.most) {}
+    : job_(job),
+      masks_data_(set_range(job, header_, context.silent())),
+      scaling_(job.format, header_.least, header_.most) {
+  header_.sheet_coder = sheet_coder_for(job.effort);
+  header_.planes_in_sheet = planes_in_sheet(job.format);
+}
 
 void RunEncoder::load(const TaskContext& context) {
   make_planes(context.part(0, 0.4));
@@ -61,6 +68,13 @@ void RunEncoder::choose_transforms(double step) {
   header_.along_stack = sample_.transform_stack(step);
 }
 
+Index RunEncoder::counted_samples(Index image) const {
+  const container::StreamFormat& format = job_.format;
+  if (masks_data_) return format.rows * format.cols * format.channels;
+  const auto first = unmasked_.begin() + image * format.channels;
+  return std::accumulate(first, first + format.channels, Index{0});
+}
+
 void RunEncoder::make_planes(const TaskContext& context) {
   const container::StreamFormat& format = job_.format;
   const Index count = format.images * format.channels;
@@ -72,7 +86,8 @@ void RunEncoder::make_planes(const TaskContext& context) {
   is_transformed_ = false;
 
   std::atomic<bool> has_mask = false;
-  context.parallel_ranges(count * format.rows, ceil_div(kTaskSamples, format.cols), [&](Index begin, Index end) {
+  const Index task_rows = ceil_div(Scaling::kTaskSamples, format.cols);
+  context.parallel_ranges(count * format.rows, task_rows, [&](Index begin, Index end) {
     for (Index row = begin; row < end; ++row) {
       const Index plane = row / format.rows;
       if (scaling_.to_plane(job_.images[plane / format.channels], row % format.rows, plane % format.channels,
@@ -82,18 +97,18 @@ void RunEncoder::make_planes(const TaskContext& context) {
     }
   });
   header_.has_mask = has_mask;
+  unmasked_.assign(count, size);
   if (!has_mask) return;
 
-  std::vector<std::uint8_t> has_data(count);
   context.silent().parallel_for(count, [&](Index plane) {
-    has_data[plane] = fill_holes({planes_[plane], format.rows, format.cols, format.cols}) ? 1 : 0;
+    unmasked_[plane] = fill_holes({planes_[plane], format.rows, format.cols, format.cols});
   });
   // A plane with no data repeats the one before it along the stack, or else the first that has any.
   for (Index plane = 0; plane < count; ++plane) {
-    if (has_data[plane] != 0) continue;
+    if (unmasked_[plane] != 0) continue;
     Index source = plane - format.channels;
     if (source < 0) {
-      for (source = plane; source < count && has_data[source] == 0;) source += format.channels;
+      for (source = plane; source < count && unmasked_[source] == 0;) source += format.channels;
     }
     if (source < count) std::copy_n(planes_[source], size, planes_[plane]);
     if (source >= count) std::fill_n(planes_[plane], size, 0.0F);
@@ -138,9 +153,11 @@ container::Pieces RunEncoder::encode(const Steps& steps, const TaskContext& cont
   return pieces;
 }
 
-std::vector<ImageView> RunEncoder::decoded(const container::Pieces& pieces, Scratch& memory,
+std::vector<ImageView> RunEncoder::decoded(container::Pieces pieces, Scratch& memory,
                                            const TaskContext& context) const {
   const container::StreamFormat& format = job_.format;
+  // An empty piece has no marks.
+  if (!masks_data_) std::fill_n(pieces.begin() + 1, mask_.size(), Bytes());
   const container::PiecesInMemory source(pieces);
   container::DecodeJob job;
   job.format = format;

@@ -29,6 +29,8 @@ class RunEncoder {
   /// Chooses the transforms that suit such a step, once, before any coding.
   void choose_transforms(double step);
   const CoefficientSample& sample() const { return sample_; }
+  /// About how many of an image's samples count towards its error.
+  Index counted_samples(Index image) const;
   /// Frees the planes, which coding then makes again.
   void unload() {
     planes_.clear();
@@ -44,12 +46,17 @@ class RunEncoder {
  private:
   void make_planes(const TaskContext& context);
   void transform_planes(const TaskContext& context);
-  std::vector<ImageView> decoded(const container::Pieces& pieces, Scratch& memory, const TaskContext& context) const;
+  /// As the decoder gives them, but for the samples that are not data.
+  std::vector<ImageView> decoded(container::Pieces pieces, Scratch& memory, const TaskContext& context) const;
 
   const container::EncodeJob& job_;
   RunHeader header_;
+  /// Whether the mask has samples that count towards the error.
+  bool masks_data_;
   Scaling scaling_;
   container::Pieces mask_;
+  /// For each plane, the samples outside the mask.
+  std::vector<Index> unmasked_;
   CoefficientSample sample_;
   Scratch memory_;
   /// Packed, one after another, and followed by zeros up to the end of the last sheet.

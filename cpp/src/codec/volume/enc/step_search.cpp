@@ -2,12 +2,11 @@
 
 #include <algorithm>
 #include <memory>
-#include <numeric>
 
 #include "base/portable_math.hpp"
+#include "base/share_threads.hpp"
 #include "codec/volume/enc/error_model.hpp"
 #include "codec/volume/enc/run_encoder.hpp"
-#include "codec/volume/schedule.hpp"
 #include "container/index.hpp"
 #include "rd/search.hpp"
 
@@ -293,12 +292,15 @@ std::vector<EncodedStream> encode_to_rmse(const std::vector<EncodeJob>& jobs, co
   const auto [finest, coarsest] = runs.step_limits();
   rd::Search search = error_search(jobs[0].effort, 1 / coarsest, 1 / finest, 1 / kTypicalStep);
   start_from_model(search, [&](double fineness) {
-    double mean = 0;
+    SquaredError total;
     for (Index i = 0; i < runs.count(); ++i) {
       const std::vector<double> errors = models[i].errors(runs.steps(i, 1 / fineness));
-      mean += runs.share(i) * std::accumulate(errors.begin(), errors.end(), 0.0) / static_cast<double>(errors.size());
+      for (Index image = 0; image < jobs[i].format.images; ++image) {
+        const Index samples = runs[i].counted_samples(image);
+        total += {errors[image] * static_cast<double>(samples), samples};
+      }
     }
-    return mean;
+    return total.mean();
   });
 
   TrialProgress progress(context);
