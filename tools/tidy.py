@@ -13,7 +13,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 INCLUDE = re.compile(r'^\s*#\s*include\s+"([^"]+)"', re.MULTILINE)
-GCC_ONLY = {"-Werror", "-fvect-cost-model=dynamic", "-funswitch-loops"}
+GCC_ONLY = {"-Werror", "-fvect-cost-model=dynamic", "-funswitch-loops", "-mtune-ctrl=^inter_unit_moves_to_vec"}
 
 
 def project_headers(path: Path, folders: list[Path], found: set[Path]) -> set[Path]:

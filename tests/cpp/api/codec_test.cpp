@@ -54,11 +54,12 @@ class OwnThreads : public Executor {
 };
 
 TEST_CASE("every level's CRC equals one computed bit by bit") {
-  const Bytes bytes = picture({100}).samples;
+  const Bytes bytes = picture({30000}).samples;
   for (const kernels::CpuLevel level : testing::cpu_levels()) {
     std::uint32_t expected = 0xFFFFFFFF;
-    for (Index count = 0; count < 99; ++count) {
-      REQUIRE(kernels::at_level<kernels::ChecksumKernels>(level).update_crc(0xFFFFFFFF, &bytes[1], count) == expected);
+    for (Index count = 0; count < 29999; ++count) {
+      const auto update_crc = kernels::at_level<kernels::ChecksumKernels>(level).update_crc;
+      if ((count + 20) % 4096 < 120) REQUIRE(update_crc(0xFFFFFFFF, &bytes[1], count) == expected);
       expected ^= bytes[1 + count];
       for (int bit = 0; bit < 8; ++bit) expected = (expected >> 1) ^ (expected & 1 ? 0x82F63B78 : 0);
     }

@@ -131,11 +131,11 @@ std::uint16_t* encode(const Tables& tables, const TableMap& given_map, States& s
   int group = states.next;
   // The symbols of a batch are looked up first, which leaves only the arithmetic waiting on the states.
   constexpr int kBatch = 32 * kGroup;
-  std::int32_t entries[kBatch];
+  alignas(32) std::int32_t entries[kBatch];
   for (std::ptrdiff_t end = count; end > 0; end -= kBatch) {
     const auto first = max<std::ptrdiff_t>(end - kBatch, 0);
     const auto size = static_cast<int>(end - first);
-    std::uint8_t chosen[kBatch];
+    alignas(32) std::uint8_t chosen[kBatch];
     int done = 0;
     for (; done + kRound <= size; done += kRound) choose<kRound>(map, contexts + first + done, chosen + done);
     for (; done < size; done += kGroup) choose<kGroup>(map, contexts + first + done, chosen + done);
@@ -193,7 +193,7 @@ std::uint16_t* encode(const Tables& tables, const TableMap& given_map, States& s
 void count_classes(const std::uint8_t* contexts, const std::int32_t* values, std::ptrdiff_t count, int stride,
                    Histogram& histogram) {
   for (std::ptrdiff_t i = 0; i < count; i += stride * kGroup) {
-    std::int32_t bins[kGroup];
+    alignas(32) std::int32_t bins[kGroup];
     for (int lane = 0; lane < kGroup; lane += kWidth) {
       store(bins + lane, widen(contexts + i + lane) << kClassBits | class_of(load_lanes(values + i + lane)));
     }

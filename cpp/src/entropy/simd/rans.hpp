@@ -53,7 +53,8 @@ struct TableMap {
 };
 
 struct States {
-  std::int32_t lanes[kMaxGroups][kGroup];
+  /// A group that lay across two cache lines would be slow to read back.
+  alignas(32) std::int32_t lanes[kMaxGroups][kGroup];
   /// 1, 2 or 4.
   int groups;
   int next;
