@@ -171,32 +171,39 @@ py::list list_methods() {
 
 EncodeOptions encode_options_of(const py::dict& given) {
   EncodeOptions options;
-  read_option(given, "quality", options.quality);
-  read_option(given, "bpp", options.bpp);
-  read_option(given, "max_bytes", options.max_bytes);
-  read_option(given, "psnr", options.psnr);
-  read_option(given, "max_error", options.max_error);
-  read_option(given, "effort", options.effort);
-  read_option(given, "tune", options.tune);
-  read_option(given, "method", options.method);
-  read_option(given, "method_options", options.method_options);
-  read_option(given, "channel_axis", options.channel_axis);
-  read_option(given, "color", options.color);
-  read_option(given, "bit_depth", options.bit_depth);
-  read_option(given, "nodata", options.nodata);
-  read_option(given, "max_run", options.max_run);
-  read_option(given, "rmse", options.rmse);
-  read_option(given, "peak", options.peak);
-  read_option(given, "allow_drift", options.allow_drift);
-  read_option(given, "relative_error", options.relative_error);
-  read_option(given, "max_sigmas", options.max_sigmas);
-  read_option(given, "alpha_error", options.alpha_error);
-  read_option(given, "drop_hidden", options.drop_hidden);
-  if (!given["photon_noise"].is_none()) {
-    const auto [gain, offset, read_noise] = given["photon_noise"].cast<std::array<double, 3>>();
-    options.photon_noise = {gain, offset, read_noise};
+  // Stores encode many small chunks, so only the few options that are there are looked at.
+  for (const auto& [key, value] : given) {
+    const auto name = key.cast<std::string_view>();
+    const auto read = [&](const char* wanted, auto& field) {
+      if (name == wanted) read_option(given, wanted, field);
+    };
+    read("quality", options.quality);
+    read("bpp", options.bpp);
+    read("max_bytes", options.max_bytes);
+    read("psnr", options.psnr);
+    read("max_error", options.max_error);
+    read("effort", options.effort);
+    read("tune", options.tune);
+    read("method", options.method);
+    read("method_options", options.method_options);
+    read("channel_axis", options.channel_axis);
+    read("color", options.color);
+    read("bit_depth", options.bit_depth);
+    read("nodata", options.nodata);
+    read("max_run", options.max_run);
+    read("rmse", options.rmse);
+    read("peak", options.peak);
+    read("allow_drift", options.allow_drift);
+    read("relative_error", options.relative_error);
+    read("max_sigmas", options.max_sigmas);
+    read("alpha_error", options.alpha_error);
+    read("drop_hidden", options.drop_hidden);
+    if (name == "metadata") options.metadata = metadata_of(value.cast<py::dict>());
+    if (name == "photon_noise") {
+      const auto [gain, offset, read_noise] = value.cast<std::array<double, 3>>();
+      options.photon_noise = {gain, offset, read_noise};
+    }
   }
-  options.metadata = metadata_of(given["metadata"]);
   return options;
 }
 

@@ -8,9 +8,12 @@
 namespace ondelet::bindings {
 namespace {
 
-// In the order of SampleType.
-constexpr std::array<const char*, 12> kTypeNames = {"bool",  "uint8",  "int8",  "uint16",  "int16",   "uint32",
-                                                    "int32", "uint64", "int64", "float16", "float32", "float64"};
+template <class T>
+constexpr int kNumber = py::detail::npy_format_descriptor<T>::value;
+constexpr int kNumberOfHalf = 23;
+
+// NumPy's, in the order of SampleType.
+constexpr std::array<int, 12> kTypeNumbers = {kNumber<bool>, kNumber<std::uint8_t>, kNumber<std::int8_t>, kNumber<std::uint16_t>, kNumber<std::int16_t>, kNumber<std::uint32_t>, kNumber<std::int32_t>, kNumber<std::uint64_t>, kNumber<std::int64_t>, kNumberOfHalf, kNumber<float>, kNumber<double>};
 constexpr std::array<char, 12> kTypeKinds = {'b', 'u', 'i', 'u', 'i', 'u', 'i', 'u', 'i', 'f', 'f', 'f'};
 
 // Taking the GIL can mean waiting for another Python thread, so it is done sparingly.
@@ -18,7 +21,7 @@ constexpr std::chrono::milliseconds kSignalInterval{50};
 
 template <class Void>
 BasicArrayView<Void> described(Void* data, const py::array& array) {
-  if (array.size() > 0 && !array.attr("flags").attr("aligned").cast<bool>()) {
+  if (array.size() > 0 && (array.flags() & py::detail::npy_api::NPY_ARRAY_ALIGNED_) == 0) {
     throw py::type_error("expected an aligned array");
   }
   return {data,
@@ -30,9 +33,11 @@ BasicArrayView<Void> described(Void* data, const py::array& array) {
 }  // namespace
 
 SampleType sample_type_of(const py::dtype& dtype) {
+  // The library builds only for little-endian machines.
+  const bool is_native = dtype.byteorder() != '>';
   for (std::size_t i = 0; i < kTypeKinds.size(); ++i) {
     const auto type = static_cast<SampleType>(i);
-    if (dtype.kind() == kTypeKinds[i] && dtype.itemsize() == size_of(type) && dtype.attr("isnative").cast<bool>()) {
+    if (dtype.kind() == kTypeKinds[i] && dtype.itemsize() == size_of(type) && is_native) {
       return type;
     }
   }
@@ -40,7 +45,7 @@ SampleType sample_type_of(const py::dtype& dtype) {
                        ": must be bool, an integer or a float of up to 64 bits");
 }
 
-py::dtype dtype_of(SampleType type) { return py::dtype(kTypeNames[static_cast<int>(type)]); }
+py::dtype dtype_of(SampleType type) { return py::dtype(kTypeNumbers[static_cast<int>(type)]); }
 
 py::bytes bytes_of(const Bytes& bytes) { return {reinterpret_cast<const char*>(bytes.data()), bytes.size()}; }
 

@@ -3,7 +3,7 @@
 import dataclasses
 import numbers
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -136,9 +136,9 @@ def encode(
     >>> int(abs(od.decode(od.encode(noisy, max_error=3)) - noisy.astype(int)).max())
     3
     """
-    given = {name: value for name, value in locals().items() if name in _DEFAULTS}
-    array = _samples(image, _nodata(nodata))
-    return codec.encode(array, options_for(array.shape, **given), *_arguments.execution(threads, progress))
+    given = {name: value for name, value in locals().items() if name in _DEFAULTS and value is not _DEFAULTS[name]}
+    array = _samples(image, _nodata("nodata", nodata))
+    return codec.encode(array, options_for(array.shape, given), *_arguments.execution(threads, progress))
 
 
 _DEFAULTS = {
@@ -146,32 +146,21 @@ _DEFAULTS = {
 }
 
 
-def options_for(shape: tuple[int, ...], **given: Any) -> dict[str, Any]:
-    """The options of `encode`, but for `threads` and `progress`, as the extension takes them."""
-    if unknown := given.keys() - _DEFAULTS.keys():
-        raise TypeError(f"{min(unknown)}: is not an option of encode")
-    options = _DEFAULTS | given
-
-    def convert(name: str, check: Callable[..., Any], *rule: Any) -> None:
-        if options[name] is not None or _DEFAULTS[name] is not None:
-            options[name] = check(name, options[name], *rule)
-
-    for name in ("quality", "bpp", "psnr", "peak", "rmse", "max_error", "relative_error", "max_sigmas"):
-        convert(name, _arguments.real)
-    convert("max_bytes", _arguments.integer, 0, 2**63 - 1)
-    convert("allow_drift", _arguments.flag)
-    convert("photon_noise", _noise_fields)
-    convert("alpha_error", _arguments.integer, 0)
-    convert("drop_hidden", _arguments.flag)
-    convert("effort", _arguments.enumerator, EFFORTS)
-    convert("tune", _arguments.enumerator, TUNES)
-    convert("max_run", _arguments.integer, 1)
-    convert("color", _arguments.enumerator, COLORS)
-    convert("bit_depth", _arguments.integer)
-    options["method"], options["method_options"] = _method(options["method"])
-    options["channel_axis"] = _arguments.resolve_channel_axis(options["channel_axis"], shape)
-    options["nodata"] = _nodata(options["nodata"])
-    options["metadata"] = _metadata(options["metadata"])
+def options_for(shape: tuple[int, ...], given: Mapping[str, Any]) -> dict[str, Any]:
+    """Checks options of `encode`, and gives those that are not at their defaults as the extension takes them."""
+    options: dict[str, Any] = {}
+    for name, value in given.items():
+        if name not in _DEFAULTS:
+            raise TypeError(f"{name}: is not an option of encode")
+        if value is _DEFAULTS[name]:
+            continue
+        if name == "method":
+            options["method"], options["method_options"] = _method(value)
+        elif name == "channel_axis":
+            options[name] = _arguments.resolve_channel_axis(value, shape)
+        else:
+            check, *rule = _CHECKS[name]
+            options[name] = check(name, value, *rule)
     return options
 
 
@@ -217,17 +206,17 @@ def _noise_fields(name: str, value: Any) -> tuple[float, float, float]:
     return float(value.gain), float(value.offset), float(value.read_noise)
 
 
-def _nodata(value: Any) -> int | float | None:
+def _nodata(name: str, value: Any) -> int | float | None:
     if value is None:
         return None
     if isinstance(value, numbers.Integral | np.bool_) and -(2**63) <= int(value) < 2**64:
         return int(value)
     if not isinstance(value, numbers.Real):
-        raise TypeError(f"nodata={value!r}: must be a number")
+        raise TypeError(f"{name}={value!r}: must be a number")
     try:
         return float(value)
     except OverflowError:
-        raise ValueError(f"nodata={value!r}: must be a value of the image's type") from None
+        raise ValueError(f"{name}={value!r}: must be a value of the image's type") from None
 
 
 def _samples(image: ArrayLike, nodata: int | float | None) -> NDArray[Any]:
@@ -241,8 +230,6 @@ def _samples(image: ArrayLike, nodata: int | float | None) -> NDArray[Any]:
 
 
 def _method(method: Any) -> tuple[str, dict[str, Any]]:
-    if method is None:
-        return "", {}
     if isinstance(method, methods._Options):
         return method._method, dataclasses.asdict(method)
     if not isinstance(method, str):
@@ -250,18 +237,35 @@ def _method(method: Any) -> tuple[str, dict[str, Any]]:
     return _arguments.choice("method", method, methods.names()), {}
 
 
-def _metadata(metadata: Any) -> dict[str, bytes | str]:
-    if metadata is None:
-        return {}
+def _metadata(name: str, metadata: Any) -> dict[str, bytes | str]:
     if not isinstance(metadata, Mapping):
-        raise TypeError(f"metadata is a {type(metadata).__name__}: must map text keys to bytes or text")
+        raise TypeError(f"{name} is a {type(metadata).__name__}: must map text keys to bytes or text")
     for key, value in metadata.items():
         if not isinstance(key, str):
-            raise TypeError(f"metadata has the key {key!r}: must be text")
+            raise TypeError(f"{name} has the key {key!r}: must be text")
         if not isinstance(value, str | bytes | bytearray | memoryview):
-            raise TypeError(f"metadata[{key!r}] is a {type(value).__name__}: must be bytes or text")
+            raise TypeError(f"{name}[{key!r}] is a {type(value).__name__}: must be bytes or text")
         try:
             (key + value if isinstance(value, str) else key).encode()
         except UnicodeEncodeError as error:
-            raise ValueError(f"metadata[{key!r}]: must be valid Unicode ({error.reason})") from None
+            raise ValueError(f"{name}[{key!r}]: must be valid Unicode ({error.reason})") from None
     return {key: value if isinstance(value, str) else bytes(value) for key, value in metadata.items()}
+
+
+#: For each option, the function that checks it, and that function's further arguments.
+_CHECKS: dict[str, tuple[Any, ...]] = {
+    **dict.fromkeys(("quality", "bpp", "psnr", "peak", "rmse"), (_arguments.real,)),
+    **dict.fromkeys(("max_error", "relative_error", "max_sigmas"), (_arguments.real,)),
+    "max_bytes": (_arguments.integer, 0, 2**63 - 1),
+    "allow_drift": (_arguments.flag,),
+    "photon_noise": (_noise_fields,),
+    "alpha_error": (_arguments.integer, 0),
+    "drop_hidden": (_arguments.flag,),
+    "effort": (_arguments.enumerator, EFFORTS),
+    "tune": (_arguments.enumerator, TUNES),
+    "max_run": (_arguments.integer, 1),
+    "color": (_arguments.enumerator, COLORS),
+    "bit_depth": (_arguments.integer,),
+    "nodata": (_nodata,),
+    "metadata": (_metadata,),
+}

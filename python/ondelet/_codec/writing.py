@@ -158,8 +158,8 @@ class BlockEncoder:
         )
         self._file = file
         self._start = start = file.tell()
-        checked = encoding.options_for(sides, **given)
-        self._nodata = checked["nodata"]
+        checked = encoding.options_for(sides, given)
+        self._nodata = checked.get("nodata")
 
         def write_at(offset: int, data: memoryview) -> None:
             with data:
