@@ -26,6 +26,10 @@ add_custom_target(ondelet_kernels)
 set_source_files_properties(${source_root}/codec/simd/color_mix.cpp ${source_root}/codec/lossy/simd/masking.cpp
                             PROPERTIES COMPILE_OPTIONS -fno-trapping-math)
 
+# Most parts leave their hottest loops to kernels, and g++ compiles them in two thirds of the time at -O2.
+set(quick_flags -O2 -ftree-vectorize -fvect-cost-model=dynamic -funswitch-loops)
+set(parts_with_hot_loops exact_dec lossy_dec lossy_enc mixed_dec)
+
 # Makes ondelet_NAME from the folders given, without those below them, and a target for each instruction set from the
 # kernels in their `simd` folders. Appends the objects of all these to the list named `group`.
 function(ondelet_add_part group name)
@@ -44,6 +48,9 @@ function(ondelet_add_part group name)
     add_library(ondelet_${name} OBJECT ${sources})
     ondelet_configure(ondelet_${name})
     set_target_properties(ondelet_${name} PROPERTIES UNITY_BUILD ${ONDELET_UNITY} UNITY_BUILD_MODE GROUP)
+    if(NOT name IN_LIST parts_with_hot_loops)
+      target_compile_options(ondelet_${name} PRIVATE "$<$<AND:$<CONFIG:Release>,$<CXX_COMPILER_ID:GNU>>:${quick_flags}>")
+    endif()
     if(ONDELET_UNITY)
       # g++ takes each file of a batch for a header.
       target_compile_options(ondelet_${name} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
@@ -120,12 +127,6 @@ ondelet_add_part(research toolkit ${folders})
 target_link_libraries(ondelet_toolkit PRIVATE Eigen3::Eigen)
 ondelet_folders_under(folders methods)
 ondelet_add_part(research methods ${folders})
-
-# These parts leave their hottest loops to kernels, and g++ compiles them in two thirds of the time at -O2.
-foreach(part container decode encode toolkit methods)
-  target_compile_options(ondelet_${part} PRIVATE
-    "$<$<AND:$<CONFIG:Release>,$<CXX_COMPILER_ID:GNU>>:-O2;-ftree-vectorize;-fvect-cost-model=dynamic;-funswitch-loops>")
-endforeach()
 
 set(lists ${source_root}/libraries)
 ondelet_add_library(decoder ${decoding} ${lists}/default_decoders.cpp ${lists}/decoder.cpp)
