@@ -13,7 +13,10 @@ constexpr int kNumber = py::detail::npy_format_descriptor<T>::value;
 constexpr int kNumberOfHalf = 23;
 
 // NumPy's, in the order of SampleType.
-constexpr std::array<int, 12> kTypeNumbers = {kNumber<bool>, kNumber<std::uint8_t>, kNumber<std::int8_t>, kNumber<std::uint16_t>, kNumber<std::int16_t>, kNumber<std::uint32_t>, kNumber<std::int32_t>, kNumber<std::uint64_t>, kNumber<std::int64_t>, kNumberOfHalf, kNumber<float>, kNumber<double>};
+constexpr std::array<int, 12> kTypeNumbers = {kNumber<bool>,          kNumber<std::uint8_t>,  kNumber<std::int8_t>,
+                                              kNumber<std::uint16_t>, kNumber<std::int16_t>,  kNumber<std::uint32_t>,
+                                              kNumber<std::int32_t>,  kNumber<std::uint64_t>, kNumber<std::int64_t>,
+                                              kNumberOfHalf,          kNumber<float>,         kNumber<double>};
 constexpr std::array<char, 12> kTypeKinds = {'b', 'u', 'i', 'u', 'i', 'u', 'i', 'u', 'i', 'f', 'f', 'f'};
 
 // Taking the GIL can mean waiting for another Python thread, so it is done sparingly.

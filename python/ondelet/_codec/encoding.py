@@ -137,7 +137,7 @@ def encode(
     3
     """
     given = {name: value for name, value in locals().items() if name in _DEFAULTS and value is not _DEFAULTS[name]}
-    array = _samples(image, _nodata("nodata", nodata))
+    array = _samples(image, _nodata(nodata))
     return codec.encode(array, options_for(array.shape, given), *_arguments.execution(threads, progress))
 
 
@@ -206,17 +206,17 @@ def _noise_fields(name: str, value: Any) -> tuple[float, float, float]:
     return float(value.gain), float(value.offset), float(value.read_noise)
 
 
-def _nodata(name: str, value: Any) -> int | float | None:
+def _nodata(value: Any) -> int | float | None:
     if value is None:
         return None
     if isinstance(value, numbers.Integral | np.bool_) and -(2**63) <= int(value) < 2**64:
         return int(value)
     if not isinstance(value, numbers.Real):
-        raise TypeError(f"{name}={value!r}: must be a number")
+        raise TypeError(f"nodata={value!r}: must be a number")
     try:
         return float(value)
     except OverflowError:
-        raise ValueError(f"{name}={value!r}: must be a value of the image's type") from None
+        raise ValueError(f"nodata={value!r}: must be a value of the image's type") from None
 
 
 def _samples(image: ArrayLike, nodata: int | float | None) -> NDArray[Any]:
@@ -237,18 +237,20 @@ def _method(method: Any) -> tuple[str, dict[str, Any]]:
     return _arguments.choice("method", method, methods.names()), {}
 
 
-def _metadata(name: str, metadata: Any) -> dict[str, bytes | str]:
+def _metadata(metadata: Any) -> dict[str, bytes | str]:
+    if metadata is None:
+        return {}
     if not isinstance(metadata, Mapping):
-        raise TypeError(f"{name} is a {type(metadata).__name__}: must map text keys to bytes or text")
+        raise TypeError(f"metadata is a {type(metadata).__name__}: must map text keys to bytes or text")
     for key, value in metadata.items():
         if not isinstance(key, str):
-            raise TypeError(f"{name} has the key {key!r}: must be text")
+            raise TypeError(f"metadata has the key {key!r}: must be text")
         if not isinstance(value, str | bytes | bytearray | memoryview):
-            raise TypeError(f"{name}[{key!r}] is a {type(value).__name__}: must be bytes or text")
+            raise TypeError(f"metadata[{key!r}] is a {type(value).__name__}: must be bytes or text")
         try:
             (key + value if isinstance(value, str) else key).encode()
         except UnicodeEncodeError as error:
-            raise ValueError(f"{name}[{key!r}]: must be valid Unicode ({error.reason})") from None
+            raise ValueError(f"metadata[{key!r}]: must be valid Unicode ({error.reason})") from None
     return {key: value if isinstance(value, str) else bytes(value) for key, value in metadata.items()}
 
 
@@ -266,6 +268,6 @@ _CHECKS: dict[str, tuple[Any, ...]] = {
     "max_run": (_arguments.integer, 1),
     "color": (_arguments.enumerator, COLORS),
     "bit_depth": (_arguments.integer,),
-    "nodata": (_nodata,),
-    "metadata": (_metadata,),
+    "nodata": (lambda _, value: _nodata(value),),
+    "metadata": (lambda _, value: _metadata(value),),
 }
