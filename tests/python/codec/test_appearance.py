@@ -36,6 +36,18 @@ def test_white_stays_white_away_from_an_object(astronaut, effort, channels):
     assert seen.min() == 255
 
 
+@pytest.mark.parametrize("bit_depth", [10, 16])
+@pytest.mark.parametrize("effort", ["fastest", "default"])
+def test_white_stays_white_in_deep_colour_of_no_stated_space(astronaut, effort, bit_depth):
+    white = 2**bit_depth - 1
+    image = np.full((300, 320, 3), white, np.uint16)
+    image[70:230, 61:261] = astronaut[250:410, 100:300] * (white / 255)
+    seen = od.decode(od.encode(image, quality=50, effort=effort, bit_depth=bit_depth))
+    assert not np.array_equal(seen, image)
+    seen[70 - 32 : 230 + 32, 61 - 32 : 261 + 32] = white
+    assert seen.min() == white
+
+
 def test_calm_areas_get_finer_steps_than_texture():
     """Two noises, one faint and one strong, that both lie well above the step."""
     random = np.random.default_rng(0)

@@ -116,7 +116,8 @@ StepWeights weights_for(Tune tune) {
 }
 
 bool has_white(const EncodeJob& job) {
-  return job.transfer != container::Transfer::unknown ||
+  const bool is_deep_color = job.format.color == Color::rgb && job.format.type == SampleType::uint16;
+  return job.transfer != container::Transfer::unknown || is_deep_color ||
          (job.format.type == SampleType::uint8 && job.format.bit_depth == 8);
 }
 
