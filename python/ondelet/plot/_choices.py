@@ -10,36 +10,17 @@ from numpy.typing import ArrayLike
 
 from .. import _arguments
 from .._method_choices import MethodChoices
-from .._transforms.coefficients import Segment
 from ._mosaic import Tile
-from ._transforms import _COLOURS, _axes, _image_axes, _outline, _stroke
+from ._transforms import _COLOURS, _axes, _blocks, _image_axes, _outline, _stroke
 
 __all__ = ["choices"]
 
-_Block = tuple[Tile, list[tuple[float, float]]]
-
-
-def _blocks(chosen: MethodChoices, level: int) -> list[_Block]:
-    """Each segment or block, and its directions."""
-    ways = chosen.directions or []
-    if chosen.method != "adl":
-        return [(Tile(*each[:4]), list(each.directions)) for each in ways if isinstance(each, Segment)]
-    if not ways:
-        return []
-    horizontal, vertical = np.array(ways[_arguments.integer("level", level, 1, len(ways)) - 1])
-    (rows, cols), side = chosen.shape, int(chosen.parameters["block"]) << (level - 1)
-    # The second pass works on every other column.
-    return [
-        (
-            Tile(y * side, x * side, min(side, rows - y * side), min(side, cols - x * side)),
-            [(1, slope), (2 * vertical[y, x], 1)],
-        )
-        for (y, x), slope in np.ndenumerate(horizontal)
-    ]
-
 
 def _draw_directions(axes: Axes, chosen: MethodChoices, level: int) -> None:
-    blocks = _blocks(chosen, level)
+    block = int(chosen.parameters["block"]) if chosen.method == "adl" else None
+    if block:
+        level = _arguments.integer("level", level, 1, chosen.levels)
+    blocks = _blocks(chosen.directions, chosen.shape, block, level)
     axes.add_collection(LineCollection([_outline(tile) for tile, _ in blocks], colors="0.5", linewidths=0.4))
     for i, colour in enumerate(_COLOURS[:2]):
         # The two directions of an isotropic segment count alike.

@@ -1,6 +1,6 @@
 """Pictures of wavelet transforms."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from . import _mosaic
 __all__ = ["approximation", "directions", "packet_tree", "scalogram", "subbands"]
 
 _Line = list[tuple[float, float]]
+_Block = tuple[_mosaic.Tile, Sequence[tuple[float, float]]]
 _MAX_LABELS = 32
 _DEFAULT_SHARES = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1)
 _MAX_COLUMNS = 2048
@@ -151,18 +152,20 @@ def _stroke(tile: _mosaic.Tile, x: float, y: float, share: float) -> _Line:
     ]
 
 
-def _blocks(c: Coefficients, level: int) -> Iterator[tuple[_mosaic.Tile, Iterable[tuple[float, float]]]]:
-    """Each segment or block, and its directions."""
-    if c._plan.transform == "directionlets":
-        yield from ((_mosaic.Tile(*segment[:4]), segment.directions) for segment in c._segments())
-        return
-    rows, cols = _mosaic.image_shape(c)
-    side = c._plan.options["block"] << (level - 1)
-    horizontal, vertical = np.array(c.directions[level - 1])  # type: ignore[index]
-    for (row, col), slope in np.ndenumerate(horizontal):
-        tile = _mosaic.Tile(row * side, col * side, min(side, rows - row * side), min(side, cols - col * side))
-        # The second pass works on every other column.
-        yield tile, [(1, slope), (2 * vertical[row, col], 1)]
+def _blocks(ways: Any, shape: tuple[int, int], block: int | None, level: int) -> list[_Block]:
+    """Each of the segments with its directions; or, given a `block`, each block of a level's slopes."""
+    if block is None:
+        return [(_mosaic.Tile(*segment[:4]), segment.directions) for segment in ways]
+    (rows, cols), side = shape, block << (level - 1)
+    horizontal, vertical = ways[level - 1]
+    # The second pass works on every other column.
+    return [
+        (
+            _mosaic.Tile(y * side, x * side, min(side, rows - y * side), min(side, cols - x * side)),
+            [(1, slope), (2 * vertical[y, x], 1)],
+        )
+        for (y, x), slope in np.ndenumerate(horizontal)
+    ]
 
 
 def directions(c: Coefficients, *, level: int = 1, ax: Axes | None = None) -> Figure:
@@ -191,8 +194,9 @@ def directions(c: Coefficients, *, level: int = 1, ax: Axes | None = None) -> Fi
     """
     if _checked(c).directions is None:
         raise ValueError(f"c is from {c._plan.transform}: only directionlets and directional lifting have directions")
-    blocks = list(_blocks(c, _arguments.integer("level", level, 1, c.levels)))
     rows, cols = _mosaic.image_shape(c)
+    level = _arguments.integer("level", level, 1, c.levels)
+    blocks = _blocks(c._segments() or c.directions, (rows, cols), c._plan.options.get("block"), level)
     planes = np.moveaxis(_mosaic.drawable(c.inverse()), c._plan.axes, range(len(c._plan.axes)))
     image = planes.reshape(rows, cols, -1).mean(-1)
     figure, axes = _image_axes(ax, rows, cols, _title(c))

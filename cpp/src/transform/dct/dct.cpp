@@ -5,7 +5,6 @@
 #include <cmath>
 #include <utility>
 
-#include "base/assert.hpp"
 #include "base/integers.hpp"
 #include "base/portable_math.hpp"
 #include "transform/dct/fft.hpp"
@@ -203,13 +202,6 @@ void dct_along(const Lines<T>& lines, Index block, bool inverse, const TaskConte
 
 template void dct_along(const Lines<float>&, Index, bool, const TaskContext&);
 template void dct_along(const Lines<double>&, Index, bool, const TaskContext&);
-
-void square_dct(double* samples, Index side) {
-  ONDELET_ASSERT(side <= kShort);
-  const ShortBasis<double>& basis = short_basis<double>(side, false);
-  for (Index y = 0; y < side; ++y) multiply_by_basis<kShort>(basis, samples + y * side, side, 1);
-  for (Index x = 0; x < side; ++x) multiply_by_basis<kShort>(basis, samples + x, side, side);
-}
 
 void forward_dct(PlaneView<float> plane, const TaskContext& context) {
   transform_blocks(plane, std::max(plane.rows, plane.cols), false, context);

@@ -27,9 +27,6 @@ struct Lines {
 template <class T>
 void dct_along(const Lines<T>& lines, Index block, bool inverse, const TaskContext& context);
 
-/// Of one packed square, with a side of at most 16.
-void square_dct(double* samples, Index side);
-
 /// Of the whole plane, of any size, in n log n time.
 void forward_dct(PlaneView<float> plane, const TaskContext& context = {});
 void inverse_dct(PlaneView<float> plane, const TaskContext& context = {});
