@@ -5,6 +5,7 @@
 #include "container/plain_file.hpp"
 #include "ondelet/denoise.hpp"
 #include "ondelet/upscale.hpp"
+#include "restore/covariance.hpp"
 
 namespace ondelet {
 namespace {
@@ -25,6 +26,25 @@ Picture noise(Index rows, Index cols) {
   std::normal_distribution<float> normal(0, 3);
   for (float& sample : picture.samples) sample = normal(random);
   return picture;
+}
+
+TEST_CASE("an eigensystem is orthonormal and rebuilds its matrix, at any rank and scale") {
+  const Index size = GENERATE(1, 2, 3, 14, 49);
+  const Index terms = GENERATE(1, 60);
+  const double scale = GENERATE(0.0, 1e-200, 1.0, 1e200);
+  const Picture rows = noise(size, terms);
+  Matrix matrix = restore::row_products({rows.samples.data(), size, terms, terms});
+  const double tolerance = 1e-13 * scale * matrix.trace();
+  const auto [values, vectors] = restore::eigensystem(matrix *= scale);
+  CHECK(std::is_sorted(values.begin(), values.end()));
+  const Matrix products = vectors.transposed() * vectors;
+  const Matrix images = matrix * vectors;
+  for (Index i = 0; i < size; ++i) {
+    for (Index j = 0; j < size; ++j) {
+      REQUIRE(std::abs(products(i, j) - (i == j ? 1 : 0)) < 1e-13);
+      REQUIRE(std::abs(images(i, j) - values[j] * vectors(i, j)) <= tolerance);
+    }
+  }
 }
 
 TEST_CASE("a saved model denoises a packed array as the one call does") {
