@@ -96,7 +96,7 @@ std::vector<double> least_squares(const std::vector<double>& autocorrelation, co
   return {&solution.x(0, 0), &solution.x(0, 0) + taps};
 }
 
-void check(const std::vector<double>& autocorrelation) {
+void check_autocorrelation(const std::vector<double>& autocorrelation) {
   require(!autocorrelation.empty() && autocorrelation[0] > 0 && std::isfinite(autocorrelation[0]),
           "autocorrelation: must start with a positive value");
   for (const double value : autocorrelation) {
@@ -237,7 +237,7 @@ std::vector<double> masked_autocorrelation(const std::vector<PlaneView<const dou
 }
 
 std::vector<double> fit_ar(const std::vector<double>& autocorrelation, int order) {
-  check(autocorrelation);
+  check_autocorrelation(autocorrelation);
   require(order == 1 || order == 2, "order=", order, ": must be 1 or 2");
   require(static_cast<Index>(autocorrelation.size()) > order, "autocorrelation: has ", autocorrelation.size(),
           " lags, but order ", order, " needs ", order + 1);
@@ -251,7 +251,7 @@ std::vector<double> fit_ar(const std::vector<double>& autocorrelation, int order
 }
 
 Wavelet design_predict(const std::vector<double>& autocorrelation, int taps, const std::optional<Wavelet>& base) {
-  check(autocorrelation);
+  check_autocorrelation(autocorrelation);
   const Lifting lifting = lifting_of(base, {});
   const LiftingStep step = centred_step(LiftingStep::Kind::predict, taps);
   return with_step(lifting, step, least_squares(autocorrelation, {stepped(Lifted(lifting), step, 0)}));
@@ -259,7 +259,7 @@ Wavelet design_predict(const std::vector<double>& autocorrelation, int taps, con
 
 Wavelet design_update(const std::vector<double>& autocorrelation, UpdateDesign design, int taps,
                       const std::optional<Wavelet>& base) {
-  check(autocorrelation);
+  check_autocorrelation(autocorrelation);
   const Lifting lifting = lifting_of(base, {transform::predict_pair(-0.5)});
   const Lifted lifted(lifting);
   const LiftingStep step = centred_step(LiftingStep::Kind::update, taps);

@@ -112,7 +112,7 @@ FilterBank filters_of(const Lifting& lifting) {
   return bank;
 }
 
-void check(const Lifting& lifting) {
+void check_steps(const Lifting& lifting) {
   using transform::kMaxStepTaps;
   require(lifting.steps.size() <= kMaxSteps, "steps: there are ", lifting.steps.size(), ", but at most ", kMaxSteps,
           " are allowed");
@@ -147,7 +147,7 @@ Wavelet::Wavelet(std::string_view name) {
 }
 
 Wavelet Wavelet::from_lifting(Lifting lifting) {
-  check(lifting);
+  check_steps(lifting);
   FilterBank bank = filters_of(lifting);
   return Wavelet(Definition{"", std::move(bank), Mode::whole_sample, std::move(lifting), std::nullopt});
 }

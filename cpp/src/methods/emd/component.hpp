@@ -59,7 +59,7 @@ class ComponentEncoder {
   virtual ~ComponentEncoder() = default;
   virtual Variants variants() const { return {}; }
   /// Also writes what the decoder will get to `rebuilt`.
-  virtual void encode(const CodingParams& params, SymbolWriter& symbols, Plane<float>& rebuilt,
+  virtual void encode(const CodingParams& params, SymbolList& symbols, Plane<float>& rebuilt,
                       const TaskContext& context) = 0;
 };
 

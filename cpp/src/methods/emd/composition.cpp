@@ -70,7 +70,7 @@ struct Allocation {
 };
 
 struct Coded {
-  SymbolWriter symbols;
+  SymbolList symbols;
   Plane<float> rebuilt;
   double error = 0;
   /// Counted only for Lagrangian choices.
@@ -231,7 +231,7 @@ class ImageEncoder {
     std::vector<Coded> coded(planes_.size());
     context_.silent().parallel_for(static_cast<Index>(coded.size()),
                                    [&](Index i) { coded[i] = planes_[i].encode(allocation, context_.silent()); });
-    SymbolWriter symbols;
+    SymbolList symbols;
     Planes rebuilt;
     double cost = 0;
     for (Coded& plane : coded) {

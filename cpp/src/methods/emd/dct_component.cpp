@@ -59,7 +59,7 @@ class DctEncoder final : public ComponentEncoder {
 
   Variants variants() const override { return orders_; }
 
-  void encode(const CodingParams& params, SymbolWriter& symbols, Plane<float>& rebuilt,
+  void encode(const CodingParams& params, SymbolList& symbols, Plane<float>& rebuilt,
               const TaskContext& context) override {
     const Index side = block_side(symbols.field(params.variant, kOrderBits), rebuilt);
     Plane<float> coefficients = Plane<float>::copy_of(params.target);

@@ -160,7 +160,7 @@ class ExtremaEncoder final : public ComponentEncoder {
     return {only, only, only};
   }
 
-  void encode(const CodingParams& params, SymbolWriter& symbols, Plane<float>& rebuilt,
+  void encode(const CodingParams& params, SymbolList& symbols, Plane<float>& rebuilt,
               const TaskContext& context) override {
     const Quantizer quantizer{symbols.step(wanted_step(settings_, params, params.target))};
     const double zone = settings_.zero_zone > 0 ? settings_.zero_zone : kSteeredZone * params.step;

@@ -175,7 +175,7 @@ class SampledEncoder final : public ComponentEncoder {
   /// Without prediction, as in the thesis, and with it.
   Variants variants() const override { return {0, 1, settings_.lagrangian ? 1 : 0}; }
 
-  void encode(const CodingParams& params, SymbolWriter& symbols, Plane<float>& rebuilt,
+  void encode(const CodingParams& params, SymbolList& symbols, Plane<float>& rebuilt,
               const TaskContext& context) override {
     // A block's DCT has six times the range of its samples.
     const double gain = kind_ == Kind::sample_dct && settings_.levels > 0 ? kBlockSide : 1;

@@ -16,7 +16,7 @@ namespace {
 
 constexpr int kStepBits = 11;
 constexpr int kStepsPerOctave = 64;
-constexpr int kMinOctave = -14;
+constexpr int kFinestOctave = -14;
 constexpr int kWidthBits = 5;
 
 std::int32_t sound_amplitude(std::int64_t value) {
@@ -133,13 +133,13 @@ class PlainReader final : public Symbols {
 }  // namespace
 
 double Symbols::step(double wanted) {
-  const double octaves = portable_log2(std::clamp(wanted, 1e-9, 1e9)) - kMinOctave;
+  const double octaves = portable_log2(std::clamp(wanted, 1e-9, 1e9)) - kFinestOctave;
   const auto index = std::clamp<std::int64_t>(std::lround(octaves * kStepsPerOctave), 0, (1 << kStepBits) - 1);
   return portable_exp2(static_cast<double>(field(static_cast<std::int32_t>(index), kStepBits)) / kStepsPerOctave +
-                       kMinOctave);
+                       kFinestOctave);
 }
 
-Bytes SymbolWriter::range_coded() const {
+Bytes SymbolList::range_coded() const {
   entropy::RangeEncoder coder;
   Models models;
   for (const auto& [symbol, context, value] : entries_) {
@@ -155,7 +155,7 @@ Bytes SymbolWriter::range_coded() const {
 }
 
 // A section's table stands just before its first amplitude.
-Bytes SymbolWriter::plainly_coded(Code code) const {
+Bytes SymbolList::plainly_coded(Code code) const {
   entropy::BitWriter writer;
   std::optional<AmplitudeTable> table;
   for (auto entry = entries_.begin(); entry != entries_.end(); ++entry) {
@@ -176,7 +176,7 @@ Bytes SymbolWriter::plainly_coded(Code code) const {
   return writer.finish();
 }
 
-Bytes SymbolWriter::bytes(Code code) const {
+Bytes SymbolList::bytes(Code code) const {
   Bytes bytes = code == Code::range ? range_coded() : plainly_coded(code);
   bytes.insert(bytes.begin(), static_cast<std::uint8_t>(code));
   return bytes;

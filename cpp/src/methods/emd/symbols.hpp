@@ -44,7 +44,7 @@ class Symbols {
 };
 
 /// Collects numbers, so that a part can be priced before it is kept.
-class SymbolWriter final : public Symbols {
+class SymbolList final : public Symbols {
  public:
   std::int32_t code(Symbol symbol, int context, std::int32_t value) override {
     entries_.push_back({symbol, static_cast<std::uint8_t>(context), value});
@@ -53,7 +53,7 @@ class SymbolWriter final : public Symbols {
 
   bool reads() const override { return false; }
 
-  void append(const SymbolWriter& more) { entries_.insert(entries_.end(), more.entries_.begin(), more.entries_.end()); }
+  void append(const SymbolList& more) { entries_.insert(entries_.end(), more.entries_.begin(), more.entries_.end()); }
   /// The first byte names the code.
   Bytes bytes(Code code) const;
 

@@ -18,7 +18,7 @@ constexpr float kMinVariance = 0.2F;
 // A variable with this much slack is as good as unobserved.
 constexpr double kFree = 1e18;
 constexpr double kLargestSample = 1e12;
-constexpr Index kTileSide = 126;
+constexpr Index kSmallTileSide = 126;
 
 /// The units in which patches are solved.
 struct Units {
@@ -235,7 +235,7 @@ Samples LocalInterpolator::improve(SamplesView small, SamplesView estimate, cons
   const double step = typical_step(small);
   if (step == 0) return Samples(estimate.rows, estimate.cols, small(0, 0));
   Samples large(estimate.rows, estimate.cols);
-  const Tiling tiling({0, 0, small.rows, small.cols}, kTileSide, kTileSide);
+  const Tiling tiling({0, 0, small.rows, small.cols}, kSmallTileSide, kSmallTileSide);
   context.parallel_for(tiling.count(),
                        [&](Index i) { Tile(*this, tiling[i], small, estimate, step).solve(bounds, large, context); });
   return large;

@@ -17,9 +17,9 @@ template <class T>
 constexpr SampleType kTypeOf = std::is_same_v<T, float> ? SampleType::float32 : SampleType::float64;
 
 /// The lines of one direction.
-class Lines {
+class LineLayout {
  public:
-  Lines(Direction direction, Index rows, Index cols)
+  LineLayout(Direction direction, Index rows, Index cols)
       : steep_(std::abs(direction.y) > std::abs(direction.x)), cols_(cols) {
     const Direction slope = steep_ ? Direction{direction.y, direction.x} : direction;
     count_ = steep_ ? cols : rows;
@@ -57,7 +57,7 @@ class DigitalLines : public TypedBasis<DigitalLines> {
   DigitalLines(const DirectionletOptions& options, int levels, Index items, Index rows, Index cols)
       : TypedBasis(items), samples_(items * rows * cols), undecimated_(options.undecimated) {
     for (const Direction direction : options.directions) {
-      const Lines lines(direction, rows, cols);
+      const LineLayout lines(direction, rows, cols);
       const Index signals = items * lines.count();
       const Wavelet& wavelet = options.wavelet;
       std::shared_ptr<const Basis> basis =
@@ -98,7 +98,7 @@ class DigitalLines : public TypedBasis<DigitalLines> {
   }
 
   std::vector<Index> positions(std::size_t band) const override {
-    const Lines& lines = parts_[owners_[band]].lines;
+    const LineLayout& lines = parts_[owners_[band]].lines;
     const Index spacing = undecimated_ ? 1 : Index{1} << bands()[band].level;
     const Index first = bands()[band].low ? 0 : spacing / 2;
     std::vector<Index> result;
@@ -110,7 +110,7 @@ class DigitalLines : public TypedBasis<DigitalLines> {
 
  private:
   struct Part {
-    Lines lines;
+    LineLayout lines;
     Index offset;
     std::shared_ptr<const Basis> basis;
   };
