@@ -39,12 +39,16 @@ check_other_cpus() {
   local program=tests/programs/check_golden folders=("$root/tests/golden/files" "$root/build/samples") native cpu
   native=$("$build/$program" "${folders[@]}")
   same_as_native() { "$@" "${folders[@]}" | diff <(echo "$native") -; }
+  local runs=() run
   for cpu in Nehalem Haswell,check=off; do
-    same_as_native qemu-x86_64 -cpu "$cpu" "$build/$program"
+    same_as_native qemu-x86_64 -cpu "$cpu" "$build/$program" &
+    runs+=($!)
   done
   for cpu in cortex-a53 cortex-a76; do # The second has dot products.
-    same_as_native qemu-aarch64 -cpu "$cpu" -L /usr/aarch64-linux-gnu "$root/build/aarch64/$program"
+    same_as_native qemu-aarch64 -cpu "$cpu" -L /usr/aarch64-linux-gnu "$root/build/aarch64/$program" &
+    runs+=($!)
   done
+  for run in "${runs[@]}"; do wait "$run"; done
 }
 
 # With no argument a short run from a fixed seed; else for that many seconds, on from the corpus of earlier runs.
