@@ -121,6 +121,21 @@ def test_channels_and_series(viewer):
     assert np.array_equal(viewer.middle(40, 50), grey(bands[..., 4]))
 
 
+def test_monochrome1_is_shown_inverted(viewer):
+    shades = np.random.default_rng(0).integers(0, 256, (40, 50), "u1")
+    viewer.open(od.encode(shades, metadata={"dicom:photometric": "MONOCHROME1"}))
+    viewer.press("1")
+    assert np.array_equal(viewer.middle(40, 50), grey(~shades))
+
+
+def test_premultiplied_alpha_looks_like_straight_alpha(viewer):
+    shown = []
+    for color, metadata in (((250, 100, 50, 102), {}), ((100, 40, 20, 102), {"tiff:338:SHORT": "1"})):
+        viewer.open(od.encode(np.full((40, 50, 4), color, "u1"), metadata=metadata))
+        shown.append(viewer.middle(40, 50))
+    assert np.array_equal(*shown)
+
+
 @pytest.mark.parametrize("orientation", range(2, 9))
 def test_a_photograph_is_shown_upright(viewer, orientation):
     image = Image.fromarray(skimage.data.astronaut()[:60, 150:250])

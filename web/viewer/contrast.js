@@ -54,8 +54,9 @@ export class Contrast {
     // Pictures are meant to be seen over their type's whole range; measurements seldom fill it.
     this.isAutomatic = info.dtype.startsWith("float") || (info.bitDepth > 8 && !isColour);
     element("colormap").hidden = isColour;
-    element("colormap").value = "Grey";
-    this.#set({ low: this.#span[0], high: this.#span[1], colormap: "Grey", channel: 0 });
+    const colormap = info.metadata.get("dicom:photometric") === "MONOCHROME1" ? "Inverted" : "Grey";
+    element("colormap").value = colormap;
+    this.#set({ low: this.#span[0], high: this.#span[1], colormap, channel: 0 });
   }
 
   showChannel(channel) {

@@ -68,7 +68,12 @@ export function paint(tile, { info, channels }, style) {
   }
   if (info.color === "rgba" || info.color === "grey-alpha") {
     const opaque = typeRange(info)[1];
-    for (let i = channels - 1, p = 3; p < pixels.length; i += channels, p += 4) pixels[p] *= samples[i] / opaque;
+    const isPremultiplied = info.metadata.get("tiff:338:SHORT") === "1";
+    for (let i = channels - 1, p = 3; p < pixels.length; i += channels, p += 4) {
+      const opacity = samples[i] / opaque;
+      pixels[p] *= opacity;
+      if (isPremultiplied) for (let c = p - 3; c < p; c++) pixels[c] /= opacity;
+    }
   }
 
   tile.canvas ??= Object.assign(document.createElement("canvas"), { width: tile.cols, height: tile.rows });
