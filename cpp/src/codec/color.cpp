@@ -93,8 +93,9 @@ Matrix difference_covariance(const container::StreamFormat& format, const ImageV
     PlaneReader(format, image.crop({0, left, image.rows, cols}), space, {})
         .read(image.rows * (2 * i + 1) / (2 * rows), planes);
     for (Index x = 0; x + kApart < cols; x += kApart) {
-      Vector rise{};
-      for (int c = 0; c < 3; ++c) rise[c] = planes[c][x + kApart] - planes[c][x];
+      const auto rise_of = [&](int c) { return planes[c][x + kApart] - planes[c][x]; };
+      const Vector rise{rise_of(0), rise_of(1), rise_of(2)};
+#pragma GCC unroll 9
       for (int a = 0; a < 9; ++a) covariance[a / 3][a % 3] += rise[a / 3] * rise[a % 3];
     }
   }
