@@ -25,6 +25,12 @@ if(NOT Eigen3_FOUND)
 endif()
 message(STATUS "Using Eigen from ${Eigen3_DIR}")
 
+# Looking for warnings takes time, which only developers should spend.
+set(warnings "")
+if(ONDELET_WERROR OR ONDELET_TEST_PROGRAMS)
+  set(warnings -Wall -Wextra -Wshadow)
+endif()
+
 # Gives a target the project's flags and its private headers.
 function(ondelet_configure target)
   target_compile_features(${target} PUBLIC cxx_std_17)
@@ -34,8 +40,8 @@ function(ondelet_configure target)
   endif()
   target_include_directories(${target} PRIVATE ${ondelet_SOURCE_DIR}/cpp/include ${ondelet_SOURCE_DIR}/cpp/src)
   # Fused multiply-adds would make files depend on the CPU.
-  target_compile_options(${target} PRIVATE -ffp-contract=off -fno-fast-math -fno-math-errno -Wall -Wextra -Wshadow
-                                           -Wno-psabi $<$<BOOL:${ONDELET_WERROR}>:-Werror> ${platform_flags})
+  target_compile_options(${target} PRIVATE -ffp-contract=off -fno-fast-math -fno-math-errno ${warnings} -Wno-psabi
+                                           $<$<BOOL:${ONDELET_WERROR}>:-Werror> ${platform_flags})
   target_compile_definitions(${target} PRIVATE $<$<BOOL:${ONDELET_ASSERTIONS}>:ONDELET_ASSERTIONS>)
 endfunction()
 
