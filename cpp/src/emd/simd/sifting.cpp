@@ -2,8 +2,10 @@
 
 #include "simd/vector.hpp"
 
-#ifdef __x86_64__
+#ifdef __AVX2__
 #include <immintrin.h>
+#elif defined(__x86_64__)
+#include <emmintrin.h>
 #endif
 
 namespace ondelet::kernels {

@@ -2,8 +2,10 @@
 
 // What the lossy coder's kernels share: bytes in 32-bit lanes, and the walk over a diagonal.
 
-#ifdef __x86_64__
+#ifdef __AVX2__
 #include <immintrin.h>
+#elif defined(__x86_64__)
+#include <emmintrin.h>
 #endif
 
 #include "codec/lossy/simd/diagonal.hpp"
