@@ -87,6 +87,18 @@ def test_a_thumbnail_picks_up_no_hidden_colour():
     assert largest_error(small[small[..., 3] > 0, :3], np.array([201, 41, 91])) <= 6
 
 
+@pytest.mark.parametrize("channels", [2, 4])
+@pytest.mark.parametrize("effort", ["fastest", "default"])
+def test_a_thumbnail_of_a_lossy_icon_has_no_dark_fringe(effort, channels):
+    image = cutout(channels)
+    image[..., :-1] = np.where(image[..., -1:] > 0, 220 + noise(image[..., :-1].shape, "u1") // 8, 0)
+    data = od.encode(image, quality=70, effort=effort)
+    assert not od.info(data).lossless
+    thumbnail = od.decode(data, reduce=2)
+    assert thumbnail[thumbnail[..., -1] > 20, :-1].min() > 200
+    np.testing.assert_array_equal(od.decode(data, reduce=2, region=np.s_[3:11, 5:]), thumbnail[3:11, 5:])
+
+
 def test_the_options_change_nothing_without_an_alpha_and_refuse_floats():
     image = photo(20, 20, 3)
     assert od.encode(image, alpha_error=4, drop_hidden=True) == od.encode(image)

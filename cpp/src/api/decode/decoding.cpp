@@ -5,6 +5,7 @@
 #include <mutex>
 
 #include "api/decode/run_decoder.hpp"
+#include "api/decode/shrink.hpp"
 #include "api/registry.hpp"
 #include "base/float_mode.hpp"
 #include "base/samples.hpp"
@@ -93,11 +94,40 @@ Damage Decoding::decode_stream(Index number, const Destination& out, Index share
   return pieces.damage();
 }
 
+// Coarse levels mix the hidden colours in, which gives an icon a dark fringe. A small picture can afford all levels.
+bool Decoding::shrinks_by_alpha() const {
+  constexpr Index kMaxPixels = Index{1} << 20;
+  constexpr Index kAmpleMemory = Index{256} << 20;
+  const container::Header& header = file_.header();
+  return selection_.reduce() > 0 && header.layer_count() > 1 && !header.drop_hidden && !header.part_sides &&
+         header.axes().images == 1 && header.axes().pixels() <= kMaxPixels && memory_.left() >= kAmpleMemory;
+}
+
+Damage Decoding::decode_and_shrink(const MutableImageView& out) const {
+  const Axes axes = shown_.axes();
+  const Rect area = footprint(selection_.region(), selection_.reduce(), axes.rows, axes.cols);
+  Bytes samples(area.rows * area.cols * axes.channels * size_of(type()));
+  const auto whole = MutableImageView::packed(samples.data(), type(), area.rows, area.cols, axes.channels);
+  DecodeOptions options = options_;
+  options.reduce = 0;
+  options.region = area;
+  Decoding decoding(file_, options);
+  decoding.memory_.reserve(options.max_memory - memory_.left() + static_cast<Index>(samples.size()));
+  const TaskContext context(options.execution);
+  Damage damage = decoding.decode_into(
+      {1, [](Index) { return Index{0}; }, [&](Index) { return std::optional(whole); }}, context.part(0, 0.7));
+  shrink(whole.read_only(), area, selection_.reduce(), selection_.region(), {shown_.nodata, /*has_alpha=*/true}, out,
+         context.part(0.7, 1));
+  context.report(1);
+  return damage;
+}
+
 Damage Decoding::run(const MutableArrayView& out) const {
   require(out.type == type(), "out has the wrong sample type: must have ", name_of(type()));
   require(out.shape == shape(), "out has the wrong shape: must have the one that `shape` gives");
   const MutableStack stack("out", out, shown_.channel_axis);
   const StandardFloatMode mode;
+  if (stack.axes().samples() > 0 && shrinks_by_alpha()) return decode_and_shrink(stack.image(0));
   const auto image = [&](Index source) {
     const std::optional<Index> place = selection_.place_of(source);
     return place ? std::optional(stack.image(*place)) : std::nullopt;

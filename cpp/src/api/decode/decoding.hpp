@@ -39,6 +39,8 @@ class Decoding {
   Damage run(const MutableArrayView& out) const;
 
  private:
+  bool shrinks_by_alpha() const;
+  Damage decode_and_shrink(const MutableImageView& out) const;
   Damage decode_into(const Destination& out, const TaskContext& context) const;
   std::vector<Index> wanted_streams(const Destination& out) const;
   Damage decode_stream(Index number, const Destination& out, Index shares, const TaskContext& context) const;
