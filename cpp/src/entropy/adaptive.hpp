@@ -16,8 +16,8 @@ class AdaptiveBit {
 
   void update(bool bit) {
     const std::int32_t goal = bit ? std::int32_t{kCertain} << kExtraBits : 0;
-    one_ += (goal - one_) / divisor_;
-    divisor_ += divisor_ < kMemory;
+    // Most bits meet a full memory, and dividing by a constant is quicker.
+    one_ += divisor_ == kMemory ? (goal - one_) / kMemory : (goal - one_) / divisor_++;
   }
 
   void encode(RangeEncoder& coder, bool bit) {

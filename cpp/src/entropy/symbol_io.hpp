@@ -98,13 +98,13 @@ class SymbolIo {
   RangeEncoder& encoder() const { return *encoder_; }
   RangeDecoder& decoder() const { return *decoder_; }
 
-  bool bit(bool value, std::uint32_t one) const {
+  [[gnu::always_inline]] bool bit(bool value, std::uint32_t one) const {
     if (!encoding()) return decoder_->decode_bit(one);
     encoder_->encode_bit(value, one);
     return value;
   }
 
-  bool bit(bool value, AdaptiveBit& model) const {
+  [[gnu::always_inline]] bool bit(bool value, AdaptiveBit& model) const {
     value = bit(value, model.one());
     model.update(value);
     return value;

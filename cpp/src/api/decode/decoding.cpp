@@ -114,8 +114,8 @@ Damage Decoding::decode_and_shrink(const MutableImageView& out) const {
   Decoding decoding(file_, options);
   decoding.memory_.reserve(options.max_memory - memory_.left() + static_cast<Index>(samples.size()));
   const TaskContext context(options.execution);
-  Damage damage = decoding.decode_into(
-      {1, [](Index) { return Index{0}; }, [&](Index) { return std::optional(whole); }}, context.part(0, 0.7));
+  Damage damage = decoding.decode_into({1, [](Index) { return Index{0}; }, [&](Index) { return std::optional(whole); }},
+                                       context.part(0, 0.7));
   shrink(whole.read_only(), area, selection_.reduce(), selection_.region(), {shown_.nodata, /*has_alpha=*/true}, out,
          context.part(0.7, 1));
   context.report(1);

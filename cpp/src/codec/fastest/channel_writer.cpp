@@ -4,7 +4,6 @@
 #include <cstring>
 
 #include "base/check.hpp"
-#include "base/samples.hpp"
 #include "simd/dispatch.hpp"
 
 namespace ondelet::codec::fastest {
@@ -12,15 +11,6 @@ namespace {
 
 /// The keys that are turned into samples at a time.
 constexpr Index kKeysAtOnce = 1024;
-
-template <class Bits>
-void fill_absent(const std::uint8_t* __restrict absent, Index count, std::uint64_t bits,
-                 std::uint8_t* __restrict samples) {
-  for (Index i = 0; i < count; ++i) {
-    const auto sample = load_sample<Bits>(samples + i * sizeof(Bits));
-    store_sample<Bits>(samples + i * sizeof(Bits), sample ^ ((sample ^ bits) & (Bits{0} - absent[i])));
-  }
-}
 
 class ChannelWriter {
  public:
@@ -36,8 +26,9 @@ class ChannelWriter {
   /// The keys from `first` on.
   void write(Index first, Index count, std::uint8_t* out, Index stride) {
     const int bytes = header_.numbering.bytes;
-    if (!table_.empty() && header_.verbatim.empty()) {
+    if (!table_.empty() && !header_.masked) {
       kernels_.look_up(table_.data(), bytes, keys_.narrow + first, count, out, stride);
+      restore_verbatim(first, count, out, stride);
       return;
     }
     for (Index done = 0; done < count; done += kKeysAtOnce) {
@@ -47,7 +38,7 @@ class ChannelWriter {
       if (header_.masked) {
         restore_absent(first + done, part, samples);
       } else {
-        restore_verbatim(first + done, part, samples);
+        restore_verbatim(first + done, part, samples, bytes);
       }
       if (stride != bytes) kernels_.scatter(samples, bytes, part, out + done * stride, stride);
     }
@@ -83,27 +74,24 @@ class ChannelWriter {
                             [](Index at, const Verbatim& entry) { return at < entry.from; });
   }
 
-  void restore_verbatim(Index first, Index count, std::uint8_t* samples) const {
+  void restore_verbatim(Index first, Index count, std::uint8_t* samples, Index stride) const {
     const int bytes = header_.numbering.bytes;
     for (auto entry = verbatim_after(first - 1); entry != header_.verbatim.end() && entry->from < first + count;
          ++entry) {
-      std::memcpy(samples + (entry->from - first) * bytes, &entry->bits, bytes);
+      std::memcpy(samples + (entry->from - first) * stride, &entry->bits, bytes);
     }
   }
 
   /// In stretches that stay within one row of the mask and one run of a verbatim value.
   void restore_absent(Index first, Index count, std::uint8_t* samples) const {
     const int bytes = header_.numbering.bytes;
-    const auto fill = bytes == 2   ? fill_absent<std::uint16_t>
-                      : bytes == 4 ? fill_absent<std::uint32_t>
-                                   : fill_absent<std::uint64_t>;
     const std::vector<Verbatim>& runs = header_.verbatim;
     auto next = verbatim_after(first);
     for (Index at = first, end = 0; at < first + count; at = end) {
       const Index row = at / sheet_.cols;
       end = std::min({first + count, (row + 1) * sheet_.cols, next == runs.end() ? sheet_.keys() : next->from});
-      fill(keys_.mask->row(row / sheet_.rows, row % sheet_.rows) + at % sheet_.cols, end - at, next[-1].bits,
-           samples + (at - first) * bytes);
+      kernels_.fill_absent(keys_.mask->row(row / sheet_.rows, row % sheet_.rows) + at % sheet_.cols, end - at,
+                           next[-1].bits, bytes, samples + (at - first) * bytes);
       if (next != runs.end() && end == next->from) ++next;
     }
   }

@@ -52,10 +52,11 @@ void Mask::code_row(SymbolIo io, Models& models, std::uint8_t* row, const std::u
       std::copy(reference + first, reference + end, row + first);
       continue;
     }
+    int left = first > 0 ? row[first - 1] : above[0];
     for (Index x = first; x < end; ++x) {
-      const int left = x > 0 ? 2 * row[x - 1] + above[x - 1] : 3 * above[x];
-      const int context = 8 * left + 4 * above[x] + 2 * above[std::min(x + 1, cols - 1)] + reference[x];
-      row[x] = io.bit(row[x] != 0, models.keys[context]);
+      const int corner = above[std::max<Index>(x - 1, 0)];
+      const int context = 8 * corner + 4 * above[x] + 2 * above[std::min(x + 1, cols - 1)] + reference[x];
+      row[x] = left = io.bit(row[x] != 0, models.keys[16 * left + context]);
     }
   }
 }

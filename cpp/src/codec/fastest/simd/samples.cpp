@@ -112,6 +112,24 @@ void look_up(const std::uint8_t* table, int bytes, const std::uint16_t* places, 
   copy(table, places, count, out, stride);
 }
 
+template <class Bits>
+void fill_absent_of(const std::uint8_t* __restrict absent, std::ptrdiff_t count, std::uint64_t bits,
+                    std::uint8_t* __restrict samples) {
+  for (std::ptrdiff_t i = 0; i < count; ++i) {
+    Bits sample;
+    __builtin_memcpy(&sample, samples + i * sizeof sample, sizeof sample);
+    store(samples + i * sizeof sample, absent[i] != 0 ? static_cast<Bits>(bits) : sample);
+  }
+}
+
+void fill_absent(const std::uint8_t* absent, std::ptrdiff_t count, std::uint64_t bits, int bytes,
+                 std::uint8_t* samples) {
+  const auto fill = bytes == 2   ? fill_absent_of<std::uint16_t>
+                    : bytes == 4 ? fill_absent_of<std::uint32_t>
+                                 : fill_absent_of<std::uint64_t>;
+  fill(absent, count, bits, samples);
+}
+
 template <int bytes>
 void scatter_of(const std::uint8_t* samples, std::ptrdiff_t count, std::uint8_t* out, std::ptrdiff_t stride) {
 #pragma GCC unroll 8
@@ -144,6 +162,7 @@ constexpr SampleKernels kKernels{from_keys<std::uint16_t>,
                                  from_keys<std::uint64_t>,
                                  largest,
                                  look_up,
+                                 fill_absent,
                                  scatter,
                                  interleave};
 

@@ -53,6 +53,9 @@ struct SampleKernels {
   /// Writes the samples at those places of a table, `stride` bytes apart.
   void (*look_up)(const std::uint8_t* table, int bytes, const std::uint16_t* places, std::ptrdiff_t count,
                   std::uint8_t* out, std::ptrdiff_t stride);
+  /// Gives these bits to each float of so many bytes whose `absent` is 1.
+  void (*fill_absent)(const std::uint8_t* absent, std::ptrdiff_t count, std::uint64_t bits, int bytes,
+                      std::uint8_t* samples);
   /// Spreads samples of so many bytes out to `stride` bytes apart.
   void (*scatter)(const std::uint8_t* samples, int bytes, std::ptrdiff_t count, std::uint8_t* out,
                   std::ptrdiff_t stride);
