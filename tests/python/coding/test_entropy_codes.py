@@ -129,3 +129,9 @@ def test_any_bytes_decode_or_are_refused():
             assert coding.huffman_decode(data, 99).shape == (99,)
         except od.DecodeError:
             continue
+
+
+def test_a_shape_may_be_an_array_of_no_axes():
+    encoder = coding.ArithmeticEncoder()
+    encoder.write([3, -1, 4])
+    assert coding.ArithmeticDecoder(encoder.finish()).read(np.array(3)).tolist() == [3, -1, 4]

@@ -91,3 +91,8 @@ def test_the_search_meets_its_target_closely():
 def test_bad_arguments_are_named(call, named):
     with pytest.raises(ValueError, match=named):
         call()
+
+
+def test_an_allocation_can_be_looked_up_among_others():
+    first, second = (coding.allocate([[1, 2], [1, 3]], [[4, 1], [5, 1]], max_rate=rate) for rate in (2, 5))
+    assert [first, second].index(second) == 1
