@@ -87,7 +87,11 @@ def test_an_array_that_changes_meanwhile_gives_samples_that_it_held(effort, dtyp
         done.set()
         thread.join()
     for data in files:
-        assert np.abs(od.decode(data) - frames.astype(float)).min(axis=0).max() <= bound
+        decoded = od.decode(data)
+        errors = np.abs(decoded - frames.astype(float)).min(axis=0)
+        # The cell at each end of the range that was seen first decodes to that end, and a later sample may lie past it.
+        assert errors.max() <= 2 * bound
+        assert len(np.unique(decoded[errors > bound])) <= 2
 
 
 @pytest.mark.parametrize("dtype", ["u1", "f4"])
