@@ -103,7 +103,7 @@ bool Decoding::shrinks_by_alpha() const {
          header.axes().images == 1 && header.axes().pixels() <= kMaxPixels && memory_.left() >= kAmpleMemory;
 }
 
-Damage Decoding::decode_and_shrink(const MutableImageView& out) const {
+Damage Decoding::shrink_by_alpha(const MutableImageView& out) const {
   const Axes axes = shown_.axes();
   const Rect area = footprint(selection_.region(), selection_.reduce(), axes.rows, axes.cols);
   Bytes samples(area.rows * area.cols * axes.channels * size_of(type()));
@@ -127,7 +127,7 @@ Damage Decoding::run(const MutableArrayView& out) const {
   require(out.shape == shape(), "out has the wrong shape: must have the one that `shape` gives");
   const MutableStack stack("out", out, shown_.channel_axis);
   const StandardFloatMode mode;
-  if (stack.axes().samples() > 0 && shrinks_by_alpha()) return decode_and_shrink(stack.image(0));
+  if (stack.axes().samples() > 0 && shrinks_by_alpha()) return shrink_by_alpha(stack.image(0));
   const auto image = [&](Index source) {
     const std::optional<Index> place = selection_.place_of(source);
     return place ? std::optional(stack.image(*place)) : std::nullopt;

@@ -40,7 +40,7 @@ class Decoding {
 
  private:
   bool shrinks_by_alpha() const;
-  Damage decode_and_shrink(const MutableImageView& out) const;
+  Damage shrink_by_alpha(const MutableImageView& out) const;
   Damage decode_into(const Destination& out, const TaskContext& context) const;
   std::vector<Index> wanted_streams(const Destination& out) const;
   Damage decode_stream(Index number, const Destination& out, Index shares, const TaskContext& context) const;

@@ -76,7 +76,8 @@ std::vector<std::uint64_t> list_for(const Histogram& histogram) {
 }  // namespace
 
 void KeyTable::grow() {
-  for (const Entry& entry : std::exchange(entries_, Entries(std::size_t{1} << (bits_ += bits_ < 16 ? 2 : 1)))) {
+  bits_ += bits_ < 16 ? 2 : 1;
+  for (const Entry& entry : std::exchange(entries_, Entries(std::size_t{1} << bits_))) {
     if (entry.value != 0) entries_[position_of(entry.key)] = entry;
   }
 }

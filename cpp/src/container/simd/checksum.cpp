@@ -56,8 +56,9 @@ constexpr std::uint32_t product(std::uint32_t a, std::uint32_t b) {
 
 /// What zero bytes multiply a state by. Their count is a power of two.
 constexpr std::uint32_t effect_of_zeros(int count) {
-  return count == 1 ? 1U << (31 - 8)
-                    : [](std::uint32_t half) { return product(half, half); }(effect_of_zeros(count / 2));
+  std::uint32_t effect = 1U << (31 - 8);  // x^8, for one byte
+  for (int bytes = 1; bytes < count; bytes *= 2) effect = product(effect, effect);
+  return effect;
 }
 
 std::uint32_t update_crc(std::uint32_t state, const std::uint8_t* bytes, std::ptrdiff_t count) {
